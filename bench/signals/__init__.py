@@ -1,0 +1,1 @@
+"""Pure functions: samples in, measurements and decoded messages out."""

@@ -1,0 +1,1 @@
+"""A virtual beacon, RF path, chamber and battery behind instrument emulators."""

@@ -1,0 +1,1 @@
+"""The run record, and every document made from it."""
