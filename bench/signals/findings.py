@@ -75,3 +75,14 @@ class UnusableCaptureError(Exception):
     def __init__(self, defect: Defect, message: str) -> None:
         super().__init__(message)
         self.defect: Defect = defect
+
+
+def thinned(x: NDArray[Any], y: NDArray[Any], points: int = 2000) -> Curve:
+    """A curve of about `points` at most that keeps the lowest and highest of each stretch."""
+    width = -(-2 * len(y) // points)
+    if width > 2:
+        rows = np.pad(y, (0, -len(y) % width), mode="edge").reshape(-1, width)
+        picks = np.stack([rows.argmin(axis=1), rows.argmax(axis=1)]) + np.arange(len(rows)) * width
+        keep = np.unique(np.minimum(picks, len(y) - 1))
+        x, y = x[keep], y[keep]
+    return Curve(np.asarray(x, dtype=np.float64), np.asarray(y, dtype=np.float64))

@@ -1,0 +1,1 @@
+"""Speed, accuracy and detection figures: `python -m tests.benchmarks`."""
