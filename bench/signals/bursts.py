@@ -1,0 +1,239 @@
+"""Finding bursts by their envelope, and the power and edges of one. Nothing here depends on the modulation."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError
+
+_PIECE_SAMPLES = 1 << 20
+_BLOCK_S = 0.002
+_FEWEST_BLOCK_SAMPLES = 32
+_STRETCH_BLOCKS = 1 << 14
+_LEAST_CONTRAST = 1.5
+"""The power of a burst over that of its surroundings, at the least."""
+_STEADY_SHARE = 0.5
+"""A steady envelope holds this share of the power, or more, in a capture that is a signal from end to end."""
+_SHORTEST_POWER_S = 0.02
+_LARGEST_AMPLITUDE = 1e8
+_RAIL_SHARE = 0.02
+DB_PER_RATIO = 10 / math.log(10)
+"""Decibels for a small relative change of power."""
+
+
+def find_bursts(
+    samples: Samples, rate_hz: float, *, shortest_s: float, longest_s: float, margin_s: float
+) -> Iterator[tuple[int, int]]:
+    """The sample spans `(start, stop)` in which the power stands above its surroundings, each with its margins.
+
+    Shorter ones are passed over. A longer one is cut to `longest_s`, so that a stuck transmitter is seen once.
+    A recording with no surroundings, being one steady signal from end to end, is one burst.
+    """
+    width = max(_FEWEST_BLOCK_SAMPLES, round(_BLOCK_S * rate_hz))
+    margin, longest = round(margin_s * rate_hz), round(longest_s * rate_hz)
+    shortest_blocks = max(1, int(shortest_s * rate_hz / width))
+    for first, last in _joined(_loud_runs(samples, width, shortest_blocks)):
+        if last - first >= shortest_blocks:
+            start = first * width
+            stop = len(samples) if last == len(samples) // width else last * width
+            yield max(0, start - margin), min(len(samples), min(stop, start + longest) + margin)
+
+
+def burst_power(samples: NDArray[Any], rate_hz: float) -> Findings:
+    """`406.power_dbm` of the strongest burst in a capture, of either generation."""
+    samples = checked(samples)
+    start, stop = strongest_burst(samples, rate_hz, shortest_s=_SHORTEST_POWER_S)
+    guard = (stop - start) // 20
+    flat = samples[start + guard : stop - guard]
+    refuse_clipped(flat)
+    quiet = samples[: max(0, start - guard)]
+    return Findings({"406.power_dbm": _mean_power_dbm(power_of(flat), power_of(quiet))})
+
+
+def checked(samples: NDArray[Any]) -> NDArray[np.complex64]:
+    """I/Q samples in single precision, once it is sure that sums of their powers stay finite."""
+    if not np.iscomplexobj(samples):
+        raise UnusableCaptureError("unreadable", "The capture holds real samples, not I/Q")
+    with np.errstate(all="ignore"):
+        single = np.ascontiguousarray(samples, dtype=np.complex64)
+        parts = single.view(np.float32)
+        if len(parts) and not (parts.min() > -_LARGEST_AMPLITUDE and parts.max() < _LARGEST_AMPLITUDE):
+            raise UnusableCaptureError("clipped", "The capture holds samples that are not numbers or out of all range")
+    return single
+
+
+def power_of(samples: NDArray[Any]) -> NDArray[np.floating[Any]]:
+    power: NDArray[np.floating[Any]] = samples.real**2 + samples.imag**2
+    return power
+
+
+def strongest_burst(samples: NDArray[Any], rate_hz: float, *, shortest_s: float) -> tuple[int, int]:
+    """The span of the burst with most energy in one capture, to within a few milliseconds."""
+    duration_s = len(samples) / rate_hz
+    if duration_s < shortest_s or len(samples) < 2 * _FEWEST_BLOCK_SAMPLES:
+        raise UnusableCaptureError("too-short", f"The capture lasts {duration_s * 1e3:.3g} ms: too short for a burst")
+    spans = list(find_bursts(samples, rate_hz, shortest_s=shortest_s, longest_s=duration_s, margin_s=0))
+    if not spans:
+        raise UnusableCaptureError("no-signal", "No burst stands above the noise")
+    if len(spans) == 1:
+        return spans[0]
+    return max(spans, key=lambda span: float(power_of(samples[span[0] : span[1]]).sum()))
+
+
+def refuse_clipped(samples: NDArray[np.complex64]) -> None:
+    """Raise if I and Q both rest on the same rails, and the envelope bulges between them as it does when clipped."""
+    some = samples[:: 1 + 2 * (len(samples) // 8192)]
+    size_i, size_q = np.abs(some.real), np.abs(some.imag)
+    rail = 0.9999 * max(size_i.max(), size_q.max())
+    on_rail = np.maximum(size_i, size_q) >= rail
+    if np.count_nonzero(on_rail) > _RAIL_SHARE * len(some):
+        free = np.minimum(size_i, size_q)[on_rail] / max(rail, np.finfo(np.float32).tiny)
+        if free.max() > 0.3 and (free.min() < 0.1 or free.min() > 0.999):
+            raise UnusableCaptureError("clipped", "The burst is clipped: raise the reference level or add attenuation")
+
+
+class Ramp(NamedTuple):
+    """Where a rising envelope passes 10 % and 90 % of its settled power, in samples from the envelope's start."""
+
+    low: Estimate
+    high: Estimate
+
+
+def rising_edge(amplitude: NDArray[Any], noise: float, correlation: float = 1.0) -> Ramp | None:
+    """The first ramp in an envelope that is 1 when settled, or None if it is not all there. Reverse a falling one.
+
+    `noise` is the standard deviation of the envelope's samples, which are alike over `correlation` samples.
+    The envelope is smoothed as far as the ramp's own length allows, so that a slow ramp is not timed by a noise peak.
+    """
+    ramp = _ramp(amplitude, noise, correlation, 1)
+    for _ in range(2):
+        if ramp is None:
+            return None
+        length = ramp.high.value - ramp.low.value
+        wanted = max(min(length / 6, correlation * (noise / 0.002) ** 2), correlation * (noise / 0.02) ** 2)
+        if wanted < 2:
+            break
+        ramp = _ramp(amplitude, noise, correlation, int(wanted) | 1)
+    return ramp
+
+
+def _ramp(amplitude: NDArray[Any], noise: float, correlation: float, width: int) -> Ramp | None:
+    if len(amplitude) < width + 2:
+        return None
+    sums = np.concatenate(([0.0], np.cumsum(amplitude, dtype=np.float64)))
+    smooth = (sums[width:] - sums[:-width]) / width
+    high = int(np.argmax(smooth >= math.sqrt(0.9)))
+    below = np.flatnonzero(smooth[:high] < math.sqrt(0.1))
+    if not len(below):
+        return None
+    low = int(below[-1]) + 1
+    noise *= math.sqrt(min(1.0, correlation / width))
+    # Smoothing or sampling rounds the corners of a ramp that is not much longer than either.
+    blur = width**2 / (3 * max(width, high - low))
+    reach = max(1, (high - low) // 8)
+
+    def crossing(after: int, level: float) -> Estimate:
+        at = after - (smooth[after] - level) / (smooth[after] - smooth[after - 1])
+        left, right = max(0, after - reach), min(len(smooth) - 1, after + reach - 1)
+        slope = max((smooth[right] - smooth[left]) / (right - left), 0.1 / (high - low + 1))
+        return Estimate(float(at + (width - 1) / 2), math.hypot(noise / slope, blur))
+
+    return Ramp(crossing(low, math.sqrt(0.1)), crossing(high, math.sqrt(0.9)))
+
+
+def _mean_power_dbm(power: NDArray[Any], quiet: NDArray[Any]) -> Estimate:
+    """The mean power less the noise. Without a quiet lead-in the noise is known only to lie below the ripple."""
+    mean = float(power.mean(dtype=np.float64))
+    parts = power[: len(power) // 16 * 16].reshape(16, -1).mean(axis=1, dtype=np.float64)
+    if len(quiet) >= _FEWEST_BLOCK_SAMPLES:
+        noise = float(np.median(quiet)) / math.log(2)
+        doubt = 2 * noise / math.sqrt(len(quiet))
+    else:
+        noise = doubt = (mean - _steady_power(power)) / 2
+    signal = mean - noise
+    if not signal > 0:
+        raise UnusableCaptureError("no-signal", "No burst stands above the noise")
+    sigma = math.hypot(float(parts.std(ddof=1)) / 4, doubt, 1e-6 * signal)
+    return Estimate(10 * math.log10(signal), DB_PER_RATIO * sigma / signal)
+
+
+def _steady_power(power: NDArray[Any]) -> float:
+    """The power of a constant envelope in Gaussian noise, from the second and fourth moments."""
+    power = power.astype(np.float64)
+    return math.sqrt(max(0.0, 2 * float(power.mean()) ** 2 - float(np.mean(power**2))))
+
+
+def _block_powers(samples: Samples, width: int, first: int, last: int) -> NDArray[np.float64]:
+    """The mean power of blocks `first` up to `last`; none where a sample is not finite."""
+    step = max(1, _PIECE_SAMPLES // width)
+    powers = []
+    with np.errstate(all="ignore"):
+        for block in range(first, last, step):
+            piece = samples[block * width : min(last, block + step) * width]
+            rows = np.ascontiguousarray(piece, dtype=np.complex64).view(np.float32).reshape(-1, 2 * width)
+            powers.append(np.einsum("ij,ij->i", rows, rows))
+    power = np.concatenate(powers).astype(np.float64) / width
+    return np.where(np.isfinite(power), power, 0.0)
+
+
+def _loud_runs(samples: Samples, width: int, shortest_blocks: int) -> Iterator[tuple[int, int]]:
+    """Runs of loud blocks. Each stretch of the recording has its own noise floor, and shares it with the next."""
+    blocks = len(samples) // width
+    floor = math.inf
+    for first in range(0, blocks, _STRETCH_BLOCKS):
+        power = _block_powers(samples, width, first, min(blocks, first + _STRETCH_BLOCKS))
+        previous, floor = floor, _floor(power)
+        threshold = min(floor, previous) * (_LEAST_CONTRAST + 4 / math.sqrt(width))
+        runs = list(_joined(iter(_runs(power > threshold))))
+        if first == 0 and all(stop - start < shortest_blocks for start, stop in runs) and _is_steady(samples):
+            runs = [(0, len(power))]
+        for start, stop in runs:
+            for begin, end in _within_reach_of_peak(power[start:stop], shortest_blocks):
+                yield first + start + begin, first + start + end
+
+
+def _floor(power: NDArray[np.float64]) -> float:
+    """The level of the quietest few blocks. Stretches of exact zeros count only where nothing else is quiet."""
+    heard = power[power > 0]
+    if not len(heard):
+        return math.inf
+    rank = min(len(heard) // 100 + 2, len(heard) - 1)
+    floor = float(np.partition(heard, rank)[rank])
+    return 0.0 if len(heard) < len(power) and heard.max() < 2 * floor else floor
+
+
+def _within_reach_of_peak(power: NDArray[np.float64], shortest_blocks: int) -> list[tuple[int, int]]:
+    """The parts of a loud run within 10 dB of the level that it sustains, which leaves out leakage around a burst."""
+    if len(power) < shortest_blocks:
+        return [(0, len(power))]
+    rank = len(power) - max(1, shortest_blocks // 2)
+    return _runs(power >= np.partition(power, rank)[rank] / 10)
+
+
+def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _joined(runs: Iterator[tuple[int, int]], gap: int = 2) -> Iterator[tuple[int, int]]:
+    """Runs, with those that a seam or a brief dip parts made one."""
+    held = next(runs, None)
+    if held is None:
+        return
+    for start, stop in runs:
+        if start - held[1] > gap:
+            yield held
+            held = start, stop
+        else:
+            held = held[0], stop
+    yield held
+
+
+def _is_steady(samples: Samples) -> bool:
+    """Whether the recording begins with a signal of nearly constant envelope rather than with noise."""
+    with np.errstate(all="ignore"):
+        power = power_of(np.asarray(samples[: 1 << 16], dtype=np.complex128))
+        return bool(_steady_power(power) > (_STEADY_SHARE + 2 / math.sqrt(len(power))) * power.mean())
