@@ -1,0 +1,147 @@
+"""From a role and an address to a connected driver: ours, a laboratory's own, or one that a package offers."""
+
+import functools
+import logging
+import math
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import metadata
+
+from instruments.driver import Driver
+from instruments.errors import IdentityError, InstrumentError, LinkError
+from instruments.roles import Instrument, Timer
+from instruments.transport import Link, Log
+
+ENTRY_POINT_GROUP = "epirb_bench.drivers"
+
+_BUILT_IN = {
+    "analyzer": {
+        "keysight-x-series": "instruments.analyzers.keysight_x_series:KeysightXSeries",
+        "rs-fsw": "instruments.analyzers.rs_fsw:RsFsw",
+        "siglent-ssa3000x": "instruments.analyzers.siglent_ssa3000x:SiglentSsa3000x",
+    },
+    "oscilloscope": {
+        "keysight-infiniivision": "instruments.oscilloscopes.keysight_infiniivision:KeysightInfiniiVision",
+        "tektronix-mso": "instruments.oscilloscopes.tektronix_mso:TektronixMso",
+        "rigol-ds": "instruments.oscilloscopes.rigol_ds:RigolDs",
+    },
+    "chamber": {
+        "espec-p300": "instruments.chambers.espec_p300:EspecP300",
+        "weiss-simserv": "instruments.chambers.weiss_simserv:WeissSimServ",
+        "watlow-f4t": "instruments.chambers.watlow_f4t:WatlowF4t",
+    },
+    "supply": {
+        "keysight-e36300": "instruments.supplies.keysight_e36300:KeysightE36300",
+        "rs-hmp": "instruments.supplies.rs_hmp:RsHmp",
+        "rigol-dp800": "instruments.supplies.rigol_dp800:RigolDp800",
+    },
+    "positioner": {
+        "ets-2090": "instruments.positioners.ets_2090:Ets2090",
+        "innco-co3000": "instruments.positioners.innco_co3000:InncoCo3000",
+    },
+}
+ROLES = tuple(_BUILT_IN)
+
+
+@dataclass(frozen=True)
+class Connection:
+    role: str
+    address: str
+    """Any VISA resource string."""
+    driver: str | None = None
+    """A driver's name, or `module:Class`. None chooses by the reply to `*IDN?`."""
+    backend: str = "@py"
+    """PyVISA-py; `@ivi` or a library's path gives a vendor's VISA."""
+    timeout_s: float = 10.0
+    options: Mapping[str, str] = field(default_factory=dict)
+
+
+def driver_names(role: str) -> list[str]:
+    return list(_drivers(role))
+
+
+def connect(connection: Connection, timer: Timer, log: Log | None = None) -> Instrument:
+    """Open and identify an instrument, changing nothing on it, or raise one error that says what to mend."""
+    link = Link(
+        connection.role, connection.address, timer, backend=connection.backend, timeout_s=connection.timeout_s, log=log
+    )
+    if connection.role not in ROLES:
+        raise link.error(f"there is no such role. The roles: {', '.join(ROLES)}")
+    if not 0 < connection.timeout_s < math.inf:
+        raise link.error(f"timeout_s is {connection.timeout_s}, not a number above zero")
+    try:
+        kind = _detect(link) if connection.driver is None else _named(link, connection.driver)
+        driver = kind(link, connection.options)
+        driver.open()
+    except LinkError as error:
+        link.close()
+        advice = "Check that it is switched on, and the address and port"
+        raise LinkError(f"{error}. {advice}{_naming_advice(link.role) if connection.driver is None else ''}") from None
+    except BaseException:
+        link.close()
+        raise
+    return driver
+
+
+def _detect(link: Link) -> type[Driver]:
+    link.open()
+    reply = link.query("*IDN?")
+    for kind in _drivers(link.role).values():
+        if kind.recognizes(reply):
+            return kind
+    others = [role for role in ROLES if any(kind.recognizes(reply) for kind in _drivers(role).values())]
+    if others:
+        problem = f"which belongs under {others[0]}. Correct the address"
+    else:
+        problem = (
+            f"which no {link.role} driver knows ({', '.join(driver_names(link.role))}). "
+            f"Correct the address, or name a driver of your own as module:Class{_naming_advice(link.role)}"
+        )
+    raise link.error(f"{reply!r} answered, {problem}", IdentityError)
+
+
+def _naming_advice(role: str) -> str:
+    nameless = [name for name, kind in _drivers(role).items() if kind.models is None]
+    return f". Some have no *IDN?: for those, name the driver ({' or '.join(nameless)})" if nameless else ""
+
+
+def _named(link: Link, name: str) -> type[Driver]:
+    target = name if ":" in name else {**_offered(), **_BUILT_IN[link.role]}.get(name)
+    if target is None:
+        raise link.error(f"there is no {link.role} driver {name!r}. The drivers: {', '.join(driver_names(link.role))}")
+    try:
+        kind = _load(target)
+    except InstrumentError as error:
+        raise link.error(str(error)) from error
+    if kind.role != link.role:
+        raise link.error(f"the driver {name} is for the role {kind.role}")
+    return kind
+
+
+def _drivers(role: str) -> dict[str, type[Driver]]:
+    found = {name: _load(target) for name, target in _BUILT_IN.get(role, {}).items()}
+    for name, target in _offered().items():
+        try:
+            if (kind := _load(target)).role == role:
+                found.setdefault(name, kind)
+        except InstrumentError as error:
+            logging.getLogger(__name__).warning("Left out %s: %s", name, error)
+    return found
+
+
+@functools.cache
+def _offered() -> dict[str, str]:
+    return {entry.name: entry.value for entry in metadata.entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def _load(target: str) -> type[Driver]:
+    try:
+        kind = pkgutil.resolve_name(target)
+    except Exception as error:
+        raise InstrumentError(f"the driver {target} cannot be imported: {error}") from error
+    if not (isinstance(kind, type) and issubclass(kind, Driver)):
+        raise InstrumentError(f"the driver {target} is not a subclass of instruments.driver.Driver")
+    if not hasattr(kind, "role") or not hasattr(kind, "driver_name"):
+        raise InstrumentError(f"the driver {target} must set role and driver_name")
+    return kind

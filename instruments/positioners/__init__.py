@@ -1,0 +1,1 @@
+"""Turntables and antenna masts."""
