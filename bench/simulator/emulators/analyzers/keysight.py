@@ -1,0 +1,204 @@
+"""Keysight X-Series: the swept SA mode and the waveform measurement of the BASIC (I/Q) mode."""
+
+import math
+
+import numpy as np
+
+from bench.simulator.emulators.analyzers.analyzer import Analyzer, Trigger
+from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ, Setup
+from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, Whole, require
+from bench.simulator.emulators.scpi import Setting, command
+
+_SOURCE = Choice("IMMediate", "VIDeo", "RFBurst", "EXTernal1")
+_LEVEL = Number(-200, 100, "DBM")
+_DELAY = Number(-0.15, 0.5, "S")
+_RISING = Choice("POSitive")
+_UNLOCKED = 2
+_UNCALIBRATED, _OVERLOAD = 8, 16
+
+
+class KeysightXSeries(Analyzer):
+    IDENTITY = "Keysight Technologies,N9020A,{serial},A.25.05"
+    OPTIONS = '"503,B25,PFR"'
+    WHOLE_FORMAT = "+d"
+    REAL_FORMAT = "+.11E"
+    ERROR_FORMAT = '{code:+d},"{text}"'
+    CLIPS_TO_RANGE = True
+    MILLIWATT_V = math.sqrt(0.1)  # Peak volts across 50 Ω.
+    MOST_SAMPLES = 4_000_000
+    SETTINGS = (
+        Setting("[:SENSe]:SWEep:POINts", "swept.points", Whole(1, 40001)),
+        Setting(
+            "[:SENSe]:DETector:TRACe1", "swept.detector", Choice("NORMal", "AVERage", "POSitive", "SAMPle", "NEGative")
+        ),
+        Setting(":TRACe1:TYPE", "swept.trace_mode", Choice("WRITe", "MAXHold", "MINHold")),
+        Setting("[:SENSe]:POWer[:RF]:ATTenuation", "setup.attenuation_db", Number(0, 70, "DB")),
+        Setting("[:SENSe]:POWer[:RF]:ATTenuation:AUTO", "setup.attenuation_auto", SWITCH),
+        Setting("[:SENSe]:WAVeform:SRATe", "sampled.rate_hz", Number(12.5, 31.25e6, "HZ")),
+        Setting("[:SENSe]:WAVeform:DIF:BANDwidth", "sampled.iq_bandwidth_hz", Number(10, 25e6, "HZ")),
+        Setting("[:SENSe]:WAVeform:SWEep:TIME", "sampled.capture_s", Number(1e-6, 3200, "S")),
+        Setting(":TRIGger[:SEQuence]:SOURce", "swept.source", _SOURCE),
+        Setting(":TRIGger:WAVeform[:SEQuence]:SOURce", "sampled.source", _SOURCE),
+        Setting(":TRIGger[:SEQuence]:VIDeo:LEVel", "setup.in_band.level_dbm", Number(-170, 30, "DBM")),
+        Setting(":TRIGger[:SEQuence]:VIDeo:SLOPe", "setup.in_band.slope", _RISING),
+        Setting(":TRIGger[:SEQuence]:VIDeo:DELay", "setup.in_band.delay_s", _DELAY),
+        Setting(":TRIGger[:SEQuence]:VIDeo:DELay:STATe", "setup.in_band.delayed", SWITCH),
+        Setting(":TRIGger[:SEQuence]:RFBurst:LEVel:ABSolute", "setup.other.level_dbm", _LEVEL),
+        Setting(":TRIGger[:SEQuence]:RFBurst:LEVel:TYPE", "level_type", Choice("ABSolute")),
+        Setting(":TRIGger[:SEQuence]:RFBurst:SLOPe", "setup.other.slope", _RISING),
+        Setting(":TRIGger[:SEQuence]:RFBurst:DELay", "setup.other.delay_s", _DELAY),
+        Setting(":TRIGger[:SEQuence]:RFBurst:DELay:STATe", "setup.other.delayed", SWITCH),
+        Setting(":FORMat:BORDer", "byte_order", Choice("NORMal", "SWAPped")),
+        Setting(":CALibration:AUTO", "alignment", Choice("ON", "PARTial", "OFF")),
+    )
+
+    reference_type = "INT"
+
+    def preset(self) -> None:
+        super().preset()
+        self._modes = {"SA": self.setup, "BASIC": Setup(iq=True)}
+        self.level_type, self.alignment = "ABS", "ON"
+
+    def power_cycle(self) -> None:
+        self.reference_type = "INT"
+        super().power_cycle()
+
+    def trigger(self) -> Trigger | None:
+        setup = self.setup
+        if setup.source == "IMM":
+            return None
+        chosen = setup.in_band if setup.source == "VID" else setup.other
+        delay_s = chosen.delay_s if chosen.delayed else 0.0
+        if setup.span_hz and not setup.iq:
+            delay_s = max(delay_s, 0.0)
+        if setup.source == "VID":
+            return Trigger(setup.center_hz, setup.band_hz, chosen.level_dbm, delay_s)
+        return Trigger(HIGHEST_HZ / 2, HIGHEST_HZ, chosen.level_dbm if setup.source == "RFB" else math.inf, delay_s)
+
+    @command(":INSTrument[:SELect]")
+    def _select_mode(self, name: str) -> None:
+        setup = self._modes[Choice(*self._modes).parse(name)]
+        if setup is not self.setup:
+            self.use(setup)
+
+    @command(":INSTrument[:SELect]?")
+    def _mode(self) -> str:
+        return "BASIC" if self.setup.iq else "SA"
+
+    @command(":INSTrument:CATalog?")
+    def _mode_catalog(self) -> str:
+        return '"SA 1, BASIC 8"'
+
+    @command(":CONFigure?", ":CONFigure:CATalog?")
+    def _measurement(self) -> str:
+        return "WAV" if self.setup.iq else "SAN"
+
+    @command(":CONFigure:SANalyzer:NDEFault")
+    def _keep_swept(self) -> None:
+        self.use(self.swept)
+
+    @command(":CONFigure:WAVeform:NDEFault")
+    def _keep_waveform(self) -> None:
+        self.use(self.sampled)
+
+    @command(":CONFigure:SANalyzer")
+    def _preset_swept(self) -> None:
+        self._modes["SA"] = Setup(continuous=self.swept.continuous)
+        self.use(self._modes["SA"])
+
+    @command(":CONFigure:WAVeform")
+    def _preset_waveform(self) -> None:
+        self._modes["BASIC"] = Setup(iq=True, continuous=self.sampled.continuous, center_hz=self.setup.center_hz)
+        self.use(self._modes["BASIC"])
+
+    @command(":INITiate:SANalyzer")
+    def _initiate_swept(self) -> None:
+        require(not self.setup.iq, Problem.UNDEFINED_HEADER)
+        self.initiate()
+
+    @command(":INITiate:WAVeform")
+    def _initiate_waveform(self) -> None:
+        require(self.setup.iq, Problem.UNDEFINED_HEADER)
+        self.initiate()
+
+    @command(":FORMat[:TRACe][:DATA]")
+    def _set_format(self, kind: str, bits: str = "32") -> None:
+        kind = Choice("ASCii", "REAL", "INTeger").parse(kind)
+        self.number_format = kind if kind == "ASC" else Choice("REAL,32", "REAL,64", "INT,32").parse(f"{kind},{bits}")
+
+    @command(":FORMat[:TRACe][:DATA]?")
+    def _format(self) -> str:
+        return "ASC,8" if self.number_format == "ASC" else self.number_format
+
+    @command(":TRACe[:DATA]?")
+    def _trace(self, name: str) -> str | bytes:
+        require(not self.setup.iq, Problem.UNDEFINED_HEADER)
+        Choice("TRACE1").parse(name)
+        return self.numbers(self.trace_dbm(), ".5E")
+
+    @command(":FETCh:SANalyzer1?")
+    def _fetch_swept(self) -> str | bytes:
+        return self.numbers(np.column_stack((self.trace_x(), self.trace_dbm())).ravel(), ".11E")
+
+    @command(":READ:SANalyzer1?")
+    def _read_swept(self) -> str | bytes:
+        self._initiate_swept()
+        self.complete()
+        return self._fetch_swept()
+
+    @command(":FETCh:WAVeform#?")
+    def _fetch_waveform(self, result: int) -> str | bytes:
+        rate_hz = self.sampled.rate_hz
+        require(result in (0, 1), Problem.HEADER_SUFFIX)
+        volts = self.iq_volts()
+        if result == 0:
+            return self.numbers(volts.view(np.float32))
+        power_mw = np.abs(volts.astype(np.complex128) / self.MILLIWATT_V) ** 2
+        mean_dbm, max_dbm, min_dbm = 10 * np.log10([power_mw.mean(), power_mw.max(), power_mw.min()])
+        return self.numbers(
+            np.array([1 / rate_hz, mean_dbm, mean_dbm, len(volts), max_dbm - mean_dbm, max_dbm, min_dbm])
+        )
+
+    @command(":READ:WAVeform#?")
+    def _read_waveform(self, result: int) -> str | bytes:
+        self._initiate_waveform()
+        self.complete()
+        return self._fetch_waveform(result)
+
+    @command("[:SENSe]:ROSCillator:SOURce:TYPE")
+    def _choose_reference(self, name: str) -> None:
+        self.reference_type = Choice("INTernal", "EXTernal", "SENSe").parse(name)
+        self.receiver.external = self.reference_type != "INT"
+
+    @command("[:SENSe]:ROSCillator:SOURce:TYPE?")
+    def _chosen_reference(self) -> str:
+        return self.reference_type
+
+    @command("[:SENSe]:ROSCillator:SOURce?")
+    def _reference_in_use(self) -> str:
+        return "EXT" if self.receiver.external else "INT"
+
+    @command(":STATus:OPERation:CONDition?")
+    def _operation(self) -> int:
+        return self.operation()
+
+    @command(":STATus:QUEStionable:FREQuency:CONDition?")
+    def _frequency_condition(self) -> int:
+        return _UNLOCKED * self.unlocked()
+
+    @command(":STATus:QUEStionable:FREQuency[:EVENt]?")
+    def _frequency_events(self) -> int:
+        return _UNLOCKED * self.was_unlocked()
+
+    @command(":STATus:QUEStionable:INTegrity:CONDition?")
+    def _integrity_condition(self) -> int:
+        too_fast = not self.setup.iq and self.setup.sweep_s < self.setup.coupled_sweep_s
+        return _OVERLOAD * self.overloaded() | _UNCALIBRATED * too_fast
+
+    @command(":STATus:QUEStionable:INTegrity[:EVENt]?")
+    def _integrity_events(self) -> int:
+        return _OVERLOAD * self.was_overloaded()
+
+    @command(":STATus:QUEStionable:CALibration:CONDition?")
+    def _alignment_condition(self) -> int:
+        return 0

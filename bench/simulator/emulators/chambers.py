@@ -1,0 +1,236 @@
+"""Climate chambers, in constant mode. Each keeps its set point and goes on running when its controller restarts."""
+
+import re
+from collections.abc import Callable
+
+from bench.simulator.emulators.device import Device, Wiring
+from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, require
+from bench.simulator.emulators.scpi import ScpiDevice, Setting, command
+
+COLDEST_C, HOTTEST_C = -75.0, 180.0
+_DECIMAL = r"[-+]?\d+(?:\.\d*)?"
+
+
+class EspecP300(Device):
+    """Espec's P300 controller, on a chamber without humidity."""
+
+    REPLY_END = b"\r\n"
+    _ALARM_CODE = 1
+    _ABSENT = ("HUMI", "RUNPRGM", "PRGM")
+
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
+        self._panel_off = self._keys_locked = False
+
+    def power_cycle(self) -> None:
+        self._panel_off = self._keys_locked = False
+
+    def respond(self, line: str) -> str:
+        name, _, argument = line.upper().replace(" ", "").partition(",")
+        if name.startswith(self._ABSENT):
+            return "NA:INVALID REQ"
+        if name.endswith("?"):
+            if argument and (name, argument) != ("MODE?", "DETAIL"):
+                return "NA:PARA ERR"
+            return self._query(name) or "NA:CMD_ERR"
+        setters = {
+            "TEMP": self._set_temperatures,
+            "MODE": self._set_mode,
+            "POWER": self._power,
+            "KEYPROTECT": self._lock,
+        }
+        refusal = setters[name](argument) if name in setters else "CMD_ERR"
+        return f"NA:{refusal}" if refusal else f"OK:{line}"
+
+    def _query(self, name: str) -> str | None:
+        climate = self.room.climate
+        match name:
+            case "MON?":
+                return f"{climate.air_c():.1f},,{self._mode()},{climate.alarm():d}"
+            case "TEMP?":
+                low_c, high_c = climate.limits_c
+                return f"{climate.air_c():.1f},{climate.setpoint_c:.1f},{high_c:.1f},{low_c:.1f}"
+            case "MODE?":
+                return self._mode()
+            case "ALARM?":
+                return f"1,{self._ALARM_CODE}" if climate.alarm() else "0"
+            case "ROM?":
+                return f"P3ARCCN 30.00 {self.serial}"
+            case "TYPE?":
+                return f"T,P-300,{HOTTEST_C:.1f}"
+            case "KEYPROTECT?":
+                return "ON" if self._keys_locked else "OFF"
+        return None
+
+    def _mode(self) -> str:
+        if self.room.climate.running:
+            return "CONSTANT"
+        return "OFF" if self._panel_off else "STANDBY"
+
+    def _set_temperatures(self, argument: str) -> str | None:
+        if not re.fullmatch(f"(?:[SHL]{_DECIMAL})+", argument):
+            return "PARA ERR"
+        climate = self.room.climate
+        given = {letter: round(float(value), 1) for letter, value in re.findall(f"([SHL])({_DECIMAL})", argument)}
+        low_c, high_c = given.get("L", climate.limits_c[0]), given.get("H", climate.limits_c[1])
+        setpoint_c = given.get("S", climate.setpoint_c)
+        if not low_c <= setpoint_c <= high_c or not all(COLDEST_C <= value <= HOTTEST_C for value in given.values()):
+            return "DATA OUT OF RANGE"
+        if given.keys() & {"L", "H"}:
+            climate.set_limits(low_c, high_c)
+        if "S" in given:
+            climate.set_setpoint(setpoint_c)
+        return None
+
+    def _set_mode(self, mode: str) -> str | None:
+        if mode not in ("CONSTANT", "STANDBY", "OFF"):
+            return "DATA NOT READY" if re.fullmatch(r"RUN\d+", mode) else "PARA ERR"
+        self.room.climate.set_running(mode == "CONSTANT")
+        self._panel_off = mode == "OFF"
+        return "CHB NOT READY" if mode == "CONSTANT" and not self.room.climate.running else None
+
+    def _power(self, state: str) -> str | None:
+        return self._set_mode({"ON": "CONSTANT", "OFF": "OFF"}.get(state, ""))
+
+    def _lock(self, state: str) -> str | None:
+        if state not in ("ON", "OFF"):
+            return "PARA ERR"
+        self._keys_locked = state == "ON"
+        return None
+
+
+class WeissSimServ(Device):
+    """A Weiss or Vötsch S!MPAC controller with one control variable, temperature."""
+
+    COMMAND_END = b"\r"
+    REPLY_END = b"\r\n"
+    _SEPARATOR = "\xb6"
+    _DONE, _UNKNOWN_COMMAND, _BAD_PARAMETERS = "1", "-5", "-6"
+    _IDLE, _RUNNING, _ALARM = 1, 3, 8
+    _MESSAGES = (("Temperature limiter", 1), ("Door open", 2), ("Service due", 4))
+
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
+        climate = self.room.climate
+        # What follows the chamber index decides the form: nothing, the variable 1, that and a value, or a number.
+        self._plain: dict[str, Callable[[], object]] = {
+            "10012": lambda: (self._RUNNING if climate.running else self._IDLE) + self._ALARM * climate.alarm(),
+            "11018": lambda: 1,
+            "17002": lambda: len(self._MESSAGES),
+            "17012": lambda: None,
+            "19015": lambda: None,
+            "19210": lambda: 0,
+        }
+        self._readings: dict[str, Callable[[], object]] = {
+            "11002": lambda: climate.setpoint_c,
+            "11004": climate.air_c,
+            "11007": lambda: COLDEST_C,
+            "11009": lambda: HOTTEST_C,
+            **dict.fromkeys(("11014", "11016"), lambda: climate.limits_c[0]),
+            **dict.fromkeys(("11015", "11017"), lambda: climate.limits_c[1]),
+            "11023": lambda: "°C",
+            "11026": lambda: "Temperature",
+            **dict.fromkeys(("11066", "11070"), lambda: 0.0),
+            "14003": lambda: int(climate.running),
+        }
+        self._settings: dict[str, Callable[[float], None]] = {
+            "11001": self._set_temperature,
+            **dict.fromkeys(("11068", "11072"), self._set_ramp),
+            "14001": lambda state: climate.set_running({0.0: False, 1.0: True}[state]),
+        }
+        self._numbered: dict[str, Callable[[int], object]] = {
+            "99997": lambda number: ("LabEvent T/110/70/3", "2024", self.serial)[number - 1],
+            "17005": lambda number: self._MESSAGES[number - 1][1],
+            "17007": lambda number: self._MESSAGES[number - 1][0],
+            "17009": lambda number: int(self._MESSAGES[number - 1][1] == 1 and climate.alarm()),
+        }
+
+    def power_cycle(self) -> None:
+        """Everything that can be set here is kept by the controller."""
+
+    def respond(self, line: str) -> str:
+        number, *arguments = line.split(self._SEPARATOR)
+        if not any(number in table for table in (self._plain, self._readings, self._settings, self._numbered)):
+            return self._UNKNOWN_COMMAND
+        try:
+            value = self._carry_out(number, arguments)
+        except (LookupError, ValueError):
+            return self._BAD_PARAMETERS
+        if value is None:
+            return self._DONE
+        return self._DONE + self._SEPARATOR + (f"{value:.2f}" if isinstance(value, float) else str(value))
+
+    def _carry_out(self, number: str, arguments: list[str]) -> object:
+        match arguments:
+            case ["1"]:
+                return self._plain[number]()
+            case ["1", "1"] if number in self._readings:
+                return self._readings[number]()
+            case ["1", item] if int(item) >= 1:
+                return self._numbered[number](int(item))
+            case ["1", "1", value]:
+                self._settings[number](float(value))
+                return None
+        raise ValueError(arguments)
+
+    def _set_temperature(self, setpoint_c: float) -> None:
+        if not COLDEST_C <= setpoint_c <= HOTTEST_C:
+            raise ValueError(setpoint_c)
+        self.room.climate.set_setpoint(setpoint_c)
+
+    def _set_ramp(self, rate: float) -> None:
+        if rate != 0:
+            raise ValueError("only 'no ramp' is emulated")
+
+
+class WatlowF4t(ScpiDevice):
+    """Watlow's F4T, with event output 1 wired to run the chamber. It starts in °F and ignores bad commands."""
+
+    IDENTITY = '"Watlow Electric","F4T1L2EAA2E1017",{serial},"4.08"'
+    REAL_FORMAT = ".2f"
+    ERROR_FORMAT = None
+    SETTINGS = (
+        Setting(":UNIT:TEMPerature", "unit", Choice("C", "F")),
+        Setting(":UNIT:TEMPerature:DISPlay", "panel_unit", Choice("C", "F")),
+        Setting(":SOURce:CLOop1|CLOOP1:RACTion", "ramp_action", Choice("OFF")),
+    )
+
+    def preset(self) -> None:
+        self.unit = self.panel_unit = "F"
+        self.ramp_action = "OFF"
+
+    def respond(self, line: str) -> str | bytes | None:
+        return None if line.startswith("*") and line.upper() != "*IDN?" else super().respond(line)
+
+    def _in_unit(self, temperature_c: float) -> float:
+        return float(temperature_c if self.unit == "C" else temperature_c * 1.8 + 32)
+
+    @command(":SOURce:CLOop1|CLOOP1:PVALue?")
+    def _measured(self) -> float:
+        return self._in_unit(self.room.climate.air_c())
+
+    @command(":SOURce:CLOop1|CLOOP1:ERRor?")
+    def _sensor_error(self) -> str:
+        return "NONE"
+
+    @command(":SOURce:CLOop1|CLOOP1:SPOint?")
+    def _setpoint(self) -> float:
+        return self._in_unit(self.room.climate.setpoint_c)
+
+    @command(":SOURce:CLOop1|CLOOP1:SPOint")
+    def _set_temperature(self, text: str) -> None:
+        value = Number(self._in_unit(COLDEST_C), self._in_unit(HOTTEST_C)).parse(text)
+        self.room.climate.set_setpoint(value if self.unit == "C" else (value - 32) / 1.8)
+
+    @command(":OUTPut#[:STATe]")
+    def _switch(self, output: int, state: str) -> None:
+        require(output == 1, Problem.HEADER_SUFFIX)
+        self.room.climate.set_running(SWITCH.parse(state))
+
+    @command(":OUTPut#[:STATe]?")
+    def _output(self, output: int) -> str:
+        return "ON" if output == 1 and self.room.climate.running else "OFF"
+
+    @command(":PROGram:SELected:STATe")
+    def _stop_profile(self, state: str) -> None:
+        Choice("STOP").parse(state)

@@ -1,0 +1,1 @@
+"""Oscilloscopes: one digitizer behind three command sets."""

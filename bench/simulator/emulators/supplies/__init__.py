@@ -1,0 +1,1 @@
+"""Three-channel power supplies."""
