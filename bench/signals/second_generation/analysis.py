@@ -1,0 +1,251 @@
+"""Every measurement on a burst, and on each burst of a recording."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench.signals.bursts import DB_PER_RATIO, checked, find_bursts, power_of, refuse_clipped, strongest_burst
+from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError, thinned
+from bench.signals.masks import Mask
+from bench.signals.second_generation import modulation, spectrum
+from bench.signals.second_generation.acquisition import Lock, find_code
+from bench.signals.second_generation.baseband import CHIP_SAMPLES, Baseband, to_baseband
+from bench.signals.second_generation.codes import CHIP_RATE_HZ, PREAMBLE_SYMBOLS, SYMBOL_CHIPS, SYMBOLS
+from bench.signals.second_generation.demodulation import Symbols, demodulate
+from bench.signals.second_generation.edges import FALLING, RISING, Edge, envelope_edge, sharpened
+from bench.signals.second_generation.quiet import Noise, Quiet, noise_ceiling
+
+_SLOWEST_HZ = 2 * CHIP_RATE_HZ
+_SHORTEST_S = 0.25
+_LONGEST_S = 2.0
+_MARGIN_S = 0.1  # read on each side of a burst in a recording
+_FILTER_MARGIN_S = 0.015
+_DEMODULATED_S = 1.3
+_QUIET_FROM_S = 0.025
+_ROUGH_S = 0.003  # how far the burst finder's edges may be off
+_SETTLING_S = 0.0002
+_LEAST_SYMBOL_SHARE = 0.15
+_LINE_SHARE = 0.8
+
+
+def analyze_burst(
+    samples: NDArray[Any],
+    rate_hz: float,
+    center_hz: float,
+    *,
+    mask: Mask | None = None,
+    nominal_hz: float | None = None,
+    band_hz: float = 50e3,
+    curves: bool = True,
+) -> Findings:
+    """Measure and decode the strongest burst in one capture.
+
+    The mask and the band of ±`band_hz` lie about `nominal_hz`, or about the measured carrier where that or the
+    capture's centre is unknown.
+    """
+    _check_settings(rate_hz, center_hz, nominal_hz or 0.0, band_hz)
+    samples = checked(samples)
+    start, stop, baseband, lock = _acquire(samples, rate_hz)
+    rise, fall = envelope_edge(samples, rate_hz, start, RISING), envelope_edge(samples, rate_hz, stop, FALLING)
+    duration_s = len(samples) / rate_hz
+    steady_s = _settled_s(rise, start / rate_hz, RISING, 0), _settled_s(fall, stop / rate_hz, FALLING, duration_s)
+    symbols = _demodulate(baseband, lock, steady_s, cut=stop == len(samples))
+    rise, fall = sharpened(rise, RISING, baseband, symbols), sharpened(fall, FALLING, baseband, symbols)
+
+    findings = Findings()
+    carrier_hz = modulation.measure_carrier(findings, baseband, symbols, center_hz)
+    steady = samples[round(steady_s[0] * rate_hz) : round(steady_s[1] * rate_hz)]
+    if not _is_ideal_rectangles(steady, carrier_hz):
+        refuse_clipped(steady)
+    middle_hz = nominal_hz - center_hz if nominal_hz and center_hz else carrier_hz
+    noise = _measure_quiet(findings, samples, rate_hz, (start, stop), baseband, symbols, (middle_hz, band_hz))
+    power_mw = _measure_power(findings, steady, rate_hz, noise)
+    _measure_edges(findings, rise, fall)
+    modulation.measure_chip_clock(findings, baseband, symbols)
+    modulation.measure_quality(findings, symbols, power_mw / baseband.power_mw, noise.over(baseband.power_mw))
+    modulation.read_message(findings, symbols, lock.mode, rise.high_s.value if rise else start / rate_hz)
+    if start == 0 and symbols.numbers[0] > 0 and _seen_preamble_is_alike(symbols):
+        del findings.values["406.preamble_valid"]
+        findings.unmeasured["406.preamble_valid"] = "the capture begins after the preamble does"
+
+    if curves or mask is not None:
+        offset_hz, levels = spectrum.trace(baseband.spectrum, rate_hz, middle_hz, noise)
+    if mask is not None:
+        spectrum.measure_mask(findings, baseband.spectrum, offset_hz, levels, mask, noise)
+        spectrum.measure_out_of_band(findings, baseband.spectrum, offset_hz, levels, band_hz, noise)
+    if curves:
+        spectrum.draw(findings, offset_hz, levels)
+        findings.curves["power"] = _power_curve(samples, rate_hz)
+    else:
+        findings.curves.clear()
+    return findings
+
+
+def analyze_iq(
+    samples: Samples,
+    rate_hz: float,
+    center_hz: float,
+    *,
+    mask: Mask | None = None,
+    nominal_hz: float | None = None,
+    band_hz: float = 50e3,
+    curves: bool = True,
+) -> list[Findings]:
+    """The findings of each burst in a recording, timed from its start.
+
+    A burst that cannot be read, among others that can, has `406.bch_valid` unmeasured and nothing else.
+    """
+    _check_settings(rate_hz, center_hz, nominal_hz or 0.0, band_hz)
+    checked(samples[:1])
+    spans = list(find_bursts(samples, rate_hz, shortest_s=_SHORTEST_S, longest_s=_LONGEST_S, margin_s=_MARGIN_S))
+    results, refusals = [], []
+    for start, stop in spans or [(0, min(len(samples), round(_LONGEST_S * rate_hz)))]:
+        try:
+            found = analyze_burst(
+                samples[start:stop],
+                rate_hz,
+                center_hz,
+                mask=mask,
+                nominal_hz=nominal_hz,
+                band_hz=band_hz,
+                curves=curves,
+            )
+            results.append(_later(found, start / rate_hz))
+        except UnusableCaptureError as refusal:
+            refusals.append(UnusableCaptureError(refusal.defect, str(refusal)))  # without the frames and their arrays
+            results.append(Findings(unmeasured={"406.bch_valid": f"at {start / rate_hz:.1f} s: {refusal}"}))
+    if len(refusals) == len(results):
+        raise refusals[0]
+    return results
+
+
+def _check_settings(rate_hz: float, *frequencies_hz: float) -> None:
+    if not _SLOWEST_HZ <= rate_hz < math.inf:
+        raise UnusableCaptureError("too-slow", f"{rate_hz:g} samples a second cannot hold the chips: use 96000 or more")
+    if not all(map(math.isfinite, frequencies_hz)):
+        raise UnusableCaptureError("unreadable", "The centre, nominal frequency or band is not a number")
+
+
+def _acquire(samples: NDArray[np.complex64], rate_hz: float) -> tuple[int, int, Baseband, Lock]:
+    """The burst's rough span, its baseband and its code. The code may be found where the envelope shows nothing."""
+    if len(samples) < _SHORTEST_S * rate_hz:
+        raise UnusableCaptureError("too-short", f"The capture lasts {len(samples) / rate_hz:.3g} s; a burst lasts 1 s")
+    try:
+        (start, stop), seen = strongest_burst(samples, rate_hz, shortest_s=_SHORTEST_S / 2), True
+    except UnusableCaptureError:
+        (start, stop), seen = (0, len(samples)), False
+    margin = round(_FILTER_MARGIN_S * rate_hz)
+    first, last = max(start - margin, 0), min(stop + margin, start + round(_DEMODULATED_S * rate_hz))
+    baseband = to_baseband(samples[first:last], rate_hz, first / rate_hz)
+    lock = find_code(baseband)
+    if lock and not seen:
+        half = SYMBOL_CHIPS * CHIP_SAMPLES / 2
+        ends_s = baseband.time_s(lock.middles[[0, -1]] + [-half, half])
+        start, stop = np.clip(np.rint(ends_s * rate_hz), 0, len(samples)).astype(int).tolist()
+    if lock:
+        return start, stop, baseband, lock
+    if not seen:
+        raise UnusableCaptureError("no-signal", "No burst stands above the noise")
+    if np.sort(baseband.spectrum.pooled(100.0)[1])[-2:].sum() > _LINE_SHARE:
+        raise UnusableCaptureError("unmodulated", "The burst is a bare carrier, with no spreading code")
+    refuse_clipped(samples[start:stop])
+    if stop == len(samples) and stop - start < _SHORTEST_S * rate_hz:
+        raise UnusableCaptureError("too-short", "The capture ends just after the burst begins")
+    raise UnusableCaptureError("unreadable", "The burst carries neither the normal nor the self-test code of C/S T.018")
+
+
+def _settled_s(edge: Edge | None, rough_s: float, direction: int, limit_s: float) -> float:
+    """A time just inside the burst at which the ramp is over; `limit_s` is the capture's end on that side."""
+    if edge is None:
+        return rough_s + direction * (_SETTLING_S if rough_s == limit_s else _ROUGH_S)
+    return edge.high_s.value + direction * min(_SETTLING_S + edge.length_s.value / 2 + edge.high_s.sigma, _ROUGH_S)
+
+
+def _demodulate(baseband: Baseband, lock: Lock, steady_s: tuple[float, float], *, cut: bool) -> Symbols:
+    first, last = baseband.position(steady_s[0]), min(baseband.position(steady_s[1]), len(baseband.samples))
+    inside = np.minimum(lock.middles - first, last - lock.middles) / (SYMBOL_CHIPS * CHIP_SAMPLES) + 0.5
+    numbers = np.flatnonzero(inside >= _LEAST_SYMBOL_SHARE)
+    if cut and SYMBOLS - 1 not in numbers:
+        raise UnusableCaptureError("too-short", "The capture ends before the message does")
+    if len(numbers) < PREAMBLE_SYMBOLS:
+        raise UnusableCaptureError("unreadable", "The burst ends before its message begins")
+    return demodulate(baseband, lock, numbers, (first, last))
+
+
+def _is_ideal_rectangles(steady: NDArray[np.complex64], carrier_hz: float) -> bool:
+    """Computed rectangular chips on a carrier that stands still have two levels, and only look clipped."""
+    return abs(carrier_hz) < 0.1 and np.ptp(np.abs(steady.real)) <= 1e-3 * abs(steady[0].real)
+
+
+def _seen_preamble_is_alike(symbols: Symbols) -> bool:
+    signs = symbols.signs[:, symbols.numbers < PREAMBLE_SYMBOLS]
+    return bool((signs == signs[:, :1]).all())
+
+
+def _measure_quiet(
+    findings: Findings,
+    samples: NDArray[np.complex64],
+    rate_hz: float,
+    span: tuple[int, int],
+    baseband: Baseband,
+    symbols: Symbols,
+    band: tuple[float, float],
+) -> Noise:
+    """Adds the level away from the burst, and returns the capture's noise."""
+    guard = round(_QUIET_FROM_S * rate_hz)
+    before, after = samples[: max(span[0] - guard, 0)], samples[span[1] + guard :]
+    quiet = Quiet.of([before, after], rate_hz)
+    if quiet and len(before) and np.abs(quiet.frequency_hz - band[0]).min() < band[1]:
+        findings.values["406.power_before_dbm"] = quiet.highest_dbm(*band)
+    else:
+        findings.unmeasured["406.power_before_dbm"] = "the capture holds too little of the band before the burst"
+    residual_per_hz = symbols.residual_per_hz * baseband.power_mw
+    return quiet.noise(1.1 * residual_per_hz) if quiet else noise_ceiling(baseband.spectrum, rate_hz, residual_per_hz)
+
+
+def _measure_power(findings: Findings, steady: NDArray[np.complex64], rate_hz: float, noise: Noise) -> float:
+    """Adds the mean power less the noise, and returns it in milliwatts."""
+    total_mw = float(power_of(steady).mean())
+    least_mw, most_mw = noise.least_per_hz * noise.width_hz, noise.most_per_hz * noise.width_hz
+    power_mw = max(total_mw - (least_mw + most_mw) / 2, total_mw / 100)
+    scatter_mw = math.sqrt(2 * total_mw * noise.most_per_hz * rate_hz / len(steady))
+    sigma = math.hypot((most_mw - least_mw) / 3.5, noise.sigma_per_hz * noise.width_hz, scatter_mw) / power_mw
+    # The interval is lopsided in decibels: its lower side is the longer.
+    sigma_db = -DB_PER_RATIO * math.log1p(-min(2 * math.hypot(sigma, 1e-4), 0.99)) / 2
+    findings.values["406.power_dbm"] = Estimate(10 * math.log10(power_mw), sigma_db)
+    return power_mw
+
+
+def _measure_edges(findings: Findings, rise: Edge | None, fall: Edge | None) -> None:
+    cause = "the capture does not show the burst's {} against a quiet background"
+    if rise:
+        findings.values |= {"406.start_s": rise.high_s, "406.power_rise_s": rise.length_s}
+    else:
+        findings.unmeasured |= dict.fromkeys(("406.start_s", "406.power_rise_s", "406.burst_s"), cause.format("start"))
+    if fall:
+        findings.values["406.power_fall_s"] = fall.length_s
+    else:
+        findings.unmeasured |= dict.fromkeys(("406.power_fall_s", "406.burst_s"), cause.format("end"))
+    if rise and fall:
+        length_s = fall.high_s.value - rise.high_s.value
+        findings.values["406.burst_s"] = Estimate(length_s, math.hypot(rise.high_s.sigma, fall.high_s.sigma))
+
+
+def _power_curve(samples: NDArray[np.complex64], rate_hz: float) -> Curve:
+    """Averaged over two chips."""
+    width = round(2 * rate_hz / CHIP_RATE_HZ)
+    power_mw = power_of(samples[: len(samples) // width * width]).reshape(-1, width).mean(axis=1)
+    level_dbm = 10 * np.log10(np.maximum(power_mw, 1e-12 * power_mw.max(), dtype=np.float64))
+    return thinned((np.arange(len(power_mw)) + 0.5) * width / rate_hz, level_dbm)
+
+
+def _later(findings: Findings, delay_s: float) -> Findings:
+    if isinstance(start := findings.values.get("406.start_s"), Estimate):
+        findings.values["406.start_s"] = start._replace(value=start.value + delay_s)
+    for name in findings.curves.keys() & {"power", "frequency"}:
+        findings.curves[name] = findings.curves[name]._replace(x=findings.curves[name].x + delay_s)
+    findings.messages = [replace(message, time_s=message.time_s + delay_s) for message in findings.messages]
+    return findings

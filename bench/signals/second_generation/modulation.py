@@ -1,0 +1,149 @@
+"""The carrier, the chip clock, the modulation's quality and the message, from the fitted symbols."""
+
+import itertools
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bench.signals.findings import Curve, Estimate, Findings, Message
+from bench.signals.messages406 import decode_second
+from bench.signals.second_generation.baseband import Baseband
+from bench.signals.second_generation.codes import CHIP_RATE_HZ, PREAMBLE_SYMBOLS, SYMBOL_CHIPS, SYMBOLS
+from bench.signals.second_generation.demodulation import Symbols, pulse_spectra
+from bench.signals.second_generation.quiet import Noise
+from bench.signals.second_generation.tracks import Floats
+
+ASSUMED_CARRIER_HZ = 406.05e6
+_GATE_SYMBOLS = 5  # each frequency reading spans 33 ms
+_SPAN_SYMBOLS = 25
+_FEWEST_SYMBOLS = 15
+
+# The method's own errors, which show on captures cleaner than about 60 dB.
+_TIMING_FLOOR_CHIPS = 1e-5
+_OFFSET_FLOOR_CHIPS = 1e-4
+_PHASE_FLOOR_RAD = 1e-4
+_GAIN_FLOOR = 1e-4
+_CHIP_EVM_FLOOR = 1.5e-3
+
+
+def measure_carrier(findings: Findings, baseband: Baseband, symbols: Symbols, center_hz: float) -> float:
+    """Adds the frequency and its variation, and returns the carrier's offset from the capture's centre."""
+    time_s, turns = baseband.time_s(symbols.positions), symbols.phases_rad / (2 * np.pi)
+    variance = 1 / np.sum(1 / symbols.gain_variances(symbols.residual_per_hz))
+    sigma_turns = math.hypot(math.sqrt(variance), _PHASE_FLOOR_RAD) / (2 * np.pi)
+    terms, spreads, _ = _parabola(time_s - _middle_s(time_s, symbols, SYMBOLS), turns, symbols.weights)
+    offset_hz = baseband.shift_hz + float(terms[1])
+    findings.values["406.frequency_hz"] = Estimate(center_hz + offset_hz, sigma_turns * float(spreads[1]))
+
+    whole = symbols.weights > 0.5
+    gates_s, gates_turns = (sliding_window_view(values[whole], _GATE_SYMBOLS) for values in (time_s, turns))
+    lever_s = gates_s - gates_s.mean(axis=1, keepdims=True)
+    moments = np.sum(lever_s**2, axis=1)
+    readings_hz = np.sum(lever_s * gates_turns, axis=1) / moments
+    change_hz = np.ptp(sliding_window_view(readings_hz, min(_SPAN_SYMBOLS + 1, len(readings_hz))), axis=1).max()
+    # The worst of many noisy differences reads high, by up to six of a reading's standard deviations.
+    sigma_hz = 3 * sigma_turns / math.sqrt(moments[0])
+    carrier_hz = abs(center_hz + offset_hz) if center_hz > ASSUMED_CARRIER_HZ / 2 else ASSUMED_CARRIER_HZ
+    findings.values["406.frequency_variation"] = Estimate(float(change_hz) / carrier_hz, sigma_hz / carrier_hz)
+    findings.curves["frequency"] = Curve(gates_s.mean(axis=1), baseband.shift_hz + readings_hz)
+    return offset_hz
+
+
+def measure_chip_clock(findings: Findings, baseband: Baseband, symbols: Symbols) -> None:
+    time_s = baseband.time_s(symbols.positions)
+    for prefix, count in (("406.", SYMBOLS), ("406.preamble_", PREAMBLE_SYMBOLS)):
+        rate_id, variation_id = f"{prefix}chip_rate_hz", f"{prefix}chip_rate_variation_hz_per_s"
+        inside = symbols.numbers < count
+        if inside.sum() < _FEWEST_SYMBOLS:
+            findings.unmeasured |= dict.fromkeys((rate_id, variation_id), "most of the preamble is missing")
+            continue
+        since_s = time_s[inside] - _middle_s(time_s, symbols, count)
+        gained_chips = symbols.numbers[inside] * SYMBOL_CHIPS - CHIP_RATE_HZ * since_s
+        terms, spreads, scatter = _parabola(since_s, gained_chips, symbols.weights[inside])
+        sigmas = spreads * math.hypot(scatter, _TIMING_FLOOR_CHIPS * math.sqrt(count / PREAMBLE_SYMBOLS))
+        findings.values[rate_id] = Estimate(CHIP_RATE_HZ + float(terms[1]), float(sigmas[1]))
+        findings.values[variation_id] = Estimate(2 * float(terms[2]), 2 * float(sigmas[2]))
+
+
+def _middle_s(time_s: Floats, symbols: Symbols, count: int) -> float:
+    """The time half-way through the first `count` symbols."""
+    return float(np.interp((count - 1) / 2, symbols.numbers, time_s))
+
+
+def _parabola(x: Floats, y: Floats, weights: Floats) -> tuple[Floats, Floats, float]:
+    """Its terms, lowest first; their standard errors for unit scatter; and the scatter about it."""
+    design = np.vander(x, 3, increasing=True)
+    inverse = np.linalg.inv(design.T * weights @ design)
+    level = y.mean()
+    terms = inverse @ (design.T * weights @ (y - level))
+    # Two degrees of freedom fewer than there are, so that k = 2 covers as Student's t does.
+    scatter = math.sqrt(weights @ (y - level - design @ terms) ** 2 / (len(x) - 5))
+    return terms, np.sqrt(np.diag(inverse)), scatter
+
+
+def measure_quality(findings: Findings, symbols: Symbols, power: float, noise: Noise) -> None:
+    """The burst's `power` and the `noise` are in the baseband's units."""
+    weights, count = symbols.weights, float(symbols.weights.sum())
+    jitter_rad = symbols.phases_rad - symbols.carrier.middles
+    rails = symbols.gains * np.cos(jitter_rad)
+    means = np.maximum(rails @ weights / count, _GAIN_FLOOR)
+    points = rails / means[:, None]
+    findings.curves["constellation"] = Curve(*(points * symbols.signs))
+
+    variances = symbols.gain_variances(symbols.residual_per_hz)
+    amplitudes = means * np.sqrt(symbols.powers)
+    ratio = float(amplitudes.max() / amplitudes.min())
+    sigma = math.hypot(math.sqrt(variances.sum() / count), _GAIN_FLOOR)
+    findings.values["406.iq_imbalance"] = Estimate(ratio - 1, ratio * sigma)
+    findings.values["406.iq_offset_chips"] = _q_delay_chips(symbols, float(variances.sum() / count))
+
+    error = float(np.mean((points - 1) ** 2 @ weights)) / count
+    per_hz = float(symbols.gain_variances(1.0).mean()) * len(weights) / count
+    findings.values["406.evm"] = _less_noise(error, noise, per_hz, 2 * len(weights), _GAIN_FLOOR)
+    # White error in a band as wide as the chip rate is what a filter matched to the chips passes.
+    per_hz = CHIP_RATE_HZ / power
+    error += symbols.residual_per_hz * per_hz + float(jitter_rad**2 @ weights) / count
+    findings.values["406.chip_evm"] = _less_noise(error, noise, per_hz, 2 * count * SYMBOL_CHIPS, _CHIP_EVM_FLOOR)
+
+
+def _q_delay_chips(symbols: Symbols, variance: float) -> Estimate:
+    """From the slope of the phase between the two channels' chip spectra; `variance` is that of the phase's mean."""
+    chip_rates, spectra = (np.fft.fftshift(values, axes=-1) for values in pulse_spectra(symbols.pulses))
+    cross = spectra[1] * spectra[0].conj()
+    rough_chips = -np.angle(np.vdot(cross[:-1], cross[1:])) / (2 * np.pi * (chip_rates[1] - chip_rates[0]))
+    cross *= np.exp(2j * np.pi * chip_rates * rough_chips)
+    weights = np.abs(cross) + np.finfo(np.float32).tiny
+    lever = 2 * np.pi * (chip_rates - np.average(chip_rates, weights=weights))
+    moment = np.average(lever**2, weights=weights)
+    slope = np.average(lever * np.angle(cross * cross.sum().conj()), weights=weights) / moment
+    return Estimate(float(rough_chips - slope), math.hypot(math.sqrt(variance / moment), _OFFSET_FLOOR_CHIPS))
+
+
+def _less_noise(error: float, noise: Noise, per_hz: float, count: float, floor: float) -> Estimate:
+    """The root of a mean of `count` squared errors, less the share that the capture's noise is known to have."""
+    own = max(error - noise.least_per_hz * per_hz, 0.0)
+    added = noise.most_per_hz * per_hz
+    scatter = math.hypot(math.sqrt((2 * added**2 + 4 * added * own) / count), noise.sigma_per_hz * per_hz)
+    low, high = math.sqrt(max(error - added - 2 * scatter, 0.0)), math.sqrt(own + 2 * scatter)
+    value = math.sqrt(own)
+    return Estimate(value, math.hypot(max(value - low, high - value) / 2, floor))
+
+
+def read_message(findings: Findings, symbols: Symbols, mode: str, time_s: float) -> None:
+    """The preamble's zeros give each channel its sign; the check bits do where the preamble is not all alike."""
+    signs = np.zeros((2, SYMBOLS))
+    signs[:, symbols.numbers] = symbols.signs
+    votes = signs[:, :PREAMBLE_SYMBOLS].sum(axis=1, keepdims=True)
+    signs *= np.where(votes < 0, -1, 1)
+    preamble_valid = bool((signs[:, :PREAMBLE_SYMBOLS] > 0).all())
+    flips = [(1, 1)] if preamble_valid else itertools.product((1, -1), repeat=2)
+    readings = [decode_second((signs.T[PREAMBLE_SYMBOLS:] * flip < 0).ravel().astype(int).tolist()) for flip in flips]
+    fields = next((reading for reading in readings if reading["valid"]), readings[0])
+    # A bit that was never sent reads as 0, and could be right by chance.
+    valid = bool(fields["valid"] and signs[:, PREAMBLE_SYMBOLS:].all())
+    findings.messages.append(Message("406", time_s, valid, {**fields, "valid": valid, "prn": mode}))
+    findings.values["406.preamble_valid"] = preamble_valid
+    findings.values["406.frame_sync"] = mode
+    findings.values["406.bch_valid"] = valid
+    findings.values["406.hex_id"] = fields["hex_id_23"]
