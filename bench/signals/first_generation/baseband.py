@@ -1,0 +1,126 @@
+"""A capture tuned to its burst's carrier, from which the mean over any interval is had at once."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench.signals.bursts import checked, power_of, refuse_clipped, strongest_burst
+from bench.signals.findings import UnusableCaptureError
+
+Reals = NDArray[np.floating[Any]]
+Phasors = NDArray[np.complexfloating[Any, Any]]
+
+USABLE_BAND = 0.4
+"""A capture is trusted to this share of its sample rate either side of its centre."""
+NOISE_CORRELATION = 1 / (2 * USABLE_BAND)
+"""The number of samples over which the noise in that band is alike."""
+SHORTEST_BURST_S = 0.1
+_SLOWEST_RATE_HZ = 8e3
+_WORKING_RATE_HZ = 200e3
+_TUNING_S = (0.01, 0.02)
+"""Where in the burst the carrier is sought, and for how long: past the ramp, and well before the modulation."""
+_LEAST_CARRIER_SHARE = 0.15
+_MIXER_ROW = 256
+
+
+@dataclass(frozen=True)
+class Baseband:
+    """Samples with the carrier near 0 Hz. Sample n stands at time n / rate."""
+
+    samples: Phasors
+    sums: Phasors
+    rate_hz: float
+    offset_hz: float
+    """How far above the capture's centre it was tuned."""
+    band_hz: tuple[float, float]
+    """The offsets from that frequency between which the spectrum is true."""
+    start_s: float
+    stop_s: float
+    """The burst's ends, to within a few milliseconds."""
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    def index(self, time_s: float) -> int:
+        """The nearest sample boundary that a slice can use."""
+        return min(max(0, round(time_s * self.rate_hz)), len(self.samples))
+
+    def means(self, starts_s: Reals, length_s: float) -> Phasors:
+        """The mean over each interval, with part samples at its ends and silence outside the capture."""
+        ends = np.add.outer((0.5, 0.5 + length_s * self.rate_hz), starts_s * self.rate_hz)
+        ends = np.minimum(np.maximum(ends, 0), len(self.samples) - 1e-6)
+        whole = ends.astype(np.intp)
+        integral = self.sums[whole] + (ends - whole - 1) * self.samples[whole]
+        means: Phasors = (integral[1] - integral[0]) * (1 / (length_s * self.rate_hz))
+        return means
+
+
+def tune(samples: NDArray[Any], rate_hz: float) -> Baseband:
+    """Find the strongest burst in a capture and bring its carrier to 0 Hz."""
+    refuse_slow(rate_hz)
+    capture = checked(samples)
+    start, stop = strongest_burst(capture, rate_hz, shortest_s=SHORTEST_BURST_S)
+    guard = round(_TUNING_S[0] * rate_hz)
+    refuse_clipped(capture[start + guard : stop - guard])
+    offset_hz = _carrier_hz(capture[start + guard :][: 1 << round(math.log2(_TUNING_S[1] * rate_hz))], rate_hz)
+    tuned = _shifted(capture, -offset_hz / rate_hz)
+    factor = max(1, int(rate_hz // _WORKING_RATE_HZ))
+    band_hz = (-USABLE_BAND * rate_hz - offset_hz, USABLE_BAND * rate_hz - offset_hz)
+    if factor > 1:
+        tuned = _decimated(tuned, factor)
+        band_hz = (max(band_hz[0], -USABLE_BAND * rate_hz / factor), min(band_hz[1], USABLE_BAND * rate_hz / factor))
+    sums = tuned.astype(np.complex128)
+    np.cumsum(sums, out=sums)
+    return Baseband(tuned, sums, rate_hz / factor, offset_hz, band_hz, start / rate_hz, stop / rate_hz)
+
+
+def refuse_slow(rate_hz: float) -> None:
+    if not _SLOWEST_RATE_HZ <= rate_hz < math.inf:
+        raise UnusableCaptureError(
+            "too-slow", f"A 406 MHz burst needs {_SLOWEST_RATE_HZ:g} samples a second or more, not {rate_hz:g}"
+        )
+
+
+def strongest_line(power: Reals, first: int, last: int) -> float:
+    """The fractional bin of a spectrum's highest point from bin `first` up to `last`, by a parabola in decibels."""
+    peak = first + int(power[first:last].argmax())
+    left, top, right = (math.log(float(power[at % len(power)]) + 1e-300) for at in (peak - 1, peak, peak + 1))
+    curvature = 2 * top - left - right
+    return peak + (min(0.5, max(-0.5, (right - left) / (2 * curvature))) if curvature > 0 else 0.0)
+
+
+def _carrier_hz(preamble: Phasors, rate_hz: float) -> float:
+    from scipy import fft
+
+    count = len(preamble)
+    power = power_of(fft.fft(preamble * _hann(count)))
+    line = strongest_line(power, 0, count)
+    if not 1.5 * power[round(line) % count] > _LEAST_CARRIER_SHARE * power.sum():
+        raise UnusableCaptureError("unreadable", "The burst does not begin with a first-generation beacon's carrier")
+    return (line / count - round(line / count)) * rate_hz
+
+
+@lru_cache(maxsize=4)
+def _hann(count: int) -> NDArray[np.float32]:
+    return (np.hanning(count) / count).astype(np.float32)
+
+
+def _shifted(samples: Phasors, cycles_per_sample: float) -> Phasors:
+    """The oscillator is the product of a slow and a fast one, which spares nearly all of the sines."""
+    turn = 2j * np.pi * cycles_per_sample
+    slow = np.exp(turn * np.arange(0, len(samples), _MIXER_ROW)).astype(np.complex64)
+    fast = np.exp(turn * np.arange(_MIXER_ROW)).astype(np.complex64)
+    shifted: Phasors = (slow[:, None] * fast).ravel()[: len(samples)]
+    shifted *= samples
+    return shifted
+
+
+def _decimated(samples: Phasors, factor: int) -> Phasors:
+    from scipy import signal
+
+    return np.asarray(signal.resample_poly(samples, 1, factor, padtype="edge"), dtype=np.complex64)

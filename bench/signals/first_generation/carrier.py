@@ -1,0 +1,107 @@
+"""The carrier's phase with the modulation taken out, and what it gives: frequencies and the two phase levels."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from bench.signals.findings import Estimate
+from bench.signals.first_generation.baseband import Reals
+from bench.signals.first_generation.demodulation import HalfBits
+
+_JOIN_SPANS = (4, 12, 32)
+"""Half-bits either side of the start of modulation over which the carrier's phase may be taken as straight."""
+_LEVEL_FLOOR_RAD = 1e-4
+_NOISE_FLOOR_RAD = 1e-6
+
+
+@dataclass(frozen=True)
+class Carrier:
+    """The phase that the unmodulated carrier would have had in each half-bit, and the settled levels about it."""
+
+    times_s: Reals
+    phases: Reals
+    noise_rad: float
+    positive: Estimate
+    negative: Estimate
+    first: int
+    """The first half-bit of the message."""
+
+    def offset_hz(self, start_s: float, length_s: float) -> Estimate | None:
+        """The least-squares slope of the phase in a window, or None if the burst does not fill the window."""
+        step_s = float(self.times_s[1] - self.times_s[0])
+        start, count = round((start_s - float(self.times_s[0])) / step_s + 0.5), round(length_s / step_s)
+        phases = self.phases[max(0, start) : max(0, start + count)]
+        if len(phases) < max(3, 0.9 * count):
+            return None
+        lever = np.arange(len(phases)) - (len(phases) - 1) / 2
+        spread, radians_to_hz = float(lever @ lever), 1 / (2 * math.pi * step_s)
+        return Estimate(float(lever @ phases) / spread * radians_to_hz, self.noise_rad / spread**0.5 * radians_to_hz)
+
+    def mean_offset_hz(self) -> float:
+        """Over the message."""
+        return float((self.phases[-1] - self.phases[self.first]) / (self.times_s[-1] - self.times_s[self.first])) / (
+            2 * math.pi
+        )
+
+
+def follow_carrier(halves: HalfBits) -> Carrier:
+    """Take each half-bit's level out of its phase, and join the result to the preamble's phase."""
+    first = halves.first
+    modulation, half_swing, fewest_settled = _modulation(halves)
+    phases = halves.phases.copy()
+    phases[first:] -= modulation
+    bends = phases[2:] - 2 * phases[1:-1] + phases[:-2]
+    bends = np.concatenate((bends[first // 4 : first - 3], bends[first:-1]))
+    noise_rad = math.sqrt(float(bends @ bends) / (6 * len(bends))) + _NOISE_FLOOR_RAD
+    middle = _step_at(phases, first, noise_rad)
+    phases[first:] -= middle.value
+    sigma = math.hypot(middle.sigma, noise_rad / math.sqrt(fewest_settled), _LEVEL_FLOOR_RAD)
+    positive, negative = (Estimate(middle.value + side * half_swing, sigma) for side in (1, -1))
+    return Carrier(halves.times_s(), phases, noise_rad, positive, negative, first)
+
+
+def _modulation(halves: HalfBits) -> tuple[Reals, float, int]:
+    """Each half-bit's phase about the middle of the settled levels; half their distance; how many show each level.
+
+    The second half of a double-width pulse has settled. Other half-bits follow an edge, whose tail or ringing has a
+    term of its own for each sign. The fit is to differences, which the carrier's wander hardly touches.
+    """
+    signs = halves.signs
+    terms = np.empty((4, len(signs)))
+    after_edge = np.concatenate(([True], signs[1:] != signs[:-1]))
+    terms[0], terms[1], terms[2] = signs, after_edge & (signs > 0), after_edge & (signs < 0)
+    terms[3] = np.arange(len(signs))
+    steps = terms[:, 1:] - terms[:, :-1]
+    phases = halves.phases[halves.first :]
+    # The slight ridge takes the levels as settled in a message that has no double-width pulse to show otherwise.
+    fit = np.linalg.solve(steps @ steps.T + np.diag((0, 1e-6, 1e-6, 0)), steps @ (phases[1:] - phases[:-1]))
+    settled = len(signs) // 2 - int(max(terms[1].sum(), terms[2].sum()))
+    return fit[:3] @ terms[:3], float(fit[0]), max(1, settled)
+
+
+def _step_at(phases: Reals, at: int, noise_rad: float) -> Estimate:
+    """The jump in an otherwise smooth phase.
+
+    A long span averages the noise, and a short one follows a wandering carrier. Each span is also tried all along
+    the burst, where there is no jump: what it reads there is its error, and the span with the least is used.
+    """
+    best = Estimate(0.0, math.inf)
+    for span in _JOIN_SPANS:
+        if span <= min(at, (len(phases) - at) // 4):
+            kernel = _step_kernel(span)
+            readings = np.correlate(phases, kernel)
+            elsewhere = np.concatenate((readings[at // 4 : max(0, at - 2 * span + 1)], readings[at:-1]))
+            variance = max(float(elsewhere @ elsewhere) / len(elsewhere), noise_rad**2 * float(kernel @ kernel))
+            if variance < best.sigma**2:
+                best = Estimate(float(readings[at - span]), math.sqrt(variance))
+    return best
+
+
+@cache
+def _step_kernel(span: int) -> Reals:
+    """The weights that give the height of a step in the middle of a straight line."""
+    lever = np.arange(-span, span) + 0.5
+    kernel: Reals = np.linalg.pinv(np.stack([lever > 0, np.ones(2 * span), lever], axis=1))[0]
+    return kernel

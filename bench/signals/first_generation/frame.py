@@ -1,0 +1,31 @@
+"""What the bits of a burst say, as findings."""
+
+from bench.signals.findings import Findings, Message
+from bench.signals.messages406 import decode_first
+from bench.signals.messages406.first import FRAME_SYNCS, LONG_BITS, SHORT_BITS
+
+SYNC_BITS = 15
+HEADER_BITS = 24
+
+
+def frame_sync(bits: list[int]) -> str:
+    return FRAME_SYNCS.get("".join(map(str, bits[SYNC_BITS:HEADER_BITS])), "invalid")
+
+
+def is_inverted(bits: list[int]) -> bool:
+    return 2 * sum(bits[:SYNC_BITS]) < SYNC_BITS
+
+
+def add_message(found: Findings, bits: list[int], time_s: float) -> None:
+    """The message and its findings. A long message that lacks check bits is not valid, unless a self-test cut it."""
+    found.values["406.frame_sync"] = sync = frame_sync(bits)
+    if len(bits) < SHORT_BITS:
+        found.values["406.bch_valid"] = False
+        found.unmeasured["406.hex_id"] = f"The message stops after {len(bits)} bits"
+        return
+    fields = decode_first(bits[: LONG_BITS if len(bits) >= LONG_BITS else SHORT_BITS])
+    whole = len(bits) >= LONG_BITS or not fields["format_flag"] or (sync == "self_test" and len(bits) == SHORT_BITS)
+    fields["valid"] = fields["valid"] and whole
+    found.values["406.bch_valid"] = fields["valid"]
+    found.values["406.hex_id"] = fields["hex_id_15"]
+    found.messages.append(Message("406", time_s, fields["valid"], fields))
