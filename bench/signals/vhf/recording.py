@@ -1,0 +1,143 @@
+"""A capture of any length and rate, read in checked pieces."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench.signals.findings import Samples, UnusableCaptureError
+
+Array = NDArray[Any]
+
+USABLE_BAND = 0.4
+"""A capture is taken as flat out to this share of its sample rate on either side of the centre."""
+TINY = 1e-30
+"""Keeps silence from dividing by zero."""
+LARGEST_SAMPLE = 1e12
+RAW_CHUNK = 1 << 20
+FILTER_REACH = 12
+"""Output samples on either side that the decimating filter draws on."""
+RAIL_SHARE = 0.01
+CORNER_RATIO = 1.03
+CARRIER_BLOCK_S = 0.015
+CARRIER_KURTOSIS = 1.4
+"""The mean of |x|⁴ over the squared mean of |x|² is 1 for a carrier and 2 for noise."""
+BARE_PHASE_RAD = 0.3
+
+
+class Piece(NamedTuple):
+    """Samples that overlap their neighbours; what begins from `from_s` up to `to_s` is this piece's to report."""
+
+    samples: Array
+    start_s: float
+    from_s: float
+    to_s: float
+
+    def owns(self, time_s: float) -> bool:
+        return self.from_s <= time_s < self.to_s
+
+
+class Recording:
+    """Samples in single precision. A capture at twice `enough_hz` or more is tuned to `tune_hz` and decimated."""
+
+    def __init__(
+        self, samples: Samples, rate_hz: float, *, iq: bool, least_hz: float, enough_hz: float, tune_hz: float = 0.0
+    ) -> None:
+        if not least_hz <= rate_hz < math.inf:
+            raise UnusableCaptureError("too-slow", f"the sample rate is {rate_hz:g} Hz; {least_hz:g} Hz is needed")
+        self._samples, self._iq = samples, iq
+        self._step = max(int(rate_hz // enough_hz), 1)
+        self.tuned_hz = tune_hz if self._step > 1 and abs(tune_hz) < USABLE_BAND * rate_hz else 0.0
+        self.rate_hz = rate_hz / self._step
+        self.size = len(samples) // self._step
+        self.duration_s = self.size / self.rate_hz
+
+    def require(self, least_s: float, what: str) -> None:
+        if self.duration_s < least_s:
+            message = f"the capture lasts {self.duration_s:.3g} s; {what} takes at least {least_s:.3g} s"
+            raise UnusableCaptureError("too-short", message)
+
+    def between(self, from_s: float, to_s: float) -> tuple[Array, float]:
+        """As much of a stretch as was captured, and the time of its first sample."""
+        start, stop = (min(max(round(time_s * self.rate_hz), 0), self.size) for time_s in (from_s, to_s))
+        if self._step == 1:
+            return self._raw(start, stop), start / self.rate_hz
+        chunk = max(RAW_CHUNK // self._step, 1)
+        parts = [self._decimated(first, min(first + chunk, stop)) for first in range(start, stop, chunk)]
+        return np.concatenate([self._raw(0, 0), *parts]), start / self.rate_hz
+
+    def pieces(self, length_s: float, before_s: float, after_s: float) -> Iterator[Piece]:
+        count = max(math.ceil((self.duration_s - after_s) / length_s), 1)
+        for index in range(count):
+            from_s, to_s = index * length_s, (index + 1) * length_s
+            samples, start_s = self.between(from_s - before_s, to_s + after_s)
+            yield Piece(samples, start_s, from_s if index else -math.inf, to_s if index < count - 1 else math.inf)
+
+    def refuse_clipping(self, from_s: float, to_s: float) -> None:
+        """Clipping squares off the circle that I and Q draw: samples pile up on both rails, and corners stand out."""
+        start, stop = (max(round(time_s * self.rate_hz), 0) * self._step for time_s in (from_s, to_s))
+        iq = self._raw(start, min(stop, start + RAW_CHUNK, len(self._samples)))
+        parts = iq.view(np.float32)
+        if len(parts) == 0:
+            return
+        high, low = parts.max(), parts.min()
+        on_rails = min(np.count_nonzero(parts == high), np.count_nonzero(parts == low)) / len(parts)
+        if on_rails > RAIL_SHARE and low < 0 < high and np.abs(iq).max() > CORNER_RATIO * max(high, -low):
+            raise UnusableCaptureError("clipped", "the samples are clipped; raise the reference level")
+
+    def nothing_found(self, what: str) -> UnusableCaptureError:
+        """Why an I/Q capture gave no message, from its strongest stretch of steady envelope."""
+        width = round(CARRIER_BLOCK_S * self.rate_hz)
+        strongest, strongest_mw = None, TINY
+        for piece in self.pieces(1.0, 0.0, CARRIER_BLOCK_S):
+            for first in range(0, len(piece.samples) - width + 1, width // 3):
+                block = piece.samples[first : first + width].astype(np.complex128)
+                power = np.abs(block) ** 2
+                if power.mean() > strongest_mw and np.mean(power**2) < CARRIER_KURTOSIS * power.mean() ** 2:
+                    strongest, strongest_mw = (block, piece.start_s + first / self.rate_hz), power.mean()
+        if strongest is None:
+            return UnusableCaptureError("no-signal", "no carrier stands above the noise")
+        block, time_s = strongest
+        self.refuse_clipping(time_s, time_s + CARRIER_BLOCK_S)
+        line_mw = np.max(np.abs(np.fft.fft(block, 8 * width) / width) ** 2)
+        if line_mw > math.exp(-(BARE_PHASE_RAD**2)) * carrier_and_noise(block)[0]:
+            return UnusableCaptureError("unmodulated", "there is a carrier, but it is not modulated")
+        return UnusableCaptureError("unreadable", f"there is a modulated carrier, but it holds no {what}")
+
+    def _raw(self, start: int, stop: int) -> Array:
+        found = np.asarray(self._samples[start:stop])
+        if not self._iq:
+            found = found.real
+        for part in (found.real, found.imag) if np.iscomplexobj(found) else (found,):
+            if len(part) and not -LARGEST_SAMPLE < float(part.min()) <= float(part.max()) < LARGEST_SAMPLE:
+                raise UnusableCaptureError("clipped", "some samples are out of range or not numbers")
+        return np.ascontiguousarray(found, dtype=np.complex64 if self._iq else np.float32)
+
+    def _decimated(self, start: int, stop: int) -> Array:
+        from scipy.signal import resample_poly
+
+        first, last = max(start - FILTER_REACH, 0), min(stop + FILTER_REACH, self.size)
+        raw = self._raw(first * self._step, last * self._step)
+        if self.tuned_hz:
+            cycles = np.arange(first * self._step, last * self._step) * (self.tuned_hz / self.rate_hz / self._step)
+            raw = raw * phasor(-2 * np.pi * (cycles % 1))
+        slower: Array = resample_poly(raw, 1, self._step, window=("kaiser", 7.0))
+        return slower[start - first : stop - first].astype(raw.dtype)
+
+
+def phasor(phase_rad: Array) -> Array:
+    """exp(j·phase) in single precision, many times faster than the complex exponential."""
+    single = phase_rad.astype(np.float32)
+    unit = np.empty(single.shape, np.complex64)
+    unit.real, unit.imag = np.cos(single), np.sin(single)
+    return unit
+
+
+def carrier_and_noise(iq: Array) -> tuple[float, float]:
+    """The power of a constant envelope and of the noise on it, from the second and fourth moments."""
+    power = np.abs(iq).astype(np.float64) ** 2
+    total = float(power.mean())
+    carrier = math.sqrt(max(total**2 - float(power.var()), 0.0))
+    return carrier, max(total - carrier, 0.0)
