@@ -1,0 +1,1 @@
+"""The virtual beacon: its messages, modulators and schedules."""

@@ -1,0 +1,117 @@
+"""The 121.5 and 243 MHz homing transmitter (ITU-R M.690), which gives way to the beacon's other signals."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from bench.simulator.beacon.emission import Emission, Span, Transmitter, from_db, gaps
+from bench.simulator.beacon.sweep import Sweep
+from bench.simulator.beacon.waveforms import Complex, Gate, Grid, phasor, phasor_of_turns
+from bench.simulator.numerics import uniform
+from bench.simulator.plant.rules import IDLE_A
+from bench.simulator.plant.state import Run
+from bench.simulator.plant.timeline import Timeline
+from bench.simulator.truth import Truth
+
+BASE_HZ = 121.5e6
+HARMONIC_HZ = 460e6
+DRIFT_PER_C = -0.12e-6
+DRIFT_PER_OVERVOLTAGE = 1e-6
+WANDER_PERIOD_S = 4.0
+FM_TONE_HZ = 1000.0
+
+_KEYING_RAMP_S = 0.2e-3
+_BURST_GUARD_S = 0.05
+_PACKET_GUARD_S = 2e-3
+_LOOK_AROUND_S = 0.01
+
+
+class Homer(Transmitter):
+    current_a = IDLE_A
+    scope_channel = 1
+    one_volt_dbm = 17.0
+
+    def __init__(self, truth: Truth, satellite: Transmitter | None, ais: Transmitter | None) -> None:
+        super().__init__(truth, "homing", truth.design.homing_hz)
+        self._satellite, self._ais = satellite, ais
+        self._sweep = Sweep(truth)
+        self._delay_s = truth.number("homing.start_s", 40.0 if truth.design.generation == 2 else 1.0)
+        self._on_s, self._off_s = truth.number("homing.on_s"), truth.number("homing.off_s", 0.65 if satellite else 0.0)
+        self._pause_s = truth.optional("homing.pause_s")
+        self._harmonic_dbm = truth.optional("homing.harmonic_dbm")
+        self._unsteady = bool(truth.number("homing.wander_hz") or truth.number("homing.fm_hz"))
+        if self._harmonic_dbm is not None:
+            self.frequencies_hz.append(HARMONIC_HZ)
+
+    def keyed(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
+        """Times on air are cut off a little outside the span."""
+        if run.self_test:
+            return
+        start_s, end_s = max(start_s - _LOOK_AROUND_S, run.start_s + self._delay_s), end_s + _LOOK_AROUND_S
+        silences = (quiet(run, start_s, end_s) for quiet in (self._off_times, self._pauses, self._packets))
+        for from_s, until_s in gaps(start_s, end_s, heapq.merge(*silences)):
+            if until_s - from_s > _KEYING_RAMP_S:
+                yield from_s, until_s
+
+    def emissions(self, run: Run, start_s: float, end_s: float, timeline: Timeline) -> Iterator[Emission]:
+        for from_s, until_s in self.keyed(run, start_s, end_s):
+            gate = Gate.between_half_amplitudes(from_s - run.start_s, until_s - run.start_s, _KEYING_RAMP_S)
+            for second in range(max(math.floor(gate.knots_s[0]), 0), math.ceil(gate.knots_s[-1])):
+                yield from self._second(run, gate, second, max(start_s, run.start_s + second), timeline)
+
+    def _second(self, run: Run, gate: Gate, second: int, seen_from_s: float, timeline: Timeline) -> Iterator[Emission]:
+        """The drift is held for a second and is a whole number of hertz, so the phase runs on without a break."""
+        held = timeline.conditions(run.start_s + second)
+        drift = DRIFT_PER_C * held.warming_c + DRIFT_PER_OVERVOLTAGE * held.overvoltage
+        power_mw = self.power_mw(timeline.conditions(seen_from_s))
+        for index, nominal_hz in enumerate(self.truth.design.homing_hz):
+            multiple = max(round(nominal_hz / BASE_HZ), 1)
+            emission = Emission(
+                origin_s=run.start_s,
+                gate=gate,
+                carrier_hz=nominal_hz + multiple * self.offset_hz + round(nominal_hz * drift),
+                power_mw=power_mw,
+                turns=uniform(self.truth.seed, "homer", run.number, index),
+                modulation=partial(self._modulation, multiple),
+                sweep=self._sweep,
+                detected=index == 0,
+                start_s=run.start_s + second,
+                end_s=run.start_s + (second + 1),
+            )
+            yield from self.with_spur(emission, self._sweep.mean_to_peak if self.truth.given("homing.spur_db") else 1)
+            if self._harmonic_dbm is not None and index == 0:
+                yield emission.line(HARMONIC_HZ, from_db(self._harmonic_dbm))
+
+    def _modulation(self, multiple: int, grid: Grid) -> Complex:
+        samples = self._sweep.envelope(grid, band_limited=True).astype(np.complex64)
+        if (phase_rad := self._sweep.phase_rad(grid)) is not None:
+            samples *= phasor(phase_rad)
+        if self._unsteady:
+            times_s, length_s = grid.times(), self.truth.number("homing.wander_s")
+            excursions, into_s = np.divmod(times_s, WANDER_PERIOD_S)
+            wandered_s = excursions * length_s + np.maximum(into_s - (WANDER_PERIOD_S - length_s), 0)
+            fm_turns = math.sqrt(2) * self.truth.number("homing.fm_hz") / FM_TONE_HZ / (2 * np.pi)
+            turns = self.truth.number("homing.wander_hz") * wandered_s
+            samples *= phasor_of_turns(multiple * (turns + fm_turns * np.sin(2 * np.pi * FM_TONE_HZ * times_s)))
+        return samples
+
+    def _off_times(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
+        if self._off_s:
+            first_s, cycle_s = run.start_s + self._delay_s, self._on_s + self._off_s
+            for cycle in range(math.floor((start_s - first_s) / cycle_s), math.ceil((end_s - first_s) / cycle_s)):
+                yield first_s + cycle * cycle_s + self._on_s, first_s + (cycle + 1) * cycle_s
+
+    def _pauses(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
+        if self._satellite and self._pause_s != 0:
+            reach_s = self._pause_s or _BURST_GUARD_S
+            for from_s, until_s in self._satellite.keyed(run, start_s - reach_s, end_s + reach_s):
+                guard_s = _BURST_GUARD_S if self._pause_s is None else (self._pause_s - (until_s - from_s)) / 2
+                yield from_s - guard_s, until_s + guard_s
+
+    def _packets(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
+        if self._ais:
+            for from_s, until_s in self._ais.keyed(run, start_s - _PACKET_GUARD_S, end_s + _PACKET_GUARD_S):
+                yield from_s - _PACKET_GUARD_S, until_s + _PACKET_GUARD_S

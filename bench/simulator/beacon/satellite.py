@@ -1,0 +1,112 @@
+"""What the two generations of 406 MHz transmitter share: keying, self-test, drift and leakage."""
+
+import heapq
+import itertools
+from abc import abstractmethod
+from collections.abc import Iterator
+from functools import partial
+
+from bench.simulator.beacon.emission import Emission, Span, Transmitter, from_db, gaps
+from bench.simulator.beacon.navigator import Navigator
+from bench.simulator.beacon.waveforms import Complex, Gate, Grid
+from bench.simulator.numerics import first_index, uniform
+from bench.simulator.plant.state import Run, State
+from bench.simulator.plant.timeline import Conditions, Timeline
+from bench.simulator.truth import Truth
+
+SELF_TEST_DELAY_S = 2.0
+SELF_TEST_SPACING_S = 5.0
+DRIFT_PER_OVERVOLTAGE = 1e-8
+
+_LEAK_RAMP_S = 1e-4
+
+
+class Satellite(Transmitter):
+    """A burst's time is that of its 90 % power point."""
+
+    current_a = 1.6
+    scope_channel = 2
+    one_volt_dbm = 37.0
+    half_width_hz: float
+
+    def __init__(self, truth: Truth, navigator: Navigator, length_s: float, rise_s: float, fall_s: float) -> None:
+        super().__init__(truth, "406", (truth.design.satellite_hz,))
+        self.navigator = navigator
+        self.length_s = truth.number("406.burst_s", length_s)
+        self.gate = Gate.between_90_percent(self.length_s, rise_s, fall_s)
+        self._stuck_s = max(truth.number("406.stuck"), self.length_s)
+        self._stuck_gate = Gate.between_90_percent(self._stuck_s, rise_s, fall_s)
+        self._leak_dbm = truth.optional("406.leak_dbm")
+
+    @abstractmethod
+    def delay_s(self, run_number: int, index: int) -> float:
+        """From activation to a burst."""
+
+    @abstractmethod
+    def modulation(self, run: Run, index: int, state: State, grid: Grid) -> Complex: ...
+
+    def instability(self, run: Run, index: int) -> float:
+        """A burst's own fractional frequency error."""
+        return 0.0
+
+    def time_s(self, run: Run, index: int) -> float:
+        if run.self_test:
+            return run.start_s + SELF_TEST_DELAY_S + index * SELF_TEST_SPACING_S
+        return run.start_s + self.delay_s(run.number, index)
+
+    def keyed(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
+        for index, time_s in self._bursts(run, start_s, end_s):
+            yield time_s, time_s + (self.length_s if index else self._stuck_s)
+
+    def emissions(self, run: Run, start_s: float, end_s: float, timeline: Timeline) -> Iterator[Emission]:
+        bursts = self._burst_emissions(run, start_s, end_s, timeline)
+        if self._leak_dbm is None or run.self_test:
+            return bursts
+        leaks = self._leaks(run, start_s, end_s, timeline, from_db(self._leak_dbm))
+        return heapq.merge(bursts, leaks, key=lambda emission: emission.start_s)
+
+    def marks_self_test(self, run: Run) -> bool:
+        return run.self_test and self.truth.flag("406.self_test_sync")
+
+    def spoiled(self, bits: str) -> str:
+        if not self.truth.given("406.bad_bit"):
+            return bits
+        index = self.truth.whole("406.bad_bit") - 1
+        return bits[:index] + "10"[int(bits[index])] + bits[index + 1 :]
+
+    def _bursts(self, run: Run, start_s: float, end_s: float) -> Iterator[tuple[int, float]]:
+        """Numbers and times. Those that fall due while the first is stuck on are lost."""
+        lead_s, first_ends_s = self.gate.knots_s[0], self.time_s(run, 0) + self._stuck_gate.knots_s[-1]
+        from_s = max(start_s - self.gate.knots_s[-1], first_ends_s)
+        later = itertools.count(first_index(partial(self.time_s, run), from_s))
+        for index in itertools.chain([0] if start_s < first_ends_s else [], later):
+            time_s = self.time_s(run, index)
+            if time_s + lead_s > end_s or (run.self_test and index >= self.truth.whole("406.self_test_bursts")):
+                return
+            yield index, time_s
+
+    def _burst_emissions(self, run: Run, start_s: float, end_s: float, timeline: Timeline) -> Iterator[Emission]:
+        for index, time_s in self._bursts(run, start_s, end_s):
+            conditions = timeline.conditions(time_s)
+            emission = Emission(
+                origin_s=time_s,
+                gate=self.gate if index else self._stuck_gate,
+                carrier_hz=self._carrier_hz(conditions, self.instability(run, index)),
+                power_mw=self.power_mw(conditions),
+                turns=uniform(self.truth.seed, "406", run.number, index),
+                modulation=partial(self.modulation, run, index, conditions.state),
+                half_width_hz=self.half_width_hz,
+            )
+            yield from self.with_spur(emission)
+
+    def _leaks(self, run: Run, start_s: float, end_s: float, timeline: Timeline, power_mw: float) -> Iterator[Emission]:
+        carrier_hz = self._carrier_hz(timeline.conditions(run.start_s), 0.0)
+        for from_s, until_s in gaps(start_s - 1, end_s + 1, self.keyed(run, start_s - 1, end_s + 1)):
+            gate = Gate.between_half_amplitudes(from_s - run.start_s, until_s - run.start_s, _LEAK_RAMP_S)
+            yield Emission(run.start_s, gate, carrier_hz, power_mw)
+
+    def _carrier_hz(self, conditions: Conditions, instability: float) -> float:
+        thermal = self.truth.number("406.drift_per_c") * conditions.warming_c
+        drift = thermal + DRIFT_PER_OVERVOLTAGE * conditions.overvoltage + instability
+        pull_hz = self.truth.number("beacon.load_pull_hz") if conditions.state.load == "mismatch" else 0.0
+        return self.truth.design.satellite_hz * (1 + drift) + self.offset_hz + pull_hz

@@ -1,0 +1,59 @@
+"""From the beacon's output to the analyzer's input, by cable or through the air."""
+
+import math
+
+import numpy as np
+
+from bench.simulator.installation import ANTENNA_FACTOR_DB, ATTENUATOR_DB, CABLE_LOSS_DB, RANGE_M
+from bench.simulator.numerics import normal
+from bench.simulator.plant.state import State
+from bench.simulator.truth import Truth
+
+CONDUCTED_SIGMA_DB = 0.05
+RADIATED_SIGMA_DB = 0.25
+BEST_VHF_ELEVATION_DEG = 10.0
+
+_UHF_FROM_HZ = 300e6
+_LOAD_LOSS_DB = {"matched": 0.0, "mismatch": 10 * math.log10(4 / 3), "open": 30.0, "short": 30.0}
+_CROSS_POLAR_FLOOR = 1e-3
+_FIELD_TO_POWER_DB = 10 * math.log10(30 / 50)
+"""E = √(30·EIRP)/d, and the receiver takes V²/50 Ω."""
+
+
+class Path:
+    def __init__(self, truth: Truth) -> None:
+        self._truth = truth
+        self._conducted_error_db = CONDUCTED_SIGMA_DB * normal(truth.seed, "conducted")
+        self._radiated_error_db = RADIATED_SIGMA_DB * normal(truth.seed, "radiated")
+        self._cable = np.array(list(CABLE_LOSS_DB.items())).T.copy()
+        self._antenna_factor = np.array(list(ANTENNA_FACTOR_DB.items())).T.copy()
+
+    def gain(self, frequency_hz: float, state: State, time_s: float) -> float:
+        """As a ratio of powers."""
+        if state.connection == "conducted":
+            gain_db = self._conducted_error_db - ATTENUATOR_DB - _LOAD_LOSS_DB[state.load]
+        else:
+            gain_db = self._radiated_error_db + self._radiated_db(frequency_hz, state, time_s)
+        return math.pow(10, (gain_db - np.interp(frequency_hz, *self._cable)) / 10)
+
+    def _radiated_db(self, frequency_hz: float, state: State, time_s: float) -> float:
+        if state.elevation_deg is None:
+            height_m = state.mast.at(time_s) / 100
+            elevation_deg, distance_m = math.degrees(math.atan2(height_m, RANGE_M)), math.hypot(height_m, RANGE_M)
+        else:
+            elevation_deg, distance_m = state.elevation_deg, RANGE_M
+        tilt_rad = math.radians(self._truth.number("antenna.tilt_deg"))
+        polarization = max(math.cos(tilt_rad) if state.vertical else math.sin(tilt_rad), _CROSS_POLAR_FLOOR)
+        return (
+            self._antenna_dbi(frequency_hz, state.turntable.at(time_s), elevation_deg)
+            + 20 * math.log10(polarization / distance_m)
+            + _FIELD_TO_POWER_DB
+            - float(np.interp(frequency_hz, *self._antenna_factor))
+        )
+
+    def _antenna_dbi(self, frequency_hz: float, azimuth_deg: float, elevation_deg: float) -> float:
+        ripple_db = self._truth.number("antenna.ripple_db") / 2 * math.cos(2 * math.radians(azimuth_deg))
+        if frequency_hz >= _UHF_FROM_HZ:
+            return self._truth.number("antenna.gain_dbi") + ripple_db
+        lobe_db = 20 * math.log10(math.cos(math.radians(elevation_deg - BEST_VHF_ELEVATION_DEG)))
+        return self._truth.number("antenna.homing_gain_dbi") + ripple_db + lobe_db

@@ -1,0 +1,74 @@
+"""The simulated laboratory with a beacon in it: what the instrument emulators are wired to."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bench.simulator.beacon.assembly import Beacon
+from bench.simulator.design import Design
+from bench.simulator.path import Path
+from bench.simulator.plant import hands
+from bench.simulator.plant.controls import Chamber, Motor, SupplyOutput
+from bench.simulator.plant.rules import Rules
+from bench.simulator.plant.state import BEACON_OUTPUT, GNSS_OUTPUT, RELAY_OUTPUT, State
+from bench.simulator.plant.timeline import Timeline
+from bench.simulator.ports import Output, Time
+from bench.simulator.rf import Rf
+from bench.simulator.scope import Scope
+from bench.simulator.truth import Truth
+
+TURNTABLE_DEG = (0.0, 360.0)
+MAST_CM = (20.0, 400.0)
+
+
+class World:
+    """A `Room`. It is not safe for two threads at once."""
+
+    def __init__(self, design: Design, clock: Time, seed: int, settings: Mapping[str, str]) -> None:
+        """Raises ValueError for a design or setting that cannot be built."""
+        truth = Truth(design, seed, settings)
+        self._beacon = Beacon(truth)
+        self._timeline = timeline = Timeline(clock, Rules(truth, self._beacon.next_overload_s), design.nominal_v)
+        self.clock = clock
+        self.rf = Rf(self._beacon, timeline, Path(truth))
+        self.scope = Scope(self._beacon, timeline)
+        self.climate = Chamber(timeline)
+        self.turntable = Motor(timeline, "turntable", TURNTABLE_DEG)
+        self.mast = Motor(timeline, "mast", MAST_CM)
+        self._outputs = {
+            channel: SupplyOutput(timeline, channel, self._beacon_current_a)
+            for channel in (GNSS_OUTPUT, BEACON_OUTPUT, RELAY_OUTPUT)
+        }
+
+    @property
+    def antenna_vertical(self) -> bool:
+        return self._timeline.state.vertical
+
+    @antenna_vertical.setter
+    def antenna_vertical(self, vertical: bool) -> None:
+        self._timeline.change(vertical=vertical)
+
+    def output(self, channel: int) -> Output:
+        if channel not in self._outputs:
+            raise ValueError(f"the supply has outputs 1 to 3, not {channel}")
+        return self._outputs[channel]
+
+    def operate(self, action: str, value: str | float | None = None) -> None:
+        """The operator's hands; `hands.ACTIONS` lists what they can do."""
+        hands.operate(self._timeline, action, value)
+
+    def transmitting(self) -> bool:
+        """Whether the beacon is activated and working, be it in a burst or between two."""
+        state = self._timeline.state
+        return state.active and state.working_run is not None
+
+    def snapshot(self) -> dict[str, Any]:
+        """Plain JSON from which a world of the same design, seed and settings goes on as this one would."""
+        return self._timeline.state.to_json()
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
+        """The clock may have moved on since the snapshot: the world has then run on unattended."""
+        self._timeline.restart(State.from_json(dict(snapshot)))
+
+    def _beacon_current_a(self) -> float:
+        run = self._timeline.state.working_run
+        return self._beacon.current_a(run, self.clock.now_s()) if run else 0.0
