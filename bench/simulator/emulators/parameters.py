@@ -100,16 +100,19 @@ class Stepped(Number):
         return next(candidate for candidate in candidates if candidate >= value * (1 - 1e-9))
 
 
+def short_form(keyword: str) -> str:
+    return "".join(letter for letter in keyword if not letter.islower())
+
+
 class Choice:
     """One of some keywords, written as manuals do (`IMMediate`). Either form is read as the short one."""
 
     def __init__(self, *keywords: str) -> None:
-        self._keywords = keywords
+        self.long_forms = {short_form(keyword): keyword.upper() for keyword in keywords}
 
     def parse(self, text: str) -> str:
-        for keyword in self._keywords:
-            short = "".join(letter for letter in keyword if not letter.islower())
-            if text.upper() in (short, keyword.upper()):
+        for short, long in self.long_forms.items():
+            if text.upper() in (short, long):
                 return short
         raise ScpiError(Problem.ILLEGAL_VALUE)
 

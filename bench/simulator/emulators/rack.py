@@ -82,14 +82,6 @@ class Rack:
             self.close()
             raise
 
-    def settle(self) -> None:
-        """Return once every command already sent has been carried out. Call it without holding `lock`.
-
-        A command with no reply is still on its way when the client goes on. A virtual clock that calls this before it
-        advances has such a command take effect at the time it was sent, on every run.
-        """
-        self._server.settle()
-
     def close(self) -> None:
         self._server.close()
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
 from bench.simulator.emulators.device import Device, Wiring
-from bench.simulator.emulators.parameters import Kind, Number, Problem, ScpiError, Whole, require
+from bench.simulator.emulators.parameters import Choice, Kind, Number, Problem, ScpiError, Whole, require, short_form
 
 Reply = str | bytes | bool | int | float | None
 Handler = Callable[..., Reply]
@@ -66,7 +66,7 @@ class Setting:
 
     def _read(self, device: "ScpiDevice", *suffixes: int) -> Reply:
         value: Reply = getattr(*self._locate(device, suffixes))
-        return value
+        return self.kind.long_forms[str(value)] if device.verbose and isinstance(self.kind, Choice) else value
 
     def _locate(self, device: "ScpiDevice", suffixes: Sequence[int]) -> tuple[object, str]:
         *owners, name = self.path.split(".")
@@ -86,6 +86,9 @@ class ScpiDevice(Device):
     CLIPS_TO_RANGE: ClassVar[bool] = False
     """Whether a number out of range sets the nearest limit, besides queueing its error."""
     SUFFIX_LEFT_OUT: ClassVar[int] = 1
+
+    verbose = False
+    """Whether keywords in replies have their long form."""
 
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
@@ -283,6 +286,5 @@ def _compile(header: str) -> re.Pattern[str]:
 
 def _forms(keyword: str) -> tuple[str, str]:
     """A keyword's short and long form. A suffix of 1 may be left out."""
-    short = "".join(letter for letter in keyword if not letter.islower())
     optional = "?" if keyword.endswith("1") else ""
-    return short + optional, keyword.upper() + optional
+    return short_form(keyword) + optional, keyword.upper() + optional

@@ -3,13 +3,11 @@
 import contextlib
 import logging
 import math
-import select
 import selectors
 import socket
 import struct
 import sys
 import threading
-import time
 from collections.abc import Sequence
 
 from bench.simulator.emulators.device import Device
@@ -19,8 +17,6 @@ from bench.simulator.ports import Time
 HOST = "127.0.0.1"
 _LONGEST_LINE = 1 << 16
 _WAIT_SLICE_S = 0.25
-_SETTLE_POLL_S = 2e-5
-_SETTLE_LIMIT_S = 2.0
 
 _log = logging.getLogger(__name__)
 
@@ -58,7 +54,6 @@ class _Link(threading.Thread):
     def __init__(self, connection: socket.socket, device: Device, chassis: Chassis, lock: threading.RLock) -> None:
         super().__init__(name=f"emulator {type(device).__name__}", daemon=True)
         self.connection = connection
-        self.busy = False
         self._device = device
         self._chassis = chassis
         self._lock = lock
@@ -77,24 +72,16 @@ class _Link(threading.Thread):
         except Exception:
             _log.exception("%s failed, and closed its link", self.name)
         finally:
-            self.busy = False
             self._reset()
 
     def _serve(self) -> None:
         unfinished = b""
-        # Peeking first means that a command is at every moment either unread or marked busy, which `settle` relies on.
-        while self.connection.recv(1, socket.MSG_PEEK):
-            self.busy = True
-            *lines, unfinished = (unfinished + self.connection.recv(_LONGEST_LINE)).split(self._device.COMMAND_END)
+        while received := self.connection.recv(_LONGEST_LINE):
+            *lines, unfinished = (unfinished + received).split(self._device.COMMAND_END)
             if len(unfinished) > _LONGEST_LINE:
                 raise _HangUpError
-            replies = []
-            try:
-                for line in lines:
-                    replies.append(self._answer(line.decode("latin-1").strip()))
-            finally:
-                self.busy = False
-                for reply in filter(None, replies):
+            for line in lines:
+                if reply := self._answer(line.decode("latin-1").strip()):
                     self.connection.sendall(reply)
 
     def _answer(self, line: str) -> bytes:
@@ -162,14 +149,6 @@ class Server:
         finally:
             self.lock.acquire()
 
-    def settle(self) -> None:
-        """Return once every command already sent has been carried out."""
-        if isinstance(threading.current_thread(), _Link):
-            return
-        deadline_s = time.monotonic() + _SETTLE_LIMIT_S
-        while self._has_work() and time.monotonic() < deadline_s:
-            time.sleep(_SETTLE_POLL_S)
-
     def close(self) -> None:
         if self._closing:
             return
@@ -185,15 +164,6 @@ class Server:
                 link.connection.shutdown(socket.SHUT_RDWR)
         for link in self._links:
             link.join()
-
-    def _has_work(self) -> bool:
-        links = self._links
-        connections = [link.connection for link in links if link.connection.fileno() >= 0]
-        try:
-            unread = connections and select.select(connections, [], [], 0)[0]
-        except (OSError, ValueError):  # One was closed meanwhile, or its number is too high for select.
-            unread = []
-        return bool(unread) or any(link.busy for link in links)
 
     def _accept(self) -> None:
         while True:

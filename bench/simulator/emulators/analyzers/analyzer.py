@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.simulator.emulators.analyzers.receiver import Receiver
+from bench.simulator.emulators.analyzers.receiver import Range, Receiver
 from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ, RBW, Setup
 from bench.simulator.emulators.analyzers.sweeps import Powers, settling_s
 from bench.simulator.emulators.device import LONGEST_TRIGGER_WAIT_S, TIME_SLACK_S, TRIGGER_POLL_S, Wiring
@@ -87,6 +87,9 @@ class Analyzer(ScpiDevice):
         """What the settings make a record wait for."""
         raise NotImplementedError
 
+    def input_range(self) -> Range:
+        return Range.of_reference(self.setup.reference_dbm)
+
     @property
     def swept(self) -> Setup:
         require(not self.setup.iq, Problem.UNDEFINED_HEADER)
@@ -160,7 +163,7 @@ class Analyzer(ScpiDevice):
     def overloaded(self) -> bool:
         now_s, setup = self.now_s(), self.setup
         return self.wiring.faults.overload.touch(now_s, now_s) or self.receiver.too_strong(
-            setup.center_hz, setup.band_hz, setup.reference_dbm, now_s
+            setup.center_hz, setup.band_hz, self.input_range(), now_s
         )
 
     def was_overloaded(self) -> bool:
@@ -193,7 +196,7 @@ class Analyzer(ScpiDevice):
             self._run = _Run(None, now_s, self._duration_s(), start_s=now_s)
             return
         self._run = _Run(trigger, now_s - min(trigger.delay_s, 0), self._duration_s(), start_s=None)
-        if self.receiver.noise_reaches(trigger.level_dbm, self.setup.band_hz, self.setup.reference_dbm):
+        if self.receiver.noise_reaches(trigger.level_dbm, self.setup.band_hz, self.input_range()):
             self._run.start_s = self._run.ready_s + trigger.delay_s
 
     @command(":ABORt")
@@ -253,10 +256,10 @@ class Analyzer(ScpiDevice):
         self._recorded_s = self.now_s()
         if setup.iq:
             self._iq_volts = self.receiver.capture(
-                setup.center_hz, setup.rate_hz, start_s, setup.samples, setup.reference_dbm, self.MILLIWATT_V
+                setup.center_hz, setup.rate_hz, start_s, setup.samples, self.input_range(), self.MILLIWATT_V
             )
             return
-        trace_dbm = self.receiver.trace_dbm(setup.sweep(start_s), setup.reference_dbm)
+        trace_dbm = self.receiver.trace_dbm(setup.sweep(start_s), self.input_range())
         if self._trace_dbm is not None and setup.trace_mode != "WRIT":
             trace_dbm = (np.maximum if setup.trace_mode == "MAXH" else np.minimum)(trace_dbm, self._trace_dbm)
         self._trace_dbm = trace_dbm

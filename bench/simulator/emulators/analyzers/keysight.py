@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bench.simulator.emulators.analyzers.analyzer import Analyzer, Trigger
+from bench.simulator.emulators.analyzers.receiver import Range
 from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ, Setup
 from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, Whole, require
 from bench.simulator.emulators.scpi import Setting, command
@@ -63,6 +64,10 @@ class KeysightXSeries(Analyzer):
         self.reference_type = "INT"
         super().power_cycle()
 
+    def input_range(self) -> Range:
+        """The I/Q mode is ranged by the attenuator alone."""
+        return Range.of_attenuator(self.setup.attenuation_db) if self.setup.iq else super().input_range()
+
     def trigger(self) -> Trigger | None:
         setup = self.setup
         if setup.source == "IMM":
@@ -89,7 +94,11 @@ class KeysightXSeries(Analyzer):
     def _mode_catalog(self) -> str:
         return '"SA 1, BASIC 8"'
 
-    @command(":CONFigure?", ":CONFigure:CATalog?")
+    @command(":CONFigure:CATalog?")
+    def _measurement_catalog(self) -> str:
+        return f'"{self._measurement()}"'
+
+    @command(":CONFigure?")
     def _measurement(self) -> str:
         return "WAV" if self.setup.iq else "SAN"
 

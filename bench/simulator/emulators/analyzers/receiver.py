@@ -1,7 +1,7 @@
 """An analyzer's hardware: its own gain and frequency errors, its noise, and its converter's full scale."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ _EXTERNAL_ERROR, _INTERNAL_ERROR, _UNLOCKED_ERROR = 1e-8, 1e-7, 5e-6
 _NOISE_BELOW_REFERENCE_DB, _NOISE_FLOOR_DBM_PER_HZ = 120.0, -150.0
 _NOISE_PEAKS_DB = 10.0
 _HEADROOM_DB = 3.0
+_MIXER_DBM = -10.0
 _NOISE_BANDWIDTH_RBWS = 1.0645
 _FAULT_COMPRESSION = 0.25
 _INSTANT_S = 1e-3
@@ -24,8 +25,21 @@ def _mw(level_dbm: float) -> float:
     return math.pow(10, level_dbm / 10)
 
 
-def _noise_mw(reference_dbm: float, bandwidth_hz: float) -> float:
-    return _mw(max(reference_dbm - _NOISE_BELOW_REFERENCE_DB, _NOISE_FLOOR_DBM_PER_HZ)) * bandwidth_hz
+@dataclass(frozen=True)
+class Range:
+    """The strongest input that is not clipped, and the noise that goes with it."""
+
+    full_scale_mw: float
+    noise_mw_per_hz: float
+
+    @classmethod
+    def of_reference(cls, reference_dbm: float) -> "Range":
+        noise_dbm_per_hz = max(reference_dbm - _NOISE_BELOW_REFERENCE_DB, _NOISE_FLOOR_DBM_PER_HZ)
+        return cls(_mw(reference_dbm + _HEADROOM_DB), _mw(noise_dbm_per_hz))
+
+    @classmethod
+    def of_attenuator(cls, attenuation_db: float) -> "Range":
+        return cls(_mw(_MIXER_DBM + attenuation_db + _HEADROOM_DB), _mw(_NOISE_FLOOR_DBM_PER_HZ + attenuation_db))
 
 
 class Receiver:
@@ -38,48 +52,48 @@ class Receiver:
         self.clipped = False
         """Set by a record that was too strong, until someone clears it."""
 
-    def too_strong(self, center_hz: float, bandwidth_hz: float, reference_dbm: float, now_s: float) -> bool:
+    def too_strong(self, center_hz: float, bandwidth_hz: float, limits: Range, now_s: float) -> bool:
         peak_mw = self._rf.peak_mw(center_hz, bandwidth_hz, now_s - _INSTANT_S, _INSTANT_S, 1)[0]
-        return bool(peak_mw * _mw(self._gain_db) > _mw(reference_dbm + _HEADROOM_DB))
+        return bool(peak_mw * _mw(self._gain_db) > limits.full_scale_mw)
 
     def rising_edge_s(
         self, center_hz: float, bandwidth_hz: float, level_dbm: float, after_s: float, until_s: float
     ) -> float | None:
         return self._rf.rising_edge_s(center_hz, bandwidth_hz, level_dbm - self._gain_db, after_s, until_s)
 
-    def noise_reaches(self, level_dbm: float, bandwidth_hz: float, reference_dbm: float) -> bool:
+    def noise_reaches(self, level_dbm: float, bandwidth_hz: float, limits: Range) -> bool:
         """Whether a trigger at this level fires on the receiver's own noise."""
-        return _mw(level_dbm - _NOISE_PEAKS_DB) < _noise_mw(reference_dbm, bandwidth_hz)
+        return _mw(level_dbm - _NOISE_PEAKS_DB) < limits.noise_mw_per_hz * bandwidth_hz
 
     def capture(
-        self, center_hz: float, rate_hz: float, start_s: float, count: int, reference_dbm: float, volts: float
+        self, center_hz: float, rate_hz: float, start_s: float, count: int, limits: Range, volts: float
     ) -> NDArray[np.complex64]:
         """I/Q samples, in which one milliwatt has the magnitude `volts`."""
         end_s = start_s + count / rate_hz
         samples = self._rf.iq(center_hz * self._tuning(start_s, end_s), rate_hz, start_s, count)
         parts = samples.view(np.float32)
         parts *= np.float32(volts * math.sqrt(_mw(self._gain_db)))
-        full_scale = volts * math.sqrt(_mw(reference_dbm + _HEADROOM_DB))
+        full_scale = volts * math.sqrt(limits.full_scale_mw)
         largest_part = max(float(parts.max()), -float(parts.min()))
         if largest_part and self._faults.overload.touch(start_s, end_s):
             full_scale = min(full_scale, largest_part * math.sqrt(_FAULT_COMPRESSION))
         if largest_part * math.sqrt(2) > full_scale and (magnitudes := np.abs(samples)).max() > full_scale:
             samples *= np.float32(full_scale) / np.maximum(magnitudes, np.float32(full_scale))
             self.clipped = True
-        add_noise(parts, volts * math.sqrt(_noise_mw(reference_dbm, rate_hz) / 2), self._rng)
+        add_noise(parts, volts * math.sqrt(limits.noise_mw_per_hz * rate_hz / 2), self._rng)
         return samples
 
-    def trace_dbm(self, sweep: Sweep, reference_dbm: float) -> Powers:
+    def trace_dbm(self, sweep: Sweep, limits: Range) -> Powers:
         end_s = sweep.start_s + sweep.duration_s
         tuned = replace(sweep, low_hz=sweep.low_hz * self._tuning(sweep.start_s, end_s))
         power_mw = detected_mw(self._rf, tuned) * _mw(self._gain_db)
-        full_scale_mw = _mw(reference_dbm + _HEADROOM_DB)
+        full_scale_mw = limits.full_scale_mw
         if self._faults.overload.touch(sweep.start_s, end_s):
             full_scale_mw = min(full_scale_mw, power_mw.max() * _FAULT_COMPRESSION)
         # The converter comes before the resolution filter, so it is the whole signal that overloads it.
         peak_mw = self._rf.peak_mw(sweep.center_hz, sweep.width_hz + sweep.rbw_hz, sweep.start_s, sweep.duration_s, 1)
         self.clipped |= bool(max(power_mw.max(), peak_mw[0] * _mw(self._gain_db)) > full_scale_mw)
-        noise_mw = _noise_mw(reference_dbm, sweep.rbw_hz * _NOISE_BANDWIDTH_RBWS)
+        noise_mw = limits.noise_mw_per_hz * sweep.rbw_hz * _NOISE_BANDWIDTH_RBWS
         return 10 * np.log10(self._with_noise(np.minimum(power_mw, full_scale_mw), noise_mw, sweep))
 
     def _tuning(self, start_s: float, end_s: float) -> float:

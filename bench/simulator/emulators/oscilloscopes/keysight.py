@@ -68,6 +68,19 @@ class KeysightInfiniiVision(Oscilloscope):
     def middle_v(self, channel: Channel) -> float:
         return channel.offset_v
 
+    @command(":CHANnel#?")
+    def _channel_summary(self, number: int) -> str:
+        channel = self.channel(number)
+        return (
+            f":CHAN{number}:RANG {channel.range_v:+.5E};OFFS {channel.offset_v:+.5E};COUP {channel.coupling};"
+            f"IMP {channel.impedance};DISP {channel.on:d};BWL {channel.bandwidth_limited:d};INV {channel.inverted:d};"
+            f'LAB "{number}";UNIT VOLT;PROB {channel.probe:+.5E};PROB:SKEW +0.00E+00;STYP SING'
+        )
+
+    @command(":TIMebase?")
+    def _time_base_summary(self) -> str:
+        return f":TIM:MODE MAIN;REF {self.reference};MAIN:RANG {self.screen_s:+.5E};POS {self.position_s:+.5E}"
+
     @command(":RUN")
     def _run_freely(self) -> None:
         self.run()

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.simulator.emulators.oscilloscopes.digitizer import CHANNELS, TIME_BASE, Channel, Oscilloscope, Record
-from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, Whole, block, comma_list, require
+from bench.simulator.emulators.oscilloscopes.digitizer import CHANNELS, Channel, Oscilloscope, Record
+from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, Stepped, Whole, block, comma_list, require
 from bench.simulator.emulators.scpi import Setting, command
 
 _LONGEST_RECORD = 62_500_000
@@ -33,7 +33,7 @@ class TektronixMso(Oscilloscope):
         Setting(":CH#:COUPling", "channel.coupling", Choice("AC", "DC")),
         Setting(":CH#:TERmination", "channel.impedance", Number(50, 1e6)),
         Setting(":HORizontal:MODe", "horizontal_mode", Choice("AUTO", "MANual")),
-        Setting(":HORizontal[:MODe]:SCAle", "division_s", TIME_BASE),
+        Setting(":HORizontal[:MODe]:SCAle", "division_s", Stepped(2e-10, 1000, steps=(1, 2, 4))),
         Setting(":HORizontal[:MODe]:RECOrdlength", "record_length", Whole(1000, _LONGEST_RECORD)),
         Setting(":HORizontal:POSition", "before_percent", Number(0, 100)),
         Setting(":HORizontal:DELay:MODe", "delayed", SWITCH),
@@ -61,7 +61,8 @@ class TektronixMso(Oscilloscope):
         for channel in self.channels:
             channel.impedance = 1e6
         self.trigger_source = self.data_source = "CH1"
-        self.trigger_slope, self.acquisition_type, self.stop_after = "RIS", "SAM", "RUNST"
+        self.trigger_kind, self.trigger_slope = "EDG", "RIS"
+        self.acquisition_type, self.stop_after = "SAM", "RUNST"
         self.horizontal_mode, self._manual_length = "AUTO", _AUTOMATIC_RECORD
         self.before_percent, self.delayed = 50.0, False
         self.encoding, self.width = "RIB", 1
@@ -160,6 +161,10 @@ class TektronixMso(Oscilloscope):
         record = self.record()
         points = min(record.depth, _CLIP_CHECK_POINTS)
         return bool(np.abs(self.steps(record, number, points, range(points), _RAILS)).max() == _RAILS[1])
+
+    @command(":DATa:SOUrce:AVAILable?")
+    def _sources(self) -> str:
+        return ",".join(f"CH{number}" for number, channel in enumerate(self.channels, 1) if channel.on) or "NONE"
 
     @command(":WFMOutpre:NR_Pt?")
     def _points_sent(self) -> int:
