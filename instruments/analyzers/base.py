@@ -58,7 +58,7 @@ class SweptAnalyzer(ScpiDriver):
         return Trace(x.copy(), level_dbm.astype(np.float64))
 
     def check_readings(self, values: NDArray[Any], what: str) -> None:
-        if not (-NOT_A_NUMBER < values.min() and values.max() < NOT_A_NUMBER):
+        if not (values.min() > -NOT_A_NUMBER and values.max() < NOT_A_NUMBER):
             raise self.link.error(f"the {what} holds values that are not numbers")
 
 

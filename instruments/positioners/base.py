@@ -50,8 +50,8 @@ class PositionerDriver(Driver, ABC):
     def is_vertical(self) -> bool: ...
 
     @abstractmethod
-    def stop(self) -> None:
-        """Stop every axis, and get a reply."""
+    def make_safe(self) -> None:
+        """Stop every axis, through `insist`."""
 
     def turn_to(self, azimuth_deg: float) -> float:
         if not 0 <= azimuth_deg <= 360:
@@ -76,9 +76,6 @@ class PositionerDriver(Driver, ABC):
             if self.is_vertical() != vertical:
                 raise self.link.error(f"the antenna did not turn {polarization}")
 
-    def make_safe(self) -> None:
-        self.insist(self.stop)
-
     def _move(self, axis: Axis, target: float, tolerance: float, unit: str) -> float:
         with self._stopped_on_failure():
             self.seek(axis, target)
@@ -98,7 +95,7 @@ class PositionerDriver(Driver, ABC):
 
     @contextlib.contextmanager
     def _stopped_on_failure(self) -> Iterator[None]:
-        """Motion carries on when the link drops or Ctrl-C is pressed, so the stop is sent over a new link if need be."""
+        """Motion carries on after a lost link or Ctrl-C, so the stop goes over a new link if need be."""
         self.link.check_open()
         try:
             yield

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from instruments.driver import Driver
 from instruments.positioners.base import Axis, PositionerDriver
+from instruments.roles import Identity
 from instruments.transport import Link
 
 _DEVICE_ERROR = 8
@@ -50,19 +51,25 @@ class _Device(Driver):
         self.take_faults()
 
 
+class _Table(_Device):
+    driver_name = "ets-2090"
+    models = r"^(EMCO|ETS)[^,]*,\s*2090-TT"
+
+
 class _Tower(_Device):
     driver_name = "ets-2090 (mast_address)"
     models = r"^(EMCO|ETS)[^,]*,\s*2090-(?!TT)"
 
 
-class Ets2090(PositionerDriver, _Device):
-    driver_name = "ets-2090"
-    models = r"^(EMCO|ETS)[^,]*,\s*2090-TT"
+class Ets2090(PositionerDriver):
+    driver_name = _Table.driver_name
+    models = _Table.models
     option_names = ("mast_address", "vertical_reply", *PositionerDriver.option_names)
 
     def __init__(self, link: Link, options: Mapping[str, str]) -> None:
         super().__init__(link, options)
         address = options.get("mast_address")
+        self._table = _Table(link, {})
         self._tower = None if address is None else _Tower(link.beside(address), {})
         self._vertical_flag = self.option("vertical_reply", False, {"0": False, "1": True}.__getitem__, "0 or 1")
 
@@ -70,8 +77,11 @@ class Ets2090(PositionerDriver, _Device):
     def has_mast(self) -> bool:
         return self._tower is not None
 
+    def identify(self) -> Identity:
+        self._table.open()
+        return self._table.identity
+
     def prepare(self) -> None:
-        super().prepare()
         if self._tower is not None:
             self._tower.reconnect()
 
@@ -86,8 +96,8 @@ class Ets2090(PositionerDriver, _Device):
             return
         # In continuous mode a plain SK takes the shortest way, which winds up the cables.
         target = min(target, _LAST_AZIMUTH_DEG)
-        if abs(ahead_deg := target - self.ask_number("CP?")) >= _RESOLUTION / 2:
-            self.order(f"{'SKP' if ahead_deg > 0 else 'SKN'} {self.decimal(target, '.1f')}")
+        if abs(ahead_deg := target - self.position(axis)) >= _RESOLUTION / 2:
+            self._table.order(f"{'SKP' if ahead_deg > 0 else 'SKN'} {self.decimal(target, '.1f')}")
 
     def is_moving(self, axis: Axis) -> bool:
         device = self._device(axis)
@@ -105,12 +115,12 @@ class Ets2090(PositionerDriver, _Device):
     def is_vertical(self) -> bool:
         return self._device("mast").ask_flag("P?") == self._vertical_flag
 
-    def stop(self) -> None:
+    def make_safe(self) -> None:
         try:
-            self.halt()
+            self._table.insist(self._table.halt)
         finally:
             if self._tower is not None:
                 self._tower.insist(self._tower.halt)
 
     def _device(self, axis: Axis) -> _Device:
-        return self._tower if axis == "mast" and self._tower is not None else self
+        return self._tower if axis == "mast" and self._tower is not None else self._table

@@ -50,7 +50,7 @@ class InncoCo3000(PositionerDriver):
             fitted = [slot for slot, name in enumerate(devices) if name.startswith(_KINDS[axis])]
             if wanted == _FIRST_FOUND and fitted:
                 self._slots[axis] = fitted[0]
-            elif wanted >= 0 and wanted < len(devices) and (wanted in fitted or _is_other_table(axis, devices[wanted])):
+            elif wanted in fitted or (0 <= wanted < len(devices) and _is_other_table(axis, devices[wanted])):
                 self._slots[axis] = wanted
             elif wanted >= 0 or axis == "turntable":
                 raise self.link.error(f"its axes, counted from 0, are {listing}. Set {axis}_axis to the {axis}'s")
@@ -76,8 +76,8 @@ class InncoCo3000(PositionerDriver):
             self.unexpected(reply, "P?")
         return reply == "1"
 
-    def stop(self) -> None:
-        self._order("ST")  # All devices.
+    def make_safe(self) -> None:
+        self.insist(lambda: self._order("ST"))  # All devices.
 
     def _select(self, axis: Axis) -> None:
         """The selection holds for the commands that follow. Its reply is 1 or the slot, so either will do."""

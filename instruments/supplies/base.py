@@ -64,7 +64,8 @@ class ScpiSupply(ScpiDriver, ABC):
         for setting, what, value, tolerance in reversed(steps) if falling else steps:
             self.set_level(setting, what, channel, value, tolerance)
         for setting in self.commands.trips_enabled:
-            self._set_state(setting, "protection", channel, True)
+            if not self._set_state(setting, channel, True):
+                raise self.link.error(f"the protection of channel {channel} did not switch on")
 
     def limit_current(self, channel: int, limit_a: float) -> None:
         """Most supplies trip on reaching their current limit."""
@@ -74,11 +75,11 @@ class ScpiSupply(ScpiDriver, ABC):
         self._select(channel)
         if on and self._tripped(channel):
             self.apply(*(command.format(n=channel) for command in self.commands.clear_trips))
-        try:
-            self._set_state(self.commands.output, "output", channel, on)
-        finally:
-            if on and self.link.is_open and self._tripped(channel):
-                raise self.link.error(f"channel {channel} tripped as it was switched on. Check its load and its limits")
+        switched = self._set_state(self.commands.output, channel, on)
+        if on and self._tripped(channel):
+            raise self.link.error(f"channel {channel} tripped as it was switched on. Check its load and its limits")
+        if not switched:
+            raise self.link.error(f"channel {channel} did not switch {'on' if on else 'off'}")
 
     def read(self, channel: int) -> OutputState:
         self._select(channel)
@@ -110,10 +111,10 @@ class ScpiSupply(ScpiDriver, ABC):
         found = self.ask_number(setting.query.format(n=channel))
         self.confirm(f"the {what} of channel {channel}", value, found, tolerance)
 
-    def _set_state(self, setting: Setting, what: str, channel: int, on: bool) -> None:
+    def _set_state(self, setting: Setting, channel: int, on: bool) -> bool:
+        """Whether it reads back as set."""
         self.apply(setting.command.format(n=channel, value=self.commands.states[on]))
-        if self.ask_flag(setting.query.format(n=channel)) != on:
-            raise self.link.error(f"the {what} of channel {channel} did not switch {'on' if on else 'off'}")
+        return self.ask_flag(setting.query.format(n=channel)) == on
 
     def _tripped(self, channel: int) -> bool:
         return any(self.ask_flag(query.format(n=channel)) for query in self.commands.tripped)

@@ -1,0 +1,329 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from instruments.analyzers import rs_fsw
+from instruments.analyzers.base import attenuation_db
+from instruments.analyzers.keysight_x_series import KeysightXSeries
+from instruments.analyzers.rs_fsw import RsFsw
+from instruments.analyzers.siglent_ssa3000x import SiglentSsa3000x
+from instruments.errors import InstrumentError, LinkError
+from instruments.roles import Health, IqSetup, SweepSetup
+from tests.instruments.steps import DONE, NO_ERROR, changed, joined, one_by_one
+
+BURST = IqSetup(406031250.0, 200e3, 1e-5, reference_dbm=5, trigger_dbm=-20, pretrigger_s=0.02)
+SWEEP = SweepSetup(121.5e6, 100e3, 100, reference_dbm=-10, points=3)
+TWO_SAMPLES = bytes.fromhex("0000803E 00000000 00000000 000080BE")  # 0.25 V and −0.25j V
+LEVELS = np.array([-70, -13.5, -71], "<f4").tobytes()
+SWEEP_QUERY = ":FREQ:CENT?;:FREQ:SPAN?;:BAND:RES?;:SWE:TIME?;:SWE:POIN?"
+
+X_OPEN = [("*IDN?", "Agilent Technologies,N9020A,MY1,A.13.15"), NO_ERROR]
+X_SINGLE = (":INIT:CONT 0", ":ABOR", ":FORM:DATA REAL,32", ":FORM:BORD SWAP")
+X_ARM = (":STAT:QUES:INT?;:INIT:WAV;:SYST:ERR?", '+16;+0,"No error"')
+X_BURST = [
+    *joined(":INST:SEL BASIC", ":CONF:WAV:NDEF", *X_SINGLE),
+    (":WAV:SRAT?", "1.25E+05"),
+    *joined(
+        *(":FREQ:CENT 406031250", ":POW:RF:ATT 20", ":WAV:SWE:TIME 1e-05", ":WAV:SRAT 200000", ":TRIG:WAV:SOUR VID"),
+        *(":TRIG:VID:LEV -20", ":TRIG:VID:SLOP POS", ":TRIG:VID:DEL -0.02", ":TRIG:VID:DEL:STAT ON"),
+    ),
+    (":FREQ:CENT?;:WAV:SRAT?", "4.060312500E+08;2.000000000E+05"),
+    X_ARM,
+]
+X_SWEEP = [
+    *joined(":INST:SEL SA", ":CONF:SAN:NDEF", *X_SINGLE),
+    *joined(
+        *(":FREQ:CENT 121500000", ":FREQ:SPAN 100000", ":BAND:RES 100", ":BAND:VID 1000", ":POW:RF:ATT 10"),
+        *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET:TRAC POS", ":SWE:TIME:AUTO ON"),
+    ),
+    (SWEEP_QUERY, "1.215E+08;1.0E+05;1.0E+02;2.0;3"),
+    (":STAT:QUES:INT?;:INIT:IMM;:SYST:ERR?", '+0;+0,"No error"'),
+    (":STAT:OPER:COND?", "+24"),
+    (":STAT:OPER:COND?", "+0"),
+    (":TRAC:DATA? TRACE1", LEVELS),
+]
+X_HEALTH = ":STAT:QUES:INT?;:STAT:QUES:INT:COND?;:STAT:QUES:FREQ:COND?;:ROSC:SOUR?"
+
+
+def power_dbm(capture):
+    return 10 * np.log10(np.mean(np.abs(capture.samples) ** 2))
+
+
+@pytest.fixture
+def keysight(script):
+    return script.open(KeysightXSeries, *X_OPEN)
+
+
+@pytest.fixture
+def armed(script, keysight):
+    with script.expect(*joined("*RST"), *X_BURST):
+        keysight.arm_iq(BURST)
+    return keysight
+
+
+def test_keysight_samples_are_peak_volts(script, armed):
+    polls = [(":STAT:OPER:COND?", status) for status in ("56", "+1", "+24", "+0")]
+    with script.expect(*polls, (":FETC:WAV0?", TWO_SAMPLES)):
+        assert [armed.acquisition() for _ in polls] == ["waiting", "waiting", "acquiring", "done"]
+        capture = armed.fetch_iq()
+    assert power_dbm(capture) == pytest.approx(-2.04, abs=0.005)
+    assert np.angle(capture.samples) == pytest.approx([0, -np.pi / 2])
+    assert (capture.samples.dtype, capture.rate_hz, capture.center_hz) == (np.complex64, 200e3, 406031250)
+
+
+def test_an_unchanged_capture_is_armed_in_one_exchange_and_a_pending_one_aborted(script, armed):
+    with script.expect(":ABOR", DONE, X_ARM, (":STAT:OPER:COND?", "0"), X_ARM):
+        armed.arm_iq(BURST)
+        armed.acquisition()
+        armed.arm_iq(BURST)
+
+
+def test_an_untriggered_capture_needs_no_mode_switch(script, armed):
+    setup = joined(
+        ":FREQ:CENT 121500000", ":POW:RF:ATT 10", ":WAV:SRAT 100000", ":WAV:SWE:TIME 30", ":TRIG:WAV:SOUR IMM"
+    )
+    with script.expect(":ABOR", DONE, (":WAV:SRAT?", "2E5"), *setup, (":FREQ:CENT?;:WAV:SRAT?", "1.215E8;1E5"), X_ARM):
+        armed.arm_iq(IqSetup(121.5e6, 100e3, 30, reference_dbm=-30))
+
+
+def test_sweeps_and_captures_alternate(script, armed):
+    with script.expect(":ABOR", DONE, *X_SWEEP, *X_SWEEP[-4:], *X_BURST):
+        armed.sweep(SWEEP)
+        trace = armed.sweep(SWEEP)
+        armed.arm_iq(BURST)
+    assert trace.x.tolist() == [121.45e6, 121.5e6, 121.55e6]
+    assert trace.level_dbm.tolist() == [-70, -13.5, -71]
+
+
+@pytest.mark.parametrize(
+    ("command", "reply", "problem"),
+    [
+        (SWEEP_QUERY, "1.2E+08;1.0E+05;1.0E+02;2.0;3", "centre"),
+        (SWEEP_QUERY, "1.215E+08;1.0E+04;1.0E+02;2.0;3", "span"),
+        (SWEEP_QUERY, "1.215E+08;1.0E+05;3.0E+01;2.0;3", "resolution bandwidth"),
+        (SWEEP_QUERY, "1.215E+08;1.0E+05", "makes no sense"),
+        (":TRAC:DATA? TRACE1", LEVELS[:8], "2 points in place of 3"),
+        (":TRAC:DATA? TRACE1", LEVELS[:7], "not 32-bit"),
+        (":TRAC:DATA? TRACE1", np.array([-70, 9.91e37, -70], "<f4").tobytes(), "not numbers"),
+    ],
+)
+def test_a_sweep_that_is_not_the_one_asked_for_is_refused(script, keysight, command, reply, problem):
+    with (
+        script.expect(*joined("*RST"), *changed(X_SWEEP, command, reply)),
+        pytest.raises(InstrumentError, match=problem),
+    ):
+        keysight.sweep(SWEEP)
+
+
+def test_a_sweep_that_never_ends_is_an_error(script, keysight):
+    steps = [*joined("*RST"), *X_SWEEP[:-3], *[(":STAT:OPER:COND?", "8")] * 2000]
+    with pytest.raises(InstrumentError, match="sweep took more than 51 s"), script.expect(*steps):
+        keysight.sweep(SWEEP)
+
+
+def test_a_refused_set_up_names_every_error_and_is_sent_again(script, keysight):
+    errors = [(":SYST:ERR?", '-222,"Data out of range"'), (":SYST:ERR?", '-113,"Undefined header"'), NO_ERROR]
+    with (
+        script.expect(*joined("*RST"), *X_BURST[:6], *errors),
+        pytest.raises(InstrumentError, match=r"-222.* and -113"),
+    ):
+        keysight.arm_iq(BURST)
+    with script.expect(*X_BURST[3:]):
+        keysight.arm_iq(BURST)
+
+
+@pytest.mark.parametrize(
+    ("payload", "problem"),
+    [
+        (b"", "0 samples"),
+        (TWO_SAMPLES[:12], "1.5 samples"),
+        (TWO_SAMPLES * 4, "8 samples"),
+        (b"\xff" * 16, "not numbers"),
+    ],
+)
+def test_a_bad_capture_is_refused(script, armed, payload, problem):
+    with (
+        script.expect((":STAT:OPER:COND?", "0"), (":FETC:WAV0?", payload)),
+        pytest.raises(InstrumentError, match=problem),
+    ):
+        armed.fetch_iq()
+
+
+def test_an_old_capture_is_never_fetched(script, armed):
+    with script.expect((":STAT:OPER:COND?", "32")), pytest.raises(InstrumentError, match="has not finished"):
+        armed.fetch_iq()
+    with script.expect(":ABOR", DONE, (X_ARM[0], '+0;-213,"Init ignored"'), NO_ERROR):
+        with pytest.raises(InstrumentError, match="Init ignored"):
+            armed.arm_iq(BURST)
+        with pytest.raises(InstrumentError, match="no capture has been armed"):
+            armed.fetch_iq()
+
+
+def test_too_long_a_capture_is_refused_before_anything_is_sent(script, keysight):
+    with script.expect(), pytest.raises(InstrumentError, match="4000000 samples"):
+        keysight.arm_iq(replace(BURST, duration_s=21))
+
+
+def test_an_overload_is_remembered_until_the_next_capture(script, armed):
+    clear = (X_HEALTH, "0;0;0;INT")
+    with script.expect((X_HEALTH, "+16;+0;+0;INT"), clear, ":ABOR", DONE, X_ARM, clear):
+        assert [armed.health(), armed.health()] == [Health(overloaded=True, locked=True)] * 2
+        armed.arm_iq(BURST)
+        assert armed.health() == Health(overloaded=False, locked=True)
+
+
+@pytest.mark.parametrize(
+    ("reply", "overloaded", "locked"),
+    [
+        ("0;0;0;EXT", False, True),
+        ("0;32;0;EXT", True, True),
+        ("0;0;2;EXT", False, False),
+        ("0;0;1024;EXT", False, False),
+        ("0;0;0;INT", False, False),
+    ],
+)
+def test_keysight_health_on_an_external_reference(script, keysight, reply, overloaded, locked):
+    with script.expect(*joined(":ROSC:SOUR:TYPE EXT"), (X_HEALTH, reply)):
+        keysight.use_reference(external=True)
+        assert keysight.health() == Health(overloaded, locked)
+
+
+def test_reconnecting_restores_the_reference_and_forgets_the_rest(script, armed):
+    with script.expect(":ABOR", DONE, *joined(":ROSC:SOUR:TYPE EXT"), X_ARM, (":STAT:OPER:COND?", TimeoutError())):
+        armed.use_reference(external=True)
+        armed.arm_iq(BURST)
+        for call in (armed.acquisition, armed.fetch_iq):
+            with pytest.raises(LinkError):
+                call()
+    reference = joined(":ABOR", ":ROSC:SOUR:TYPE EXT")
+    with script.expect(*X_OPEN, *reference, *joined("*RST"), *reference, *X_BURST):
+        armed.reconnect()
+        armed.arm_iq(BURST)
+
+
+def test_options(script, keysight):
+    with script.expect(("*OPT?", '"503,B25,P03"'), ("*OPT?", "0")):
+        assert [keysight.options(), keysight.options()] == [("503", "B25", "P03"), ()]
+
+
+def test_attenuation_keeps_the_mixer_linear():
+    assert [attenuation_db(level_dbm, 50) for level_dbm in (-60, 0, 0.1, 30, 50)] == [10, 10, 20, 40, 50]
+
+
+RS_ARM = ("*CLS;:INIT:IMM;*OPC;:SYST:ERR?", '0,"No error"')
+RS_POLL = "*ESR?;:STAT:OPER:COND?"
+RS_SINGLE = (":INIT:CONT OFF", ":ABOR", ":FORM REAL,32")
+
+
+def open_rs(script, model="FSVA3044"):
+    return script.open(RsFsw, ("*IDN?", f"Rohde&Schwarz,{model},1330.5000K44/1,1.50SP1"), NO_ERROR)
+
+
+def rs_burst(source):
+    return [
+        *joined("*RST"),
+        *joined(":TRAC:IQ:STAT ON", ":TRAC:IQ:DATA:FORM IQP", *RS_SINGLE),
+        *joined(
+            *(":FREQ:CENT 406031250", ":DISP:WIND:TRAC:Y:RLEV 5", ":TRAC:IQ:SRAT 200000", ":TRAC:IQ:RLEN 2"),
+            *(f":TRIG:SOUR {source}", f":TRIG:LEV:{source} -20", ":TRIG:SLOP POS", ":TRIG:HOLD -0.02"),
+        ),
+        (":FREQ:CENT?;:TRAC:IQ:SRAT?;:TRAC:IQ:RLEN?", "406031250;200000;2"),
+        RS_ARM,
+    ]
+
+
+def test_rs_samples_are_rms_volts_so_the_same_bytes_are_3_01_db_more(script):
+    analyzer = open_rs(script)
+    polls = [(RS_POLL, status) for status in ("0;32", "0;8", "1;0", "0;0")]
+    with script.expect(*rs_burst("IQP"), *polls, (":TRAC:IQ:DATA:MEM? 0,2", TWO_SAMPLES)):
+        analyzer.arm_iq(BURST)
+        assert [analyzer.acquisition() for _ in polls] == ["waiting", "acquiring", "done", "done"]
+        assert power_dbm(analyzer.fetch_iq()) == pytest.approx(0.97, abs=0.005)
+
+
+def test_the_first_fsv_triggers_on_if_power_and_a_long_capture_comes_in_pieces(script, monkeypatch):
+    monkeypatch.setattr(rs_fsw, "_SAMPLES_A_READ", 1)
+    analyzer = open_rs(script, "FSV-7")
+    pieces = [(":TRAC:IQ:DATA:MEM? 0,1", TWO_SAMPLES[:8]), (":TRAC:IQ:DATA:MEM? 1,1", TWO_SAMPLES[8:])]
+    with script.expect(*rs_burst("IFP"), (RS_POLL, "0;0"), (RS_POLL, "1;0"), *pieces):
+        analyzer.arm_iq(BURST)
+        assert analyzer.acquisition() == "waiting"
+        assert analyzer.fetch_iq().samples == pytest.approx(np.array([0.25, -0.25j]) * 20**0.5)
+
+
+def test_rs_zero_span(script):
+    analyzer = open_rs(script, "FSW-8")
+    setup = joined(
+        *(":TRIG:SOUR IMM", ":TRIG:HOLD 0", ":FREQ:CENT 121500000", ":FREQ:SPAN 0", ":BAND 100", ":BAND:VID 1000"),
+        *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET SAMP", ":SWE:TIME 4"),
+    )
+    steps = [*joined("*RST"), *joined(":TRAC:IQ:STAT OFF", *RS_SINGLE), *setup, (SWEEP_QUERY, "121500000;0;100;4;3")]
+    with script.expect(*steps, RS_ARM, (RS_POLL, "1;0"), (":TRAC:DATA? TRACE1", LEVELS)):
+        trace = analyzer.sweep(replace(SWEEP, span_hz=0, sweep_s=4, detector="sample"))
+    assert trace.x.tolist() == [0, 2, 4]
+
+
+@pytest.mark.parametrize(
+    ("external", "reply", "overloaded", "locked"),
+    [
+        (True, "2;2;1", False, True),
+        (False, "0;0;1", False, False),
+        (True, "4;0;256", True, False),
+        (True, "0;8;2", True, False),
+        (False, "1;0;0", True, True),
+    ],
+)
+def test_rs_health(script, external, reply, overloaded, locked):
+    analyzer = open_rs(script)
+    choice = joined(":ROSC:SOUR EXT" if external else ":ROSC:SOUR INT")
+    with script.expect(*choice, (":STAT:QUES:POW?;:STAT:QUES:POW:COND?;:STAT:QUES:FREQ:COND?", reply)):
+        analyzer.use_reference(external)
+        assert analyzer.health() == Health(overloaded, locked)
+
+
+SIGLENT_SWEEP = [
+    *one_by_one(
+        *(":SYST:PRES", ":INIT:CONT OFF", ":FORM ASC", ":TRIG:SOUR IMM", ":FREQ:CENT 121500000", ":FREQ:SPAN 100000"),
+        *(":BWID 100", ":BWID:VID 1000", ":SENS:POW:RF:ATT 10", ":DISP:WIND:TRAC:Y:RLEV -10", ":DET:TRAC1 POS"),
+        ":SWE:TIME:AUTO ON",
+        check=(),
+    ),
+    *[(":FREQ:CENT?", "1.215E+08"), (":FREQ:SPAN?", "1E+05"), (":BWID?", "100"), (":SWE:TIME?", "6")],
+    *[(":SWE:POIN?", "751"), (":SENS:POW:RF:ATT?", "10"), ":INIT:IMM", (":SWE:TIME?", "6"), DONE],
+    (":TRAC:DATA? 1", "-7.108871e+01," * 751),
+]
+
+
+@pytest.fixture
+def siglent(script):
+    return script.open(SiglentSsa3000x, ("*IDN?", "Siglent Technologies,SSA3032X Plus,1,3.2.2"))
+
+
+def test_siglent_waits_out_the_sweep_and_has_its_own_count_of_points(script, siglent):
+    with script.expect(*SIGLENT_SWEEP):
+        trace = siglent.sweep(SWEEP)
+    assert script.sent_at_s[-2] - script.sent_at_s[-4] > 6
+    assert trace.level_dbm.tolist() == [-71.08871] * 751
+    assert trace.x[[0, -1]].tolist() == [121.45e6, 121.55e6]
+
+
+@pytest.mark.parametrize(
+    ("command", "reply", "problem"),
+    [
+        (":SENS:POW:RF:ATT?", "0", "attenuation"),
+        (":TRAC:DATA? 1", "-70," * 750, "750 points"),
+        (":TRAC:DATA? 1", "-70," * 750 + "nan,", "makes no sense"),
+    ],
+    ids=["ignored setting", "short", "text"],
+)
+def test_siglent_refusals(script, siglent, command, reply, problem):
+    with script.expect(*changed(SIGLENT_SWEEP, command, reply)), pytest.raises(InstrumentError, match=problem):
+        siglent.sweep(SWEEP)
+
+
+def test_siglent_has_no_iq_and_unknown_health(script, siglent):
+    with script.expect(DONE):
+        assert (siglent.max_iq_samples, siglent.health()) == (0, Health(None, None))
+        with pytest.raises(InstrumentError, match="swept only"):
+            siglent.arm_iq(BURST)
