@@ -1,0 +1,97 @@
+"""I/Q tuned to the carrier and reduced to the rates that the measurements need."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bench.signals.findings import Samples
+from bench.signals.homing.envelope import Envelope
+from bench.signals.homing.estimates import Array
+from bench.signals.homing.filters import BLUR_A_STEP, block_means, decimated, flat_low_pass, gaussian
+from bench.signals.homing.screening import check_iq_rails, read
+from bench.signals.homing.spectrum import Survey
+
+CHANNEL_RATE_HZ = 100_000.0
+ENVELOPE_RATE_HZ = 45_000.0
+AUDIO_RATE_HZ = 12_000.0
+LEAST_BLUR = 1.1
+"""In channel samples: enough to smooth away the ringing of a filter that is flat to 0.4 of the rate."""
+CHUNK = 1 << 21
+
+
+@dataclass
+class Channel:
+    """The beacon's channel, unsmoothed, with the carrier near `offset_hz`."""
+
+    iq: Array
+    rate_hz: float
+    start_s: float
+    offset_hz: float
+
+
+def read_channel(samples: Samples, start: int, stop: int, rate_hz: float, found: Survey, carrier_hz: float) -> Channel:
+    """A piece of the capture without its DC offset; a wide capture is tuned and decimated a chunk at a time."""
+
+    def chunk(first: int, end: int) -> Array:
+        iq = read(samples, first, end, np.complex64)
+        check_iq_rails(iq)
+        return iq - np.complex64(found.spike) if found.spike else iq
+
+    step = int(rate_hz // CHANNEL_RATE_HZ)
+    if step < 2:
+        return Channel(chunk(start, stop), rate_hz, start / rate_hz, carrier_hz)
+    taps, turns = flat_low_pass(step), carrier_hz / rate_hz
+    parts, first = [], start
+    while stop - first > 4 * len(taps):
+        part = decimated(chunk(first, min(first + max(CHUNK, 8 * len(taps)), stop)), taps, step, turns)
+        parts.append(part * np.complex64(np.exp(-2j * np.pi * turns * (first - start))))
+        first += len(part) * step
+    return Channel(np.concatenate(parts), rate_hz / step, (start + len(taps) // 2) / rate_hz, 0.0)
+
+
+class Baseband:
+    """A channel, tuned to zero and smoothed by a Gaussian of at least `blur_s`."""
+
+    def __init__(self, channel: Channel, blur_s: float = 0.0) -> None:
+        self.channel = channel
+        self.step = max(int(channel.rate_hz // ENVELOPE_RATE_HZ), 1)
+        sigma = max(LEAST_BLUR, BLUR_A_STEP * self.step, blur_s * channel.rate_hz)
+        self.taps = gaussian(sigma)
+        self.phasors = decimated(channel.iq, self.taps, self.step, channel.offset_hz / channel.rate_hz)
+        start_s = channel.start_s + len(self.taps) // 2 / channel.rate_hz
+        rate_hz = channel.rate_hz / self.step
+        self.envelope = Envelope(np.abs(self.phasors), rate_hz, start_s, sigma / self.step, 1.0, self.phasors)
+        self.audio_block = max(round(rate_hz / AUDIO_RATE_HZ), 1)
+
+    @cached_property
+    def audio(self) -> Array:
+        """The phasors at a rate just high enough for the audio band."""
+        return block_means(self.phasors, self.audio_block)
+
+    def outlined(self) -> Envelope:
+        """The envelope, with edges from the magnitude taken before smoothing, which a jump of phase dents less."""
+        raw = np.abs(self.channel.iq)
+        if self.step > 1:
+            before, here, after = raw[:-2], raw[1:-1], raw[2:]
+            raw[1:-1] = np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
+        old = self.envelope
+        outline = decimated(raw, self.taps, self.step)
+        return Envelope(old.volts, old.rate_hz, old.start_s, old.blur, 1.0, old.phasors, outline)
+
+    def block_powers(self, size: int) -> Array:
+        """The channel's mean power in blocks of `size` envelope samples."""
+        width, skip = size * self.step, len(self.taps) // 2
+        count = min(len(self.phasors) // size, (len(self.channel.iq) - skip) // width)
+        rows = self.channel.iq[skip : skip + count * width].view(np.float32).reshape(count, 2 * width)
+        return np.asarray(np.vecdot(rows, rows), dtype=np.float64) / width
+
+    def noise_power(self, envelope_noise: float) -> float:
+        """The power of white noise, across the channel's rate, that scatters the envelope by `envelope_noise`."""
+        return 2 * envelope_noise**2 / float(self.taps @ self.taps)
+
+    def audio_step_gain(self) -> float:
+        """The power that unit white noise leaves in the difference of two successive audio phasors."""
+        comb = np.zeros(2 * self.audio_block * self.step)
+        comb[:: self.step] = np.repeat([1, -1], self.audio_block) / self.audio_block
+        return float(np.sum(np.convolve(comb, self.taps) ** 2))

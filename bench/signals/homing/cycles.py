@@ -1,0 +1,119 @@
+"""Audio cycles: where the envelope crosses its half-amplitude level."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+
+from bench.signals.homing.envelope import Envelope
+from bench.signals.homing.estimates import Array
+
+HYSTERESIS = 0.17
+"""Either side of the half-amplitude level, as a share of the swing."""
+AGREEMENT = 0.12
+"""Neighbouring cycles of a sweep differ by less than this share of their period."""
+HIGHEST_AUDIO_HZ = 5000.0
+FEWEST_CYCLES = 8
+NEIGHBOURHOOD = 25
+
+
+@dataclass
+class Cycles:
+    """Cycle k rises at `edges[2k]`, falls at `edges[2k + 1]` and ends at `edges[2k + 2]`, in samples."""
+
+    envelope: Envelope
+    edges: Array
+
+    @cached_property
+    def periods(self) -> Array:
+        return np.diff(self.edges[::2])
+
+    @cached_property
+    def duties(self) -> Array:
+        """Each pulse over the period centred on it: one that began with the pulse would feel the sweep's direction."""
+        widths = np.diff(self.edges)
+        high, low = widths[::2], widths[1::2]
+        return np.asarray(high / (high + (low + np.append(low[0], low[:-1])) / 2))
+
+    @cached_property
+    def centres(self) -> Array:
+        return np.asarray(self.edges[:-1:2] + self.periods / 2)
+
+    @cached_property
+    def edge_spans(self) -> Array:
+        """For each edge, the number of the stretch of carrier that holds it, or −1."""
+        place = np.searchsorted(self.envelope.spans.ravel(), self.edges)
+        return np.where(place % 2 == 1, place // 2, -1)
+
+    @cached_property
+    def steady(self) -> Array:
+        """Cycles like both their neighbours, among others that are: neither noise, nor cut by a gap or a fly-back."""
+        spans, periods = self.edge_spans[::2], self.periods
+        whole = (spans[:-1] == spans[1:]) & (spans[1:] >= 0) & (periods > self.envelope.rate_hz / HIGHEST_AUDIO_HZ)
+        slack = AGREEMENT * np.minimum(periods[:-1], periods[1:]) + max(1.2 - self.envelope.blur, 0.6)
+        pulses = self.edges[1::2] - self.edges[:-1:2]
+        alike = (np.abs(np.diff(periods)) < slack) & (np.abs(np.diff(pulses)) < slack)
+        alike &= whole[:-1] & whole[1:]
+        steady = np.zeros(len(periods), dtype=bool)
+        steady[1:-1] = alike[:-1] & alike[1:]
+        return np.asarray(steady & (ndimage.uniform_filter1d(steady.astype(np.float32), NEIGHBOURHOOD) > 0.45))
+
+    @cached_property
+    def whole(self) -> Array:
+        """The steady cycles and the neighbours that vouch for them."""
+        return np.asarray(self.steady | np.roll(self.steady, 1) | np.roll(self.steady, -1))
+
+    @property
+    def coverage(self) -> float:
+        """The share of the carrier's on time that is filled with audio cycles."""
+        if np.count_nonzero(self.steady) < FEWEST_CYCLES:
+            return 0.0
+        return float(self.periods[self.whole].sum() / np.diff(self.envelope.spans).sum())
+
+
+def find_cycles(envelope: Envelope) -> Cycles | None:
+    """Cycles by a trigger with hysteresis that follows the local crest and trough; None when there are too few."""
+    top = ndimage.maximum_filter1d(envelope.block_peaks, 3)
+    bottom = ndimage.minimum_filter1d(envelope.blocks.min(axis=1), 3)
+    middle, swing = (top + bottom) / 2, top - bottom
+    upper = middle + HYSTERESIS * swing
+    for start, stop in envelope.silences:
+        upper[start:stop] = np.inf
+    above, below = envelope.blocks > upper[:, None], envelope.blocks < (middle - HYSTERESIS * swing)[:, None]
+    state = (above.view(np.int8) - below.view(np.int8)).ravel()
+    entries = np.flatnonzero((state[1:] != state[:-1]) & (state[1:] != 0)) + 1
+    flips = entries[1:][np.diff(state[entries]) != 0]
+    if len(flips) < 2 * FEWEST_CYCLES + 6:
+        return None
+    flips = flips[int(state[flips[0]] < 0) :]
+    flips = flips[: len(flips) - 1 + len(flips) % 2]
+    block = flips // envelope.block
+    return retimed(Cycles(envelope, flips - 0.5), middle[block], swing[block], roundness=1.5)
+
+
+def retimed(cycles: Cycles, middle: Array, swing: Array, roundness: float) -> Cycles:
+    """Move each edge to where the envelope, averaged over a short window about it, equals `middle`.
+
+    Balancing areas has no interpolation error on an abrupt edge, and averages the noise on a slow one.
+    """
+    envelope, edges = cycles.envelope, cycles.edges
+    widths = np.diff(edges)
+    room = np.minimum(np.append(widths[0], widths), np.append(widths, widths[-1]))
+    reach = np.minimum(np.maximum(2 * envelope.blur + 1, roundness * room / 6), 0.3 * room)
+    sign = np.ones(len(edges))
+    sign[1::2] = -1
+    window = np.stack([edges - reach, edges + reach])
+    ends = _interpolated(envelope.edge_trace, window)
+    rise = sign * np.maximum(sign * (ends[1] - ends[0]), 0.2 * swing + np.finfo(np.float32).tiny)
+    shift = np.zeros(len(edges))
+    for _ in range(2):
+        sums = envelope.edge_integral(window + shift)
+        shift -= (sums[1] - sums[0] - 2 * reach * middle) / rise
+    return Cycles(envelope, edges + np.clip(shift, -0.45 * room, 0.45 * room))
+
+
+def _interpolated(values: Array, at: Array) -> Array:
+    before = at.astype(np.intp)
+    first = values.take(before, mode="clip")
+    return np.asarray(first + (at - before) * (values.take(before + 1, mode="clip") - first))

@@ -1,0 +1,119 @@
+"""Every homing measurement from an I/Q capture."""
+
+import math
+from dataclasses import dataclass
+
+from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError
+from bench.signals.homing.baseband import Baseband, Channel, read_channel
+from bench.signals.homing.carrier import DOMINANT_LINE, Carrier
+from bench.signals.homing.estimates import decibels
+from bench.signals.homing.pieces import PREFIX, Piece, add_keying, in_pieces, joined, silent_piece
+from bench.signals.homing.screening import check_extent
+from bench.signals.homing.spectrum import PADDING, Spectrum, Survey, survey
+from bench.signals.homing.waveform import WIDE_BLUR_S, Waveform, describe, find_waveform, without_cycles
+from bench.signals.masks import Mask
+
+SLOWEST_RATE_HZ = 12_000.0
+SHORTEST_S = 0.5
+USUAL_SWEEP_S = 1 / 3
+"""The window of the carrier share when there is no sweep to set it."""
+
+
+def analyze_iq(
+    samples: Samples,
+    rate_hz: float,
+    center_hz: float,
+    *,
+    share_band_hz: float,
+    satellite_pauses: bool = False,
+    mask: Mask | None = None,
+    nominal_hz: float | None = None,
+) -> Findings:
+    """Carrier, power, modulation, sweep and keying; with `mask`, the margin to it about `nominal_hz`.
+
+    `share_band_hz` is the half-width of the band that counts as carrier. `satellite_pauses` excuses the pause that a
+    homer makes for each 406 MHz burst.
+    """
+    check_extent(len(samples), rate_hz, SLOWEST_RATE_HZ, SHORTEST_S)
+    if not (0 < share_band_hz < rate_hz and math.isfinite(center_hz + (nominal_hz or 0))):
+        raise UnusableCaptureError("unreadable", "the centre, the nominal frequency or the carrier's band is not valid")
+    capture = _Capture(
+        samples, rate_hz, center_hz, share_band_hz, Spectrum(rate_hz, PADDING if mask else 1), bool(mask)
+    )
+    pieces = in_pieces(len(samples), rate_hz, capture.piece)
+    findings = joined(pieces)
+    add_keying(findings, pieces, len(samples) / rate_hz, satellite_pauses)
+
+    origin_hz = (findings.number(PREFIX + "frequency_hz") if nominal_hz is None else nominal_hz) - center_hz
+    if capture.spectrum.frames:
+        findings.curves["spectrum"] = capture.spectrum.curve(origin_hz)
+    if mask and capture.spectrum.frames and (margin := capture.spectrum.margin(origin_hz, mask)):
+        findings.values[PREFIX + "mask_margin_db"] = margin
+    elif mask is not None:
+        findings.unmeasured[PREFIX + "mask_margin_db"] = "the capture's spectrum does not reach every part of the mask"
+    return findings
+
+
+@dataclass
+class _Capture:
+    samples: Samples
+    rate_hz: float
+    center_hz: float
+    share_band_hz: float
+    spectrum: Spectrum
+    every_frame: bool
+
+    def piece(self, start: int, stop: int) -> Piece:
+        found = survey(self.samples, start, stop, self.rate_hz)
+        channel = read_channel(self.samples, start, stop, self.rate_hz, found, found.carrier_hz or 0.0)
+        if found.carrier_hz is None:
+            piece = silent_piece("there is no signal: the capture holds only noise")
+            if found.bare_centre:
+                words = "there is only a bare carrier, or the receiver's DC offset, at the centre frequency"
+                piece.defect = UnusableCaptureError("unmodulated", words)
+            return piece
+        carrier, waveform = self._demodulated(channel, 0.0)
+        if (waveform is None or waveform.is_noisy) and carrier.baseband.envelope.blur < WIDE_BLUR_S * 0.8 * (
+            carrier.baseband.envelope.rate_hz
+        ):
+            carrier, waveform = self._demodulated(channel, WIDE_BLUR_S)
+        if waveform is None:
+            return without_cycles(carrier.baseband.envelope)
+        piece, peak_power = describe(waveform)
+        piece.values["power_dbm"] = decibels(peak_power)
+        mean_power = _add_carrier(piece, carrier, waveform, self.center_hz + found.carrier_hz, self.share_band_hz)
+        self._add_spectrum(found, carrier, mean_power)
+        return piece
+
+    def _demodulated(self, channel: Channel, blur_s: float) -> tuple[Carrier, Waveform | None]:
+        baseband = Baseband(channel, blur_s)
+        carrier = Carrier(baseband, self.share_band_hz)
+        if not carrier.on.any():
+            return carrier, None
+        return carrier, find_waveform(baseband.envelope if carrier.coherence > DOMINANT_LINE else baseband.outlined())
+
+    def _add_spectrum(self, found: Survey, carrier: Carrier, mean_power: float) -> None:
+        if not self.every_frame:
+            self.spectrum.add(found.frames, found.spike, mean_power)
+            return
+        envelope = carrier.baseband.envelope
+        for start_s, stop_s in envelope.seconds(envelope.spans):
+            start, stop = int(start_s * self.rate_hz), min(int(stop_s * self.rate_hz), len(self.samples))
+            self.spectrum.add_stretch(self.samples, start, stop, found.spike, mean_power)
+
+
+def _add_carrier(piece: Piece, carrier: Carrier, waveform: Waveform, tuned_hz: float, band_hz: float) -> float:
+    """Add the carrier's values to a piece, and return the mean power."""
+    offset = carrier.frequency(waveform)
+    rate = piece.values.get("sweep_rate_hz")
+    window_s = 1 / rate.value if isinstance(rate, Estimate) else USUAL_SWEEP_S
+    correction = carrier.power_correction(waveform)
+    mean_power = carrier.mean_power(correction, window_s)
+    piece.values["frequency_hz"] = Estimate(tuned_hz + offset.value, offset.sigma)
+    piece.values["mean_power_dbm"] = decibels(mean_power)
+    piece.values["incidental_fm_hz"] = carrier.incidental_fm(offset.value, waveform)
+    if share := carrier.share(offset.value, band_hz, window_s, correction):
+        piece.values["carrier_share"], piece.curves["share"] = share
+    else:
+        piece.unmeasured["carrier_share"] = "the carrier is never on for a whole sweep"
+    return max(mean_power.value, 0.01 * carrier.baseband.envelope.peak**2)

@@ -1,0 +1,96 @@
+"""Refusals that come before any measurement: a bad rate, too few samples, values that are no numbers, clipping."""
+
+import math
+
+import numpy as np
+
+from bench.signals.findings import Samples, UnusableCaptureError
+from bench.signals.homing.estimates import Array
+
+LARGEST_SAMPLE = 1e12
+"""Beyond this, sums of squares overflow single precision."""
+SMALLEST_SIGNAL = 1e-15
+RAIL_SHARE = 0.001
+RAIL_LOOKS = 20_000
+FASTEST_RATE_HZ = 1e11
+
+
+def check_extent(count: int, rate_hz: float, slowest_hz: float, shortest_s: float) -> None:
+    if not 0 < rate_hz < FASTEST_RATE_HZ:
+        raise UnusableCaptureError("too-slow", f"the sample rate must be a positive number of hertz, not {rate_hz}")
+    if rate_hz < slowest_hz:
+        raise UnusableCaptureError(
+            "too-slow", f"{rate_hz:g} samples a second cannot show the audio cycles: at least {slowest_hz:g} are needed"
+        )
+    if count < shortest_s * rate_hz:
+        raise UnusableCaptureError(
+            "too-short", f"the capture is too short: {count / rate_hz:.3g} s, where at least {shortest_s:g} s is needed"
+        )
+
+
+def check_numbers(values: Array) -> None:
+    parts = values.view(values.real.dtype)
+    if not (parts.min(initial=0) > -LARGEST_SAMPLE and parts.max(initial=0) < LARGEST_SAMPLE):
+        raise UnusableCaptureError("unreadable", "the capture holds samples that are not numbers, or absurdly large")
+
+
+def read(samples: Samples, start: int, stop: int, dtype: type[np.generic]) -> Array:
+    """A slice as a contiguous array of `dtype`, every sample of it a usable number."""
+    raw = np.asarray(samples[start:stop])
+    if raw.ndim != 1 or raw.dtype.kind not in "iufc":
+        raise UnusableCaptureError("unreadable", "the capture is not one channel of numbers")
+    if raw.dtype.kind == "c" and np.dtype(dtype).kind != "c":
+        raise UnusableCaptureError("unreadable", "the capture holds I/Q samples where real ones are expected")
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = np.ascontiguousarray(raw, dtype=dtype)
+    check_numbers(values)
+    return values
+
+
+def check_iq_rails(iq: Array) -> None:
+    """Refuse I/Q whose components pile up at their extreme value.
+
+    Coarse codes can tie at the crest of a sound signal too, so for them the pile must also cut the circle that the
+    carrier draws.
+    """
+    some = _some(iq)
+    parts = np.abs(np.concatenate([some.real, some.imag]))
+    for side in (some.real, -some.real, some.imag, -some.imag):
+        if side.max() < 0.9 * parts.max() or not _piled(side):
+            continue
+        below = side[side < side.max()]
+        fine_codes = len(np.unique(below)) > len(below) / 4
+        cuts_circle = np.abs(some - some.mean()).max() > 1.03 * parts.max()
+        if fine_codes or (cuts_circle and _noisy(iq.real)):
+            raise UnusableCaptureError("clipped", "the capture is clipped: I and Q are flat at the converter's rails")
+
+
+def check_trace_rails(volts: Array, step_v: float) -> None:
+    """Refuse a detector trace that is noisy, yet dead flat at its top or bottom."""
+    some = _some(volts)
+    for side, name in ((some, "top"), (-some, "bottom")):
+        if _piled(side, times=8) and _noisy(volts) and np.ptp(some) > 4 * step_v:
+            raise UnusableCaptureError("clipped", f"the trace is clipped: it is flat at the {name} of the range")
+
+
+def _some(values: Array) -> Array:
+    return values[:: math.ceil(len(values) / RAIL_LOOKS) | 1].copy()
+
+
+def _piled(values: Array, times: float = 1) -> bool:
+    """Whether the highest value is common, and `times` as common as the next below it."""
+    top = values == values.max()
+    count = np.count_nonzero(top)
+    if count < max(RAIL_SHARE * len(values), 8) or count == len(values):
+        return False
+    below = values[~top]
+    return bool(count > times * np.count_nonzero(below == below.max()))
+
+
+def _noisy(values: Array) -> bool:
+    """Whether the values away from both extremes keep changing direction, as noise does and a clean waveform not."""
+    at = np.arange(0, len(values) - 2, math.ceil(len(values) / RAIL_LOOKS) | 1)
+    before, here, after = values[at], values[at + 1], values[at + 2]
+    free = (here > here.min()) & (here < here.max())
+    turns = np.sign(here - before) * np.sign(after - here) < 0
+    return bool(np.count_nonzero(turns & free) > max(0.25 * np.count_nonzero(free), 0.02 * len(at)))
