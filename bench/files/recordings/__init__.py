@@ -1,0 +1,44 @@
+"""Recordings of a signal: I/Q, a receiver's audio or an oscilloscope's record, read a slice at a time."""
+
+import math
+from pathlib import Path
+
+from bench.files.formats import EXPORT_FORMATS, format_of
+from bench.files.recordings.archive import members_of
+from bench.files.recordings.audio import open_audio
+from bench.files.recordings.envelope import open_envelope
+from bench.files.recordings.iq_tar import open_iq_tar
+from bench.files.recordings.raw import open_raw
+from bench.files.recordings.recording import Form, Options, Recording
+from bench.files.recordings.sigmf import open_sigmf_archive, open_sigmf_pair
+from limits.errors import InputError
+
+__all__ = ["Form", "Recording", "open_recording"]
+
+
+def open_recording(
+    path: Path | str,
+    *,
+    form: Form | None = None,
+    rate_hz: float | None = None,
+    center_hz: float | None = None,
+    trace: str | None = None,
+) -> Recording:
+    """Open a recording, after one pass through it that finds damage and clipping.
+
+    The options supply what the file does not state, and are refused where they contradict it.
+    """
+    path = Path(path)
+    if rate_hz is not None and not 0 < rate_hz < math.inf:
+        raise InputError(f"{path}: a sample rate of {rate_hz:g} Hz is impossible; give one above zero")
+    if center_hz is not None and not 0 <= center_hz < math.inf:
+        raise InputError(f"{path}: a centre frequency of {center_hz:g} Hz is impossible; give one of zero or more")
+    options = Options(path, form, rate_hz, center_hz, trace)
+    file_format = format_of(path)
+    if file_format in EXPORT_FORMATS:
+        return open_envelope(options)
+    if file_format == "tar":
+        members = members_of(path)
+        is_sigmf = any(name.lower().endswith(".sigmf-meta") for name in members)
+        return (open_sigmf_archive if is_sigmf else open_iq_tar)(options, members)
+    return {"sigmf": open_sigmf_pair, "audio": open_audio, "raw": open_raw}[file_format](options)

@@ -1,0 +1,145 @@
+"""SigMF recordings, as a pair of files or an archive.
+
+The SigMF library maps the whole data file into memory, so the samples are read here.
+"""
+
+import hashlib
+import json
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field
+
+from bench.files.recordings.archive import base_name, metadata_text, only_member
+from bench.files.recordings.frames import MAX_CHANNELS, Extent, typed_samples
+from bench.files.recordings.recording import Kind, Options, Recording
+from limits.errors import InputError
+from limits.reading.fields import Count, Hertz, Text, Volts
+from limits.reading.text import file_size, shown
+from limits.reading.yaml_file import validate
+
+MAX_JSON_DEPTH = 32
+_HASH_PIECE_BYTES = 1 << 22
+_REAL_KINDS: dict[str | None, Kind] = {"V": "envelope", "sqrt-mW": "magnitude"}
+
+Size = Annotated[Count, Field(ge=0)]
+
+
+class _Global(BaseModel):
+    datatype: Text = Field(alias="core:datatype")
+    rate_hz: Hertz | None = Field(None, alias="core:sample_rate")
+    channels: Count = Field(1, alias="core:num_channels", ge=1, le=MAX_CHANNELS)
+    dataset: Text | None = Field(None, alias="core:dataset")
+    first_index: Size = Field(0, alias="core:offset")
+    trailing_bytes: Size = Field(0, alias="core:trailing_bytes")
+    sha512: Text | None = Field(None, alias="core:sha512")
+    unit: Text | None = Field(None, alias="epirb:unit")
+    step_v: Volts = Field(0.0, alias="epirb:step_v", ge=0)
+
+
+class _Capture(BaseModel):
+    start: Size = Field(0, alias="core:sample_start")
+    center_hz: Hertz | None = Field(None, alias="core:frequency")
+    header_bytes: Size = Field(0, alias="core:header_bytes")
+    stream_index: Size | None = Field(None, alias="core:global_index")
+
+
+class _Metadata(BaseModel):
+    core: _Global = Field(alias="global")
+    captures: list[_Capture] = []
+    annotations: list[Any] = []
+
+
+def open_sigmf_pair(options: Options) -> Recording:
+    meta_path = _sibling(options.path, options.path.stem + ".sigmf-meta")
+    document, meta = _metadata(Extent(meta_path, 0, file_size(meta_path)))
+    data_path = _sibling(meta_path, base_name(meta.core.dataset or meta_path.stem + ".sigmf-data"))
+    return _recording(options, document, meta, Extent(data_path, 0, file_size(data_path)))
+
+
+def open_sigmf_archive(options: Options, members: dict[str, Extent]) -> Recording:
+    document, meta = _metadata(only_member(options.path, members, ".sigmf-meta"))
+    data = only_member(options.path, members, base_name(meta.core.dataset or ".sigmf-data"))
+    return _recording(options, document, meta, data)
+
+
+def _sibling(path: Path, name: str) -> Path:
+    """The other file of a pair. A memory stick may have put its extension in capitals."""
+    stem, dot, extension = name.rpartition(".")
+    for candidate in (name, stem + dot + extension.upper()):
+        try:
+            if (path.parent / candidate).is_file():
+                return path.parent / candidate
+        except OSError:
+            break
+    raise InputError(f"{path}: its other half, {shown(name)}, is missing; copy both files into one folder")
+
+
+def _metadata(extent: Extent) -> tuple[dict[str, Any], _Metadata]:
+    text, source = metadata_text(extent), str(extent.path)
+    _refuse_deep(text, source)
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if found.setdefault(key, value) is not value and found[key] != value:
+                raise InputError(f"{source}: the key {shown(key)} has two values; keep one of them")
+        return found
+
+    try:
+        document = json.loads(text, object_pairs_hook=without_repeats)
+    except ValueError as error:
+        raise InputError(f"{source}: the metadata is not valid JSON ({error}); mend it, or copy it again") from None
+    meta = validate(document, _Metadata, source)
+    return next(value for key, value in document.items() if key.strip().lower() == "global") or {}, meta
+
+
+def _refuse_deep(text: str, source: str) -> None:
+    depth = 0
+    for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', text):
+        depth += bool(token[1]) - bool(token[2])
+        if depth > MAX_JSON_DEPTH:
+            raise InputError(f"{source}: the metadata is nested more than {MAX_JSON_DEPTH} levels deep; flatten it")
+
+
+def _recording(options: Options, document: dict[str, Any], meta: _Metadata, data: Extent) -> Recording:
+    core, captures = meta.core, meta.captures or [_Capture.model_validate({})]
+    _refuse_broken_stream(captures, options.path)
+    skipped = captures[0].header_bytes
+    body = Extent(data.path, data.offset + skipped, data.size - skipped - core.trailing_bytes)
+    samples = typed_samples(body, core.datatype, core.channels, options.only_channel(core.channels))
+    kind = options.kind("iq" if samples.layout == "complex" else _REAL_KINDS.get(core.unit, "audio"))
+    center_hz = next((capture.center_hz for capture in captures if capture.center_hz), None)
+    rate_hz, center_hz = options.rate(core.rate_hz), options.center(center_hz)
+    described = max(captures[-1].start, *map(_annotation_end, meta.annotations), 0) - core.first_index
+    if described > len(samples):
+        raise InputError(
+            f"{data.path}: is cut short, with {len(samples)} of the {described} samples described; copy it again"
+        )
+    if core.sha512 and _sha512(data) != core.sha512.strip().lower():
+        raise InputError(f"{data.path}: does not match its core:sha512, so it is cut short or changed; copy it again")
+    calibrated = core.unit == "sqrt-mW" and kind != "audio"
+    return Recording(
+        samples, kind, rate_hz, center_hz, calibrated, samples.checked_for_clipping(), core.step_v, document
+    )
+
+
+def _refuse_broken_stream(captures: list[_Capture], path: Path) -> None:
+    """The analyses need one unbroken stream at one frequency."""
+    centers = {capture.center_hz for capture in captures if capture.center_hz}
+    slips = {capture.stream_index - capture.start for capture in captures if capture.stream_index is not None}
+    if len(centers) > 1 or len(slips) > 1 or any(capture.header_bytes for capture in captures[1:]):
+        raise InputError(f"{path}: its captures change frequency or have gaps between them; save each on its own")
+
+
+def _annotation_end(annotation: Any) -> int:
+    fields = annotation if isinstance(annotation, dict) else {}
+    return sum(n for key in ("core:sample_start", "core:sample_count") if isinstance(n := fields.get(key), int))
+
+
+def _sha512(extent: Extent) -> str:
+    digest = hashlib.sha512()
+    for start in range(0, extent.size, _HASH_PIECE_BYTES):
+        digest.update(extent.read(start, min(_HASH_PIECE_BYTES, extent.size - start)))
+    return digest.hexdigest()

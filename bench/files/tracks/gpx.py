@@ -1,0 +1,23 @@
+"""GPX: the points of its tracks, or else of its routes, or else its waypoints."""
+
+from collections.abc import Iterator
+
+from bench.files.markup import parse_xml
+from bench.files.tracks.track import Fix
+from bench.files.tracks.values import coordinate_deg, posix_time_s
+from limits.errors import InputError
+
+
+def gpx_fixes(text: str, source: str) -> Iterator[Fix]:
+    root = parse_xml(text, source)
+    points = list(root.iter("trkpt")) or list(root.iter("rtept")) or list(root.iter("wpt"))
+    for number, point in enumerate(points, start=1):
+        attributes = {name.lower(): value for name, value in point.attrib.items()}
+        latitude, longitude, stamp = attributes.get("lat"), attributes.get("lon"), point.findtext("time")
+        if not (latitude and longitude and stamp):
+            raise InputError(f"{source}: point {number}: lacks its lat, lon or time; export the track with times")
+        try:
+            utc_s = posix_time_s(stamp)
+            yield Fix(f"point {number}", utc_s, coordinate_deg(latitude, "NS"), coordinate_deg(longitude, "EW"), utc_s)
+        except ValueError as error:
+            raise InputError(f"{source}: point {number}: {error}") from None

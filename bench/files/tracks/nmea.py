@@ -1,0 +1,66 @@
+"""NMEA 0183: the GGA and RMC sentences of any talker. Other sentences, and those that report no fix, are passed by."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from functools import reduce
+from operator import xor
+
+from bench.files.tracks.track import Fix, past_midnight
+from limits.errors import InputError
+from limits.reading.text import shown
+
+_SENTENCE = re.compile(r"\$((?!P)[A-Z]{2}(GGA|RMC),[^*$]*)(?:\*([0-9A-F]{2}))?", re.I)
+_FIRST_GPS_YEAR = 1980
+
+
+def nmea_fixes(text: str, source: str) -> Iterator[Fix]:
+    previous: Fix | None = None
+    for number, line in enumerate(text.split("\n"), start=1):
+        for sentence in _SENTENCE.finditer(line):
+            try:
+                fix = _fix(sentence, f"line {number}", previous)
+            except ValueError as error:
+                raise InputError(f"{source}: line {number}: {error}; take the line out, or log it again") from None
+            if fix:
+                yield (previous := fix)
+
+
+def _fix(sentence: re.Match[str], where: str, previous: Fix | None) -> Fix | None:
+    body, kind, checksum = sentence.groups()
+    if checksum is None:
+        raise ValueError("the sentence is cut short, or has no checksum")
+    if int(checksum, 16) != reduce(xor, map(ord, body)):
+        raise ValueError("the sentence does not match its checksum")
+    fields = [*body.upper().split(","), *[""] * 10]
+    if kind.upper() == "GGA":
+        has_fix, position, day = fields[6] not in ("", "0"), fields[2:6], ""
+    else:
+        has_fix, position, day = fields[2] == "A", fields[3:7], fields[9]
+    if not has_fix:
+        return None
+    if not (clock := re.fullmatch(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d(?:\.\d*)?)", fields[1])):
+        raise ValueError(f"{shown(fields[1])} is not a time as hhmmss")
+    of_day_s = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
+    utc_s = _midnight_s(day) + of_day_s if day else None
+    time_s = past_midnight(of_day_s, previous.time_s if previous else None)
+    if previous and previous.utc_s is not None:
+        # Once the date is known it is carried on, and it settles a gap of more than half a day.
+        time_s = time_s if utc_s is None else past_midnight(of_day_s, previous.time_s + utc_s - previous.utc_s)
+        utc_s = previous.utc_s + time_s - previous.time_s
+    return Fix(where, time_s, _degrees(position[:2], "NS"), _degrees(position[2:], "EW"), utc_s)
+
+
+def _midnight_s(day: str) -> float:
+    if not re.fullmatch(r"\d{6}", day):
+        raise ValueError(f"{shown(day)} is not a date as ddmmyy")
+    year = _FIRST_GPS_YEAR + (int(day[4:]) - _FIRST_GPS_YEAR) % 100
+    return datetime(year, int(day[2:4]), int(day[:2]), tzinfo=UTC).timestamp()
+
+
+def _degrees(fields: list[str], sides: str) -> float:
+    value, side = fields
+    parts = re.fullmatch(r"(\d{1,3})([0-5]\d(?:\.\d*)?)", value)
+    if not parts or side not in tuple(sides):
+        raise ValueError(f"{shown(value + side)} is not degrees and minutes with {sides[0]} or {sides[1]}")
+    return (int(parts[1]) + float(parts[2]) / 60) * (1 if side == sides[0] else -1)
