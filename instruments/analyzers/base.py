@@ -38,6 +38,16 @@ def video_bandwidth_hz(setup: SweepSetup) -> float:
 class SweptAnalyzer(ScpiDriver):
     role = "analyzer"
 
+    def set_sweep_time(self, setup: SweepSetup) -> None:
+        """A sweep that is too fast for its filter reads low, which would pass any mask. Zero span has no such limit."""
+        if setup.span_hz:
+            self.apply(":SWE:TIME:AUTO ON")
+        if setup.sweep_s is None:
+            return
+        if setup.span_hz and setup.sweep_s < (needed_s := self.ask_number(":SWE:TIME?")):
+            raise self.link.error(f"this span and bandwidth need a sweep of {needed_s:g} s, not {setup.sweep_s:g} s")
+        self.apply(f":SWE:TIME {self.decimal(setup.sweep_s)}")
+
     def confirm_sweep(self, setup: SweepSetup, center_hz: float, span_hz: float, rbw_hz: float, sweep_s: float) -> None:
         """Analyzers round and clip settings, and a trace under another filter is not the measurement asked for."""
         self.confirm("the centre in Hz", setup.center_hz, center_hz, _FREQUENCY_TOLERANCE_HZ)
@@ -73,7 +83,10 @@ class IqAnalyzer(SweptAnalyzer, ABC):
     def __init__(self, link: Link, options: Mapping[str, str]) -> None:
         super().__init__(link, options)
         self.external_reference: bool | None = None
-        self._forget()
+        self._setup: IqSetup | SweepSetup | None = None
+        self._in_iq_mode: bool | None = None
+        self._state: Acquisition | None = None
+        self._overloaded = self._unlocked = False
 
     @abstractmethod
     def reference_command(self, external: bool) -> str: ...
@@ -83,7 +96,8 @@ class IqAnalyzer(SweptAnalyzer, ABC):
         """Switch to single I/Q captures or single sweeps, with data as little-endian float32."""
 
     @abstractmethod
-    def sweep_commands(self, setup: SweepSetup) -> list[str]: ...
+    def sweep_commands(self, setup: SweepSetup) -> list[str]:
+        """Everything but the sweep time."""
 
     @abstractmethod
     def set_up_iq(self, setup: IqSetup) -> tuple[float, float]:
@@ -91,7 +105,7 @@ class IqAnalyzer(SweptAnalyzer, ABC):
 
     @abstractmethod
     def initiate(self, iq: bool) -> None:
-        """Clear the latched overload and start one sweep or capture."""
+        """Clear the latched overload and loss of lock, and start one sweep or capture."""
 
     @abstractmethod
     def poll(self) -> Acquisition: ...
@@ -106,7 +120,8 @@ class IqAnalyzer(SweptAnalyzer, ABC):
 
     def prepare(self) -> None:
         super().prepare()
-        self._forget()
+        self._setup = self._in_iq_mode = self._state = None
+        self._overloaded = self._unlocked = False
         self._restore_reference()
 
     def options(self) -> tuple[str, ...]:
@@ -114,8 +129,9 @@ class IqAnalyzer(SweptAnalyzer, ABC):
         return tuple(name for name in names if name not in ("", "0"))
 
     def use_reference(self, external: bool) -> None:
-        self._stop()
-        self.apply(self.reference_command(external))
+        self._state = None
+        # A capture left by an earlier link may still wait for its trigger, and *OPC? would wait with it.
+        self.apply(":ABOR", self.reference_command(external))
         self.external_reference = external
 
     def sweep(self, setup: SweepSetup) -> Trace:
@@ -123,6 +139,7 @@ class IqAnalyzer(SweptAnalyzer, ABC):
         if setup != self._setup:
             self._begin_set_up(iq=False)
             self.apply(*self.sweep_commands(setup))
+            self.set_sweep_time(setup)
             center_hz, span_hz, rbw_hz, self._sweep_s, points = self.ask_numbers(
                 ":FREQ:CENT?;:FREQ:SPAN?;:BAND:RES?;:SWE:TIME?;:SWE:POIN?", 5, ";"
             )
@@ -173,7 +190,11 @@ class IqAnalyzer(SweptAnalyzer, ABC):
     def health(self) -> Health:
         now = self.read_health()
         self._overloaded = self._overloaded or bool(now.overloaded)
-        return Health(self._overloaded, now.locked)
+        if self._state is None:
+            # With no capture to vouch for, the latch may only show that the reference was switched.
+            return Health(self._overloaded, now.locked or self.read_health().locked)
+        self._unlocked = self._unlocked or not now.locked
+        return Health(self._overloaded, not self._unlocked)
 
     def ask_floats(self, command: str, about: int) -> NDArray[np.float32]:
         payload = self.link.query_block(command, 8 * about + 1024)
@@ -184,16 +205,9 @@ class IqAnalyzer(SweptAnalyzer, ABC):
     def ask_registers(self, command: str) -> list[int]:
         return [int(value) for value in self.ask_numbers(command, command.count("?"), ";")]
 
-    def _forget(self) -> None:
-        self._setup: IqSetup | SweepSetup | None = None
-        self._in_iq_mode: bool | None = None
-        self._state: Acquisition | None = None
-        self._overloaded = False
-
     def _restore_reference(self) -> None:
         if self.external_reference is not None:
-            # A capture from before a reconnection may still wait for its trigger, and *OPC? would wait with it.
-            self.apply(":ABOR", self.reference_command(self.external_reference))
+            self.use_reference(self.external_reference)
 
     def _begin_set_up(self, iq: bool) -> None:
         was_in_iq_mode, self._in_iq_mode = self._in_iq_mode, None
@@ -211,7 +225,8 @@ class IqAnalyzer(SweptAnalyzer, ABC):
             self.abort()
 
     def _start(self, iq: bool) -> None:
-        self._state, self._overloaded = "waiting", False
+        self._state = "waiting"
+        self._overloaded = self._unlocked = False
         try:
             self.initiate(iq)
         except BaseException:

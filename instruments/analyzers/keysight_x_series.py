@@ -32,7 +32,7 @@ class KeysightXSeries(IqAnalyzer):
         self.apply(*mode, ":INIT:CONT 0", ":ABOR", ":FORM:DATA REAL,32", ":FORM:BORD SWAP", timeout_s=MODE_SWITCH_S)
 
     def sweep_commands(self, setup: SweepSetup) -> list[str]:
-        commands = [
+        return [
             f":FREQ:CENT {self.decimal(setup.center_hz)}",
             f":FREQ:SPAN {self.decimal(setup.span_hz)}",
             f":BAND:RES {self.decimal(setup.rbw_hz)}",
@@ -42,10 +42,6 @@ class KeysightXSeries(IqAnalyzer):
             f":SWE:POIN {setup.points:d}",
             f":DET:TRAC {_DETECTORS[setup.detector]}",
         ]
-        if setup.sweep_s is not None:
-            return [*commands, f":SWE:TIME {self.decimal(setup.sweep_s)}"]
-        # Zero span has no automatic sweep time.
-        return [*commands, ":SWE:TIME:AUTO ON"] if setup.span_hz else commands
 
     def set_up_iq(self, setup: IqSetup) -> tuple[float, float]:
         # The video trigger sees only the capture's band. RF burst is wideband: the other transmitters would fire it.
@@ -72,8 +68,8 @@ class KeysightXSeries(IqAnalyzer):
 
     def initiate(self, iq: bool) -> None:
         command = ":INIT:WAV" if iq else ":INIT:IMM"
-        _latched, _, error = self.link.query(f":STAT:QUES:INT?;{command};:SYST:ERR?").partition(";")
-        self.check_errors(command, error)
+        reply = self.link.query(f":STAT:QUES:INT?;:STAT:QUES:FREQ?;{command};:SYST:ERR?")
+        self.check_errors(command, reply.split(";", 2)[-1])
 
     def poll(self) -> Acquisition:
         status = int(self.ask_number(":STAT:OPER:COND?"))
@@ -85,14 +81,14 @@ class KeysightXSeries(IqAnalyzer):
         return self.ask_floats(":FETC:WAV0?", 2 * count)
 
     def read_health(self) -> Health:
-        # The event register holds a burst's overload, and the condition one that never ended.
-        command = ":STAT:QUES:INT?;:STAT:QUES:INT:COND?;:STAT:QUES:FREQ:COND?;:ROSC:SOUR?"
-        *registers, source = self.ask_fields(command, 4, ";")
-        latched, live, frequency = (int(self.number(register, command)) for register in registers)
+        # An event register holds a fault that has passed, and a condition register one that never ended.
+        command = ":STAT:QUES:INT?;:STAT:QUES:INT:COND?;:STAT:QUES:FREQ?;:STAT:QUES:FREQ:COND?;:ROSC:SOUR?"
+        *registers, source = self.ask_fields(command, 5, ";")
+        input_events, inputs, frequency_events, frequency = (int(self.number(text, command)) for text in registers)
         as_chosen = self.external_reference in (None, source.strip().upper().startswith("EXT"))
         return Health(
-            overloaded=bool((latched | live) & (_INPUT_OVERLOAD | _OVER_RANGE)),
-            locked=as_chosen and not frequency & (_REFERENCE_UNLOCKED | _REFERENCE_MISSING),
+            overloaded=bool((input_events | inputs) & (_INPUT_OVERLOAD | _OVER_RANGE)),
+            locked=as_chosen and not (frequency_events | frequency) & (_REFERENCE_UNLOCKED | _REFERENCE_MISSING),
         )
 
     def _attenuation_command(self, reference_dbm: float) -> str:

@@ -38,7 +38,7 @@ class RsFsw(IqAnalyzer):
         self.apply(*mode, ":INIT:CONT OFF", ":ABOR", ":FORM REAL,32", timeout_s=MODE_SWITCH_S)
 
     def sweep_commands(self, setup: SweepSetup) -> list[str]:
-        commands = [
+        return [
             ":TRIG:SOUR IMM",
             ":TRIG:HOLD 0",
             f":FREQ:CENT {self.decimal(setup.center_hz)}",
@@ -49,9 +49,6 @@ class RsFsw(IqAnalyzer):
             f":SWE:POIN {setup.points:d}",
             f":DET {_DETECTORS[setup.detector]}",
         ]
-        if setup.sweep_s is not None:
-            return [*commands, f":SWE:TIME {self.decimal(setup.sweep_s)}"]
-        return [*commands, ":SWE:TIME:AUTO ON"] if setup.span_hz else commands
 
     def set_up_iq(self, setup: IqSetup) -> tuple[float, float]:
         # The first FSV has no I/Q power trigger, and no status bit for waiting.
@@ -98,9 +95,11 @@ class RsFsw(IqAnalyzer):
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
     def read_health(self) -> Health:
-        latched, live, frequency = self.ask_registers(":STAT:QUES:POW?;:STAT:QUES:POW:COND?;:STAT:QUES:FREQ:COND?")
+        power_events, power, frequency_events, frequency = self.ask_registers(
+            ":STAT:QUES:POW?;:STAT:QUES:POW:COND?;:STAT:QUES:FREQ?;:STAT:QUES:FREQ:COND?"
+        )
         faults = _LO_UNLOCKED | _EXTERNAL_UNUSABLE | (0 if self.external_reference else _OVEN_COLD)
         return Health(
-            overloaded=bool((latched | live) & (_RF_OVERLOAD | _IF_OVERLOAD | _INPUT_DISCONNECTED)),
-            locked=not frequency & faults,
+            overloaded=bool((power_events | power) & (_RF_OVERLOAD | _IF_OVERLOAD | _INPUT_DISCONNECTED)),
+            locked=not (frequency_events | frequency) & faults,
         )

@@ -80,8 +80,8 @@ class SiglentSsa3000x(SweptAnalyzer):
             f":SENS:POW:RF:ATT {attenuation}",
             f":DISP:WIND:TRAC:Y:RLEV {self.decimal(setup.reference_dbm)}",
             f":DET:TRAC1 {_DETECTORS[setup.detector]}",
-            ":SWE:TIME:AUTO ON" if setup.sweep_s is None else f":SWE:TIME {self.decimal(setup.sweep_s)}",
         )
+        self.set_sweep_time(setup)
         queries = (":FREQ:CENT?", ":FREQ:SPAN?", ":BWID?", ":SWE:TIME?", ":SWE:POIN?")  # The points are fixed.
         center_hz, span_hz, rbw_hz, sweep_s, points = (self.ask_number(query) for query in queries)
         self.confirm_sweep(setup, center_hz, span_hz, rbw_hz, sweep_s)

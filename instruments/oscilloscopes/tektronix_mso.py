@@ -30,8 +30,9 @@ class TektronixMso(ScpiOscilloscope):
 
     def set_up(self, setup: ScopeSetup) -> float:
         used = {channel.channel for channel in setup.channels}
-        points = min(max(round(round_up(setup.points, (1,))), _SHORTEST), _DEEPEST)
         has_manual_mode = re.match(r"MSO[456]\d(?!\d)", self.identity.model, re.IGNORECASE)
+        lengths = (1, 2, 5) if has_manual_mode else (1,)
+        points = min(max(round(round_up(setup.points, lengths)), _SHORTEST), _DEEPEST)
         self.apply(
             "ACQ:STATE 0",
             *(f"SEL:CH{number} {'ON' if number in used else 'OFF'}" for number in self.inputs),

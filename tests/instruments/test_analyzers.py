@@ -20,7 +20,7 @@ SWEEP_QUERY = ":FREQ:CENT?;:FREQ:SPAN?;:BAND:RES?;:SWE:TIME?;:SWE:POIN?"
 
 X_OPEN = [("*IDN?", "Agilent Technologies,N9020A,MY1,A.13.15"), NO_ERROR]
 X_SINGLE = (":INIT:CONT 0", ":ABOR", ":FORM:DATA REAL,32", ":FORM:BORD SWAP")
-X_ARM = (":STAT:QUES:INT?;:INIT:WAV;:SYST:ERR?", '+16;+0,"No error"')
+X_ARM = (":STAT:QUES:INT?;:STAT:QUES:FREQ?;:INIT:WAV;:SYST:ERR?", '+16;+2;+0,"No error"')
 X_BURST = [
     *joined(":INST:SEL BASIC", ":CONF:WAV:NDEF", *X_SINGLE),
     (":WAV:SRAT?", "1.25E+05"),
@@ -35,15 +35,16 @@ X_SWEEP = [
     *joined(":INST:SEL SA", ":CONF:SAN:NDEF", *X_SINGLE),
     *joined(
         *(":FREQ:CENT 121500000", ":FREQ:SPAN 100000", ":BAND:RES 100", ":BAND:VID 1000", ":POW:RF:ATT 10"),
-        *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET:TRAC POS", ":SWE:TIME:AUTO ON"),
+        *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET:TRAC POS"),
     ),
+    *joined(":SWE:TIME:AUTO ON"),
     (SWEEP_QUERY, "1.215E+08;1.0E+05;1.0E+02;2.0;3"),
-    (":STAT:QUES:INT?;:INIT:IMM;:SYST:ERR?", '+0;+0,"No error"'),
+    (":STAT:QUES:INT?;:STAT:QUES:FREQ?;:INIT:IMM;:SYST:ERR?", '+0;+0;+0,"No error"'),
     (":STAT:OPER:COND?", "+24"),
     (":STAT:OPER:COND?", "+0"),
     (":TRAC:DATA? TRACE1", LEVELS),
 ]
-X_HEALTH = ":STAT:QUES:INT?;:STAT:QUES:INT:COND?;:STAT:QUES:FREQ:COND?;:ROSC:SOUR?"
+X_HEALTH = ":STAT:QUES:INT?;:STAT:QUES:INT:COND?;:STAT:QUES:FREQ?;:STAT:QUES:FREQ:COND?;:ROSC:SOUR?"
 
 
 def power_dbm(capture):
@@ -116,6 +117,21 @@ def test_a_sweep_that_is_not_the_one_asked_for_is_refused(script, keysight, comm
         keysight.sweep(SWEEP)
 
 
+def test_a_sweep_too_fast_for_its_filter_is_refused(script, keysight):
+    steps = [*joined("*RST"), *X_SWEEP[:-5], (":SWE:TIME?", "2.0")]
+    with script.expect(*steps), pytest.raises(InstrumentError, match="need a sweep of 2 s, not 1 s"):
+        keysight.sweep(replace(SWEEP, sweep_s=1))
+    slow = [(":SWE:TIME?", "2.0"), *joined(":SWE:TIME 8"), (SWEEP_QUERY, "1.215E+08;1.0E+05;1.0E+02;8.0;3")]
+    with script.expect(*X_SWEEP[3:-5], *slow, *X_SWEEP[-4:]):
+        keysight.sweep(replace(SWEEP, sweep_s=8))
+
+
+def test_switching_the_reference_is_no_loss_of_lock(script, keysight):
+    with script.expect(*joined(":ABOR", ":ROSC:SOUR:TYPE EXT"), (X_HEALTH, "0;0;2;0;EXT"), (X_HEALTH, "0;0;0;0;EXT")):
+        keysight.use_reference(external=True)
+        assert keysight.health().locked
+
+
 def test_a_sweep_that_never_ends_is_an_error(script, keysight):
     steps = [*joined("*RST"), *X_SWEEP[:-3], *[(":STAT:OPER:COND?", "8")] * 2000]
     with pytest.raises(InstrumentError, match="sweep took more than 51 s"), script.expect(*steps):
@@ -153,7 +169,7 @@ def test_a_bad_capture_is_refused(script, armed, payload, problem):
 def test_an_old_capture_is_never_fetched(script, armed):
     with script.expect((":STAT:OPER:COND?", "32")), pytest.raises(InstrumentError, match="has not finished"):
         armed.fetch_iq()
-    with script.expect(":ABOR", DONE, (X_ARM[0], '+0;-213,"Init ignored"'), NO_ERROR):
+    with script.expect(":ABOR", DONE, (X_ARM[0], '+0;+0;-213,"Init ignored"'), NO_ERROR):
         with pytest.raises(InstrumentError, match="Init ignored"):
             armed.arm_iq(BURST)
         with pytest.raises(InstrumentError, match="no capture has been armed"):
@@ -165,10 +181,10 @@ def test_too_long_a_capture_is_refused_before_anything_is_sent(script, keysight)
         keysight.arm_iq(replace(BURST, duration_s=21))
 
 
-def test_an_overload_is_remembered_until_the_next_capture(script, armed):
-    clear = (X_HEALTH, "0;0;0;INT")
-    with script.expect((X_HEALTH, "+16;+0;+0;INT"), clear, ":ABOR", DONE, X_ARM, clear):
-        assert [armed.health(), armed.health()] == [Health(overloaded=True, locked=True)] * 2
+def test_an_overload_or_a_loss_of_lock_is_remembered_until_the_next_capture(script, armed):
+    clear = (X_HEALTH, "0;0;0;0;INT")
+    with script.expect((X_HEALTH, "+16;+0;+2;+0;INT"), clear, ":ABOR", DONE, X_ARM, clear):
+        assert [armed.health(), armed.health()] == [Health(overloaded=True, locked=False)] * 2
         armed.arm_iq(BURST)
         assert armed.health() == Health(overloaded=False, locked=True)
 
@@ -176,21 +192,21 @@ def test_an_overload_is_remembered_until_the_next_capture(script, armed):
 @pytest.mark.parametrize(
     ("reply", "overloaded", "locked"),
     [
-        ("0;0;0;EXT", False, True),
-        ("0;32;0;EXT", True, True),
-        ("0;0;2;EXT", False, False),
-        ("0;0;1024;EXT", False, False),
-        ("0;0;0;INT", False, False),
+        ("0;0;0;0;EXT", False, True),
+        ("0;32;0;0;EXT", True, True),
+        ("0;0;0;2;EXT", False, False),
+        ("0;0;0;1024;EXT", False, False),
+        ("0;0;0;0;INT", False, False),
     ],
 )
 def test_keysight_health_on_an_external_reference(script, keysight, reply, overloaded, locked):
-    with script.expect(*joined(":ROSC:SOUR:TYPE EXT"), (X_HEALTH, reply)):
+    with script.expect(*joined(":ABOR", ":ROSC:SOUR:TYPE EXT"), *[(X_HEALTH, reply)] * (1 if locked else 2)):
         keysight.use_reference(external=True)
         assert keysight.health() == Health(overloaded, locked)
 
 
 def test_reconnecting_restores_the_reference_and_forgets_the_rest(script, armed):
-    with script.expect(":ABOR", DONE, *joined(":ROSC:SOUR:TYPE EXT"), X_ARM, (":STAT:OPER:COND?", TimeoutError())):
+    with script.expect(*joined(":ABOR", ":ROSC:SOUR:TYPE EXT"), X_ARM, (":STAT:OPER:COND?", TimeoutError())):
         armed.use_reference(external=True)
         armed.arm_iq(BURST)
         for call in (armed.acquisition, armed.fetch_iq):
@@ -256,8 +272,9 @@ def test_rs_zero_span(script):
     analyzer = open_rs(script, "FSW-8")
     setup = joined(
         *(":TRIG:SOUR IMM", ":TRIG:HOLD 0", ":FREQ:CENT 121500000", ":FREQ:SPAN 0", ":BAND 100", ":BAND:VID 1000"),
-        *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET SAMP", ":SWE:TIME 4"),
+        *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET SAMP"),
     )
+    setup += joined(":SWE:TIME 4")
     steps = [*joined("*RST"), *joined(":TRAC:IQ:STAT OFF", *RS_SINGLE), *setup, (SWEEP_QUERY, "121500000;0;100;4;3")]
     with script.expect(*steps, RS_ARM, (RS_POLL, "1;0"), (":TRAC:DATA? TRACE1", LEVELS)):
         trace = analyzer.sweep(replace(SWEEP, span_hz=0, sweep_s=4, detector="sample"))
@@ -267,17 +284,18 @@ def test_rs_zero_span(script):
 @pytest.mark.parametrize(
     ("external", "reply", "overloaded", "locked"),
     [
-        (True, "2;2;1", False, True),
-        (False, "0;0;1", False, False),
-        (True, "4;0;256", True, False),
-        (True, "0;8;2", True, False),
-        (False, "1;0;0", True, True),
+        (True, "2;2;0;1", False, True),
+        (False, "0;0;0;1", False, False),
+        (True, "4;0;0;256", True, False),
+        (True, "0;8;0;2", True, False),
+        (False, "1;0;0;0", True, True),
     ],
 )
 def test_rs_health(script, external, reply, overloaded, locked):
     analyzer = open_rs(script)
-    choice = joined(":ROSC:SOUR EXT" if external else ":ROSC:SOUR INT")
-    with script.expect(*choice, (":STAT:QUES:POW?;:STAT:QUES:POW:COND?;:STAT:QUES:FREQ:COND?", reply)):
+    choice = joined(":ABOR", ":ROSC:SOUR EXT" if external else ":ROSC:SOUR INT")
+    status = (":STAT:QUES:POW?;:STAT:QUES:POW:COND?;:STAT:QUES:FREQ?;:STAT:QUES:FREQ:COND?", reply)
+    with script.expect(*choice, *[status] * (1 if locked else 2)):
         analyzer.use_reference(external)
         assert analyzer.health() == Health(overloaded, locked)
 
