@@ -21,7 +21,7 @@ CHANNEL_70_HZ = 156.525e6
 DRIFT_PER_C = 0.03e-6
 POSITION_KEPT_S = 23.5 * 3600
 
-_HALF_WIDTH_HZ = 10e3
+_SIDEBANDS_PAST_INDEX = 3
 _RAMP_S = 1e-3
 _BAD_PHASING_PLACE, _BAD_COPY_PLACE = 5, 23
 
@@ -38,6 +38,8 @@ class Dsc(Transmitter):
         self._navigator = navigator
         self._mmsi = checked_mmsi(truth.text("dsc.mmsi", truth.design.dsc_mmsi or ""))
         self._bit_s = 1 / truth.number("dsc.bit_rate_hz")
+        highest_tone_hz = max(truth.number("dsc.mark_hz"), truth.number("dsc.space_hz"))
+        self._half_width_hz = (truth.number("dsc.index") + _SIDEBANDS_PAST_INDEX) * highest_tone_hz
         self._length_s = len(self._bits(None)) * self._bit_s
         self._gate = Gate.trapezium(-_RAMP_S, 0.0, self._length_s, self._length_s + _RAMP_S)
 
@@ -56,7 +58,7 @@ class Dsc(Transmitter):
                 power_mw=self.power_mw(conditions),
                 turns=uniform(self.truth.seed, "dsc", run.number, index),
                 modulation=partial(self._modulation, fix if fix and time_s - fix.time_s < POSITION_KEPT_S else None),
-                half_width_hz=_HALF_WIDTH_HZ,
+                half_width_hz=self._half_width_hz,
             )
             yield from self.with_spur(emission)
 

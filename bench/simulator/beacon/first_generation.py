@@ -11,7 +11,8 @@ from bench.simulator.beacon.navigator import Navigator
 from bench.simulator.beacon.periods import Periods
 from bench.simulator.beacon.satellite import Satellite
 from bench.simulator.beacon.waveforms import Complex, Grid, Real, Times, bit_array, phasor, ramp_progress, smooth_steps
-from bench.simulator.plant.state import Run, State
+from bench.simulator.plant.state import Run
+from bench.simulator.plant.timeline import Conditions
 from bench.simulator.truth import Truth
 
 WINDOW = 18
@@ -49,8 +50,8 @@ class FirstGeneration(Satellite):
         minutes = (self.time_s(run, index) - run.start_s) / 60
         return self.truth.number("406.slope_per_min") * minutes + (-scatter if index % 2 else scatter)
 
-    def modulation(self, run: Run, index: int, state: State, grid: Grid) -> Complex:
-        time_s = self.time_s(run, index)
+    def modulation(self, run: Run, index: int, conditions: Conditions, grid: Grid) -> Complex:
+        time_s, state = self.time_s(run, index), conditions.state
         fix = self.navigator.fix(run, state, time_s, self.truth.number("406.position_error_m"))
         position = fix.position if fix and time_s - fix.time_s < POSITION_KEPT_S else None
         phase_rad = smooth_steps(*self._edges(self._identity.hex_id(state), position, self.marks_self_test(run)), grid)

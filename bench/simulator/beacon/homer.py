@@ -38,6 +38,7 @@ class Homer(Transmitter):
         super().__init__(truth, "homing", truth.design.homing_hz)
         self._satellite, self._ais = satellite, ais
         self._sweep = Sweep(truth)
+        self._mean_to_peak = self._sweep.mean_to_peak() if truth.given("homing.spur_db") else 1.0
         self._delay_s = truth.number("homing.start_s", 40.0 if truth.design.generation == 2 else 1.0)
         self._on_s, self._off_s = truth.number("homing.on_s"), truth.number("homing.off_s", 0.65 if satellite else 0.0)
         self._pause_s = truth.optional("homing.pause_s")
@@ -81,7 +82,7 @@ class Homer(Transmitter):
                 start_s=run.start_s + second,
                 end_s=run.start_s + (second + 1),
             )
-            yield from self.with_spur(emission, self._sweep.mean_to_peak if self.truth.given("homing.spur_db") else 1)
+            yield from self.with_spur(emission, self._mean_to_peak)
             if self._harmonic_dbm is not None and index == 0:
                 yield emission.line(HARMONIC_HZ, from_db(self._harmonic_dbm))
 

@@ -10,7 +10,7 @@ from bench.simulator.beacon.emission import Emission, Span, Transmitter, from_db
 from bench.simulator.beacon.navigator import Navigator
 from bench.simulator.beacon.waveforms import Complex, Gate, Grid
 from bench.simulator.numerics import first_index, uniform
-from bench.simulator.plant.state import Run, State
+from bench.simulator.plant.state import Run
 from bench.simulator.plant.timeline import Conditions, Timeline
 from bench.simulator.truth import Truth
 
@@ -43,7 +43,7 @@ class Satellite(Transmitter):
         """From activation to a burst."""
 
     @abstractmethod
-    def modulation(self, run: Run, index: int, state: State, grid: Grid) -> Complex: ...
+    def modulation(self, run: Run, index: int, conditions: Conditions, grid: Grid) -> Complex: ...
 
     def instability(self, run: Run, index: int) -> float:
         """A burst's own fractional frequency error."""
@@ -94,7 +94,7 @@ class Satellite(Transmitter):
                 carrier_hz=self._carrier_hz(conditions, self.instability(run, index)),
                 power_mw=self.power_mw(conditions),
                 turns=uniform(self.truth.seed, "406", run.number, index),
-                modulation=partial(self.modulation, run, index, conditions.state),
+                modulation=partial(self.modulation, run, index, conditions),
                 half_width_hz=self.half_width_hz,
             )
             yield from self.with_spur(emission)

@@ -15,7 +15,8 @@ from bench.simulator.beacon.satellite import Satellite
 from bench.simulator.beacon.second_message import CHIPS, DISTRESS_CODES, SELF_TEST_CODES, spreading_code
 from bench.simulator.beacon.waveforms import Complex, Grid, Real, Times, bit_array, phasor_of_turns
 from bench.simulator.numerics import uniform
-from bench.simulator.plant.state import Run, State
+from bench.simulator.plant.state import Run
+from bench.simulator.plant.timeline import Conditions
 from bench.simulator.truth import Truth
 
 EARLY_PERIODS, MIDDLE_PERIODS, LATE_WINDOW = 5, 59, 50
@@ -57,9 +58,9 @@ class SecondGeneration(Satellite):
             spur.modulation, spur.half_width_hz = partial(_wide_spur, side), WIDE_SPUR_HALF_WIDTH_HZ
             yield spur
 
-    def modulation(self, run: Run, index: int, state: State, grid: Grid) -> Complex:
+    def modulation(self, run: Run, index: int, conditions: Conditions, grid: Grid) -> Complex:
         """I on the cosine and Q on the sine, which is I − jQ. The chips start with the power ramp."""
-        in_phase, quadrature = self._chips(run, index, state)
+        in_phase, quadrature = self._chips(run, index, conditions)
         quadrature *= -1
         middle_s = self.gate.knots_s[0] + CHIPS / self._chip_rate_hz / 2
         half_variation = self.truth.number("406.chip_rate_variation_hz_per_s") / 2
@@ -84,16 +85,17 @@ class SecondGeneration(Satellite):
         indices -= indices[0] // CHIPS * CHIPS
         levels: Real = chips.take(indices, mode="wrap")
         if self._half_sine:
-            return levels * np.sin(np.float32(np.pi) * into)
+            levels *= np.sin(np.float32(np.pi) * into)
+            return levels
         edge = np.float32(min(2 * grid.step_s * self._chip_rate_hz, 1.0))
         neighbours = chips.take(indices + np.where(into < 0.5, -1, 1), mode="wrap")
         settled = np.sin(np.float32(np.pi) * np.minimum(np.minimum(into, 1 - into) / edge, 0.5))
         rounded: Real = (levels + neighbours + (levels - neighbours) * settled) / np.float32(2 * math.sqrt(2))
         return rounded
 
-    def _chips(self, run: Run, index: int, state: State) -> list[Real]:
+    def _chips(self, run: Run, index: int, conditions: Conditions) -> list[Real]:
         """The levels of I and Q, with a mean square of 1 between them."""
-        bits = bit_array(self.spoiled(self._message(run, self.time_s(run, index), state)))
+        bits = bit_array(self.spoiled(self._message(run, self.time_s(run, index), conditions)))
         symbols = np.zeros((2, SYMBOLS), np.uint8)
         symbols[:, PREAMBLE_SYMBOLS:] = bits.reshape(-1, 2).T
         symbols[:, _BAD_PREAMBLE_SYMBOL] = self.truth.flag("406.bad_preamble")
@@ -109,16 +111,16 @@ class SecondGeneration(Satellite):
             for row, code in zip(levels, codes, strict=True)
         ]
 
-    def _message(self, run: Run, time_s: float, state: State) -> str:
+    def _message(self, run: Run, time_s: float, conditions: Conditions) -> str:
         design, on_demand = self.truth.design, not self.truth.given("gnss.fix_interval_s")
+        state = conditions.state
         fix = self.navigator.fix(run, state, time_s, self.truth.number("406.position_error_m"), fresh=on_demand)
         position, age_s = (fix.position, max(time_s - fix.time_s, 0.0)) if fix else (None, None)
-        battery_left = 1 - state.battery_used if state.source == "battery" else 1.0
         return second_message.message(
             second_message.main_field(
                 self._identity.hex_id(state), position, homer=bool(design.homing_hz), gnss=design.gnss
             ),
-            second_message.rotating_field(time_s - run.start_s, age_s, battery_left),
+            second_message.rotating_field(time_s - run.start_s, age_s, conditions.battery_left),
         )
 
     def _share_for_wide_spurs(self) -> float:

@@ -14,11 +14,13 @@ EDGE_SIGMA_S = 8e-6
 STEPS = 16
 
 _SIGMA_IN_SAMPLES = 0.8
+_SINE_CORNER = 0.4 * _SIGMA_IN_SAMPLES
+"""A sine gets a flat-topped filter, since the Gaussian would take from its depth."""
 _TABLE_STEP_S = 1.3e-6
 _LAW_POINTS = 8192
 _CHUNK = 16384
 _CARRIER_BAND_HZ = 30.0
-_TABLES_KEPT = 4
+_TABLES_KEPT, _TABLES_PER_OCTAVE = 6, 4
 
 
 class _Table:
@@ -64,7 +66,8 @@ class Sweep:
 
     def envelope(self, grid: Grid, *, band_limited: bool = False) -> Real:
         """Relative to the peak. Band-limited, the edges are as slow as the grid's own rate requires."""
-        sigma_s = max(EDGE_SIGMA_S, _SIGMA_IN_SAMPLES * grid.step_s if band_limited else 0.0)
+        slower = max(_SIGMA_IN_SAMPLES * grid.step_s / EDGE_SIGMA_S, 1.0) if band_limited else 1.0
+        sigma_s = EDGE_SIGMA_S * 2 ** (round(math.log2(slower) * _TABLES_PER_OCTAVE) / _TABLES_PER_OCTAVE)
         if sigma_s not in self._tables:
             if len(self._tables) == _TABLES_KEPT:
                 self._tables.clear()
@@ -75,7 +78,6 @@ class Sweep:
         """The carrier's phase, where it does not hold from pulse to pulse."""
         return self._phase.at(grid) if self._phase else None
 
-    @cached_property
     def mean_to_peak(self) -> float:
         return float(np.mean(self._envelope(EDGE_SIGMA_S) ** 2))
 
@@ -84,7 +86,7 @@ class Sweep:
         if self._sine:
             half_cycles = np.interp(self._grid.times(), self._edges_s, np.arange(len(self._edges_s)))
             wave = (1 + np.sin(np.pi * half_cycles)) / 2
-            response = (frequencies_hz <= 0.4 * _SIGMA_IN_SAMPLES / sigma_s).astype(np.float64)
+            response = np.exp(-((frequencies_hz * sigma_s / _SINE_CORNER) ** 6))
         else:
             lengths_s = np.diff(self._edges_s)
             lengths_s[1::2] = 0
@@ -133,7 +135,7 @@ class Sweep:
 
     def _phases_for_share(self, share: float) -> Times:
         """Steps of alternating sign move power to half the audio frequency, evenly through the sweep."""
-        signs = (-1.0) ** np.arange(len(self._edges_s) // 2)
+        signs = np.resize(np.array([1.0, -1.0]), len(self._edges_s) // 2)
         grid = Grid(0.0, self._grid.step_s * 16, self._grid.size // 16)
         envelope, unit_rad = self.envelope(grid), self._phase_rad(signs, grid)
         inside = np.abs(np.fft.fftfreq(grid.size, grid.step_s)) <= _CARRIER_BAND_HZ

@@ -95,7 +95,8 @@ class Gate(NamedTuple):
 
 def phasor(phase_rad: Real) -> Complex:
     samples = np.empty(len(phase_rad), np.complex64)
-    samples.real, samples.imag = np.cos(phase_rad), np.sin(phase_rad)
+    samples.real = np.cos(phase_rad)
+    samples.imag = np.sin(phase_rad)
     return samples
 
 
@@ -107,9 +108,9 @@ def phasor_of_turns(turns: Times) -> Complex:
 def tone(frequency_hz: float, grid: Grid, turns: float = 0.0, amplitude: float = 1.0) -> Complex:
     """A phase ramp as the outer product of a coarse and a fine one, at one multiplication a sample."""
     step = frequency_hz * grid.step_s
-    rows = np.arange(-(-grid.size // _TONE_ROW)) * (step * _TONE_ROW) + (frequency_hz * grid.start_s + turns) % 1
-    coarse = phasor_of_turns(rows) * np.float32(amplitude)
-    return (coarse[:, None] * phasor_of_turns(np.arange(_TONE_ROW) * step)).ravel()[: grid.size]
+    coarse = Grid((frequency_hz * grid.start_s + turns) % 1, step * _TONE_ROW, math.ceil(grid.size / _TONE_ROW))
+    fine = phasor_of_turns(Grid(0.0, step, _TONE_ROW).times()) * np.float32(amplitude)
+    return np.outer(phasor_of_turns(coarse.times()), fine).ravel()[: grid.size]
 
 
 def smooth_steps(centres_s: Times, widths_s: Times, levels: Real, grid: Grid) -> Real:

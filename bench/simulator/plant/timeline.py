@@ -19,6 +19,7 @@ class Conditions(NamedTuple):
     """Above 23 °C."""
     overvoltage: float
     """As a share of nominal."""
+    battery_left: float
     state: State
 
 
@@ -67,10 +68,11 @@ class Timeline:
         epoch = self.epoch(time_s)
         state = epoch.state
         if state.source == "battery":
-            ratio = voltage_ratio(epoch.battery_used(time_s))
+            used = epoch.battery_used(time_s)
+            ratio = voltage_ratio(used)
         else:
-            ratio = state.output(BEACON_OUTPUT).set_v / self._nominal_v
-        return Conditions(epoch.beacon.at(time_s) - AMBIENT_C, ratio - 1, state)
+            used, ratio = 0.0, state.output(BEACON_OUTPUT).set_v / self._nominal_v
+        return Conditions(epoch.beacon.at(time_s) - AMBIENT_C, ratio - 1, 1 - used, state)
 
     def spells(self, start_s: float, end_s: float, current_a: float) -> list[Spell]:
         """When, within a span, the beacon works and its source can give that current."""
