@@ -42,8 +42,9 @@ def test_first_generation_messages(satellite):
         # The last six bits of a short message are the user's: no Hex ID says what they are.
         compared = slice(None) if fields["format_flag"] else slice(-6)
         if fields["protocol"].startswith("standard") and int(bits[-21:-16], 2) > 7:
-            # An older beacon's coarse longitude, which is not the nearest step: only what comes before must agree.
-            compared = slice(-69)
+            # An older beacon's coarse position is not the nearest step: only the identity and parity can agree.
+            compared = slice(-80)
+            assert with_parity(bits[-120:-59], first_message.BCH_1) == bits[-120:-38], name
         assert ours[compared] == bits[compared], name
 
 

@@ -55,6 +55,7 @@ class Sweep:
         self._direction = truth.text("homing.direction")
         self._period_s = (2 if self._direction == "alternating" else 1) / truth.number("homing.sweep_rate_hz")
         self._sine = truth.text("homing.shape") == "sine"
+        self._duty = truth.number("homing.duty", 0.5 if self._sine else 0.4)
         size = 2 ** math.ceil(math.log2(self._period_s / _TABLE_STEP_S))
         self._grid = Grid(0.0, self._period_s / size, size)
         self._tables: dict[float, _Table] = {}
@@ -84,8 +85,7 @@ class Sweep:
     def _envelope(self, sigma_s: float) -> Times:
         frequencies_hz = np.fft.rfftfreq(self._grid.size, self._grid.step_s)
         if self._sine:
-            half_cycles = np.interp(self._grid.times(), self._edges_s, np.arange(len(self._edges_s)))
-            wave = (1 + np.sin(np.pi * half_cycles)) / 2
+            wave = (1 + np.sin(np.pi * self._half_cycles())) / 2
             response = np.exp(-((frequencies_hz * sigma_s / _SINE_CORNER) ** 6))
         else:
             lengths_s = np.diff(self._edges_s)
@@ -95,6 +95,16 @@ class Sweep:
             wave /= cells.step_s
             response = np.exp(-2 * (np.pi * sigma_s * frequencies_hz) ** 2)
         return self.trough + (1 - self.trough) * np.fft.irfft(np.fft.rfft(wave) * response)
+
+    def _half_cycles(self) -> Times:
+        """A count that is whole at each edge, and cubic between so that unequal halves meet without a corner."""
+        lengths_s = np.diff(self._edges_s)
+        counts = np.interp(self._grid.times(), self._edges_s, np.arange(len(self._edges_s)))
+        half = counts.astype(np.intp)
+        into = counts - half
+        before, after = (2 * lengths_s / (lengths_s + np.roll(lengths_s, shift)) - 1 for shift in (1, -1))
+        bent: Times = counts + into * (1 - into) * (before[half] * (1 - into) - after[half] * into)
+        return bent
 
     @cached_property
     def _edges_s(self) -> Times:
@@ -108,7 +118,7 @@ class Sweep:
         turns = np.cumulative_sum(frequency_hz, include_initial=True) * self._period_s / _LAW_POINTS
         rises_s = np.interp(np.arange(round(cycles) + 1), turns, np.linspace(0, self._period_s, _LAW_POINTS + 1))
         edges_s = np.repeat(rises_s, 2)[:-1]
-        edges_s[1::2] += self._truth.number("homing.duty", 0.5 if self._sine else 0.4) * np.diff(rises_s)
+        edges_s[1::2] += self._duty * np.diff(rises_s)
         return edges_s
 
     def _position(self, elapsed: Times) -> Times:
