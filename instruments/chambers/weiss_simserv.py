@@ -71,7 +71,7 @@ class WeissSimServ(ChamberDriver):
         if status not in _REFUSALS and not (status.startswith("-") and status[1:].isdecimal()):
             self.unexpected(reply, request)
         cause = _REFUSALS.get(status, f"status {status}")
-        raise self.link.error(f"it refused {request!r}: {cause}. Changes need external control, set on its panel")
+        raise self.link.error(f"it refused {request!r}: {cause}. Check the value, and external control on its panel")
 
 
 def _request(code: int, *arguments: int | str) -> str:
