@@ -98,7 +98,7 @@ class Rack:
         wiring = Wiring(self._room, serial, rng, faults, self._server.wait)
         chassis = Chassis([device(wiring) for device in _DEVICES[role][model]], faults)
         address, *mast = (
-            f"TCPIP0::{HOST}::{self._server.listen(device, chassis, self._ports.get(name, 0))}::SOCKET"
+            f"TCPIP::{HOST}::{self._server.listen(device, chassis, self._ports.get(name, 0))}::SOCKET"
             for device, name in zip(chassis.devices, (role, "mast"), strict=False)
         )
         return Endpoint(address, model, serial, {"mast_address": mast[0]} if mast else {})

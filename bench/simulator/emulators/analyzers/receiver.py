@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.simulator.emulators.analyzers.sweeps import Powers, Sweep, detected_mw
+from bench.simulator.emulators.analyzers.sweeps import Powers, Sweep
+from bench.simulator.emulators.analyzers.traces import detected_mw
 from bench.simulator.emulators.device import Wiring
 from bench.simulator.emulators.noise import add_noise
 

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from bench.simulator.emulators.analyzers.sweeps import COUPLING, Detector, Sweep
+from bench.simulator.emulators.analyzers.sweeps import COUPLING, USABLE_SHARE, Detector, Sweep
 from bench.simulator.emulators.parameters import Stepped
 
 HIGHEST_HZ = 3.6e9
-USABLE_SHARE = 0.8
-"""Of an I/Q sample rate."""
 RBW = Stepped(1, 8e6, "HZ", steps=(1, 1.5, 2, 3, 5, 8))
 
 _DETECTORS: dict[str, Detector] = {"SAMP": "sample", "AVER": "mean", "RMS": "mean", "NEG": "trough"}

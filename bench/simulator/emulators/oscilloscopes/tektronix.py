@@ -4,7 +4,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.simulator.emulators.oscilloscopes.digitizer import CHANNELS, Channel, Oscilloscope, Record
-from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, Stepped, Whole, block, comma_list, require
+from bench.simulator.emulators.parameters import (
+    SWITCH,
+    Choice,
+    Number,
+    Problem,
+    Stepped,
+    Whole,
+    block,
+    comma_list,
+    require,
+)
 from bench.simulator.emulators.scpi import Setting, command
 
 _LONGEST_RECORD = 62_500_000
