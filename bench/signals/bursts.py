@@ -84,14 +84,18 @@ def strongest_burst(samples: NDArray[Any], rate_hz: float, *, shortest_s: float)
 
 
 def refuse_clipped(samples: NDArray[np.complex64]) -> None:
-    """Raise if I and Q both rest on the same rails, and the envelope bulges between them as it does when clipped."""
-    some = samples[:: 1 + 2 * (len(samples) // 8192)]
+    """Raise if I or Q rests at one greatest value while the other moves, which no steady envelope does."""
+    some = samples[:: 1 + 2 * (len(samples) // 4096)]
     size_i, size_q = np.abs(some.real), np.abs(some.imag)
-    rail = 0.9999 * max(size_i.max(), size_q.max())
-    on_rail = np.maximum(size_i, size_q) >= rail
+    larger = np.maximum(size_i, size_q)
+    rail = float(larger.max())
+    on_rail = larger > 0.9999 * rail
     if np.count_nonzero(on_rail) > _RAIL_SHARE * len(some):
-        free = np.minimum(size_i, size_q)[on_rail] / max(rail, np.finfo(np.float32).tiny)
-        if free.max() > 0.3 and (free.min() < 0.1 or free.min() > 0.999):
+        other = (np.minimum(size_i, size_q)[on_rail] / rail) ** 2
+        # Coarse quantisation also flattens the peaks, but by no more than one of its steps.
+        levels = np.unique(np.concatenate((size_i, size_q))) / rail
+        step = float(np.diff(levels).min(initial=1.0))
+        if other.max() - other.min() > 4 * step + 0.002:
             raise UnusableCaptureError("clipped", "The burst is clipped: raise the reference level or add attenuation")
 
 
@@ -113,7 +117,7 @@ def rising_edge(amplitude: NDArray[Any], noise: float, correlation: float = 1.0)
         if ramp is None:
             return None
         length = ramp.high.value - ramp.low.value
-        wanted = max(min(length / 6, correlation * (noise / 0.002) ** 2), correlation * (noise / 0.02) ** 2)
+        wanted = max(min(length / 6, correlation * (noise / 0.002) ** 2), correlation * (noise / 0.03) ** 2)
         if wanted < 2:
             break
         ramp = _ramp(amplitude, noise, correlation, int(wanted) | 1)
@@ -123,10 +127,12 @@ def rising_edge(amplitude: NDArray[Any], noise: float, correlation: float = 1.0)
 def _ramp(amplitude: NDArray[Any], noise: float, correlation: float, width: int) -> Ramp | None:
     if len(amplitude) < width + 2:
         return None
-    sums = np.concatenate(([0.0], np.cumsum(amplitude, dtype=np.float64)))
-    smooth = (sums[width:] - sums[:-width]) / width
-    high = int(np.argmax(smooth >= math.sqrt(0.9)))
-    below = np.flatnonzero(smooth[:high] < math.sqrt(0.1))
+    smooth = amplitude
+    if width > 1:
+        sums = np.concatenate(([0.0], amplitude.cumsum(dtype=np.float64)))
+        smooth = (sums[width:] - sums[:-width]) / width
+    high = int((smooth >= math.sqrt(0.9)).argmax())
+    below = (smooth[:high] < math.sqrt(0.1)).nonzero()[0]
     if not len(below):
         return None
     low = int(below[-1]) + 1
@@ -134,11 +140,13 @@ def _ramp(amplitude: NDArray[Any], noise: float, correlation: float, width: int)
     # Smoothing or sampling rounds the corners of a ramp that is not much longer than either.
     blur = width**2 / (3 * max(width, high - low))
     reach = max(1, (high - low) // 8)
+    mean_slope = (math.sqrt(0.9) - math.sqrt(0.1)) / (high - low + 1)
 
     def crossing(after: int, level: float) -> Estimate:
-        at = after - (smooth[after] - level) / (smooth[after] - smooth[after - 1])
+        at = after - (float(smooth[after]) - level) / float(smooth[after] - smooth[after - 1])
         left, right = max(0, after - reach), min(len(smooth) - 1, after + reach - 1)
-        slope = max((smooth[right] - smooth[left]) / (right - left), 0.1 / (high - low + 1))
+        # Noise that brings a crossing early also steepens it, so the ramp's mean slope is the most that is believed.
+        slope = min(max(float(smooth[right] - smooth[left]) / (right - left), mean_slope / 6), mean_slope)
         return Estimate(float(at + (width - 1) / 2), math.hypot(noise / slope, blur))
 
     return Ramp(crossing(low, math.sqrt(0.1)), crossing(high, math.sqrt(0.9)))
@@ -202,7 +210,7 @@ def _floor(power: NDArray[np.float64]) -> float:
         return math.inf
     rank = min(len(heard) // 100 + 2, len(heard) - 1)
     floor = float(np.partition(heard, rank)[rank])
-    return 0.0 if len(heard) < len(power) and heard.max() < 2 * floor else floor
+    return 0.0 if len(heard) < len(power) and heard.max() < 4 * floor else floor
 
 
 def _within_reach_of_peak(power: NDArray[np.float64], shortest_blocks: int) -> list[tuple[int, int]]:
@@ -214,7 +222,9 @@ def _within_reach_of_peak(power: NDArray[np.float64], shortest_blocks: int) -> l
 
 
 def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    closed = np.zeros(len(flags) + 2, dtype=bool)
+    closed[1:-1] = flags
+    edges = (closed[1:] != closed[:-1]).nonzero()[0].tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 

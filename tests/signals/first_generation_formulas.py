@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import fft, optimize, special
+from scipy import fft, optimize, signal, special
 
 CENTER_HZ = 406.03e6
 NORMAL, SELF_TEST = "000101111", "011010000"
@@ -196,3 +196,12 @@ def random_burst(rng, **fixed):
 def frequency_bound_hz(snr_db, window_s=0.1):
     """The Cramér-Rao bound on the frequency of a tone."""
     return np.sqrt(6 / (10 ** (snr_db / 10) * 100e3 * window_s**3)) / (2 * np.pi)
+
+
+def band_limited(audio, rate_hz, band_hz=(300, 3000)):
+    return signal.sosfilt(signal.butter(4, band_hz, "bandpass", fs=rate_hz, output="sos"), audio)
+
+
+def de_emphasised(audio, rate_hz):
+    pole = np.exp(-1 / (rate_hz * 750e-6))
+    return signal.lfilter([1 - pole], [1, -pole], audio)

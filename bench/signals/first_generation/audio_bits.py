@@ -33,6 +33,8 @@ _OUTLIER_SIGMAS = 3.0
 _LEAST_LINE_RATIO = 4.0
 _MOST_UNEXPLAINED = 0.7
 _FEWEST_SYNC_BITS = 10
+_RATE_FLOOR = 4e-6
+"""Sharp pulses alias, which moves them slowly against the samples and does not average as noise."""
 
 
 @dataclass(frozen=True)
@@ -183,7 +185,7 @@ def _period_error(fit: _Fit, period: float, span: slice) -> Estimate:
     lever = np.arange(len(late)) - (len(late) - 1) / 2
     error = float(lever @ late / (lever @ lever))
     sigma = float(np.std(late - error * lever, ddof=2) / math.sqrt(lever @ lever))
-    return Estimate(error, math.hypot(sigma, error / 4))
+    return Estimate(error, math.hypot(sigma, error / 4, _RATE_FLOOR * period))
 
 
 def _framed(fit: _Fit) -> tuple[int, list[int]] | None:

@@ -14,10 +14,9 @@ from bench.signals.first_generation.carrier import Carrier, follow_carrier
 from bench.signals.first_generation.demodulation import demodulate
 from bench.signals.first_generation.edges import Edges, measure_shape, time_edges
 from bench.signals.first_generation.envelope import Envelope, between, find_envelope, measure_power
-from bench.signals.first_generation.frame import HEADER_BITS, SYNC_BITS, add_message, is_inverted
+from bench.signals.first_generation.frame import SYNC_BITS, add_message, is_inverted, is_whole
 from bench.signals.first_generation.spectrum import measure_mask
 from bench.signals.masks import Mask
-from bench.signals.messages406.first import LONG_BITS, SHORT_BITS
 
 _WINDOWS_S = (0.012, 0.1, 0.0)
 _S2_BIT = 23
@@ -48,7 +47,8 @@ def analyze_burst(
     edges = time_edges(baseband, halves, carrier)
 
     found = Findings()
-    power_mw = measure_power(found, baseband, halves, envelope)
+    power_mw = envelope.power_mw.value
+    measure_power(found, baseband, envelope)
     _read_bits(found, halves.bits, edges, cut_off=envelope.stop_s is None and "406.burst_s" not in found.values)
     _measure_timing(found, envelope, edges, len(halves.signs))
     starts_s = _window_starts_s(baseband, envelope, edges, windows_s, s2_bit)
@@ -103,10 +103,8 @@ def _read_bits(found: Findings, bits: list[int], edges: Edges, *, cut_off: bool)
     inverted = is_inverted(bits)
     if inverted:
         bits = [1 - bit for bit in bits]
-    if cut_off and len(bits) < (LONG_BITS if bits[HEADER_BITS] else SHORT_BITS):
-        self_test_cut = len(bits) == SHORT_BITS
-        if not self_test_cut:
-            raise UnusableCaptureError("too-short", f"The capture ends in bit {len(bits) + 1} of the message")
+    if cut_off and not is_whole(bits):
+        raise UnusableCaptureError("too-short", f"The capture ends in bit {len(bits) + 1} of the message")
     found.values["406.bits"] = len(bits)
     found.values["406.polarity"] = not inverted
     found.values["406.bit_sync"] = all(bits[:SYNC_BITS])

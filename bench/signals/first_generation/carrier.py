@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,11 @@ from bench.signals.first_generation.demodulation import HalfBits
 
 _JOIN_SPANS = (4, 12, 32)
 """Half-bits either side of the start of modulation over which the carrier's phase may be taken as straight."""
-_LEVEL_FLOOR_RAD = 1e-4
+_LEVEL_FLOOR_RAD = 2e-4
+_LATE_TAIL_SHARE = 0.2
+"""What an edge leaves in the third half-bit, which is not fitted, as a share of what it leaves in the second."""
 _NOISE_FLOOR_RAD = 1e-6
+_RIDGE = (0, 1e-6, 1e-6, 1e-3, 1e-3, 0)
 
 
 @dataclass(frozen=True)
@@ -41,44 +45,55 @@ class Carrier:
 
     def mean_offset_hz(self) -> float:
         """Over the message."""
-        return float((self.phases[-1] - self.phases[self.first]) / (self.times_s[-1] - self.times_s[self.first])) / (
-            2 * math.pi
-        )
+        seconds = float(self.times_s[-1] - self.times_s[self.first])
+        return float(self.phases[-1] - self.phases[self.first]) / (2 * math.pi * seconds)
 
 
 def follow_carrier(halves: HalfBits) -> Carrier:
     """Take each half-bit's level out of its phase, and join the result to the preamble's phase."""
     first = halves.first
-    modulation, half_swing, fewest_settled = _modulation(halves)
+    modulation = _modulation(halves)
     phases = halves.phases.copy()
-    phases[first:] -= modulation
+    phases[first:] -= modulation.phases
     bends = phases[2:] - 2 * phases[1:-1] + phases[:-2]
     bends = np.concatenate((bends[first // 4 : first - 3], bends[first:-1]))
     noise_rad = math.sqrt(float(bends @ bends) / (6 * len(bends))) + _NOISE_FLOOR_RAD
     middle = _step_at(phases, first, noise_rad)
     phases[first:] -= middle.value
-    sigma = math.hypot(middle.sigma, noise_rad / math.sqrt(fewest_settled), _LEVEL_FLOOR_RAD)
-    positive, negative = (Estimate(middle.value + side * half_swing, sigma) for side in (1, -1))
+    sigma = math.hypot(middle.sigma, noise_rad * modulation.noise_gain, modulation.unsettled_rad, _LEVEL_FLOOR_RAD)
+    positive, negative = (Estimate(middle.value + side * modulation.half_swing_rad, sigma) for side in (1, -1))
     return Carrier(halves.times_s(), phases, noise_rad, positive, negative, first)
 
 
-def _modulation(halves: HalfBits) -> tuple[Reals, float, int]:
-    """Each half-bit's phase about the middle of the settled levels; half their distance; how many show each level.
+class _Modulation(NamedTuple):
+    phases: Reals
+    """Of each half-bit, about the middle of the settled levels."""
+    half_swing_rad: float
+    noise_gain: float
+    """The noise on a level over that on a half-bit."""
+    unsettled_rad: float
 
-    The second half of a double-width pulse has settled. Other half-bits follow an edge, whose tail or ringing has a
-    term of its own for each sign. The fit is to differences, which the carrier's wander hardly touches.
+
+def _modulation(halves: HalfBits) -> _Modulation:
+    """What the bits do to the phase.
+
+    A rising and a falling edge each leave a tail, or ringing, in the next two half-bits: what remains is the settled
+    level. The fit is to differences, which the carrier's wander hardly touches.
     """
     signs = halves.signs
-    terms = np.empty((4, len(signs)))
-    after_edge = np.concatenate(([True], signs[1:] != signs[:-1]))
-    terms[0], terms[1], terms[2] = signs, after_edge & (signs > 0), after_edge & (signs < 0)
-    terms[3] = np.arange(len(signs))
+    edges = (signs - np.concatenate(([0.0], signs[:-1]))) / 2
+    terms = np.zeros((6, len(signs)))
+    terms[0], terms[1], terms[2] = signs, np.maximum(edges, 0), np.minimum(edges, 0)
+    terms[3:5, 1:] = terms[1:3, :-1]
+    terms[5] = np.arange(len(signs))
     steps = terms[:, 1:] - terms[:, :-1]
     phases = halves.phases[halves.first :]
-    # The slight ridge takes the levels as settled in a message that has no double-width pulse to show otherwise.
-    fit = np.linalg.solve(steps @ steps.T + np.diag((0, 1e-6, 1e-6, 0)), steps @ (phases[1:] - phases[:-1]))
-    settled = len(signs) // 2 - int(max(terms[1].sum(), terms[2].sum()))
-    return fit[:3] @ terms[:3], float(fit[0]), max(1, settled)
+    # The ridge takes the levels as settled in a message that has no double-width pulse to show otherwise.
+    weights = np.linalg.inv(steps @ steps.T + np.diag(_RIDGE)) @ steps
+    fit = weights @ (phases[1:] - phases[:-1])
+    gains = weights[0, 1:] - weights[0, :-1]
+    unsettled_rad = _LATE_TAIL_SHARE * float(max(abs(fit[3]), abs(fit[4])))
+    return _Modulation(fit[:5] @ terms[:5], float(fit[0]), math.sqrt(2 * gains @ gains), unsettled_rad)
 
 
 def _step_at(phases: Reals, at: int, noise_rad: float) -> Estimate:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bench.signals.bursts import power_of
 from bench.signals.findings import UnusableCaptureError

@@ -54,5 +54,6 @@ def _rms(values: list[float], sigmas: list[float]) -> Estimate:
     """Noise both scatters a root mean square and raises it. Nothing is subtracted: the rise goes into sigma."""
     root_count = math.sqrt(len(values))
     rms, noise = math.hypot(*values) / root_count, math.hypot(*sigmas) / root_count
-    rise = rms - math.sqrt(max(0.0, rms**2 - noise**2))
-    return Estimate(rms, math.hypot(noise / root_count, 0.6 * rise))
+    most_noise_squared = noise**2 * (1 + 2 * math.sqrt(2) / root_count)
+    greatest_rise = rms - math.sqrt(max(0.0, rms**2 - most_noise_squared))
+    return Estimate(rms, math.hypot(noise / root_count, greatest_rise / 2))

@@ -15,6 +15,10 @@ from bench.signals.first_generation.demodulation import PLATEAU, HalfBits
 _TIMING_REACH = 0.25
 _SHAPE_REACH = 0.55
 """How far either side of an edge its time and its shape are read, in half-bits."""
+_START_FLOOR_S = 10e-6
+"""An edge's time is that of a sudden step of equal area. For a lopsided edge its half way lies this far from it."""
+_DRIFT_FLOOR_S = 0.2e-6
+"""Over the message: ringing and sampling move edges by the pattern of the bits, which does not average as noise."""
 _FINE_RATE_HZ = 400e3
 _KERNEL_REACH = 8
 _MOST_NOISE_SHARE = 0.02
@@ -34,8 +38,6 @@ class Edges:
     rising: NDArray[np.bool_]
     turns: Phasors
     """What brings the phase midway between the levels to 0 at each edge."""
-    skew_s: Estimate
-    """How much later the rising edges come than the falling ones, at the times given."""
 
 
 def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
@@ -62,12 +64,11 @@ def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
     noise_s = 2 * reach_s * carrier.noise_rad * abs(halves.plateaus[first]) / float(steps.mean())
     own_share = max(0.0, 1 - 3 * noise_s**2 / variance)
     return Edges(
-        Estimate(halves.origin_s + first * period_s + float(fit[0]), float(sigmas[0])),
-        Estimate(period_s + float(fit[1]), float(sigmas[1])),
+        Estimate(halves.origin_s + first * period_s + float(fit[0]), math.hypot(sigmas[0], _START_FLOOR_S)),
+        Estimate(period_s + float(fit[1]), math.hypot(sigmas[1], _DRIFT_FLOOR_S / len(halves.signs))),
         nominal_s + fit[:2] @ terms[:2] + own_share * jitter_s,
         signs > 0,
         turns,
-        Estimate(2 * float(fit[2]), 2 * float(sigmas[2])),
     )
 
 
@@ -81,6 +82,10 @@ def measure_shape(found: Findings, baseband: Baseband, carrier: Carrier, edges: 
     times_s, (up, down) = _mean_edges(baseband, edges, carrier.mean_offset_hz())
     middle = (high + low) / 2
     levels = [0.9 * low - middle, 0.1 * low - middle, 0.1 * high - middle, 0.9 * high - middle]
+    # Ringing that lasts into the next edge makes each edge differ with the bits before it.
+    lead = len(up) // 10
+    unsettled_rad = max(abs(up[:lead].mean() + middle - low), abs(down[:lead].mean() + middle - high))
+    noise_rad = math.hypot(noise_rad, carrier.positive.sigma / 2, unsettled_rad / 2)
     rise = _crossings(times_s[0], up, levels, noise_rad)
     fall = _crossings(times_s[1], -down, [-level for level in levels], noise_rad)
     if rise is None or fall is None or not low < 0 < high:
@@ -96,7 +101,7 @@ def measure_shape(found: Findings, baseband: Baseband, carrier: Carrier, edges: 
     # Both thresholds of an edge move together; an error in the middle level moves the two edges apart.
     shifts_s = [(edge[1].sigma + edge[2].sigma) / 2 for edge in (rise, fall)]
     middle_s = carrier.positive.sigma * (rise_s.value + fall_s.value) / (high - low) * 0.7
-    sigma_s = math.hypot(*shifts_s, middle_s, 0.1 * _band_error_s(min(rise_s.value, fall_s.value), room_hz))
+    sigma_s = math.hypot(*shifts_s, middle_s, 0.2 * _band_error_s(min(rise_s.value, fall_s.value), room_hz))
     found.values["406.symmetry"] = Estimate(
         abs(above_s - below_s) / (above_s + below_s), sigma_s / edges.period_s.value
     )

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from bench.signals.bursts import DB_PER_RATIO, Ramp, power_of, rising_edge
-from bench.signals.findings import Estimate, Findings
-from bench.signals.first_generation.baseband import NOISE_CORRELATION, Baseband
-from bench.signals.first_generation.demodulation import HalfBits
+from bench.signals.findings import Estimate, Findings, UnusableCaptureError
+from bench.signals.first_generation.baseband import NOISE_CORRELATION, Baseband, Reals
+from bench.signals.first_generation.demodulation import PLATEAU, HalfBits
 
 _SETTLED_S = (0.025, 0.05)
 """The stretch, counted inwards from either end of the burst, whose power is that end's 100 %."""
 _OUTSIDE_S = 0.015
+_SETTLING_S = 0.005
+_POWER_FLOOR = 1e-4
 _NOISE_LAG_S = 0.0002
 _MOST_ENVELOPE_NOISE = 0.07
 _LEAD_GAP_S = 0.0006
@@ -27,6 +29,7 @@ _STUCK_BURST_S = 0.528
 
 @dataclass(frozen=True)
 class Envelope:
+    power_mw: Estimate
     noise_mw: float
     """In the whole band."""
     rise: Ramp | None
@@ -36,30 +39,32 @@ class Envelope:
 
 def find_envelope(baseband: Baseband, halves: HalfBits) -> Envelope:
     """Each end is timed against the power near it, so that a burst that sags is not taken to end early."""
-    noise_mw = _noise_mw(baseband)
-    power, times_s = power_of(halves.plateaus), halves.times_s()
+    power = power_of(baseband.samples)
+    noise_mw = _noise_mw(baseband, power)
+    times_s = halves.times_s()
+    levels_mw, bias_sigma_mw = _plateau_levels(baseband, halves, power, noise_mw)
     ramps = []
     for end_s, inwards in ((baseband.start_s, 1), (baseband.stop_s, -1)):
-        near_s, far_s = sorted(end_s + inwards * inset_s for inset_s in _SETTLED_S)
-        if inwards < 0 and far_s > times_s[-1] + _SETTLED_S[0]:
-            # The carrier outlasts the message.
-            level_mw = float(power_of(baseband.samples[baseband.index(near_s) : baseband.index(far_s)]).mean())
-        else:
-            start, stop = np.searchsorted(times_s, (near_s, far_s))
-            level_mw = float(power[min(start, len(power) - 1) : max(stop, start + 1)].mean())
-        ramps.append(_ramp(baseband, end_s, inwards, level_mw, noise_mw) if level_mw > 0 else None)
-    return Envelope(noise_mw, ramps[0], ramps[1].high if ramps[1] else None)
+        early_s, late_s = sorted(end_s + inwards * inset_s for inset_s in _SETTLED_S)
+        start, stop = times_s.searchsorted((early_s, late_s))
+        if stop < len(times_s):
+            level_mw = _mean(levels_mw[start:stop])
+        else:  # The carrier outlasts the message.
+            level_mw = _mean(power[baseband.index(early_s) : baseband.index(late_s)]) - noise_mw
+        ramps.append(_ramp(baseband, power, end_s, inwards, level_mw, noise_mw) if level_mw > 0 else None)
+    rise, fall = ramps
+    settled_s = (rise.high.value if rise else baseband.start_s) + _SETTLING_S
+    flat = levels_mw[min(int(times_s.searchsorted(settled_s)), halves.first) : -1]
+    mean_mw, ripple = _mean(flat), flat[1:] - flat[:-1]
+    if not mean_mw > 0:
+        raise UnusableCaptureError("no-signal", "No burst stands above the noise")
+    sigma_mw = math.hypot(math.sqrt(ripple @ ripple / 2) / len(ripple), bias_sigma_mw, _POWER_FLOOR * mean_mw)
+    return Envelope(Estimate(mean_mw, sigma_mw), noise_mw, rise, fall.high if fall else None)
 
 
-def measure_power(found: Findings, baseband: Baseband, halves: HalfBits, envelope: Envelope) -> float:
-    """Everything that the envelope shows. Returns the power in milliwatts."""
-    start_s = envelope.rise.high.value if envelope.rise else baseband.start_s
-    skipped = math.ceil((start_s + _OUTSIDE_S - halves.origin_s) / halves.period_s)
-    power = power_of(halves.plateaus[min(max(0, skipped), halves.first) : -1])
-    mean_mw = float(power.mean())
-    ripple = power[1:] - power[:-1]
-    noise_share = math.sqrt(float(ripple @ ripple) / 2) / len(ripple) / mean_mw
-    found.values["406.power_dbm"] = Estimate(10 * math.log10(mean_mw), DB_PER_RATIO * math.hypot(noise_share, 1e-4))
+def measure_power(found: Findings, baseband: Baseband, envelope: Envelope) -> None:
+    power_mw, sigma_mw = envelope.power_mw
+    found.values["406.power_dbm"] = Estimate(10 * math.log10(power_mw), DB_PER_RATIO * sigma_mw / power_mw)
     _measure_length(found, baseband, envelope)
     if envelope.rise is None:
         cause = "The capture does not show the burst's beginning"
@@ -67,8 +72,7 @@ def measure_power(found: Findings, baseband: Baseband, halves: HalfBits, envelop
     else:
         found.values["406.start_s"] = envelope.rise.high
         found.values["406.power_rise_s"] = between(*envelope.rise)
-        _measure_lead_in(found, baseband, envelope.rise.low.value - _LEAD_GAP_S, mean_mw, envelope.noise_mw)
-    return mean_mw
+        _measure_lead_in(found, baseband, envelope.rise.low.value - _LEAD_GAP_S, power_mw, envelope.noise_mw)
 
 
 def between(start: Estimate, stop: Estimate) -> Estimate:
@@ -86,28 +90,50 @@ def _measure_length(found: Findings, baseband: Baseband, envelope: Envelope) -> 
         found.unmeasured["406.burst_s"] = "The capture does not show both ends of the burst"
 
 
-def _noise_mw(baseband: Baseband) -> float:
+def _mean(values: Reals) -> float:
+    return float(values.sum()) / len(values)
+
+
+def _noise_mw(baseband: Baseband, power: Reals) -> float:
     """From the ripple on the preamble's power, which the beacon's phase noise does not reach."""
     start, stop = (baseband.index(baseband.start_s + inset_s) for inset_s in _SETTLED_S)
-    power = power_of(baseband.samples[start:stop]).astype(np.float64)
+    steady = power[start:stop].astype(np.float64)
     lag = max(2, round(_NOISE_LAG_S * baseband.rate_hz))
-    ripple = power[lag:] - power[:-lag]
-    mean_mw = float(power.mean())
+    ripple = steady[lag:] - steady[:-lag]
+    mean_mw = _mean(steady)
     return mean_mw - math.sqrt(max(0.0, mean_mw**2 - float(ripple @ ripple) / (2 * len(ripple))))
 
 
-def _ramp(baseband: Baseband, end_s: float, inwards: int, level_mw: float, noise_mw: float) -> Ramp | None:
-    """Noise is averaged before the magnitude is taken, where it would otherwise lift the envelope."""
+def _plateau_levels(baseband: Baseband, halves: HalfBits, power: Reals, noise_mw: float) -> tuple[Reals, float]:
+    """The signal's power in each plateau, and the uncertainty of the noise that was taken from it.
+
+    The edges are left out, since the capture's filter takes power from them. In the preamble the noise is what the
+    mean power has over the power of the mean.
+    """
+    width = round(PLATEAU[1] * halves.period_s * baseband.rate_hz)
+    starts = np.minimum((halves.times_s() * baseband.rate_hz - width / 2 + 1).astype(np.intp), len(power) - width - 1)
+    bounds = np.add.outer(starts, (0, width)).ravel()
+    total_mw = np.add.reduceat(power, bounds)[::2].astype(np.float64) / width
+    steady = slice(halves.first // 4, halves.first - 1)
+    excess_mw = _mean(total_mw[steady] - power_of(halves.plateaus[steady])) + noise_mw * NOISE_CORRELATION / width
+    excess_mw = min(excess_mw, 1.2 * noise_mw)
+    return total_mw - excess_mw, noise_mw * math.sqrt(2 / (width * halves.first))
+
+
+def _ramp(
+    baseband: Baseband, power: Reals, end_s: float, inwards: int, level_mw: float, noise_mw: float
+) -> Ramp | None:
+    """Noise is averaged and taken from the power before its root is, or it would lift the foot of the ramp."""
     start, stop = sorted(baseband.index(end_s + inwards * inset_s) for inset_s in (-_OUTSIDE_S, _SETTLED_S[0]))
-    noise = math.sqrt(noise_mw / level_mw / 2)
-    width = min(math.ceil(NOISE_CORRELATION * (noise / _MOST_ENVELOPE_NOISE) ** 2), (stop - start) // 20)
+    noise_share = noise_mw / level_mw
+    noise = math.sqrt(noise_share / 2 + noise_share**2)
+    width = max(1, min(int(NOISE_CORRELATION * (noise / _MOST_ENVELOPE_NOISE) ** 2), (stop - start) // 20))
+    shares, origin = power[start:stop] / level_mw, start + (width - 1) / 2
     if width > 1:
-        sums = baseband.sums[start:stop]
-        amplitude = np.abs(sums[width:] - sums[:-width]) / (width * math.sqrt(level_mw))
-        noise, origin = noise * math.sqrt(NOISE_CORRELATION / width), start + (width + 1) / 2
-    else:
-        amplitude, origin = np.abs(baseband.samples[start:stop]) / math.sqrt(level_mw), start
-    ramp = rising_edge(amplitude[::inwards], noise, max(width, NOISE_CORRELATION))
+        shares = np.convolve(shares, np.full(width, 1 / width), "valid")
+        noise *= math.sqrt(NOISE_CORRELATION / width)
+    amplitude = np.sqrt(np.maximum(shares - noise_share, 0))
+    ramp = rising_edge(amplitude[::inwards], math.hypot(noise, _POWER_FLOOR), max(width, NOISE_CORRELATION))
     if ramp is None:
         return None
     origin += 0 if inwards > 0 else len(amplitude) - 1

@@ -15,6 +15,7 @@ _BAUDOT = {
     0b010111: "/", 0b001101: "0", 0b011101: "1", 0b011001: "2", 0b010000: "3", 0b001010: "4", 0b000001: "5",
     0b010101: "6", 0b011100: "7", 0b001100: "8", 0b000011: "9",
 }  # fmt: skip
+_DIGITS = {0: "0", 1: "1"}
 _LETTER_SHIFT = 0b100000
 _MOFFSET_GENERATOR = 0x18005
 RLS_PROVIDERS = {1: "galileo", 2: "glonass", 3: "bds"}
@@ -30,7 +31,7 @@ class Bits:
     @classmethod
     def of(cls, bits: Sequence[int]) -> Self:
         try:
-            return cls("".join([{0: "0", 1: "1"}[bit] for bit in bits]))
+            return cls("".join([_DIGITS[bit] for bit in bits]))
         except KeyError as error:
             raise ValueError(f"A bit is 0 or 1, not {error}") from None
 
