@@ -1,0 +1,142 @@
+"""The form of a limits file: a standard's, or a laboratory's with its overrides."""
+
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from pydantic import RootModel, field_validator
+
+from limits.errors import InputError
+from limits.model import BudgetKind, Quantity, Standing
+from limits.reading.fields import Flag, Number, Text
+from limits.reading.yaml_file import Strict, load_model
+
+_STANDARDS = Path(__file__).with_name("standards")
+
+
+class Applicable(Strict):
+    applies: tuple[Text, ...] = ()
+    """Traits that the beacon must all have; `not <trait>` for one that it must lack."""
+
+    def applies_to(self, traits: frozenset[str]) -> bool:
+        return all((word.removeprefix("not ") in traits) != word.startswith("not ") for word in self.applies)
+
+
+class InspectionEntry(Strict):
+    do: Text
+    passes_if: Text
+    observe: tuple[Text, ...] = ()
+    check_after: Flag = False
+
+
+class ClauseEntry(Applicable):
+    requirement: Text
+    procedures: tuple[Text, ...] = ()
+    every_reading: Flag = False
+    includes: tuple[Text, ...] = ()
+    """Clause ids, or families of standards for all their clauses."""
+    inspection: InspectionEntry | None = None
+
+
+class Bounds(Strict):
+    """Kept as typed until the measurement, and so the unit, is known."""
+
+    min: Text | None = None
+    max: Text | None = None
+    above: Text | None = None
+    below: Text | None = None
+    within: Text | None = None
+    within_ratio: Text | None = None
+    one_of: tuple[Text, ...] = ()
+    max_uncertainty: Text | None = None
+
+
+class LimitEntry(Applicable, Bounds):
+    clauses: tuple[Text, ...] = ()
+    standing: Standing
+    about: Text | None = None
+    same_as: Text | None = None
+    when: dict[str, Text] = {}
+    otherwise: Literal["fail", "inconclusive", "error"] = "fail"
+    remark: Text = ""
+    remark_if: Text | None = None
+    source: Text = ""
+
+
+class ParameterEntry(Applicable):
+    value: Number | tuple[tuple[Number, ...], ...]
+    standing: Standing
+    source: Text = ""
+
+
+class OverrideEntry(Bounds):
+    """New bounds for a limit, or a new value for a parameter."""
+
+    value: Number | tuple[tuple[Number, ...], ...] | None = None
+    reason: Text
+
+
+class QuantityEntry(Strict):
+    title: Text
+    unit: Text = ""
+    budget: BudgetKind = "none"
+
+
+class LimitsFile(Applicable):
+    format: Literal["1"] = "1"
+    id: Text | None = None
+    family: Text | None = None
+    """A file takes the place of an earlier one of its family, as an edition does."""
+    title: Text | None = None
+    based_on: Text | None = None
+    """A shipped standard whose entries this file has too, under its own id, unless it gives them anew."""
+    quantities: dict[str, QuantityEntry] = {}
+    clauses: dict[str, ClauseEntry] = {}
+    limits: dict[str, LimitEntry] = {}
+    parameters: dict[str, ParameterEntry] = {}
+    overrides: dict[str, OverrideEntry] = {}
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _as_text(cls, value: object) -> str:
+        return str(value)
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in _STANDARDS.glob("*.yaml"))
+
+
+def is_shipped(name: str) -> bool:
+    return name.casefold() in map(str.casefold, shipped_names())
+
+
+def read_limits(name: str) -> LimitsFile:
+    """A shipped standard by its name, or a file by its path."""
+    if is_shipped(name):
+        return _shipped(name.casefold())
+    if not Path(name).is_file():
+        raise InputError(f"{name}: no such limits file; the shipped sets are {', '.join(shipped_names())}")
+    return _with_base(load_model(name, LimitsFile), name)
+
+
+@cache
+def shipped_quantities() -> dict[str, Quantity]:
+    entries = load_model(Path(__file__).with_name("quantities.yaml"), RootModel[dict[str, QuantityEntry]]).root
+    return {name: Quantity(**entry.model_dump()) for name, entry in entries.items()}
+
+
+@cache
+def _shipped(folded_name: str) -> LimitsFile:
+    path = next(path for path in _STANDARDS.glob("*.yaml") if path.stem.casefold() == folded_name)
+    return _with_base(load_model(path, LimitsFile), path.stem)
+
+
+def _with_base(file: LimitsFile, name: str) -> LimitsFile:
+    if file.based_on is None:
+        return file
+    if not is_shipped(file.based_on) or file.id is None:
+        raise InputError(f"{name}: based_on: needs an id beside it, and one of {', '.join(shipped_names())}")
+    base = _shipped(file.based_on.casefold())
+    base = LimitsFile.model_validate_json(base.model_dump_json().replace(f'"{base.id}:', f'"{file.id}:'))
+    merged = {part: getattr(base, part) | getattr(file, part) for part in ("clauses", "limits", "parameters")}
+    return file.model_copy(update=merged)

@@ -1,0 +1,218 @@
+"""Resolving limits files into the one set that applies to a beacon."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+from limits.errors import InputError
+from limits.files import Bounds, LimitEntry, LimitsFile, OverrideEntry, read_limits, shipped_quantities
+from limits.model import Clause, Inspection, Limit, LimitSet, Override, Parameter, Quantity, Standard
+from limits.reading.fields import parse_quantity
+
+DEFAULTS = ("MSC.471", "M.693-1", "M.690-3", "T.001", "T.018", "M.1371-5", "LAB")
+TRAITS = frozenset(
+    ("homing", "homing-only", "satellite", "dsc", "ais", "gnss", "light", "class-0", "class-1", "class-2")
+) | frozenset(("t001", "t018", "short", "long", "rls", "user-location", "channel-b"))
+_OPPOSITE = {"min": "above", "above": "min", "max": "below", "below": "max"}
+_OPPOSITE |= {"within": "within_ratio", "within_ratio": "within"}
+
+
+def inspection_procedure(clause_id: str) -> str:
+    return f"inspection[{clause_id}]"
+
+
+def load_limits(traits: Iterable[str], extra: Sequence[str] = ()) -> LimitSet:
+    """The default standards and then `extra` (shipped names or paths), as far as they apply to these traits."""
+    resolver = _Resolver(frozenset(traits))
+    files: dict[str, tuple[str, LimitsFile]] = {}
+    for name in (*DEFAULTS, *extra):
+        file = read_limits(name)
+        files[file.family or file.id or name] = name, file
+    for name, file in files.values():
+        resolver.add(name, file)
+    for name, file in files.values():
+        for target, change in file.overrides.items():
+            resolver.override(name, target, change)
+    return resolver.resolved()
+
+
+def _unknown(where: str, what: str, name: str, known: Iterable[str]) -> InputError:
+    close = get_close_matches(name, list(known), n=1)
+    return InputError(f"{where}: {name} is not {what}" + (f"; did you mean {close[0]}?" if close else ""))
+
+
+class _Resolver:
+    def __init__(self, traits: frozenset[str]) -> None:
+        self._traits = traits
+        self._quantities = dict(shipped_quantities())
+        self._standards: list[Standard] = []
+        self._clauses: dict[str, Clause] = {}
+        self._entries: dict[str, tuple[str, LimitEntry]] = {}
+        self._parameters: dict[str, Parameter] = {}
+        self._overrides: list[Override] = []
+        self._known: set[str] = set()
+        """Every clause, family, limit and parameter, also those that do not apply to this beacon."""
+
+    def add(self, name: str, file: LimitsFile) -> None:
+        standard = Standard(id=file.id or Path(name).stem, family=file.family or file.id or "", title=file.title or "")
+        self._quantities |= {key: Quantity(**entry.model_dump()) for key, entry in file.quantities.items()}
+        self._known |= {standard.family, *file.clauses, *(f"{standard.id}/{key}" for key in file.limits)}
+        self._known |= {_unvaried(key) for key in file.parameters}
+        for entry in (file, *file.clauses.values(), *file.limits.values(), *file.parameters.values()):
+            for word in entry.applies:
+                if word.removeprefix("not ") not in TRAITS:
+                    raise _unknown(f"{name}: applies", "a trait of a beacon", word, TRAITS)
+        if (file.clauses or file.limits) and not (file.id and file.title):
+            raise InputError(f"{name}: a file with clauses or limits of its own needs an id and a title")
+        if not file.applies_to(self._traits):
+            return
+        if file.id:
+            self._standards.append(standard)
+        self._add_clauses(name, standard, file)
+        for key, limit in file.limits.items():
+            if limit.applies_to(self._traits):
+                self._entries[f"{standard.id}/{key}"] = f"{name}: limits.{key}", limit
+        for key, parameter in file.parameters.items():
+            if parameter.applies_to(self._traits):
+                if _unvaried(key) in self._parameters:
+                    raise InputError(f"{name}: parameters.{key}: is set already; change it under overrides")
+                self._parameters[_unvaried(key)] = Parameter(**parameter.model_dump(exclude={"applies"}))
+
+    def _add_clauses(self, name: str, standard: Standard, file: LimitsFile) -> None:
+        for key, entry in file.clauses.items():
+            if key in self._clauses:
+                raise InputError(f"{name}: clauses.{key}: another file has a clause of that id")
+            if not (entry.procedures or entry.includes or entry.inspection):
+                raise InputError(f"{name}: clauses.{key}: nothing shows it; give procedures, includes or inspection")
+            if entry.applies_to(self._traits):
+                inspection = Inspection(**entry.inspection.model_dump()) if entry.inspection else None
+                self._clauses[key] = Clause(
+                    id=key,
+                    standard=standard.id,
+                    requirement=entry.requirement,
+                    procedures=entry.procedures + ((inspection_procedure(key),) if inspection else ()),
+                    every_reading=entry.every_reading or bool(inspection and inspection.check_after),
+                    includes=entry.includes,
+                    inspection=inspection,
+                )
+
+    def override(self, name: str, target: str, change: OverrideEntry) -> None:
+        where = f"{name}: overrides.{target}"
+        bounds = change.model_dump(include=set(Bounds.model_fields), exclude_defaults=True)
+        if target not in self._known:
+            raise _unknown(f"{name}: overrides", "a limit or parameter", target, self._known)
+        if target in self._entries:
+            if change.value is not None or not bounds:
+                raise InputError(f"{where}: a limit takes {', '.join(Bounds.model_fields)}, and no value")
+            old = self._entries[target][1]
+            cleared = {_OPPOSITE[key]: None for key in bounds if key in _OPPOSITE}
+            new = old.model_copy(update=cleared | bounds | {"standing": "laboratory", "source": change.reason})
+            self._entries[target] = where, new
+            before, after = _spelt(old), _spelt(new)
+        elif target in self._parameters:
+            value = self._parameters[target].value
+            if change.value is None or bounds or not _same_shape(value, change.value):
+                raise InputError(f"{where}: a parameter takes a value of the same form as {_plain(value)}")
+            self._parameters[target] = Parameter(value=change.value, standing="laboratory", source=change.reason)
+            before, after = _plain(value), _plain(change.value)
+        else:
+            return
+        self._overrides.append(
+            Override(target=target, before=before, after=after, reason=change.reason, file=Path(name).name)
+        )
+
+    def resolved(self) -> LimitSet:
+        clauses = tuple(map(self._with_includes, self._clauses.values()))
+        try:
+            TopologicalSorter({clause.id: clause.includes for clause in clauses}).prepare()
+        except CycleError as error:
+            raise InputError(f"limits: clauses include each other: {', '.join(error.args[1])}") from error
+        return LimitSet(
+            standards=tuple(self._standards),
+            clauses=clauses,
+            limits=tuple(self._limit(limit_id, *found) for limit_id, found in self._entries.items()),
+            parameters=self._parameters,
+            quantities=self._quantities,
+            overrides=tuple(self._overrides),
+        )
+
+    def _with_includes(self, clause: Clause) -> Clause:
+        family = {standard.id: standard.family for standard in self._standards}
+        for name in clause.includes:
+            if name not in self._known:
+                raise _unknown(f"{clause.standard}: clauses.{clause.id}.includes", "a clause", name, self._known)
+        included = (
+            other.id for other in self._clauses.values() if {other.id, family[other.standard]} & set(clause.includes)
+        )
+        return clause.model_copy(update={"includes": tuple(included)})
+
+    def _limit(self, limit_id: str, where: str, entry: LimitEntry) -> Limit:
+        measurement = _unvaried(limit_id.rpartition("/")[2])
+        if measurement not in self._quantities:
+            raise _unknown(where, "a measurement id", measurement, self._quantities)
+        for clause in entry.clauses:
+            if clause not in self._known:
+                raise _unknown(f"{where}.clauses", "a clause", clause, self._known)
+        unit = self._quantities[measurement].unit
+        step_unit = "dB" if unit == "dBm" else unit
+
+        def number(key: str, in_unit: str) -> float | None:
+            text = getattr(entry, key)
+            try:
+                return None if text is None else parse_quantity(text, in_unit)
+            except ValueError as error:
+                raise InputError(f"{where}.{key}: {error}") from error
+
+        limit = Limit(
+            id=limit_id,
+            measurement=measurement,
+            low=number("min" if entry.above is None else "above", unit),
+            high=number("max" if entry.below is None else "below", unit),
+            low_inclusive=entry.above is None,
+            high_inclusive=entry.below is None,
+            within=number("within", step_unit),
+            within_ratio=number("within_ratio", ""),
+            max_uncertainty=number("max_uncertainty", step_unit),
+            one_of=entry.one_of,
+            **entry.model_dump(exclude={"applies", *Bounds.model_fields}),
+        )
+        _check(limit, entry, where)
+        return limit
+
+
+def _check(limit: Limit, entry: LimitEntry, where: str) -> None:
+    """Refuse a limit that could never fail, could never pass, or says two things."""
+    bounded = limit.low is not None or limit.high is not None
+    about_nominal = limit.within is not None or limit.within_ratio is not None
+    if [bounded, about_nominal, bool(limit.one_of), limit.same_as is not None].count(True) != 1:
+        raise InputError(f"{where}: give one kind of limit: min and max, about with within, one_of, or same_as")
+    if about_nominal != (limit.about is not None):
+        raise InputError(f"{where}: about goes with within or within_ratio")
+    for key, opposite in _OPPOSITE.items():
+        if getattr(entry, key) is not None and getattr(entry, opposite) is not None:
+            raise InputError(f"{where}: give {key} or {opposite}, not both")
+    if limit.low is not None and limit.high is not None and limit.low > limit.high:
+        raise InputError(f"{where}: the lower bound is above the upper one")
+
+
+def _unvaried(key: str) -> str:
+    return key.partition("@")[0]
+
+
+def _spelt(entry: LimitEntry) -> str:
+    bounds = entry.model_dump(include=set(Bounds.model_fields), exclude_defaults=True)
+    return ", ".join(f"{key} {text if isinstance(text, str) else '/'.join(text)}" for key, text in bounds.items())
+
+
+def _plain(value: float | tuple[tuple[float, ...], ...]) -> str:
+    if isinstance(value, tuple):
+        return "[" + ", ".join("[" + ", ".join(map(_plain, row)) + "]" for row in value) + "]"
+    return f"{value:.12g}"
+
+
+def _same_shape(old: float | tuple[tuple[float, ...], ...], new: float | tuple[tuple[float, ...], ...]) -> bool:
+    """A table keeps its number of columns, except that a one-row list may change its length."""
+    if not isinstance(old, tuple) or not isinstance(new, tuple):
+        return isinstance(old, tuple) == isinstance(new, tuple)
+    return bool(new) and all(row and (len(row) == len(old[0]) or len(old) == len(new) == 1) for row in new)

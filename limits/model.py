@@ -1,0 +1,153 @@
+"""A resolved set of limits: what one beacon is judged against. A run stores it whole."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+Standing = Literal["standard", "unconfirmed", "laboratory"]
+"""Read in the standard's text; taken from memory or a secondary source; or the laboratory's own choice."""
+
+Verdict = Literal["pass", "fail", "inconclusive", "error", "not-tested", "not-applicable", "info"]
+Scalar = bool | int | float | str
+Conditions = Mapping[str, Scalar]
+BudgetKind = Literal[
+    "none", "carrier", "time", "scope-time", "level", "level-ratio", "depth", "temperature", "light", "position"
+]
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Quantity(Frozen):
+    title: str
+    unit: str = ""
+    budget: BudgetKind = "none"
+    """Which of the bench's own uncertainties bear on it."""
+
+
+class Standard(Frozen):
+    id: str
+    family: str
+    """What editions of one standard share: `M.690` for `M.690-2` and `M.690-3`."""
+    title: str
+
+
+class Inspection(Frozen):
+    """What an operator does for a clause that no instrument here can show."""
+
+    do: str
+    passes_if: str
+    observe: tuple[str, ...] = ()
+    """The values to write down."""
+    check_after: bool = False
+    """Whether the performance check follows."""
+
+
+class Clause(Frozen):
+    id: str
+    standard: str
+    requirement: str
+    procedures: tuple[str, ...] = ()
+    """All of these must have run to their end."""
+    every_reading: bool = False
+    """Whether all that those procedures judge counts for this clause, as for 'operates at −20 °C'."""
+    includes: tuple[str, ...] = ()
+    """Clauses that must pass for this one to."""
+    inspection: Inspection | None = None
+
+
+class Limit(Frozen):
+    id: str
+    """`<standard>/<measurement>[@<variant>]`, by which an override names it."""
+    measurement: str
+    clauses: tuple[str, ...] = ()
+    """With none, the limit counts for the clauses of whichever procedure took the reading."""
+    standing: Standing
+    low: float | None = None
+    high: float | None = None
+    low_inclusive: bool = True
+    high_inclusive: bool = True
+    about: str | None = None
+    """The condition that holds the nominal value; `within` or `within_ratio` then gives the bounds."""
+    within: float | None = None
+    within_ratio: float | None = None
+    one_of: tuple[str, ...] = ()
+    same_as: str | None = None
+    """The condition that holds the declared value."""
+    when: dict[str, str] = {}
+    """Conditions that a reading must have for the limit to apply."""
+    max_uncertainty: float | None = None
+    otherwise: Literal["fail", "inconclusive", "error"] = "fail"
+    """A limit on the bench or on the test's conduct does not fail the beacon."""
+    remark: str = ""
+    remark_if: str | None = None
+    """The value for which the remark is made; always, when None."""
+    source: str = ""
+
+
+class Parameter(Frozen):
+    """A figure of a test method: one number, or a table such as a mask."""
+
+    value: float | tuple[tuple[float, ...], ...]
+    standing: Standing
+    source: str = ""
+
+
+class Override(Frozen):
+    target: str
+    before: str
+    after: str
+    reason: str
+    file: str
+
+
+class DecisionRule(Frozen):
+    name: Literal["shared-risk", "guard-band", "four-state"] = "shared-risk"
+    guard_factor: float = 1.0
+    """The guard band as a multiple of the expanded uncertainty."""
+
+
+class LimitSet(Frozen):
+    standards: tuple[Standard, ...]
+    clauses: tuple[Clause, ...]
+    limits: tuple[Limit, ...]
+    parameters: dict[str, Parameter]
+    quantities: dict[str, Quantity]
+    overrides: tuple[Override, ...] = ()
+
+    @cached_property
+    def _by_measurement(self) -> dict[str, list[Limit]]:
+        grouped: dict[str, list[Limit]] = {}
+        for limit in self.limits:
+            grouped.setdefault(limit.measurement, []).append(limit)
+        return grouped
+
+    def applying(self, measurement_id: str, conditions: Conditions) -> list[Limit]:
+        """The limits on a reading taken under these conditions."""
+        return [
+            limit
+            for limit in self._by_measurement.get(measurement_id, ())
+            if all(name in conditions and as_text(conditions[name]) == text for name, text in limit.when.items())
+        ]
+
+    def number(self, name: str) -> float:
+        value = self.parameters[name].value
+        if isinstance(value, tuple):
+            raise TypeError(f"{name} is a table")
+        return value
+
+    def table(self, name: str) -> list[list[float]]:
+        value = self.parameters[name].value
+        if not isinstance(value, tuple):
+            raise TypeError(f"{name} is one number")
+        return [list(row) for row in value]
+
+
+def as_text(value: Scalar) -> str:
+    """A value as a limits file spells it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

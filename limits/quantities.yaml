@@ -1,0 +1,189 @@
+# Every measurement id: its title, its unit, and which of the bench's own uncertainties enter its budget.
+homing.present: {title: Homing signal heard}
+homing.frequency_hz: {title: Homing carrier frequency, unit: Hz, budget: carrier}
+homing.power_dbm: {title: Homing peak envelope power, unit: dBm, budget: level}
+homing.mean_power_dbm: {title: Homing mean power, unit: dBm, budget: level}
+homing.depth: {title: Modulation depth, budget: depth}
+homing.depth_start: {title: Modulation depth at the start of the sweep, budget: depth}
+homing.depth_middle: {title: Modulation depth in the middle of the sweep, budget: depth}
+homing.depth_end: {title: Modulation depth at the end of the sweep, budget: depth}
+homing.duty: {title: Modulation duty cycle}
+homing.duty_max: {title: Highest modulation duty cycle}
+homing.duty_start: {title: Modulation duty cycle at the start of the sweep}
+homing.duty_middle: {title: Modulation duty cycle in the middle of the sweep}
+homing.duty_end: {title: Modulation duty cycle at the end of the sweep}
+homing.depth_disagreement: {title: "Depth, analyzer against oscilloscope"}
+homing.duty_disagreement: {title: "Duty cycle, analyzer against oscilloscope"}
+homing.sweep_low_hz: {title: Lowest audio frequency, unit: Hz, budget: time}
+homing.sweep_high_hz: {title: Highest audio frequency, unit: Hz, budget: time}
+homing.sweep_span_hz: {title: Audio sweep range, unit: Hz, budget: time}
+homing.sweep_rate_hz: {title: Sweep repetition rate, unit: Hz, budget: time}
+homing.direction: {title: Sweep direction}
+homing.carrier_share: {title: Share of the power near the carrier}
+homing.incidental_fm_hz: {title: Incidental frequency modulation (RMS), unit: Hz}
+homing.mask_margin_db: {title: Homing spectrum below its mask, unit: dB, budget: level-ratio}
+homing.spurious_dbm: {title: Highest spurious emission, unit: dBm, budget: level}
+homing.transmit_duty: {title: Homing transmitting duty cycle}
+homing.on_time_s: {title: Shortest homing on time, unit: s, budget: time}
+homing.off_time_s: {title: Longest homing off time, unit: s, budget: time}
+
+pattern.vertical_ratio_db: {title: Vertical over horizontal polarization, unit: dB, budget: level-ratio}
+pattern.variation_db: {title: Variation in azimuth, unit: dB, budget: level-ratio}
+pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm, budget: level}
+
+406.present: {title: 406 MHz burst heard}
+406.frequency_hz: {title: 406 MHz carrier frequency, unit: Hz, budget: carrier}
+406.nominal_frequency_hz: {title: 406 MHz frequency over 18 bursts, unit: Hz, budget: carrier}
+406.power_dbm: {title: 406 MHz power, unit: dBm, budget: level}
+406.power_rise_s: {title: 406 MHz power rise time, unit: s, budget: time}
+406.power_fall_s: {title: 406 MHz power fall time, unit: s, budget: time}
+406.power_before_dbm: {title: 406 MHz power outside the burst, unit: dBm, budget: level}
+406.burst_s: {title: 406 MHz burst length, unit: s, budget: time}
+406.preamble_s: {title: Unmodulated preamble, unit: s, budget: time}
+406.message_s: {title: 406 MHz message length, unit: s, budget: time}
+406.bits: {title: Bits in the 406 MHz message}
+406.bit_rate_hz: {title: 406 MHz bit rate, unit: Hz, budget: time}
+406.phase_positive_rad: {title: Positive phase deviation, unit: rad}
+406.phase_negative_rad: {title: Negative phase deviation, unit: rad}
+406.rise_s: {title: Modulation rise time, unit: s, budget: time}
+406.fall_s: {title: Modulation fall time, unit: s, budget: time}
+406.symmetry: {title: Modulation asymmetry}
+406.bit_sync: {title: Bit synchronization correct}
+406.frame_sync: {title: Frame synchronization or spreading code}
+406.polarity: {title: Biphase-L polarity correct}
+406.bch_valid: {title: 406 MHz check bits correct}
+406.hex_id: {title: Hex ID}
+406.hex_id_retained: {title: Hex ID after power was removed}
+406.coding: {title: Coding as a float-free EPIRB}
+406.mask_margin_db: {title: 406 MHz spectrum below its mask, unit: dB, budget: level-ratio}
+406.short_term: {title: Short-term frequency stability}
+406.slope_per_min: {title: Medium-term frequency slope, unit: 1/min}
+406.residual: {title: Medium-term frequency residual}
+406.first_burst_s: {title: Delay of the first 406 MHz burst, unit: s}
+406.period_s: {title: Repetition period, unit: s}
+406.coarse_period_s: {title: "Repetition period, coarsely timed", unit: s}
+406.period_mean_s: {title: Mean repetition period, unit: s}
+406.period_deviation_s: {title: Standard deviation of the period, unit: s}
+406.period_shortest_s: {title: Shortest repetition period, unit: s}
+406.period_longest_s: {title: Longest repetition period, unit: s}
+406.period_trial: {title: Period statistics that were repeated}
+406.frequency_variation: {title: Frequency variation in 166.7 ms}
+406.chip_rate_hz: {title: Chip rate, unit: Hz, budget: time}
+406.preamble_chip_rate_hz: {title: Chip rate in the preamble, unit: Hz, budget: time}
+406.chip_rate_variation_hz_per_s: {title: Chip rate variation, unit: Hz/s}
+406.preamble_chip_rate_variation_hz_per_s: {title: Chip rate variation in the preamble, unit: Hz/s}
+406.preamble_valid: {title: Preamble bits correct}
+406.iq_offset_chips: {title: I/Q offset, unit: chips}
+406.iq_imbalance: {title: I/Q amplitude imbalance}
+406.evm: {title: Error vector magnitude of the symbols}
+406.chip_evm: {title: Error vector magnitude of the chips}
+406.out_of_band: {title: Share of the power out of band}
+406.eirp_share: {title: Share of the points with EIRP in range}
+406.eirp_low_elevation_share: {title: Share of the points below 55° with EIRP in range}
+406.eirp_lowest_dbm: {title: Lowest EIRP, unit: dBm, budget: level}
+406.eirp_highest_dbm: {title: Highest EIRP, unit: dBm, budget: level}
+406.gain_share: {title: Share of the points with antenna gain in range}
+406.linear_share: {title: Share of the points that are linearly polarized}
+406.position_encoded: {title: 406 MHz message carries a position}
+406.first_position_s: {title: Time to the first encoded position, unit: s}
+406.position_error_m: {title: Error of the 406 MHz position, unit: m, budget: position}
+
+self_test.bursts: {title: Bursts in a self-test}
+self_test.frame_sync: {title: Self-test synchronization or code}
+self_test.burst_s: {title: Self-test burst length, unit: s, budget: time}
+self_test.hex_id: {title: Hex ID in the self-test}
+self_test.bch_valid: {title: Self-test check bits correct}
+self_test.default_position: {title: Self-test carries the default position}
+
+dsc.present: {title: DSC burst heard}
+dsc.frequency_hz: {title: DSC carrier frequency, unit: Hz, budget: carrier}
+dsc.power_dbm: {title: DSC power, unit: dBm, budget: level}
+dsc.bandwidth_hz: {title: DSC occupied bandwidth (99 %), unit: Hz}
+dsc.mark_hz: {title: DSC mark tone, unit: Hz, budget: time}
+dsc.space_hz: {title: DSC space tone, unit: Hz, budget: time}
+dsc.bit_rate_hz: {title: DSC bit rate, unit: Hz, budget: time}
+dsc.index: {title: DSC modulation index}
+dsc.sequences: {title: DSC sequences in a burst}
+dsc.format: {title: DSC format specifier}
+dsc.mmsi: {title: DSC identity}
+dsc.nature: {title: Nature of distress}
+dsc.subsequent: {title: Subsequent communication}
+dsc.position_valid: {title: DSC position or its filler well formed}
+dsc.time_valid: {title: DSC time or its filler well formed}
+dsc.ecc_valid: {title: DSC error-check character correct}
+dsc.streams_agree: {title: Both DSC streams correct}
+dsc.framing_valid: {title: DSC framing correct}
+dsc.interval_s: {title: "Interval between DSC bursts, start to start", unit: s}
+dsc.pause_s: {title: "Interval between DSC bursts, end to start", unit: s}
+
+ais.present: {title: AIS heard on both channels}
+ais.frequency_hz: {title: AIS carrier frequency, unit: Hz, budget: carrier}
+ais.power_dbm: {title: AIS power, unit: dBm, budget: level}
+ais.bit_rate_hz: {title: AIS bit rate, unit: Hz, budget: time}
+ais.deviation_hz: {title: AIS peak deviation in bits 4 to 31, unit: Hz}
+ais.early_deviation_hz: {title: AIS peak deviation in bits 2 and 3, unit: Hz}
+ais.first_deviation_hz: {title: AIS peak deviation in bits 0 and 1, unit: Hz}
+ais.ramp_up_s: {title: AIS ramp-up time, unit: s, budget: time}
+ais.ramp_down_s: {title: AIS ramp-down time, unit: s, budget: time}
+ais.power_high_db: {title: AIS power above its steady level, unit: dB}
+ais.power_low_db: {title: AIS power below its steady level, unit: dB}
+ais.duration_s: {title: AIS transmission length, unit: s, budget: time}
+ais.mask_margin_db: {title: AIS spectrum below its mask, unit: dB, budget: level-ratio}
+ais.fcs_valid: {title: AIS frame check correct}
+ais.framing_valid: {title: AIS training sequence and flags correct}
+ais.mmsi: {title: AIS identity}
+ais.maker_series: {title: First three digits of the AIS identity}
+ais.status: {title: AIS navigational status}
+ais.messages_per_burst: {title: AIS messages in a burst}
+ais.excused: {title: AIS messages that gave way to a 406 MHz burst}
+ais.spacing_s: {title: Spacing of AIS messages, unit: s}
+ais.channels_alternate: {title: AIS channels alternate}
+ais.period_s: {title: Period of AIS bursts, unit: s}
+ais.cycle_step_s: {title: Interval after the eighth AIS burst, unit: s}
+ais.timeout_valid: {title: AIS slot time-out counts down}
+ais.active_text: {title: Message 14 says EPIRB ACTIVE}
+ais.hex_id_text: {title: Message 14 carries the 15 Hex ID}
+ais.texts_alternate: {title: Message 14 texts alternate on both channels}
+ais.texts: {title: Message 14 texts received}
+ais.fix_interval_s: {title: Longest time between GNSS fixes, unit: s}
+ais.position_error_m: {title: Error of a new fix when first sent, unit: m, budget: position}
+ais.stale_after_s: {title: Oldest fix still shown as fresh, unit: s}
+ais.stale_flag: {title: AIS flags a stale fix}
+
+timing.ais_start_s: {title: Start of AIS after the first 406 MHz burst, unit: s, budget: scope-time}
+timing.ais_delay_s: {title: Start of AIS after activation, unit: s, budget: scope-time}
+timing.ais_gap_s: {title: Clearance between AIS and 406 MHz, unit: s, budget: scope-time}
+timing.ais_slot_error_s: {title: AIS slot timing error, unit: s, budget: scope-time}
+timing.homer_gap_s: {title: Clearance between homer and 406 MHz, unit: s, budget: scope-time}
+timing.homer_duty: {title: Homing duty cycle through all interruptions}
+timing.homer_pause_s: {title: Homing pause for a 406 MHz burst, unit: s, budget: scope-time}
+timing.homer_start_s: {title: Start of the homer after activation, unit: s, budget: scope-time}
+
+light.present: {title: Light seen flashing}
+light.effective_cd: {title: Effective intensity of the light, unit: cd, budget: light}
+light.peak_cd: {title: Peak intensity of the light, unit: cd, budget: light}
+light.rate_per_min: {title: Flash rate, unit: 1/min, budget: scope-time}
+light.flash_s: {title: Flash length, unit: s, budget: scope-time}
+
+battery.life_h: {title: Operating life on the battery, unit: h}
+battery.pre_discharge_h: {title: Pre-discharge, unit: h}
+battery.mean_current_a: {title: Mean supply current, unit: A}
+battery.peak_current_a: {title: Highest supply current seen, unit: A}
+battery.projected_life_h: {title: "Projected operating life, an estimate", unit: h}
+
+supply.voltage_v: {title: Supply voltage, unit: V}
+chamber.temperature_c: {title: Chamber temperature, unit: °C, budget: temperature}
+chamber.departure_c: {title: Largest departure from the set temperature, unit: °C, budget: temperature}
+soak.duration_h: {title: Time at temperature, unit: h}
+soak.longest_gap_s: {title: Longest gap in observation, unit: s}
+soak.unobserved_s: {title: Total time not observed, unit: s}
+soak.bursts_expected: {title: Bursts expected}
+soak.bursts_seen: {title: Bursts seen}
+soak.bursts_analysed: {title: Bursts analysed}
+
+declared.homing: {title: Declares a 121.5 MHz homer}
+declared.gnss: {title: Declares a GNSS receiver}
+declared.ais: {title: Declares an AIS transmitter}
+declared.light: {title: Declares a light}
+inspection.passed: {title: Inspection passed}
+inspection.label_hex_id: {title: Hex ID on the label}
