@@ -1,0 +1,88 @@
+"""Raw captures in a run folder, as SigMF pairs that any SigMF tool opens."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from limits.errors import InputError
+
+FOLDER = "captures"
+_DATATYPES = {"cf32_le": np.dtype("<c8"), "rf32_le": np.dtype("<f4"), "ri16_le": np.dtype("<i2"), "ru8": np.dtype("u1")}
+_EXTENSION = {"name": "epirb", "version": "1.0.0", "optional": True}
+
+
+@dataclass(frozen=True)
+class Capture:
+    """Samples as the instrument gave them, before any path correction."""
+
+    samples: NDArray[Any]
+    rate_hz: float
+    """For a swept trace, points per hertz."""
+    unit: Literal["sqrt-mW", "V", "dBm"]
+    center_hz: float = 0.0
+    start_s: float = 0.0
+    """On the run's clock; for a triggered capture, the moment of the trigger."""
+    start_sigma_s: float = 0.0
+    step: float = 1.0
+    offset: float = 0.0
+    """Integer samples stand for `offset + step × sample`."""
+
+    def values(self) -> NDArray[Any]:
+        if self.samples.dtype.kind in "iu":
+            return np.float32(self.offset) + np.float32(self.step) * self.samples
+        return self.samples
+
+
+def write_capture(
+    run_folder: Path, number: int, capture: Capture, description: str, analysis: dict[str, Any], *, durable: bool
+) -> str:
+    """Store a capture with how it was analysed, and return its path inside the run."""
+    from sigmf import SigMFFile
+
+    datatype = next(name for name, dtype in _DATATYPES.items() if dtype == capture.samples.dtype)
+    fields = {name: getattr(capture, name) for name in ("unit", "start_s", "start_sigma_s", "step", "offset")}
+    metadata = SigMFFile(
+        global_info={
+            "core:datatype": datatype,
+            "core:sample_rate": capture.rate_hz,
+            "core:description": description,
+            "core:recorder": "epirb-bench",
+            "core:extensions": [_EXTENSION],
+            **{f"epirb:{name}": value for name, value in (fields | {"analysis": analysis}).items()},
+        }
+    )
+    metadata.add_capture(0, metadata={"core:frequency": capture.center_hz})
+    name = f"{FOLDER}/{number:04d}"
+    (run_folder / FOLDER).mkdir(exist_ok=True)
+    for suffix, content in ((".sigmf-data", capture.samples.tobytes()), (".sigmf-meta", metadata.dumps().encode())):
+        with (run_folder / f"{name}{suffix}").open("wb") as file:
+            file.write(content)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+    return f"{name}.sigmf-meta"
+
+
+def read_capture(meta_path: Path) -> tuple[Capture, dict[str, Any]]:
+    """A stored capture, and how it was analysed."""
+    try:
+        metadata = json.loads(meta_path.read_text(encoding="utf-8"))
+        found = metadata["global"]
+        capture = Capture(
+            samples=np.fromfile(meta_path.with_suffix(".sigmf-data"), _DATATYPES[found["core:datatype"]]),
+            rate_hz=found["core:sample_rate"],
+            center_hz=metadata["captures"][0]["core:frequency"],
+            **{name: found[f"epirb:{name}"] for name in ("unit", "start_s", "start_sigma_s", "step", "offset")},
+        )
+        return capture, found["epirb:analysis"]
+    except (OSError, ValueError, LookupError, TypeError) as error:
+        raise InputError(f"{meta_path}: not a capture of this bench ({error})") from error
+
+
+def last_number(run_folder: Path) -> int:
+    return max((int(path.stem) for path in run_folder.glob(f"{FOLDER}/*") if path.stem.isdecimal()), default=0)

@@ -1,0 +1,162 @@
+"""From readings to clauses to a verdict. A run is incomplete until every clause has its evidence."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from limits.judging import worst
+from limits.model import Clause, LimitSet, Verdict
+from reports.model import Attempt, Reading
+from reports.record import Run
+
+Conformity = Literal["conforms", "does-not-conform", "incomplete"]
+_UNFINISHED: dict[str, Verdict] = {
+    "running": "not-tested",
+    "not-tested": "not-tested",
+    "error": "error",
+    "void": "inconclusive",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A reading in its place in a campaign."""
+
+    index: int
+    """Its position among all the readings of all the runs, from 0."""
+    run: Run
+    attempt: Attempt
+    reading: Reading
+    superseded: bool
+    """Another attempt stands for its procedure. A failure counts all the same."""
+
+
+@dataclass(frozen=True)
+class ClauseResult:
+    clause: Clause
+    status: Verdict
+    entries: tuple[Entry, ...]
+    """The readings that count for it, those of included clauses aside."""
+    gaps: tuple[str, ...]
+    """What is missing or in doubt, in words."""
+
+
+@dataclass(frozen=True)
+class Assessment:
+    runs: tuple[Run, ...]
+    limits: LimitSet
+    entries: tuple[Entry, ...]
+    clauses: tuple[ClauseResult, ...]
+    obstacles: tuple[str, ...]
+    """What keeps the campaign from conforming whatever its clauses say."""
+    verdict: Conformity
+
+
+def assess(runs: Sequence[Run]) -> Assessment:
+    """Assess runs of one beacon, oldest first, whose readings were judged by the last run's limits."""
+    limits = runs[-1].header.limits
+    standing = _standing_attempts(runs)
+    entries: list[Entry] = []
+    for run in runs:
+        attempts = {attempt.number: attempt for attempt in run.attempts}
+        for reading in run.readings:
+            attempt = attempts[reading.attempt]
+            entries.append(Entry(len(entries), run, attempt, reading, standing[attempt.procedure] is not attempt))
+
+    clauses = {clause.id: clause for clause in limits.clauses}
+    results: dict[str, ClauseResult] = {}
+
+    def result_of(clause: Clause) -> ClauseResult:
+        if clause.id not in results:
+            included = [result_of(clauses[name]) for name in clause.includes]
+            results[clause.id] = _assess_clause(clause, limits, standing, entries, included)
+        return results[clause.id]
+
+    ordered = tuple(result_of(clause) for clause in limits.clauses)
+    obstacles = tuple(_obstacles(runs))
+    verdict: Conformity = "incomplete"
+    if any(entry.reading.verdict == "fail" for entry in entries):
+        verdict = "does-not-conform"
+    elif ordered and not obstacles and all(result.status == "pass" for result in ordered):
+        verdict = "conforms"
+    return Assessment(tuple(runs), limits, tuple(entries), ordered, obstacles, verdict)
+
+
+def verdict_for(clause: Clause, entry: Entry) -> Verdict:
+    """What a reading says about a clause; `info` when it has no bearing on it."""
+    own = entry.attempt.procedure in clause.procedures
+    verdict = worst(
+        judgement.verdict
+        for judgement in entry.reading.judgements
+        if clause.id in judgement.clauses or (own and (clause.every_reading or not judgement.clauses))
+    )
+    if entry.superseded:
+        return "fail" if verdict == "fail" else "info"
+    # What another procedure could not measure is that procedure's gap, not this clause's.
+    return "info" if not own and verdict in ("error", "not-tested") else verdict
+
+
+def _standing_attempts(runs: Sequence[Run]) -> dict[str, Attempt]:
+    """For each procedure the latest attempt that ran to its end, else the latest."""
+    standing: dict[str, Attempt] = {}
+    for run in runs:
+        for attempt in run.attempts:
+            earlier = standing.get(attempt.procedure)
+            if earlier is None or attempt.state == "finished" or earlier.state != "finished":
+                standing[attempt.procedure] = attempt
+    return standing
+
+
+def _assess_clause(
+    clause: Clause,
+    limits: LimitSet,
+    standing: dict[str, Attempt],
+    entries: Sequence[Entry],
+    included: Sequence[ClauseResult],
+) -> ClauseResult:
+    counted = [(entry, verdict) for entry in entries if (verdict := verdict_for(clause, entry)) != "info"]
+    gaps: list[tuple[Verdict, str]] = []
+    for name in clause.procedures:
+        attempt = standing.get(name)
+        if attempt is None:
+            gaps.append(("not-tested", f"Procedure {name} was not run."))
+        elif attempt.state != "finished":
+            gaps.append((_UNFINISHED[attempt.state], f"Procedure {name}: {attempt.note or 'it did not finish.'}"))
+    if not gaps:
+        judged = {entry.reading.id for entry, _ in counted}
+        gaps = [
+            ("not-tested", f"{limits.quantities[limit.measurement].title} has no reading.")
+            for limit in limits.limits
+            if clause.id in limit.clauses and limit.measurement not in judged
+        ]
+    for entry, verdict in counted:
+        if verdict not in ("pass", "fail"):
+            reading = entry.reading
+            cause = reading.note if reading.withheld else " ".join(each.remark for each in reading.judgements)
+            gaps.append((verdict, f"{limits.quantities[reading.id].title}: {cause.strip() or verdict}"))
+    open_ones = [each for each in included if each.status not in ("pass", "fail")]
+    if open_ones:
+        gaps.append(("not-tested", f"It rests on {', '.join(each.clause.id for each in open_ones)}."))
+    verdicts = [verdict for _, verdict in counted] + [verdict for verdict, _ in gaps]
+    status = worst(verdicts + [each.status for each in included], default="not-tested")
+    texts = tuple(dict.fromkeys(text for _, text in gaps))
+    return ClauseResult(clause, status, tuple(entry for entry, _ in counted), texts)
+
+
+def _obstacles(runs: Sequence[Run]) -> Iterator[str]:
+    last = runs[-1]
+    if last.header.kind == "recording":
+        yield "A recording shows one moment under unknown conditions; conformity needs a campaign on the bench."
+    if last.progress.state == "interrupted":
+        yield f"The run was interrupted: {last.progress.reason}."
+    elif last.progress.state == "running":
+        yield "The run has not ended: it is still going on, or was interrupted by a kill or a power cut."
+    for run in runs:
+        for instrument in run.header.instruments:
+            due = instrument.calibration_due
+            if due is not None and due < run.progress.utc.date():
+                when = "was overdue at the start of" if due < run.header.started.date() else "lapsed during"
+                yield (
+                    f"The calibration of the {instrument.role} ({instrument.model}, {instrument.serial}), "
+                    f"due {due.isoformat()}, {when} run {run.header.run_id}."
+                )
