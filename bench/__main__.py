@@ -1,0 +1,5 @@
+"""`python -m bench` is `epirb-bench`."""
+
+from bench.cli import main
+
+main()

@@ -1,0 +1,35 @@
+"""The `epirb-bench` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import sys
+
+import typer
+
+from bench.cli import instruments, recordings, runs
+from limits.errors import InputError
+
+UNUSABLE_INPUT = 2
+_PASSED_TO_PYTEST = {"allow_extra_args": True, "ignore_unknown_options": True}
+
+app = typer.Typer(
+    help="An automated RF test bench for distress beacons.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (instruments.run, instruments.plan):
+    app.command(context_settings=_PASSED_TO_PYTEST)(command)
+for module in (instruments, recordings, runs):
+    for command in module.COMMANDS:
+        app.command()(command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A Windows code page has no µ or −, and must not crash on them.
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="epirb-bench")
+    except InputError as error:
+        print(f"epirb-bench: {error}", file=sys.stderr)
+        sys.exit(UNUSABLE_INPUT)

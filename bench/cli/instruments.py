@@ -1,0 +1,90 @@
+"""The commands that deal with a bench."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+BenchOption = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Default: bench.yaml here, else the simulated bench.")
+]
+BeaconOption = Annotated[str | None, typer.Option(metavar="FILE", help="The beacon's declaration, or example:NAME.")]
+
+
+def run(context: typer.Context) -> None:
+    """Run the procedures, as `pytest procedures/` does and with the same options.
+
+    \b
+    --bench FILE         instruments and paths, or `simulated`
+    --beacon FILE        the declaration, or example:epirb|homing|vhf-dsc|second-generation
+    --limits NAME|FILE   a further limit set, edition or overrides file (repeatable)
+    --answers FILE       prepared answers to the inspections
+    --run-dir DIR        where the run is written; with --resume, the run to go on with
+    --until HH:MM        have the bench safe at ambient by then
+    --procedures PATH    a laboratory's own procedures, run as well (repeatable)
+    --sim-set KEY=VALUE  change the virtual beacon's truth (repeatable); --sim-seed N
+    -m MARKER            homing, pattern, temperature, battery, satellite, dsc, ais, gnss, light, inspection, nightly
+    """
+    from bench.launch import run_pytest
+
+    raise typer.Exit(run_pytest(context.args))
+
+
+def plan(context: typer.Context) -> None:
+    """List the steps of a run, their real durations and when an operator is needed. Takes the options of `run`."""
+    from bench.launch import run_pytest
+
+    raise typer.Exit(run_pytest(["--plan", "-qq", *context.args]))
+
+
+def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path()) -> None:
+    """Write commented bench.yaml and beacon.yaml files, with JSON Schemas for editors."""
+    from bench.setup.templates import write_templates
+
+    for path in write_templates(folder):
+        print(f"Wrote {path}")
+    print("Edit bench.yaml and beacon.yaml, then run: epirb-bench check")
+
+
+def check(
+    bench: BenchOption = None,
+    beacon: BeaconOption = None,
+    transcript: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the exchange, for a bug report.")
+    ] = None,
+) -> None:
+    """Talk to each instrument, without activating the beacon, and say what is wrong and how to mend it."""
+    from bench.checkup import check_bench
+
+    raise typer.Exit(0 if check_bench(bench, beacon, transcript) else 1)
+
+
+def safe(
+    run_folder: Annotated[
+        Path | None, typer.Argument(metavar="[RUN]", help="A stopped run, whose bench is meant.")
+    ] = None,
+    bench: BenchOption = None,
+) -> None:
+    """Switch the outputs off, stop the motors and send the chamber to ambient, all read back."""
+    from bench.rescue import make_bench_safe
+
+    raise typer.Exit(0 if make_bench_safe(bench, run_folder) else 1)
+
+
+def simulate(
+    bench: Annotated[
+        str, typer.Option(metavar="FILE", help="A bench file whose simulator block chooses the models.")
+    ] = "simulated",
+    beacon: BeaconOption = None,
+    sim_set: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Change the virtual beacon.")] = None,
+    sim_seed: int = 0,
+    write: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a bench file with their addresses.")] = None,
+) -> None:
+    """Serve the emulators on 127.0.0.1, in real time, until Ctrl-C."""
+    from bench.serving import serve
+
+    serve(bench, beacon, sim_set or [], sim_seed, write)
+
+
+COMMANDS: tuple[Callable[..., None], ...] = (init, check, safe, simulate)

@@ -1,0 +1,21 @@
+"""How a procedure can end early without the beacon being to blame."""
+
+
+class BenchError(Exception):
+    """The bench is at fault. The procedure's clauses become `error`."""
+
+
+class SpoiledCaptureError(BenchError):
+    """An overload or an unlocked reference spoiled one capture. A long test notes the gap and goes on."""
+
+
+class NotTestedError(Exception):
+    """The bench lacks a role, a capability or an operator. The procedure's clauses stay `not-tested`."""
+
+
+class VoidError(Exception):
+    """The test was broken off in a way that cannot be vouched for. Its clauses become `inconclusive`."""
+
+
+class BeaconSilentError(Exception):
+    """There is nothing more to measure. The failure has been recorded already."""

@@ -1,0 +1,221 @@
+"""The live bench, as a procedure meets it."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
+
+from bench.analyses import analyse
+from bench.beacon_control import BeaconControl
+from bench.climate import Climate
+from bench.clock import Clock
+from bench.errors import BeaconSilentError, BenchError, VoidError
+from bench.logbook import Logbook, sentence
+from bench.observation import Observation
+from bench.operator import Operator
+from bench.posture import Gap, Posture
+from bench.receiver import Receiver
+from bench.replay import Replay
+from bench.scope import Scope
+from bench.setup.loading import Setup
+from bench.signals.findings import Findings, UnusableCaptureError, Value
+from bench.station import Station
+from bench.stopping import RunStopped
+from limits.model import Conditions, Scalar
+from reports.captures import Capture
+from reports.model import Progress, Reading
+
+if TYPE_CHECKING:
+    from bench.measure.following import Follower
+
+TEND_EVERY_S = 60.0
+"""How often chamber and supply are read, the ramp is stepped and a checkpoint is committed."""
+_TEND_NEEDS_S = 2.0
+_OVERSLEPT_S = 30.0
+_SILENT_FOR_S = 300.0
+_SAME_GAP_S = 10.0
+_BEACONS_DEFECTS = ("no-signal", "unmodulated", "unreadable")
+
+
+class Bench:
+    """Procedures use `beacon`, `number`, `record`, `record_value` and `wait`, and the functions of `bench.steps`."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        station: Station,
+        operator: Operator,
+        clock: Clock,
+        logbook: Logbook,
+        posture: Posture,
+        store: Callable[[Progress], None],
+    ) -> None:
+        self.setup = setup
+        self.station = station
+        self.operator = operator
+        self.clock = clock
+        self.logbook = logbook
+        self.posture = posture
+        self.beacon = BeaconControl(setup, station, operator, clock, logbook, posture.beacon, self.checkpoint)
+        self.climate = Climate(station, clock, logbook, posture)
+        self.receiver = Receiver(station, clock, logbook, self.correction_db, self.wait, self.note_gap)
+        self.scope = Scope(station, setup.bench.instruments.oscilloscope, clock, self.wait)
+        self.follower: Follower | None = None
+        self.until_s = math.inf
+        """When the run must have ended, on its clock."""
+        self.replay = Replay(posture, self.checkpoint)
+        self._store = store
+        self._step: tuple[str, float | None] = "", None
+        self._tended_s = -math.inf
+        logbook.doubt = self._doubt
+        for link in station.links.values():
+            link.on_recovery = self._recovered
+
+    def number(self, name: str) -> float:
+        """A parameter of the test methods, from the limits files."""
+        return self.setup.limits.number(name)
+
+    def record(self, observation: Observation, *measurement_ids: str, **details: Any) -> list[Reading]:
+        """Store a capture, and judge and store the named measurements in it."""
+        return self.logbook.record(observation, measurement_ids, **details)
+
+    def record_value(
+        self,
+        measurement_id: str,
+        value: Value | float | None,
+        conditions: Conditions | None = None,
+        *,
+        captures: Iterable[Observation] = (),
+        **details: Any,
+    ) -> Reading:
+        """Judge and store a value that rests on several captures or on none. None is recorded as not tested."""
+        evidence = tuple(map(self.logbook.keep, captures)) + details.pop("evidence", ())
+        whole = self.conditions() | dict(conditions or {})
+        return self.logbook.add(measurement_id, value, whole, evidence=evidence, **details)
+
+    def record_findings(
+        self, findings: Findings, *measurement_ids: str, conditions: Conditions | None = None, **details: Any
+    ) -> None:
+        """As `record_value`, for the named ones among findings. One that they do not show is inconclusive."""
+        for name in measurement_ids:
+            cause = sentence(findings.unmeasured.get(name, "the observation does not show it"))
+            missing = {} if name in findings.values else {"withheld": "inconclusive", "note": cause}
+            self.record_value(name, findings.values.get(name), conditions, **details | missing)
+
+    def conditions(self) -> dict[str, Scalar]:
+        """Temperature and power now, which go with every reading."""
+        beacon, found = self.posture.beacon, dict[str, Scalar]()
+        if self.climate.measured_c is not None and beacon.route == "conducted":
+            found |= {
+                "temperature_c": self.climate.measured_c,
+                "setpoint_c": round(self.posture.climate.commanded_c, 1),
+            }
+        found |= {"supply_v": beacon.voltage_v} if self.beacon.on_supply else {"power": "battery"}
+        return found | ({"path": "radiated"} if beacon.route == "radiated" else {})
+
+    def correction_db(self, frequency_hz: float) -> float:
+        """From the analyzer's input back to the beacon, by the path now connected."""
+        radiated = self.setup.radiated if self.posture.beacon.route == "radiated" else None
+        return (radiated or self.setup.conducted).correction_db(frequency_hz)
+
+    def observe(
+        self, capture: Capture, method: str, signal: str, conditions: Conditions | None = None, **arguments: Any
+    ) -> Observation:
+        """Analyse a capture. If it holds no such signal, record that failure and raise `BeaconSilentError`."""
+        correction_db = self.correction_db(capture.center_hz) if capture.center_hz else 0.0
+        analysis = {"method": method, "arguments": arguments, "correction_db": correction_db}
+        observation = Observation(capture, analysis, Findings(), self.conditions() | dict(conditions or {}))
+        try:
+            observation.findings = analyse(capture, method, arguments, correction_db)
+        except UnusableCaptureError as error:
+            if error.defect not in _BEACONS_DEFECTS:
+                raise BenchError(f"a capture ({self.logbook.keep(observation)}) is unusable: {error}") from error
+            raise self.silence(signal, str(error), observation) from error
+        return observation
+
+    def silence(self, signal: str, cause: str, observation: Observation | None = None) -> BeaconSilentError:
+        """Record that a signal is not there, and return the error that ends the measurement."""
+        captures, conditions = ([observation], observation.conditions) if observation else ([], {})
+        self.record_value(f"{signal}.present", False, conditions, captures=captures, note=sentence(cause))
+        return BeaconSilentError(signal)
+
+    def observed_s(self) -> float:
+        """The clock by which soaks are timed. It stands still while no process is running."""
+        return self.clock.now_s() - self.posture.down_s
+
+    def announce(self, step: str, duration_s: float | None = None) -> None:
+        """Name the step in hand and how long it has to go, for the progress bar and the live page."""
+        self._step = step, None if duration_s is None else self.observed_s() + duration_s
+        self.checkpoint()
+
+    def wait(self, duration_s: float) -> None:
+        """Let time pass, tending the bench meanwhile."""
+        end_s = self.clock.now_s() + duration_s
+        while (left_s := end_s - self.clock.now_s()) > 1e-9:
+            due_s = self._tended_s + TEND_EVERY_S - self.clock.now_s()
+            if due_s < 1e-6 and left_s > _TEND_NEEDS_S:
+                self.tend()
+                continue
+            start_s, nap_s = self.clock.now_s(), left_s if due_s < 1e-6 else min(left_s, due_s)
+            self.clock.sleep(nap_s)
+            if self.clock.now_s() - start_s > nap_s + _OVERSLEPT_S:
+                self.note_gap(start_s, "the computer was suspended")
+
+    def tend_if_due(self) -> None:
+        if self.clock.now_s() >= self._tended_s + TEND_EVERY_S:
+            self.tend()
+
+    def tend(self) -> None:
+        """Check supply and chamber, step the ramp, log the temperature and commit a checkpoint."""
+        self._tended_s = self.clock.now_s()
+        if self._tended_s > self.until_s:
+            raise RunStopped("the time given with --until has come")
+        self.beacon.vouch()
+        self.climate.tend()
+        if self.climate.measured_c is not None and not self.posture.climate.at_ambient:
+            self.logbook.history(self.clock.now_s(), {"chamber.temperature_c": self.climate.measured_c})
+        self.checkpoint()
+
+    def note_gap(self, start_s: float, cause: str) -> None:
+        """Record that nothing was observed from then until now."""
+        gaps, now_s = self.posture.gaps, self.clock.now_s()
+        self.logbook.event("gap", f"{now_s - start_s:.0f} s not observed: {cause}.")
+        while gaps and start_s <= gaps[-1].end_s + _SAME_GAP_S:
+            start_s = min(start_s, gaps.pop().start_s)
+        gaps.append(Gap(start_s=start_s, end_s=now_s))
+
+    def gaps_s(self, since_s: float) -> list[float]:
+        """The lengths of the gaps in observation that reach past a time."""
+        return [gap.end_s - gap.start_s for gap in self.posture.gaps if gap.end_s > since_s]
+
+    @contextmanager
+    def unbroken(self) -> Iterator[None]:
+        """Around an observation in which a burst that the bench missed would look like the beacon's fault."""
+        start_s = self.clock.now_s()
+        yield
+        if self.gaps_s(start_s):
+            raise VoidError("the observation had a gap, so what was not heard cannot be judged.")
+
+    def checkpoint(self) -> None:
+        step, end_s = self._step
+        progress = Progress(
+            time_s=self.clock.now_s(),
+            utc=self.clock.utc(),
+            heartbeat=datetime.now(UTC),
+            silent_for_s=_SILENT_FOR_S,
+            procedure=self.logbook.attempt.procedure,
+            step=step,
+            step_left_s=None if end_s is None else max(end_s - self.observed_s(), 0.0),
+            temperature_c=self.climate.measured_c,
+        )
+        self._store(progress)
+
+    def _doubt(self) -> str:
+        if self.beacon.active:
+            self.tend()
+        return self.posture.doubt
+
+    def _recovered(self, role: str, lost_s: float, cause: str) -> None:
+        self.logbook.event("link", f"Reconnected after: {cause}")
+        self.note_gap(lost_s, f"the link to the {role} was down")

@@ -1,0 +1,1 @@
+"""How each signal is captured and measured on the live bench."""

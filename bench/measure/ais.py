@@ -1,0 +1,113 @@
+"""The AIS locating signal, a packet at a time: one triggered capture covers both channels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from bench.live import Bench
+from bench.measure import ids
+from bench.measure.following import TRIGGER_BELOW_DB
+from bench.observation import Observation
+from bench.plots import plot_curves
+from bench.receiver import COARSE_POLL_S, FINE_POLL_S, Tuning, Vigil
+from bench.signals.findings import Findings, Message
+from limits.model import Scalar
+
+RATE_HZ = 250e3
+CAPTURE_S, PRETRIGGER_S = 0.045, 0.005
+PATIENCE_S = 400.0
+"""How long the analyzer listens, in all, before AIS is found absent. It is often lent for less than AIS's silence."""
+BURST_S = 14.0
+SOONEST_BURST_S = 50.0
+"""From the first packet heard of one burst to the first of the next, with a margin."""
+_NEXT_PACKET_S = 1.8
+_POSITION_REPORT = 1
+
+
+def complete(findings: Findings) -> dict[str, dict[str, Scalar]]:
+    """Add what follows from a packet's findings, and return the nominal value for its frequency."""
+    if "ais.mmsi" in findings.values:
+        findings.values["ais.maker_series"] = str(findings.values["ais.mmsi"])[:3]
+    known = "ais.channel_hz" in findings.values
+    return {"ais.frequency_hz": {"nominal_hz": findings.number("ais.channel_hz")}} if known else {}
+
+
+def packet(bench: Bench, vigil: Vigil, *, with_mask: bool = False) -> Observation | None:
+    first, *_, last = bench.setup.carriers("ais")
+    between = first._replace(frequency_hz=(first.frequency_hz + last.frequency_hz) / 2)
+    capture = bench.receiver.triggered(Tuning(between, RATE_HZ, CAPTURE_S, PRETRIGGER_S, TRIGGER_BELOW_DB), vigil)
+    if capture is None or bench.setup.beacon.ais is None:
+        return None
+    beacon = bench.posture.beacon
+    extreme = bench.climate.extreme or (
+        bench.beacon.on_supply and beacon.voltage_v != bench.setup.beacon.supply.nominal_v
+    )
+    mask = bench.setup.limits.table("ais.mask") if with_mask else None
+    observation = bench.observe(capture, "ais", "ais", {"extreme": extreme}, mask=mask)
+    observation.references = complete(observation.findings) | {"ais.mmsi": {"declared": bench.setup.beacon.ais.mmsi}}
+    observation.derived.add("ais.maker_series")
+    observation.conditions["channel"] = str(observation.findings.messages[0].fields.get("channel"))
+    return observation
+
+
+def listen(bench: Bench, duration_s: float, *, timed: bool = False, to_burst_end: bool = False) -> list[Observation]:
+    """Every packet that comes in a time. With `to_burst_end` it stops early, once a burst is over."""
+    heard: list[Observation] = []
+    end_s, opens_s, burst_s = bench.clock.now_s() + duration_s, -math.inf, -math.inf
+    poll_s = FINE_POLL_S if timed else COARSE_POLL_S
+    while (left_s := end_s - bench.clock.now_s()) > 0:
+        bench.tend_if_due()
+        if (found := packet(bench, Vigil(left_s, poll_s, opens_s, 4 * COARSE_POLL_S))) is None:
+            break
+        heard.append(found)
+        start_s = found.capture.start_s
+        if start_s > burst_s + SOONEST_BURST_S / 2:
+            burst_s = start_s
+            end_s = min(end_s, burst_s + SOONEST_BURST_S / 2) if to_burst_end else end_s
+        opens_s = start_s + _NEXT_PACKET_S if start_s < burst_s + BURST_S - 1 else burst_s + SOONEST_BURST_S
+    return heard
+
+
+def messages(packets: Sequence[Observation]) -> list[Message]:
+    """The packets' messages, timed on the bench's clock."""
+    return [replace(each.findings.messages[0], time_s=each.capture.start_s) for each in packets]
+
+
+class Visit:
+    """Listens whenever it is lent the analyzer, until it has a position report from each channel."""
+
+    def __init__(self, bench: Bench, *, in_full: bool) -> None:
+        self._bench = bench
+        self._in_full = in_full
+        self._listened_s = 0.0
+        self.heard: dict[Scalar, Observation] = {}
+
+    def listen(self, until_s: float) -> bool:
+        """Whether the visit is over. Without `in_full`, any one packet ends it."""
+        bench = self._bench
+        wanted = len(bench.setup.carriers("ais")) if self._in_full else 1
+        while len(self.heard) < wanted:
+            start_s = bench.clock.now_s()
+            if self._listened_s >= PATIENCE_S:
+                where = "the other channel" if self.heard else "either channel"
+                raise bench.silence("ais", f"no position report came on {where} in {PATIENCE_S:.0f} s")
+            if start_s >= until_s:
+                return False
+            vigil = Vigil(min(until_s - start_s, PATIENCE_S - self._listened_s), 2 * COARSE_POLL_S)
+            found = packet(bench, vigil, with_mask=self._in_full)
+            self._listened_s += bench.clock.now_s() - start_s
+            if found and (
+                not self._in_full or found.findings.values.get("ais.message_type") in (_POSITION_REPORT, None)
+            ):
+                self.heard[found.conditions["channel"]] = found
+        return True
+
+
+def record(bench: Bench, observation: Observation) -> None:
+    bench.record(observation, *ids.AIS)
+    bench.logbook.message(messages([observation])[0])
+
+
+def plot(bench: Bench, observation: Observation) -> None:
+    suffix, mask = f", channel {observation.conditions['channel']}", bench.setup.limits.table("ais.mask")
+    plot_curves(bench.logbook, "ais", observation.findings, suffix=suffix, mask=mask)

@@ -1,0 +1,71 @@
+"""When each transmitter is on, from the oscilloscope's band detectors, on one time base."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bench.live import Bench
+from bench.observation import Observation
+from bench.plots import line
+from bench.scope import Input
+from bench.signals import timeline
+from bench.signals.findings import Findings
+
+POINTS = 2_000_000
+RANGING_S = 70.0
+"""Holds a burst of each signal."""
+BRIDGE_S = 0.01
+"""Longer than the troughs of the homer's modulation, shorter than an AIS packet."""
+_LABELS = {"homer": "Homer", "satellite": "406 MHz", "ais": "AIS"}
+
+
+@dataclass(frozen=True)
+class Record:
+    spans: dict[Input, list[tuple[float, float]]]
+    """From the record's start."""
+    captures: list[Observation]
+    start_s: float
+    duration_s: float
+    interval_s: float
+
+    def findings(self, *, from_activation: bool = False) -> Findings:
+        homer, satellite, ais = (self.spans.get(name, []) for name in ("homer", "satellite", "ais"))
+        return timeline.analyze(
+            homer, satellite, ais, self.duration_s, self.interval_s, from_activation=from_activation
+        )
+
+
+class Detectors:
+    """Making one finds the ranges with the beacon on, reads the zeros with it off, and leaves it off."""
+
+    def __init__(self, bench: Bench, names: Sequence[Input]) -> None:
+        self._bench = bench
+        self._names = names
+        bench.scope.require(names)
+        bench.beacon.activate()
+        bench.wait(bench.number("homing.start_s") if "homer" in names else 0.0)
+        bench.scope.record(names, RANGING_S, POINTS // 10)
+        bench.beacon.deactivate()
+        dark = {name: record.values() for name, record in bench.scope.record_once(names, 1.0, 100_000).items()}
+        self._zeros_v = {name: (float(np.mean(volts)), float(np.std(volts))) for name, volts in dark.items()}
+
+    def record(self, duration_s: float, meanwhile: Callable[[], object] = lambda: None, points: int = POINTS) -> Record:
+        records = self._bench.scope.record_once(self._names, duration_s, points, meanwhile)
+        spans, captures = {}, []
+        for name, record in records.items():
+            zero_v, noise_v = self._zeros_v[name]
+            spans[name] = timeline.on_spans(
+                record.values(), record.rate_hz, zero_v=zero_v, noise_v=noise_v, bridge_s=BRIDGE_S
+            )
+            captures.append(self._bench.observe(record, "none", name))
+        return Record(spans, captures, record.start_s, len(record.samples) / record.rate_hz, 1 / record.rate_hz)
+
+
+def plot(bench: Bench, record: Record, title: str, until_s: float) -> None:
+    shown = {name: [span for span in spans if span[0] < until_s] for name, spans in record.spans.items()}
+    lines = [
+        line(_LABELS[name], (span[0] for span in spans), (min(span[1], until_s) for span in spans))
+        for name, spans in shown.items()
+    ]
+    bench.logbook.plot(title, ("Time", "s"), ("", ""), lines, kind="timeline")

@@ -1,0 +1,51 @@
+"""The DSC alert of a VHF EPIRB."""
+
+from bench.measure import ids
+from bench.measure.following import TRIGGER_BELOW_DB, Burst, Derived, Follower, Window
+from bench.observation import Observation
+from bench.receiver import Tuning
+from bench.signals.findings import Estimate
+from limits.model import Scalar
+from reports.captures import Capture
+
+RATE_HZ = 50e3
+CAPTURE_S = 3.4
+"""Holds seven sequences, so that a burst with too many is counted right."""
+
+
+class DscFollower(Follower):
+    signal = "dsc"
+    _burst_s = 0.0
+
+    def window(self, count: int) -> Window:
+        nominal_s = self._bench.number("dsc.interval_s") + self._bench.number("dsc.interval_step_s") * (count - 1)
+        limits = self._bench.setup.limits.applying("dsc.interval_s", {})
+        reach_s = max(limit.within or nominal_s * (limit.within_ratio or 0.0) for limit in limits)
+        return Window(nominal_s - reach_s, nominal_s + reach_s, {"n": count - 1, "nominal_s": nominal_s})
+
+    def tuning(self, *, full: bool) -> Tuning:
+        return Tuning(self._carrier, RATE_HZ, CAPTURE_S, 0.02, TRIGGER_BELOW_DB)
+
+    def ids(self, *, full: bool) -> tuple[str, ...]:
+        return ids.DSC
+
+    def observe(self, capture: Capture, *, full: bool) -> Observation:
+        assert self._bench.setup.beacon.dsc is not None
+        observation = self._bench.observe(capture, "dsc", "dsc")
+        observation.references["dsc.frequency_hz"] = {"nominal_hz": self._carrier.frequency_hz}
+        observation.references["dsc.mmsi"] = {"declared": self._bench.setup.beacon.dsc.mmsi}
+        return observation
+
+    def derive(self, burst: Burst, *, timed: bool) -> list[Derived]:
+        """The interval start to start, which is judged, and end to start, which the standard might mean instead."""
+        before_s = self._burst_s
+        if burst.observation and "dsc.burst_s" in burst.observation.findings.values:
+            self._burst_s = burst.observation.findings.number("dsc.burst_s")
+        if not (burst.interval and burst.due and self.counted):
+            return []
+        conditions: dict[str, Scalar] = burst.due.conditions
+        pause = Estimate(burst.interval.value - before_s, burst.interval.sigma)
+        return [
+            Derived("dsc.interval_s", burst.interval, conditions),
+            *[Derived("dsc.pause_s", pause, conditions)] * timed,
+        ]

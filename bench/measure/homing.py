@@ -1,0 +1,128 @@
+"""The homing signal, by I/Q capture and from the oscilloscope's envelope."""
+
+import numpy as np
+
+from bench.live import Bench
+from bench.measure import ids, swept
+from bench.observation import Observation
+from bench.plots import plot_curves
+from bench.receiver import Tuning
+from bench.setup.loading import Carrier
+from bench.signals.findings import Estimate
+from limits.model import Scalar
+
+RATE_HZ = 100e3
+CAPTURE_S = 8.0
+"""Holds a whole keying cycle, even when a 406 MHz burst spoils another."""
+KEYING_RATE_HZ = 25e3
+KEYING_CAPTURE_S = 60.0
+ENVELOPE_S, ENVELOPE_POINTS = 5.0, 1_000_000
+
+
+def started(bench: Bench) -> list[Carrier]:
+    """Activate the beacon, wait until its homer must have started, and return its carriers."""
+    bench.beacon.activate()
+    bench.wait(time_to_start_s(bench))
+    return bench.setup.carriers("homing")
+
+
+def time_to_start_s(bench: Bench) -> float:
+    return max(bench.number("homing.start_s") - bench.beacon.age_s(), 0.0)
+
+
+def capture(bench: Bench, carrier: Carrier, *, with_mask: bool = False, for_keying: bool = False) -> Observation:
+    """One I/Q capture of a carrier with all that it shows."""
+    rate_hz, duration_s = (KEYING_RATE_HZ, KEYING_CAPTURE_S) if for_keying else (RATE_HZ, CAPTURE_S)
+    observation = bench.observe(
+        bench.receiver.capture(Tuning(carrier, rate_hz, duration_s)),
+        "homing-iq",
+        "homing",
+        swept.conditions(carrier),
+        share_band_hz=swept.share_band_hz(bench, carrier),
+        satellite_pauses=bench.setup.beacon.satellite is not None,
+        mask=bench.setup.limits.table("homing.mask") if with_mask else None,
+        nominal_hz=carrier.frequency_hz,
+    )
+    observation.references["homing.frequency_hz"] = {"nominal_hz": carrier.frequency_hz}
+    return observation
+
+
+def modulation(bench: Bench, carrier: Carrier) -> Observation:
+    """Depth, duty and sweep by the best method that the analyzer has."""
+    return capture(bench, carrier) if bench.receiver.has_iq else swept.snippets(bench, carrier)
+
+
+def on_scope(bench: Bench, carrier: Carrier) -> bool:
+    """Whether the oscilloscope's envelope detector follows this carrier; it is tuned to the first."""
+    return bench.scope.has("homer") and carrier == bench.setup.carriers("homing")[0]
+
+
+def envelope(bench: Bench, carrier: Carrier) -> Observation:
+    """The RF envelope. The beacon is switched off and on again, to read the detector with no RF on the same range."""
+    record = bench.scope.record(["homer"], ENVELOPE_S, ENVELOPE_POINTS)["homer"]
+    bench.beacon.deactivate()
+    zero_v = float(np.mean(bench.scope.record_once(["homer"], 1.0, 100_000)["homer"].values()))
+    started(bench)
+    conditions = swept.conditions(carrier) | {"method": "oscilloscope"}
+    return bench.observe(record, "homing-envelope", "homing", conditions, zero_v=zero_v)
+
+
+def compare(bench: Bench, first: Observation, second: Observation) -> dict[str, str]:
+    """Record how far two methods differ. If too far, return what marks their readings as the bench's error."""
+    agreed = True
+    for name in ("homing.depth", "homing.duty"):
+        one, other = first.findings.values.get(name), second.findings.values.get(name)
+        if isinstance(one, Estimate) and isinstance(other, Estimate):
+            apart = Estimate(abs(one.value - other.value), float(np.hypot(one.sigma, other.sigma)))
+            reading = bench.record_value(f"{name}_disagreement", apart, first.conditions, captures=(first, second))
+            agreed &= reading.verdict != "error"
+    note = "The analyzer and the oscilloscope disagree; check the detector's coupling and linearity."
+    return {} if agreed else {"withheld": "error", "note": note}
+
+
+def record_carrier(bench: Bench, carrier: Carrier) -> None:
+    if bench.receiver.has_iq:
+        observation = capture(bench, carrier)
+        bench.record(observation, *ids.CARRIER)
+        plot(bench, observation, "share")
+    else:
+        swept.record_carrier(bench, carrier, swept.snippets(bench, carrier))
+
+
+def record_sweep(bench: Bench, carrier: Carrier) -> None:
+    if bench.receiver.has_iq or on_scope(bench, carrier):
+        observation = (capture if bench.receiver.has_iq else envelope)(bench, carrier)
+        bench.record(observation, *ids.SWEEP)
+        plot(bench, observation, "sweep")
+    else:
+        swept.record_sweep(bench, swept.snippets(bench, carrier))
+
+
+def record_mask(bench: Bench, carrier: Carrier) -> None:
+    if bench.receiver.has_iq:
+        observation = capture(bench, carrier, with_mask=True)
+        bench.record(observation, "homing.mask_margin_db")
+        plot(bench, observation, "spectrum")
+    else:
+        swept.record_mask(bench, carrier)
+
+
+def keying(bench: Bench, carrier: Carrier) -> Observation:
+    return capture(bench, carrier, for_keying=True) if bench.receiver.has_iq else swept.keying(bench, carrier)
+
+
+def check(bench: Bench, carrier: Carrier) -> None:
+    """The homer's part of the performance check."""
+    observation = modulation(bench, carrier)
+    if bench.receiver.has_iq:
+        bench.record(observation, *ids.HOMING)
+    else:
+        bench.record(observation, *ids.MODULATION)
+        swept.record_carrier(bench, carrier, observation, in_full=False)
+
+
+def plot(bench: Bench, observation: Observation, curve: str) -> None:
+    conditions: dict[str, Scalar] = observation.conditions
+    suffix = f" at {conditions['carrier_mhz']:g} MHz" + (f" ({conditions['method']})" if "method" in conditions else "")
+    mask = bench.setup.limits.table("homing.mask")
+    plot_curves(bench.logbook, "homing", observation.findings, [curve], suffix=suffix, mask=mask)

@@ -1,0 +1,143 @@
+"""Radiated levels round the beacon, with the receive antenna vertical and horizontal."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench.live import Bench
+from bench.measure import swept
+from bench.measure.following import Follower
+from bench.observation import Observation
+from bench.plots import line
+from bench.receiver import Tuning, Vigil
+from bench.setup.loading import Carrier
+from bench.signals.findings import Estimate
+from instruments.roles import Polarization
+
+FAINTEST_DB = 35.0
+"""Under the declared power: a burst that does not reach this counts as this strong, which cannot favour the beacon's
+vertical pattern by enough to pass."""
+_BURST_SAMPLE_S = 0.04
+
+
+@dataclass(frozen=True)
+class Cut:
+    """EIRP at one elevation, by azimuth."""
+
+    azimuth_deg: NDArray[np.float64]
+    vertical_dbm: NDArray[np.float64]
+    horizontal_dbm: NDArray[np.float64]
+    sigma_db: float
+    captures: list[Observation]
+
+    @property
+    def total_dbm(self) -> NDArray[np.float64]:
+        return 10 * np.log10(10 ** (self.vertical_dbm / 10) + 10 ** (self.horizontal_dbm / 10))
+
+    def difference(self, value_db: float) -> Estimate:
+        return Estimate(float(value_db), math.sqrt(2) * self.sigma_db)
+
+
+class Range:
+    """The antenna range, for one carrier. A pulsed signal needs its `follower`; a homer is there all the time."""
+
+    def __init__(self, bench: Bench, carrier: Carrier, follower: Follower | None = None) -> None:
+        self._bench = bench
+        self._carrier = carrier
+        self._follower = follower
+        self._positioner = bench.station.positioner
+        self._slant_db = 0.0
+        self._by_hand = False
+
+    def elevate(self, elevation_deg: float) -> None:
+        """Move the receive antenna up the mast, or have it placed by hand where the mast does not reach."""
+        bench = self._bench
+        assert bench.setup.radiated is not None
+        range_m, (lowest_m, highest_m) = bench.setup.radiated.entry.range_m, bench.setup.radiated.entry.mast_m
+        height_m = range_m * math.tan(math.radians(elevation_deg))
+        if self._positioner.driver.has_mast and lowest_m <= height_m <= highest_m:
+            self.restore()
+            height_m = self._positioner.use(lambda positioner: positioner.raise_to(round(height_m, 3)))
+            self._slant_db = 20 * math.log10(math.hypot(range_m, height_m) / range_m)
+        else:
+            instruction = f"Place the receive antenna {range_m:g} m from the beacon, at {elevation_deg:g}° elevation."
+            bench.operator.do("elevation", elevation_deg, instruction)
+            self._slant_db, self._by_hand = 0.0, True
+
+    def restore(self) -> None:
+        if self._by_hand:
+            self._bench.operator.do("elevation", None, "Put the receive antenna back in its usual place.")
+            self._by_hand = False
+
+    def polarize(self, polarization: Polarization) -> None:
+        if self._positioner.driver.has_mast:
+            self._positioner.use(lambda positioner: positioner.polarize(polarization))
+        else:
+            self._bench.operator.do("polarization", polarization, f"Turn the receive antenna to {polarization}.")
+
+    def best_elevation(self, elevations_deg: Sequence[float]) -> float:
+        """Go to the elevation at which the vertical signal is strongest."""
+        self.polarize("vertical")
+
+        def level_dbm(elevation_deg: float) -> float:
+            self.elevate(elevation_deg)
+            return self._level()[0].value
+
+        best_deg = max(elevations_deg, key=level_dbm)
+        self.elevate(best_deg)
+        return best_deg
+
+    def cut(self, step_deg: float) -> Cut:
+        """One turn each way: out with the antenna vertical, and back with it horizontal."""
+        azimuths_deg = np.arange(0.0, 360.0, step_deg)
+        turns: tuple[tuple[Polarization, NDArray[np.float64]], ...] = (
+            ("vertical", azimuths_deg),
+            ("horizontal", azimuths_deg[::-1]),
+        )
+        levels, captures = [], []
+        for polarization, order_deg in turns:
+            self.polarize(polarization)
+            for azimuth_deg in map(float, order_deg):
+                self._bench.announce(f"{self._carrier.frequency_hz / 1e6:g} MHz, {polarization}, {azimuth_deg:g}°")
+                self._positioner.use(lambda positioner, to_deg=azimuth_deg: positioner.turn_to(to_deg))  # type: ignore[misc]
+                level, observation = self._level()
+                levels.append(level)
+                captures += [observation] if observation else []
+        vertical, horizontal = np.array(levels).reshape(2, len(azimuths_deg), 2)
+        return Cut(azimuths_deg, vertical[:, 0], horizontal[::-1, 0], float(np.median(vertical[:, 1])), captures)
+
+    def _level(self) -> tuple[Estimate, Observation | None]:
+        bench = self._bench
+        bench.tend_if_due()
+        if self._follower is None:
+            observation = swept.level(bench, self._carrier)
+        elif (found := burst_level(bench, self._follower, FAINTEST_DB)) is None:
+            return Estimate(self._carrier.power_dbm - FAINTEST_DB + self._slant_db, 0.0), None
+        else:
+            observation = found
+        (level,) = observation.findings.values.values()
+        assert isinstance(level, Estimate)
+        return Estimate(level.value + self._slant_db, level.sigma), observation
+
+
+def burst_level(bench: Bench, follower: Follower, below_db: float) -> Observation | None:
+    """The power of the next burst, if it comes within `below_db` of the declared power."""
+    usual = follower.tuning(full=False)
+    tuning = Tuning(usual.carrier, usual.rate_hz, _BURST_SAMPLE_S, 0.0, below_db)
+    capture = bench.receiver.triggered(tuning, Vigil(follower.patience_s(), poll_s=2.0))
+    signal = follower.signal
+    return bench.observe(capture, "steady-power", signal, measurement=f"{signal}.power_dbm") if capture else None
+
+
+def plot(
+    bench: Bench,
+    title: str,
+    azimuth_deg: NDArray[np.float64],
+    levels_dbm: dict[str, NDArray[np.float64]],
+    levels: Sequence[float] = (),
+) -> None:
+    lines = [line(label, azimuth_deg, level_dbm) for label, level_dbm in levels_dbm.items()]
+    bench.logbook.plot(title, ("Azimuth", "deg"), ("EIRP", "dBm"), lines, kind="polar", levels=tuple(levels))

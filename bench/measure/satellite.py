@@ -1,0 +1,147 @@
+"""The 406 MHz signal of either generation."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bench.live import Bench
+from bench.measure import ids
+from bench.measure.following import TRIGGER_BELOW_DB, Burst, Derived, Follower, Window
+from bench.observation import Observation
+from bench.plots import plot_curves
+from bench.receiver import Tuning, Vigil
+from bench.signals.findings import Estimate
+from bench.signals.first_generation import stability
+from limits.model import LimitSet, Scalar
+from reports.captures import Capture
+
+FULL_RATE_HZ = 200e3
+"""Reaches both edges of the band from any channel."""
+TRACKING_RATE_HZ = 50e3
+_FREQUENCIES = ("406.frequency_hz", "406.f2_hz", "406.f3_hz")
+
+
+def analysis_arguments(limits: LimitSet, *, first: bool, full: bool, nominal_hz: float | None) -> dict[str, Any]:
+    """The method's parameters, as the analysis of one burst takes them."""
+    arguments: dict[str, Any] = {"mask": limits.table("406.mask") if full else None, "curves": full}
+    if first:
+        windows_s = [limits.number(f"406.{name}") for name in ("s1_start_s", "window_s", "s3_gap_s")]
+        return arguments | {"windows_s": windows_s, "s2_bit": round(limits.number("406.s2_bit"))}
+    return arguments | {"nominal_hz": nominal_hz, "band_hz": limits.number("406.band_hz")}
+
+
+class _Frequencies(NamedTuple):
+    time_s: float
+    readings: Sequence[Estimate]
+    changing: bool
+
+
+class SatelliteFollower(Follower):
+    signal = "406"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        assert bench.setup.beacon.satellite is not None
+        self._declared = bench.setup.beacon.satellite
+        self._limits = bench.setup.limits
+        self._schedule = self._limits.table("406.schedule")
+        self.first_generation = self._declared.generation == "1"
+        self._recent = deque[_Frequencies](
+            maxlen=round(bench.number("406.stability_bursts")) if self.first_generation else 0
+        )
+
+    def window(self, count: int) -> Window:
+        for stage, (intervals, shortest_s, longest_s) in enumerate(self._schedule, 1):
+            if not intervals or count <= intervals:
+                return Window(shortest_s, longest_s, {"stage": stage} if len(self._schedule) > 1 else {})
+            count -= round(intervals)
+        raise ValueError("the last stage of 406.schedule must be without end")
+
+    def tuning(self, *, full: bool) -> Tuning:
+        if self.first_generation:
+            return Tuning(self._carrier, FULL_RATE_HZ if full else TRACKING_RATE_HZ, 0.6, 0.02, TRIGGER_BELOW_DB)
+        return Tuning(self._carrier, FULL_RATE_HZ, 1.12, 0.05, TRIGGER_BELOW_DB)
+
+    def ids(self, *, full: bool) -> tuple[str, ...]:
+        if self.first_generation:
+            return ids.FIRST_GENERATION + (ids.FIRST_GENERATION_SPECTRUM if full else ())
+        return ids.SECOND_GENERATION + (ids.SECOND_GENERATION_SPECTRUM if full else ())
+
+    def observe(self, capture: Capture, *, full: bool) -> Observation:
+        nominal_hz, load = self._carrier.frequency_hz, self._bench.posture.beacon.load
+        arguments = analysis_arguments(self._limits, first=self.first_generation, full=full, nominal_hz=nominal_hz)
+        method = "first-generation" if self.first_generation else "second-generation"
+        observation = self._bench.observe(capture, method, "406", {"load": load}, **arguments)
+        observation.references["406.frequency_hz"] = {"nominal_hz": nominal_hz}
+        observation.references["406.hex_id"] = {"declared": self._declared.hex_id}
+        return observation
+
+    def derive(self, burst: Burst, *, timed: bool) -> list[Derived]:
+        derived = self._stability(burst) if self.first_generation else []
+        if burst.interval and burst.due:
+            derived.append(
+                Derived("406.period_s" if timed else "406.coarse_period_s", burst.interval, burst.due.conditions)
+            )
+        elif burst.interval and timed:
+            derived.append(Derived("406.first_burst_s", burst.interval, {}))
+        return derived
+
+    def _stability(self, burst: Burst) -> list[Derived]:
+        """Over the last 18 bursts, once that many consecutive ones have followed the warm-up."""
+        bench = self._bench
+        values = burst.observation.findings.values if burst.observation else {}
+        readings = [value for name in _FREQUENCIES if isinstance(value := values.get(name), Estimate)]
+        usable = len(readings) == len(_FREQUENCIES) and bench.beacon.age_s() >= bench.number("406.warm_up_s")
+        if not usable or burst.expected > 1:
+            self._recent.clear()
+        if not usable:
+            return []
+        changed_s = bench.posture.climate.changing_until_s
+        changing = changed_s >= 0 and burst.start.value <= changed_s + bench.number("gradient.settling_s")
+        self._recent.append(_Frequencies(burst.start.value, readings, changing))
+        if len(self._recent) < (self._recent.maxlen or 0):
+            return []
+        found = stability(
+            [each.time_s for each in self._recent], *zip(*(each.readings for each in self._recent), strict=True)
+        )
+        state: dict[str, Scalar] = {
+            "temperature": "changing" if any(each.changing for each in self._recent) else "steady"
+        }
+        return [Derived(name, found.values[name], state if "slope" in name else {}) for name in ids.STABILITY]
+
+
+def plot(bench: Bench, observation: Observation) -> None:
+    mask = bench.setup.limits.table("406.mask")
+    plot_curves(bench.logbook, "406", observation.findings, mask=mask, conditions=observation.conditions)
+
+
+def listen(bench: Bench, duration_s: float) -> list[Observation]:
+    """Every burst that comes in a time, whether or not the beacon is active."""
+    follower, found, end_s = SatelliteFollower(bench), [], bench.clock.now_s() + duration_s
+    with bench.unbroken():
+        while capture := bench.receiver.triggered(follower.tuning(full=False), Vigil(end_s - bench.clock.now_s())):
+            found.append(follower.observe(capture, full=False))
+    return found
+
+
+def record_period_statistics(
+    bench: Bench, periods: Sequence[Estimate], conditions: dict[str, Scalar], *, may_repeat: bool
+) -> bool:
+    """Record how the periods are spread. False means that only an extreme was missed and the test may be repeated."""
+    values_s = np.array([period.value for period in periods])
+    sigma_s = max(period.sigma for period in periods)
+    extremes = {"406.period_shortest_s": min(periods), "406.period_longest_s": max(periods)}
+    missed = any(bench.logbook.draft(name, value, conditions).verdict != "pass" for name, value in extremes.items())
+    if missed and may_repeat:
+        bench.record_value("406.period_trial", f"{values_s.min():.2f} to {values_s.max():.2f} s", conditions)
+        return False
+    spread = {
+        "406.period_mean_s": Estimate(float(values_s.mean()), sigma_s / len(periods)),
+        "406.period_deviation_s": Estimate(float(values_s.std(ddof=1)), sigma_s / math.sqrt(len(periods))),
+    }
+    for name, value in (spread | extremes).items():
+        bench.record_value(name, value, conditions, note=f"Over {len(periods)} periods.")
+    return True

@@ -1,0 +1,1 @@
+"""The set-up files: what they may hold, and reading them together."""

@@ -1,0 +1,156 @@
+"""beacon.yaml: the item under test, as its maker declares it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from bench.signals.messages406 import decode
+from limits.reading.fields import (
+    Amperes,
+    Date,
+    Dbm,
+    Flag,
+    Hertz,
+    HexId,
+    MilliampHours,
+    Mmsi,
+    Number,
+    Text,
+    Volts,
+)
+from limits.reading.yaml_file import Strict
+
+AsText = BeforeValidator(str, json_schema_input_type=int | str)
+"""Lets a choice that is spelt as a number be typed with or without quotes."""
+
+_HOMING_BANDS_HZ = ((121.0e6, 122.0e6), (242.0e6, 244.0e6))
+_CHANNEL_B_HZ = 406.025e6
+
+
+class Party(Strict):
+    name: Text = ""
+    address: Text = ""
+    contact: Text = ""
+
+
+class Homing(Strict):
+    carriers_hz: tuple[Hertz, ...] = Field((121.5e6,), min_length=1, description="Nominal carriers, as tuned for test")
+    power_dbm: Dbm = Field(17.0, description="Nominal peak power at the connector")
+
+    @model_validator(mode="after")
+    def _in_band(self) -> Self:
+        for carrier_hz in self.carriers_hz:
+            if not any(low <= carrier_hz <= high for low, high in _HOMING_BANDS_HZ):
+                raise ValueError(f"a carrier of {carrier_hz:.0f} Hz is near neither 121.5 MHz nor 243 MHz")
+        return self
+
+
+class Satellite(Strict):
+    generation: Annotated[Literal["1", "2"], AsText] = Field("1", description="1 for C/S T.001, 2 for C/S T.018")
+    frequency_hz: Hertz = Field(description="The centre of its channel")
+    hex_id: HexId = Field(description="15 digits in the first generation, 23 in the second")
+    message: Literal["short", "long"] = Field("long", description="First generation only")
+    power_dbm: Dbm = 37.0
+
+    @model_validator(mode="after")
+    def _identity_of_its_generation(self) -> Self:
+        kind, digits = ("fgb_hex_id", 15) if self.generation == "1" else ("sgb_hex_id", 23)
+        if len(self.hex_id) != digits or decode(self.hex_id)["kind"] != kind:
+            raise ValueError(f"hex_id {self.hex_id} is not a {digits}-digit Hex ID of generation {self.generation}")
+        return self
+
+    def traits(self) -> set[str]:
+        if self.generation == "2":
+            return {"t018"}
+        fields = decode(self.hex_id)
+        optional = {
+            "rls": fields["protocol"] == "rls_location",
+            "user-location": fields["protocol_flag"] == 1,
+            "channel-b": self.frequency_hz == _CHANNEL_B_HZ,
+        }
+        return {"t001", self.message} | {trait for trait, holds in optional.items() if holds}
+
+
+class Ais(Strict):
+    mmsi: Mmsi = Field(description="The beacon's own 974 identity, not the ship's")
+    power_dbm: Dbm = 30.0
+
+
+class Dsc(Strict):
+    mmsi: Mmsi
+    power_dbm: Dbm = 27.0
+
+
+class Supply(Strict):
+    nominal_v: Volts = Field(gt=0)
+    low_v: Volts = Field(gt=0, description="The battery's end point; 0.85 × nominal is usual for lithium")
+    high_v: Volts = Field(gt=0)
+    limit_a: Amperes = Field(gt=0, description="The supply trips above this; allow for the burst")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.low_v <= self.nominal_v <= self.high_v:
+            raise ValueError("low_v, nominal_v and high_v must rise in that order")
+        return self
+
+
+class Battery(Strict):
+    """The losses are those over the battery's whole useful life, as the maker substantiates them."""
+
+    capacity_mah: MilliampHours = Field(gt=0, description="At the lowest operating temperature")
+    operating_a: Amperes = Field(gt=0, description="Mean current when active, which does the pre-discharge")
+    self_discharge_mah: MilliampHours = Field(ge=0)
+    standby_mah: MilliampHours = Field(ge=0)
+    self_tests_mah: MilliampHours = Field(ge=0)
+    loss_factor: Number = Field(1.0, ge=1, description="On stand-by and self-tests: 1 for IEC, 1.65 for Cospas-Sarsat")
+
+    @property
+    def loss_mah(self) -> float:
+        return self.self_discharge_mah + self.loss_factor * (self.standby_mah + self.self_tests_mah)
+
+    @property
+    def pre_discharge_h(self) -> float:
+        return self.loss_mah / (1000 * self.operating_a)
+
+
+class BeaconFile(Strict):
+    """The beacon under test."""
+
+    format: Annotated[Literal["1"], AsText] = "1"
+    maker: Text
+    model: Text
+    serial: Text
+    firmware: Text = ""
+    condition: Text = Field("", description="Its state on receipt")
+    received: Date | None = None
+    customer: Party = Party()
+    report_number: Text = ""
+    deviations: tuple[Text, ...] = Field((), description="Agreed departures from the methods, for the report")
+    temperature_class: Annotated[Literal["0", "1", "2"], AsText] = Field("2", description="2 is −20 to +55 °C")
+    homing: Homing | None = None
+    satellite: Satellite | None = None
+    ais: Ais | None = None
+    dsc: Dsc | None = None
+    gnss: Flag = False
+    light: Flag = False
+    supply: Supply
+    battery: Battery
+
+    @model_validator(mode="after")
+    def _one_kind_of_beacon(self) -> Self:
+        if not (self.homing or self.satellite or self.dsc):
+            raise ValueError("no signal is declared; add homing, satellite or dsc")
+        if self.satellite and self.dsc:
+            raise ValueError("satellite and dsc belong to different kinds of EPIRB; declare one of them")
+        if not self.satellite and (self.ais or self.gnss or self.light):
+            raise ValueError("ais, gnss and light are tested under MSC.471(101) only, which needs satellite")
+        return self
+
+    def traits(self) -> frozenset[str]:
+        """The words by which limits files and procedures say what they apply to."""
+        traits = {name for name in ("homing", "satellite", "ais", "dsc", "gnss", "light") if getattr(self, name)}
+        if traits == {"homing"}:
+            traits.add("homing-only")
+        return frozenset(
+            {f"class-{self.temperature_class}", *traits, *(self.satellite.traits() if self.satellite else ())}
+        )

@@ -1,0 +1,177 @@
+"""bench.yaml: the laboratory, its instruments and their wiring."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from bench.setup.beacon_file import AsText, Party
+from limits.reading.fields import (
+    Celsius,
+    Count,
+    Date,
+    Dbm,
+    Decibels,
+    Degrees,
+    Flag,
+    Metres,
+    Number,
+    Ratio,
+    Seconds,
+    Text,
+    Volts,
+)
+from limits.reading.yaml_file import Strict
+
+ROLES = ("analyzer", "oscilloscope", "chamber", "supply", "positioner")
+BY_HAND = "operator"
+"""The driver name of a chamber or positioner that has no remote control."""
+
+
+class InstrumentEntry(Strict):
+    address: Text | None = Field(None, description="Any VISA resource string")
+    driver: Text | None = Field(None, description="Left out, it is chosen from the instrument's identity")
+    serial: Text | None = Field(None, description="Checked against the instrument's own, where it tells one")
+    calibration_due: Date | None = None
+    timeout_s: Seconds = Field(10.0, gt=0)
+    options: dict[str, Text] = Field({}, description="Settings of the driver; see docs/instruments.md")
+
+
+class AnalyzerEntry(InstrumentEntry):
+    external_reference: Flag = False
+    damage_dbm: Dbm = Field(30.0, description="The most that its input survives")
+    reference_accuracy: Ratio = Field(1e-7, ge=0, description="± of the frequency reference in use")
+    level_accuracy_db: Decibels = Field(0.3, ge=0, description="± absolute amplitude accuracy")
+    linearity_db: Decibels = Field(0.1, ge=0, description="± between two levels on one range")
+
+
+class ScopeChannels(Strict):
+    homer: Count | None = Field(None, ge=1, description="Linear, DC-coupled detector of the 121.5 MHz envelope")
+    satellite: Count | None = Field(None, ge=1, description="406 MHz band detector")
+    ais: Count | None = Field(None, ge=1, description="162 MHz band detector")
+    light: Count | None = Field(None, ge=1, description="Photodiode")
+
+
+class ScopeEntry(InstrumentEntry):
+    channels: ScopeChannels = ScopeChannels()
+    time_accuracy: Ratio = Field(25e-6, ge=0, description="± of the time base")
+    linearity_db: Decibels = Field(0.3, ge=0, description="± of detector and channel, between peak and trough")
+    candela_per_volt: Number | None = Field(None, gt=0, description="The photodiode's calibration at its distance")
+    light_uncertainty: Ratio = Field(0.05, ge=0, description="Of that calibration, k = 2")
+
+
+class ChamberEntry(InstrumentEntry):
+    accuracy_c: Celsius = Field(0.5, ge=0, description="± of its reading")
+
+
+class SupplyChannels(Strict):
+    beacon: Count | None = Field(None, ge=1, description="Stands in for the battery")
+    relay: Count | None = Field(None, ge=1, description="A relay across the beacon's activation switch")
+    gnss: Count | None = Field(None, ge=1, description="Switches the GNSS signal, and starts its track")
+
+    def in_use(self) -> list[int]:
+        return [channel for channel in (self.relay, self.beacon, self.gnss) if channel is not None]
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if len(set(self.in_use())) != len(self.in_use()):
+            raise ValueError("two uses share one channel")
+        return self
+
+
+class SupplyEntry(InstrumentEntry):
+    channels: SupplyChannels
+    auxiliary_v: Volts = Field(5.0, gt=0, description="For the relay and the GNSS switch")
+
+
+class Instruments(Strict):
+    analyzer: AnalyzerEntry | None = None
+    oscilloscope: ScopeEntry | None = None
+    chamber: ChamberEntry | None = None
+    supply: SupplyEntry | None = None
+    positioner: InstrumentEntry | None = None
+
+    def by_role(self) -> dict[str, InstrumentEntry]:
+        return {role: entry for role in ROLES if (entry := getattr(self, role)) is not None}
+
+
+class PathEntry(Strict):
+    losses: tuple[Text, ...] = Field(description="Each a constant such as 30 dB, a CSV table or a Touchstone file")
+    uncertainty_db: Decibels = Field(ge=0, description="Of all its corrections together, k = 2")
+    mismatch_db: Decibels = Field(0.05, ge=0, description="±")
+
+
+class RadiatedPathEntry(PathEntry):
+    antenna_factor: Text = Field(description="A constant in dB/m, or a table")
+    range_m: Metres = Field(gt=0, description="Horizontal distance from the beacon to the receive antenna")
+    mast_m: tuple[Metres, Metres] = Field((0.2, 4.0), description="The mast's reach, as heights above the beacon")
+
+
+class Paths(Strict):
+    conducted: PathEntry
+    radiated: RadiatedPathEntry | None = None
+
+
+class GnssEntry(Strict):
+    latitude_deg: Degrees | None = Field(None, ge=-90, le=90)
+    longitude_deg: Degrees | None = Field(None, ge=-180, le=180)
+    track: Text | None = Field(None, description="GPX, NMEA or CSV, played from when the GNSS signal comes on")
+    uncertainty_m: Metres = Field(1.0, ge=0, description="Of the true position, k = 2")
+
+    @model_validator(mode="after")
+    def _point_or_track(self) -> Self:
+        given = (self.latitude_deg is not None, self.longitude_deg is not None, self.track is not None)
+        if given not in ((True, True, False), (False, False, True)):
+            raise ValueError("give either latitude_deg and longitude_deg, or track")
+        return self
+
+
+class SoakEntry(Strict):
+    bursts_per_hour: Literal["all"] | Annotated[Count, Field(ge=1)] = Field(
+        "all", description="How many consecutive 406 MHz bursts of each hour are analysed; all are counted"
+    )
+    keep: Literal["selected", "all"] = Field("selected", description="Which raw captures a long test stores")
+    failing_captures: Count = Field(20, ge=1, description="The most failing bursts that one long test stores")
+
+
+class BenchFile(Strict):
+    """The laboratory's bench."""
+
+    format: Annotated[Literal["1"], AsText] = "1"
+    laboratory: Party = Party()
+    place: Text = Field("", description="Where the work is done, if not at the laboratory's address")
+    authorized_by: Text = ""
+    shielding: Literal["shielded-room", "closed-coaxial-path"] | None = Field(
+        None, description="Without it no beacon is activated"
+    )
+    visa_backend: Text = Field("@py", description="@py is PyVISA-py; @ivi or a library's path is a vendor's VISA")
+    instruments: Instruments
+    paths: Paths
+    power: Literal["supply", "battery"] = Field("supply", description="How the beacon is wired when a run starts")
+    switch_left_on: Flag = Field(False, description="With no relay: the beacon starts whenever the supply comes on")
+    gnss: GnssEntry | None = None
+    limits: tuple[Text, ...] = Field((), description="Further limit sets, editions and override files")
+    decision_rule: Literal["shared-risk", "guard-band", "four-state"] = "shared-risk"
+    guard_factor: Number = Field(1.0, gt=0, description="The guard band over the expanded uncertainty")
+    soak: SoakEntry = SoakEntry()
+    answers: Text | None = Field(None, description="A file of prepared answers to the inspections")
+    notify: tuple[Text, ...] = Field((), description="Apprise URLs")
+    simulator: dict[str, Text] | None = Field(
+        None, description="Makes this a simulated bench: each role's emulated model, operator or none"
+    )
+
+    @model_validator(mode="after")
+    def _reachable_and_calibrated(self) -> Self:
+        for role, entry in self.instruments.by_role().items():
+            where = f"instruments.{role}"
+            if entry.driver == BY_HAND and role not in ("chamber", "positioner"):
+                raise ValueError(f"{where}: the operator can be a chamber or a positioner only")
+            if self.simulator is not None and entry.address is not None:
+                raise ValueError(f"{where}: a simulated bench has no addresses; take out address or simulator")
+            if self.simulator is None and entry.address is None and entry.driver != BY_HAND:
+                raise ValueError(f"{where}: address is missing")
+            if entry.calibration_due is None and role != "positioner":
+                raise ValueError(f"{where}: calibration_due is missing")
+        supply = self.instruments.supply
+        if self.power == "supply" and (supply is None or supply.channels.beacon is None):
+            raise ValueError("power: no supply channel feeds the beacon; add one, or write power: battery")
+        return self

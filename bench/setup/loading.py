@@ -1,0 +1,187 @@
+"""Reading all the set-up files of a run and checking them against each other, before any instrument is touched."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from bench.files.tracks import read_track
+from bench.paths import RadiatedPath, SignalPath
+from bench.setup.answers_file import Answer, read_answers
+from bench.setup.beacon_file import BeaconFile
+from bench.setup.bench_file import BY_HAND, ROLES, BenchFile, GnssEntry
+from limits.errors import InputError
+from limits.files import is_shipped
+from limits.loading import load_limits
+from limits.model import DecisionRule, LimitSet
+from limits.reading.yaml_file import load_model, read_yaml, validate
+
+SIMULATED = "simulated"
+EXAMPLES = Path(__file__).parent.parent / "examples"
+EXAMPLE_BEACONS = ("epirb", "homing", "vhf-dsc", "second-generation")
+POWER_ALLOWANCE_DB = 3.0
+"""How far above its nominal power a beacon is assumed to be when the analyzer's damage level is checked."""
+
+
+class Carrier(NamedTuple):
+    signal: str
+    frequency_hz: float
+    power_dbm: float
+
+
+@dataclass(frozen=True)
+class Setup:
+    bench_source: str
+    beacon_source: str
+    extra_limits: tuple[str, ...]
+    """Those given as options, beside the bench file's."""
+    bench: BenchFile
+    beacon: BeaconFile
+    limits: LimitSet
+    conducted: SignalPath
+    radiated: RadiatedPath | None
+    true_position: Callable[[float], tuple[float, float]] | None
+    """Latitude and longitude, by seconds since the GNSS signal came on."""
+    answers: dict[str, Answer]
+
+    @property
+    def self_simulated(self) -> bool:
+        return self.bench.simulator is not None
+
+    @property
+    def rule(self) -> DecisionRule:
+        return DecisionRule(name=self.bench.decision_rule, guard_factor=self.bench.guard_factor)
+
+    def carriers(self, signal: str | None = None) -> list[Carrier]:
+        """The beacon's declared transmissions; those of one signal, if it is named."""
+        beacon, found = self.beacon, []
+        if beacon.homing:
+            found += [Carrier("homing", each, beacon.homing.power_dbm) for each in beacon.homing.carriers_hz]
+        if beacon.satellite:
+            found.append(Carrier("406", beacon.satellite.frequency_hz, beacon.satellite.power_dbm))
+        if beacon.ais:
+            found += [Carrier("ais", each, beacon.ais.power_dbm) for each in self.limits.table("ais.channels_hz")[0]]
+        if beacon.dsc:
+            found.append(Carrier("dsc", self.limits.number("dsc.channel_hz"), beacon.dsc.power_dbm))
+        return [carrier for carrier in found if signal in (None, carrier.signal)]
+
+    def hazards(self) -> list[str]:
+        """Why this bench must not activate this beacon, each with its remedy."""
+        found = []
+        if self.bench.shielding is None:
+            found.append(
+                f"{self.bench_source}: shielding is not declared, and an unshielded beacon raises a real distress "
+                "alert; write shielding: shielded-room or closed-coaxial-path once that is true"
+            )
+        analyzer = self.bench.instruments.analyzer
+        for carrier in self.carriers():
+            input_dbm = carrier.power_dbm + POWER_ALLOWANCE_DB - self.conducted.correction_db(carrier.frequency_hz)
+            if analyzer and input_dbm > analyzer.damage_dbm:
+                found.append(
+                    f"{self.bench_source}: paths.conducted: {carrier.frequency_hz / 1e6:g} MHz could reach the analyzer "
+                    f"at {input_dbm:.1f} dBm, above its damage level of {analyzer.damage_dbm:g} dBm; add attenuation"
+                )
+        return found
+
+
+def load_setup(
+    bench: str | None = None, beacon: str | None = None, limits: Sequence[str] = (), answers: str | None = None
+) -> Setup:
+    """Read the files that the options name, or the defaults."""
+    bench_source, bench_file = load_bench(bench)
+    folder = EXAMPLES if bench_source == SIMULATED else Path(bench_source).parent
+    beacon_source, beacon_file = _load_beacon(beacon, simulated=bench_file.simulator is not None)
+    extra = tuple(name if is_shipped(name) else str(Path(name).absolute()) for name in limits)
+    listed = [name if is_shipped(name) else str(folder / name) for name in bench_file.limits]
+    limit_set = load_limits(beacon_file.traits(), [*listed, *extra])
+    answers_path = Path(answers) if answers else folder / bench_file.answers if bench_file.answers else None
+    radiated = bench_file.paths.radiated
+    setup = Setup(
+        bench_source=bench_source,
+        beacon_source=beacon_source,
+        extra_limits=extra,
+        bench=bench_file,
+        beacon=beacon_file,
+        limits=limit_set,
+        conducted=SignalPath(bench_file.paths.conducted, folder, f"{bench_source}: paths.conducted"),
+        radiated=RadiatedPath(radiated, folder, f"{bench_source}: paths.radiated") if radiated else None,
+        true_position=_true_position(bench_file.gnss, folder) if bench_file.gnss else None,
+        answers=read_answers(answers_path, limit_set, beacon_file.serial) if answers_path else {},
+    )
+    _check_frequencies(setup)
+    return setup
+
+
+def load_bench(source: str | None) -> tuple[str, BenchFile]:
+    """The bench file and its full path, or the simulated bench. A faulty file never falls back to simulation."""
+    if source == SIMULATED or (source is None and not Path("bench.yaml").exists()):
+        return SIMULATED, validate(_simulated({"simulator": {}}, SIMULATED), BenchFile, SIMULATED)
+    source = source or "bench.yaml"
+    data = read_yaml(source)
+    if isinstance(data, dict) and "simulator" in data:
+        return str(Path(source).absolute()), validate(_simulated(data, source), BenchFile, source)
+    return str(Path(source).absolute()), load_model(source, BenchFile)
+
+
+def _simulated(given: dict[str, Any], source: str) -> dict[str, Any]:
+    """The shipped simulated bench with the given keys laid over it."""
+    base = read_yaml(EXAMPLES / "simulated.yaml")
+    for block, key in ((base["paths"]["radiated"], "antenna_factor"), (base["gnss"], "track")):
+        block[key] = str(EXAMPLES / block[key])
+    for path in base["paths"].values():
+        path["losses"] = [str(EXAMPLES / text) if text.endswith(".csv") else text for text in path["losses"]]
+    if "gnss" in given:
+        del base["gnss"]
+    data = _laid_over(base, given | {"simulator": given["simulator"] or {}})
+    if not isinstance(data["simulator"], dict) or not isinstance(data["instruments"], dict):
+        return data
+    for role, model in data["simulator"].items():
+        if role not in ROLES:
+            raise InputError(f"{source}: simulator.{role}: unknown role; the roles are {', '.join(ROLES)}")
+        if model == "none":
+            data["instruments"][role] = None
+        elif model == BY_HAND:
+            data["instruments"][role]["driver"] = BY_HAND
+    if data["instruments"]["supply"] is None:
+        data["power"] = "battery"
+    return data
+
+
+def _laid_over(base: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    merged = base | given
+    for key in base.keys() & given.keys():
+        if isinstance(base[key], dict) and isinstance(given[key], dict):
+            merged[key] = _laid_over(base[key], given[key])
+    return merged
+
+
+def _load_beacon(source: str | None, *, simulated: bool) -> tuple[str, BeaconFile]:
+    if source is None:
+        if not simulated and not Path("beacon.yaml").exists():
+            raise InputError("no beacon is declared; give --beacon FILE, or run epirb-bench init to write beacon.yaml")
+        source = "example:epirb" if simulated else "beacon.yaml"
+    if not source.startswith("example:"):
+        return str(Path(source).absolute()), load_model(source, BeaconFile)
+    name = source.removeprefix("example:")
+    if name not in EXAMPLE_BEACONS:
+        raise InputError(f"--beacon {source}: the examples are {', '.join(f'example:{n}' for n in EXAMPLE_BEACONS)}")
+    return source, load_model(EXAMPLES / f"{name}.yaml", BeaconFile)
+
+
+def _true_position(entry: GnssEntry, folder: Path) -> Callable[[float], tuple[float, float]]:
+    if entry.latitude_deg is not None and entry.longitude_deg is not None:
+        point = entry.latitude_deg, entry.longitude_deg
+        return lambda elapsed_s: point
+    return read_track(folder / str(entry.track)).position_at
+
+
+def _check_frequencies(setup: Setup) -> None:
+    if setup.beacon.satellite:
+        channels_hz = setup.limits.table("406.channels_hz")[0]
+        if round(setup.beacon.satellite.frequency_hz) not in channels_hz:
+            known = ", ".join(f"{channel_hz / 1e6:.3f}" for channel_hz in channels_hz)
+            raise InputError(f"{setup.beacon_source}: satellite.frequency_hz: not a channel; write one of {known} MHz")
+    for carrier in setup.carriers():
+        setup.conducted.correction_db(carrier.frequency_hz)
+        if setup.radiated and carrier.signal != "ais":
+            setup.radiated.correction_db(carrier.frequency_hz)
