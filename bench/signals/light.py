@@ -195,7 +195,7 @@ def _peak(record: _Record, flash: slice) -> Estimate:
     top = int(smooth.argmax())
     peak_cd = float(np.median(smooth[smooth >= smooth[top] - 6 * record.smooth_noise_cd]))
     missed_cd = smooth[top] - smooth[[max(top - record.width, 0), min(top + record.width, len(smooth) - 1)]].max()
-    return Estimate(peak_cd, math.hypot(1.5 * record.smooth_noise_cd, missed_cd / 2, record.level_sigma_cd))
+    return Estimate(peak_cd, math.hypot(2 * record.smooth_noise_cd, missed_cd / 2, record.level_sigma_cd))
 
 
 def _bounds(record: _Record, flash: slice, share: float) -> tuple[Estimate, Estimate]:

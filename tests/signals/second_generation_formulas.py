@@ -1,7 +1,7 @@
 """Second-generation bursts written from the formulas of C/S T.018, with their true values."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import fft
@@ -91,11 +91,13 @@ class Burst:
         bits = np.array([0] * 50 + message_bits(self.seed) + [0] * (2 * SPARE_CHIPS // 256))
         bits[list(self.flipped)] ^= 1
         errors = np.random.default_rng(self.seed).standard_normal((2, len(bits) // 2))
+        errors[:, 150:] = errors[:, 149:150]  # a step in level just before the fall would move its true 90 % point
         errors -= errors[:, :150].mean(axis=1, keepdims=True)
         gains = 1 + self.evm * errors / errors[:, :150].std()
         for channel, state in enumerate(STATES[self.mode]):
             yield (1 - 2 * (code(state) ^ bits[channel::2].repeat(256))) * gains[channel].repeat(256)
 
+    @lru_cache(maxsize=2)  # noqa: B019
     def clean(self):
         """Computed at a higher rate, so that little of the chips' spectrum folds back, and cut to ±0.4 of the rate."""
         count = round(self.duration_s * self.rate_hz)
@@ -114,24 +116,25 @@ class Burst:
         wave *= np.sqrt(10 ** (self.power_dbm / 10) / np.mean(np.abs(steady) ** 2))
         return wave + np.complex64(10 ** (self.leak_dbm / 20))
 
-    def noisy(self, snr_db, clean=None, seed=0):
+    def noisy(self, snr_db, seed=0):
         """The signal-to-noise ratio is in 100 kHz."""
-        clean = self.clean() if clean is None else clean
+        clean = self.clean()
         parts = np.random.default_rng([self.seed, seed]).standard_normal(2 * len(clean), dtype=np.float32)
         noise = fft.ifft(_in_band(parts.view(np.complex64), len(clean)), norm="ortho")
         return clean + noise * np.float32(np.sqrt(10 ** ((self.power_dbm - snr_db) / 10) * self.rate_hz / 100e3 / 2))
 
     def truths(self):
         gain = abs(self.q_gain)
+        late_s = (19200 + self.chip_drift_hz_per_s / 8) / self.chip_rate_hz - 0.5  # when the middle chip is sent
         return {
-            "frequency_hz": CENTER_HZ + self.offset_hz,
+            "frequency_hz": CENTER_HZ + self.offset_hz + self.drift_hz_per_s * late_s,
             "frequency_variation": abs(self.drift_hz_per_s) / 6 / CENTER_HZ,
             "power_dbm": self.power_dbm,
             "burst_s": self.burst_s,
             "start_s": self.start_s,
             "power_rise_s": self.rise_s,
             "power_fall_s": self.fall_s,
-            "chip_rate_hz": self.chip_rate_hz,
+            "chip_rate_hz": self.chip_rate_hz + self.chip_drift_hz_per_s * late_s,
             "preamble_chip_rate_hz": self.chip_rate_hz + self.chip_drift_hz_per_s * (1 / 12 - 1 / 2),
             "chip_rate_variation_hz_per_s": self.chip_drift_hz_per_s,
             "preamble_chip_rate_variation_hz_per_s": self.chip_drift_hz_per_s,

@@ -109,7 +109,8 @@ def _template(products: NDArray[np.float32], chip_samples: int, size: int) -> ND
 
 def _code_products(mode: str) -> NDArray[np.float32]:
     code = code_levels(mode)[0].ravel()
-    return code * np.roll(code, _DELAY_CHIPS)
+    products: NDArray[np.float32] = code * np.roll(code, _DELAY_CHIPS)
+    return products
 
 
 @cache

@@ -7,28 +7,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.bursts import DB_PER_RATIO, checked, find_bursts, power_of, refuse_clipped, strongest_burst
+from bench.signals.bursts import DB_PER_RATIO, checked, power_of, refuse_clipped
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError, thinned
 from bench.signals.masks import Mask
 from bench.signals.second_generation import modulation, spectrum
-from bench.signals.second_generation.acquisition import Lock, find_code
-from bench.signals.second_generation.baseband import CHIP_SAMPLES, Baseband, to_baseband
+from bench.signals.second_generation.acquisition import Lock
+from bench.signals.second_generation.baseband import CHIP_SAMPLES, Baseband
 from bench.signals.second_generation.codes import CHIP_RATE_HZ, PREAMBLE_SYMBOLS, SYMBOL_CHIPS, SYMBOLS
 from bench.signals.second_generation.demodulation import Symbols, demodulate
 from bench.signals.second_generation.edges import FALLING, RISING, Edge, envelope_edge, sharpened
 from bench.signals.second_generation.quiet import Noise, Quiet, noise_ceiling
+from bench.signals.second_generation.search import LONGEST_S, MARGIN_S, find_burst, rough_spans
 
 _SLOWEST_HZ = 2 * CHIP_RATE_HZ
-_SHORTEST_S = 0.25
-_LONGEST_S = 2.0
-_MARGIN_S = 0.1  # read on each side of a burst in a recording
-_FILTER_MARGIN_S = 0.015
-_DEMODULATED_S = 1.3
 _QUIET_FROM_S = 0.025
-_ROUGH_S = 0.003  # how far the burst finder's edges may be off
+_ROUGH_S = 0.002  # how far the burst finder's edges may be off
 _SETTLING_S = 0.0002
 _LEAST_SYMBOL_SHARE = 0.15
-_LINE_SHARE = 0.8
+_UNDISTORTED_EVM = 0.003
+_NOISIEST_SYMBOL = 0.05  # the variance of its gain; the phase cannot be followed much beyond this
 
 
 def analyze_burst(
@@ -48,7 +45,7 @@ def analyze_burst(
     """
     _check_settings(rate_hz, center_hz, nominal_hz or 0.0, band_hz)
     samples = checked(samples)
-    start, stop, baseband, lock = _acquire(samples, rate_hz)
+    start, stop, baseband, lock = find_burst(samples, rate_hz)
     rise, fall = envelope_edge(samples, rate_hz, start, RISING), envelope_edge(samples, rate_hz, stop, FALLING)
     duration_s = len(samples) / rate_hz
     steady_s = _settled_s(rise, start / rate_hz, RISING, 0), _settled_s(fall, stop / rate_hz, FALLING, duration_s)
@@ -58,7 +55,7 @@ def analyze_burst(
     findings = Findings()
     carrier_hz = modulation.measure_carrier(findings, baseband, symbols, center_hz)
     steady = samples[round(steady_s[0] * rate_hz) : round(steady_s[1] * rate_hz)]
-    if not _is_ideal_rectangles(steady, carrier_hz):
+    if not _is_undistorted(symbols):
         refuse_clipped(steady)
     middle_hz = nominal_hz - center_hz if nominal_hz and center_hz else carrier_hz
     noise = _measure_quiet(findings, samples, rate_hz, (start, stop), baseband, symbols, (middle_hz, band_hz))
@@ -100,9 +97,10 @@ def analyze_iq(
     """
     _check_settings(rate_hz, center_hz, nominal_hz or 0.0, band_hz)
     checked(samples[:1])
-    spans = list(find_bursts(samples, rate_hz, shortest_s=_SHORTEST_S, longest_s=_LONGEST_S, margin_s=_MARGIN_S))
+    margin = round(MARGIN_S * rate_hz)
+    spans = [(max(start - margin, 0), stop + margin) for start, stop in rough_spans(samples, rate_hz)]
     results, refusals = [], []
-    for start, stop in spans or [(0, min(len(samples), round(_LONGEST_S * rate_hz)))]:
+    for start, stop in spans or [(0, min(len(samples), round(LONGEST_S * rate_hz)))]:
         try:
             found = analyze_burst(
                 samples[start:stop],
@@ -129,34 +127,6 @@ def _check_settings(rate_hz: float, *frequencies_hz: float) -> None:
         raise UnusableCaptureError("unreadable", "The centre, nominal frequency or band is not a number")
 
 
-def _acquire(samples: NDArray[np.complex64], rate_hz: float) -> tuple[int, int, Baseband, Lock]:
-    """The burst's rough span, its baseband and its code. The code may be found where the envelope shows nothing."""
-    if len(samples) < _SHORTEST_S * rate_hz:
-        raise UnusableCaptureError("too-short", f"The capture lasts {len(samples) / rate_hz:.3g} s; a burst lasts 1 s")
-    try:
-        (start, stop), seen = strongest_burst(samples, rate_hz, shortest_s=_SHORTEST_S / 2), True
-    except UnusableCaptureError:
-        (start, stop), seen = (0, len(samples)), False
-    margin = round(_FILTER_MARGIN_S * rate_hz)
-    first, last = max(start - margin, 0), min(stop + margin, start + round(_DEMODULATED_S * rate_hz))
-    baseband = to_baseband(samples[first:last], rate_hz, first / rate_hz)
-    lock = find_code(baseband)
-    if lock and not seen:
-        half = SYMBOL_CHIPS * CHIP_SAMPLES / 2
-        ends_s = baseband.time_s(lock.middles[[0, -1]] + [-half, half])
-        start, stop = np.clip(np.rint(ends_s * rate_hz), 0, len(samples)).astype(int).tolist()
-    if lock:
-        return start, stop, baseband, lock
-    if not seen:
-        raise UnusableCaptureError("no-signal", "No burst stands above the noise")
-    if np.sort(baseband.spectrum.pooled(100.0)[1])[-2:].sum() > _LINE_SHARE:
-        raise UnusableCaptureError("unmodulated", "The burst is a bare carrier, with no spreading code")
-    refuse_clipped(samples[start:stop])
-    if stop == len(samples) and stop - start < _SHORTEST_S * rate_hz:
-        raise UnusableCaptureError("too-short", "The capture ends just after the burst begins")
-    raise UnusableCaptureError("unreadable", "The burst carries neither the normal nor the self-test code of C/S T.018")
-
-
 def _settled_s(edge: Edge | None, rough_s: float, direction: int, limit_s: float) -> float:
     """A time just inside the burst at which the ramp is over; `limit_s` is the capture's end on that side."""
     if edge is None:
@@ -172,12 +142,15 @@ def _demodulate(baseband: Baseband, lock: Lock, steady_s: tuple[float, float], *
         raise UnusableCaptureError("too-short", "The capture ends before the message does")
     if len(numbers) < PREAMBLE_SYMBOLS:
         raise UnusableCaptureError("unreadable", "The burst ends before its message begins")
-    return demodulate(baseband, lock, numbers, (first, last))
+    symbols = demodulate(baseband, lock, numbers, (first, last))
+    if symbols.gain_variances(symbols.residual_per_hz).min() > _NOISIEST_SYMBOL:
+        raise UnusableCaptureError("unreadable", "The code is there, but the symbols do not stand out when despread")
+    return symbols
 
 
-def _is_ideal_rectangles(steady: NDArray[np.complex64], carrier_hz: float) -> bool:
-    """Computed rectangular chips on a carrier that stands still have two levels, and only look clipped."""
-    return abs(carrier_hz) < 0.1 and np.ptp(np.abs(steady.real)) <= 1e-3 * abs(steady[0].real)
+def _is_undistorted(symbols: Symbols) -> bool:
+    """Computed chips on a carrier that stands still reach the same peak again and again, and only look clipped."""
+    return bool(symbols.residual_per_hz * CHIP_RATE_HZ < _UNDISTORTED_EVM**2 * symbols.powers.sum())
 
 
 def _seen_preamble_is_alike(symbols: Symbols) -> bool:
@@ -220,7 +193,7 @@ def _measure_power(findings: Findings, steady: NDArray[np.complex64], rate_hz: f
 
 
 def _measure_edges(findings: Findings, rise: Edge | None, fall: Edge | None) -> None:
-    cause = "the capture does not show the burst's {} against a quiet background"
+    cause = "the capture does not show the burst's {} clear of the noise"
     if rise:
         findings.values |= {"406.start_s": rise.high_s, "406.power_rise_s": rise.length_s}
     else:
@@ -237,8 +210,8 @@ def _measure_edges(findings: Findings, rise: Edge | None, fall: Edge | None) -> 
 def _power_curve(samples: NDArray[np.complex64], rate_hz: float) -> Curve:
     """Averaged over two chips."""
     width = round(2 * rate_hz / CHIP_RATE_HZ)
-    power_mw = power_of(samples[: len(samples) // width * width]).reshape(-1, width).mean(axis=1)
-    level_dbm = 10 * np.log10(np.maximum(power_mw, 1e-12 * power_mw.max(), dtype=np.float64))
+    power_mw = power_of(samples[: len(samples) // width * width]).reshape(-1, width) @ np.full(width, 1 / width)
+    level_dbm = 10 * np.log10(np.maximum(power_mw, 1e-12 * power_mw.max()))
     return thinned((np.arange(len(power_mw)) + 0.5) * width / rate_hz, level_dbm)
 
 

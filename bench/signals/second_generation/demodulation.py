@@ -5,6 +5,7 @@ which would swamp the chip rate's variation over the preamble. Fitting both chan
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -46,15 +47,15 @@ class Symbols:
     residual_per_hz: float
     """The density of what the fit leaves, in the baseband's units of power."""
 
-    @property
+    @cached_property
     def timing(self) -> Track:
         return Track.through(self.positions, _TIMING_WINDOW)
 
-    @property
+    @cached_property
     def carrier(self) -> Track:
         return Track.through(self.phases_rad, PHASE_WINDOW)
 
-    @property
+    @cached_property
     def powers(self) -> Floats:
         """Of each channel, behind the measuring filter."""
         powers: Floats = (np.abs(self.pulses) ** 2).sum(axis=1) / 2
@@ -106,8 +107,8 @@ def _fit(
     taps = np.linalg.solve(gram.sum(axis=0), cross.sum(axis=0))
     pulses = taps.reshape(2, -1)
     changes = _changes(pulses)
-    normal = np.einsum("rtk,stqk->srq", changes.conj(), np.tensordot(gram, changes, (2, 1)), optimize=True).real
-    right = np.einsum("rtk,stk->sr", changes.conj(), cross).real
+    normal = np.tensordot(gram, np.einsum("rtk,quk->turq", changes.conj(), changes).real)
+    right = np.tensordot(cross, changes.conj(), ((1, 2), (1, 2))).real
     ridge = 1e-12 * np.eye(len(changes))  # a dead channel has no gain to find
     solution = np.linalg.solve(normal + ridge, right[..., None])[..., 0]
     residual = max(energy - float(np.sum(solution * right)), 1e-8 * energy) / (2 * used.sum())

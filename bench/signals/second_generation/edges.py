@@ -17,11 +17,12 @@ RISING, FALLING = 1, -1
 _OUTSIDE_S, _INSIDE_S = 0.012, 0.024  # the stretch searched, about the rough edge; its last 16 ms are settled
 _SHORTEST_OUTSIDE_S = 0.001
 _LARGEST_RIPPLE = 0.1
+_MOST_AVERAGED_CHIPS = 20  # any more, and the average would be slower than the ramp
 _SMOOTH_RIPPLE = 0.02
 _FARTHEST_FROM_CODE_S = 0.05
 _PLATEAU_CHIPS = 64
 _LEVEL_SIGMA = 0.003
-_LOWEST_PLATEAU = 0.95
+_LOWEST_PLATEAU = 0.95  # a ramp that stalls below this share of the settled power has not ended
 _TOP_SLOWNESS = 3.0  # ramp lengths by which the 90 % point of a rounded ramp moves, for each unit of amplitude
 
 
@@ -88,7 +89,8 @@ def _remodulated(received: NDArray[np.complex64], symbols: Symbols) -> NDArray[n
 
 def _averaged(values: NDArray[Any], width: int) -> Floats:
     sums = np.append(0.0, np.cumsum(values, dtype=np.float64))
-    return (sums[width:] - sums[:-width]) / width
+    means: Floats = (sums[width:] - sums[:-width]) / width
+    return means
 
 
 def _edge(power: Floats, time_s: Floats, chip: int) -> Edge | None:
@@ -103,16 +105,16 @@ def _edge(power: Floats, time_s: Floats, chip: int) -> Edge | None:
     # The root of a noisy power is biased where the power is low, so a weak burst is averaged first.
     chips = max(1, round((max(ripple, floor / height * 1.5) / _LARGEST_RIPPLE) ** 2))
     width = 1 + (chips - 1) * chip
-    if width > count // 4:
+    if chips > _MOST_AVERAGED_CHIPS:
         return None
     share = np.maximum(_averaged(power, width) - floor, 0) / height
     level, level_points = _level_after_ramp(share, round(chip * max(_PLATEAU_CHIPS, (ripple / _LEVEL_SIGMA) ** 2)))
-    ramp = rising_edge(np.sqrt(share / level), ripple / math.sqrt(chips), chips * chip)
+    ramp = rising_edge(np.sqrt(share / max(level, _LOWEST_PLATEAU)), ripple / math.sqrt(chips), chips * chip)
     if ramp is None:
         return None
     length, blur = ramp.high.value - ramp.low.value, max(chips, 1.5) * chip
-    blur *= blur / (3 * max(blur, length))
-    from_level = _TOP_SLOWNESS * length * ripple * math.sqrt(chip / level_points)
+    blur *= max(blur / max(blur, length), min(5 * ripple, 1)) / 3
+    from_level = _TOP_SLOWNESS * length * math.hypot(ripple * math.sqrt(chip / level_points), (level - 1) / 2)
     step_s, first_s = float(time_s[1] - time_s[0]), float(time_s[:width].mean())
     low, high = (
         Estimate(first_s + at * step_s, math.hypot(sigma, blur, extra) * abs(step_s))
@@ -124,9 +126,9 @@ def _edge(power: Floats, time_s: Floats, chip: int) -> Edge | None:
 def _level_after_ramp(share: Floats, points: int) -> tuple[float, int]:
     """The level at which the ramp ends, and the points behind it.
 
-    Symbols differ a little in power, so it is read next to the ramp. A ramp that stalls lower has not ended.
+    Symbols differ a little in power, so it is read next to the ramp.
     """
     half = int(np.argmax(share >= 0.5))
     begun = int(np.count_nonzero(share[:half] >= 0.1)) + 2
     plateau = share[min(half + 4 * begun, len(share) * 3 // 4) :][:points]
-    return max(float(plateau.mean()), _LOWEST_PLATEAU), len(plateau)
+    return float(plateau.mean()), len(plateau)

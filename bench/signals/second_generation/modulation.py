@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from bench.signals.findings import Curve, Estimate, Findings, Message
 from bench.signals.messages406 import decode_second
-from bench.signals.second_generation.baseband import Baseband
+from bench.signals.second_generation.baseband import CHIP_SAMPLES, Baseband
 from bench.signals.second_generation.codes import CHIP_RATE_HZ, PREAMBLE_SYMBOLS, SYMBOL_CHIPS, SYMBOLS
 from bench.signals.second_generation.demodulation import Symbols, pulse_spectra
 from bench.signals.second_generation.quiet import Noise
@@ -22,7 +22,7 @@ _FEWEST_SYMBOLS = 15
 # The method's own errors, which show on captures cleaner than about 60 dB.
 _TIMING_FLOOR_CHIPS = 1e-5
 _OFFSET_FLOOR_CHIPS = 1e-4
-_PHASE_FLOOR_RAD = 1e-4
+_PHASE_FLOOR_RAD = 2e-4
 _GAIN_FLOOR = 1e-4
 _CHIP_EVM_FLOOR = 1.5e-3
 
@@ -34,7 +34,9 @@ def measure_carrier(findings: Findings, baseband: Baseband, symbols: Symbols, ce
     sigma_turns = math.hypot(math.sqrt(variance), _PHASE_FLOOR_RAD) / (2 * np.pi)
     terms, spreads, _ = _parabola(time_s - _middle_s(time_s, symbols, SYMBOLS), turns, symbols.weights)
     offset_hz = baseband.shift_hz + float(terms[1])
-    findings.values["406.frequency_hz"] = Estimate(center_hz + offset_hz, sigma_turns * float(spreads[1]))
+    drift_in_a_chip_hz = 2 * terms[2] / CHIP_RATE_HZ  # the burst's middle is no better defined than that
+    sigma_hz = math.hypot(sigma_turns * spreads[1], drift_in_a_chip_hz / 3)
+    findings.values["406.frequency_hz"] = Estimate(center_hz + offset_hz, sigma_hz)
 
     whole = symbols.weights > 0.5
     gates_s, gates_turns = (sliding_window_view(values[whole], _GATE_SYMBOLS) for values in (time_s, turns))
@@ -94,11 +96,12 @@ def measure_quality(findings: Findings, symbols: Symbols, power: float, noise: N
     variances = symbols.gain_variances(symbols.residual_per_hz)
     amplitudes = means * np.sqrt(symbols.powers)
     ratio = float(amplitudes.max() / amplitudes.min())
-    sigma = math.hypot(math.sqrt(variances.sum() / count), _GAIN_FLOOR)
+    error = float(np.mean((points - 1) ** 2 @ weights)) / count
+    left_out = math.sqrt(error * np.sum((1 - weights) ** 2) * 2) / count  # parts of symbols on the ramps
+    sigma = math.hypot(math.sqrt(variances.sum() / count), left_out, _GAIN_FLOOR)
     findings.values["406.iq_imbalance"] = Estimate(ratio - 1, ratio * sigma)
     findings.values["406.iq_offset_chips"] = _q_delay_chips(symbols, float(variances.sum() / count))
 
-    error = float(np.mean((points - 1) ** 2 @ weights)) / count
     per_hz = float(symbols.gain_variances(1.0).mean()) * len(weights) / count
     findings.values["406.evm"] = _less_noise(error, noise, per_hz, 2 * len(weights), _GAIN_FLOOR)
     # White error in a band as wide as the chip rate is what a filter matched to the chips passes.
@@ -117,7 +120,9 @@ def _q_delay_chips(symbols: Symbols, variance: float) -> Estimate:
     lever = 2 * np.pi * (chip_rates - np.average(chip_rates, weights=weights))
     moment = np.average(lever**2, weights=weights)
     slope = np.average(lever * np.angle(cross * cross.sum().conj()), weights=weights) / moment
-    return Estimate(float(rough_chips - slope), math.hypot(math.sqrt(variance / moment), _OFFSET_FLOOR_CHIPS))
+    # I's slopes are sampled a nominal half chip after its peaks, which is late when the chip clock is fast.
+    scale = np.diff(symbols.positions).mean() / (SYMBOL_CHIPS * CHIP_SAMPLES)
+    return Estimate(float(scale * (rough_chips - slope)), math.hypot(math.sqrt(variance / moment), _OFFSET_FLOOR_CHIPS))
 
 
 def _less_noise(error: float, noise: Noise, per_hz: float, count: float, floor: float) -> Estimate:

@@ -52,7 +52,7 @@ class Quiet(NamedTuple):
         highest_mw = max(float(powers_mw.sum(axis=1).max()), _LEAST_MW)
         noise_mw = float(np.median(powers_mw.mean(axis=0)))
         # The highest of a hundred equal levels reads up to three standard deviations high.
-        sigma = 1.6 * math.sqrt(2 * noise_mw / highest_mw)
+        sigma = 1.6 * math.sqrt(noise_mw / highest_mw * max(2 - noise_mw * inside.sum() / highest_mw, 1))
         return Estimate(10 * math.log10(highest_mw), DB_PER_RATIO * math.hypot(sigma, 1e-3))
 
     def noise(self, ceiling_per_hz: float) -> Noise:

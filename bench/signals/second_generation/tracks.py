@@ -1,6 +1,7 @@
 """Quantities that vary smoothly through a burst: where the chips lie, and the carrier's phase."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ class Track:
         symbols = np.arange(len(values))
         first = np.clip(symbols - window // 2, 0, len(values) - window)
         near = values[first[:, None] + np.arange(window)] - values[:, None]
-        level, slope, bend = np.linalg.pinv(np.vander(np.arange(window), 3, increasing=True)) @ near.T
+        level, slope, bend = _parabola_fitter(window) @ near.T
         at = symbols - first
         return cls(np.column_stack([values + level + slope * at + bend * at**2, slope + 2 * bend * at, bend]))
 
@@ -41,6 +42,11 @@ class Track:
     def line(self, symbol: int, chips: Any) -> Any:
         """The value some chips from one symbol's middle, carried on at that symbol's slope."""
         return self.terms[symbol, 0] + self.terms[symbol, 1] * chips / SYMBOL_CHIPS
+
+
+@cache
+def _parabola_fitter(window: int) -> Floats:
+    return np.linalg.pinv(np.vander(np.arange(window), 3, increasing=True)).astype(np.float64)
 
 
 def unturn(phase_rad: Floats) -> NDArray[np.complex64]:
