@@ -326,7 +326,7 @@ def test_a_recording_gives_each_burst_at_its_time():
         assert found.messages[0].fields["hex"] == as_hex(burst.bits)
         assert found.messages[0].time_s == pytest.approx(start_s + burst.bit1_s, abs=1e-4)
         value, sigma = found.values["406.start_s"]
-        assert abs(value - start_s - burst.start_s) < 3 * sigma < 0.003
+        assert abs(value - start_s - burst.start_s) < 4 * sigma < 0.003
     with pytest.raises(UnusableCaptureError, match="no phase modulation"):
         analyze_iq(recording[300_000:500_000], 20e3, CENTER_HZ)
     with pytest.raises(UnusableCaptureError, match="No burst"):

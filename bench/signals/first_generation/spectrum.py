@@ -11,7 +11,7 @@ from bench.signals.masks import Mask, ceiling_db, margin_db
 
 _RBW_HZ = 100.0
 _SIGMA_S = math.sqrt(math.log(2)) / (math.pi * _RBW_HZ)
-_REACH_SIGMAS = 3.8
+_REACH_SIGMAS = 3.6
 _HOP_S = 0.0021
 _BATCH = 16
 _METHOD_DB = 0.1
