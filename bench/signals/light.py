@@ -208,7 +208,7 @@ def _bounds(record: _Record, flash: slice, share: float) -> tuple[Estimate, Esti
         # Counting the points below the level is not biased by noise, as the first crossing would be.
         maybe, surely = (int(np.argmax(trace >= level_cd + shift)) for shift in (-doubt_cd, doubt_cd))
         at = maybe + int(np.count_nonzero(trace[maybe:surely] < level_cd))
-        return at, math.hypot((surely - maybe) / 4, max(record.width / 3, 0.4))
+        return at, math.hypot((surely - maybe) / 4, 0.4 * record.width)
 
     (lead, lead_sigma), (tail, tail_sigma) = rise(smooth), rise(smooth[::-1])
     return Estimate(around.start + lead, lead_sigma), Estimate(around.start + len(smooth) - 1 - tail, tail_sigma)
