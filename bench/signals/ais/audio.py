@@ -1,10 +1,10 @@
 """Packets in a discriminator's audio: found by their preamble, read by slicers and then by sequence detection."""
 
-from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from bench.signals.ais import content
 from bench.signals.ais.framing import (
@@ -29,13 +29,16 @@ DATA_FILTER_HZ = (3000.0, 8000.0)
 SKIPPED_BITS = 4
 """Of the training sequence: a transmitter and a receiver are still settling."""
 PREAMBLE_BITS = TRAINING_BITS + len(FLAG)
-PREAMBLE_MATCH = 0.68
-BLOCK = 1 << 15
-SLICERS = ((0.0, 0.0), (0.0, 0.15), (-0.2, 0.1), (0.2, 0.1))
+PREAMBLE_MATCH = 0.75
+ECHO_BITS = 16
+ECHO_MARGIN = 0.05
+BLOCK = 1 << 13
+SLICERS = ((0.0, 0.0), (-0.15, 0.15), (0.15, 0.15))
 """Sampling time in bits from the centre, and the share of each neighbouring bit that is taken off."""
-DETECTORS = ((1.0, 0.75), (0.85, 0.6), (1.15, 0.6))
-"""Scale on the deviation that the preamble showed, and the memory of the phase reference."""
+DETECTOR_SCALES = (1.0, 0.85, 1.15)
+"""Trials on the deviation that the preamble showed."""
 DETECTED_BITS = 2 * SLOT_BITS
+DETECTED_ROWS = 300
 
 
 class Preambles(NamedTuple):
@@ -45,7 +48,7 @@ class Preambles(NamedTuple):
     offset: Array
     scale: Array
 
-    def only(self, wanted: Array) -> "Preambles":
+    def only(self, wanted: Array | slice) -> "Preambles":
         return Preambles(*(column[wanted] for column in self))
 
 
@@ -55,11 +58,12 @@ def analyze_audio(samples: Samples, rate_hz: float) -> list[Findings]:
     recording.require(SHORTEST_PACKET_S, "an AIS packet")
     results, end_s = [], -1.0
     for piece in recording.pieces(PIECE_S, 0.02, LONGEST_PACKET_S):
-        bank = FilterBank(piece.samples, recording.rate_hz, PER_BIT * BIT_RATE_HZ)
-        for start, frame in sorted(_frames(bank, piece.samples, recording.rate_hz)):
+        centred = piece.samples - piece.samples.mean()
+        bank = FilterBank(centred, recording.rate_hz, PER_BIT * BIT_RATE_HZ)
+        for start, frame in sorted(_frames(bank, centred, recording.rate_hz)):
             time_s = piece.start_s + start / bank.rate_hz
             # Packets do not overlap, so one that starts inside the last is the same packet, found again.
-            if time_s > end_s and piece.from_s - 0.001 <= time_s < piece.to_s:
+            if time_s > end_s and piece.owns(time_s):
                 results.append(content.findings(frame, time_s, None))
                 end_s = time_s + (frame.end - PREAMBLE_BITS) / BIT_RATE_HZ
     if not results:
@@ -76,9 +80,12 @@ def _frames(bank: FilterBank, raw: Array, rate_hz: float) -> list[tuple[float, F
         frames += _checked(left, _sliced(audio, left, delay_bits, neighbours))
         left = _outside(left, frames)
     if len(left.start):
-        summed = np.concatenate([[0.0], np.cumsum(raw, dtype=np.float64)]) * (bank.rate_hz / rate_hz)
-        for levels in _detected(summed, rate_hz / bank.rate_hz, left):
-            frames += _checked(left, levels)
+        summed = np.cumsum(raw, dtype=np.float64)
+        trials = left.only(np.repeat(np.arange(len(left.start)), len(DETECTOR_SCALES)))
+        trials = trials._replace(scale=trials.scale * np.resize(DETECTOR_SCALES, len(trials.scale)))
+        for first in range(0, len(trials.start), DETECTED_ROWS):
+            batch = trials.only(slice(first, first + DETECTED_ROWS))
+            frames += _checked(batch, _detected(summed, rate_hz / bank.rate_hz, batch))
     return frames
 
 
@@ -98,7 +105,15 @@ def _find_preambles(audio: Array) -> Preambles:
         _preambles_in(audio[first : first + BLOCK + (PREAMBLE_BITS + 1) * PER_BIT], first)
         for first in range(0, len(audio), BLOCK)
     ]
-    return Preambles(*np.concatenate(found, axis=1))
+    match, *columns = np.concatenate(found, axis=1)
+    preambles = Preambles(*columns)
+
+    # The training sequence repeats itself, so a true match has weaker ones a few bits to either side.
+    order = np.argsort(preambles.start)
+    preambles, match = preambles.only(order), match[order]
+    lows, highs = (np.searchsorted(preambles.start, preambles.start + side * ECHO_BITS * PER_BIT) for side in (-1, 1))
+    best = [own >= match[low:high].max() - ECHO_MARGIN for own, low, high in zip(match, lows, highs, strict=True)]
+    return preambles.only(np.array(best, bool))
 
 
 def _preambles_in(audio: Array, first: int) -> Array:
@@ -106,14 +121,14 @@ def _preambles_in(audio: Array, first: int) -> Array:
     taps = templates.shape[1]
     count = len(audio) - (taps - 1) * PER_BIT
     if count < 3:
-        return np.empty((3, 0))
+        return np.empty((4, 0))
     shapes = templates - templates.mean(axis=1, keepdims=True)
     norms = np.linalg.norm(shapes, axis=1)
-    shifted = np.stack([audio[tap * PER_BIT :][:count] for tap in range(taps)])
+    shifted = sliding_window_view(audio, count)[::PER_BIT].copy()
     sums = np.vstack([shapes / norms[:, None], np.full(taps, 1 / taps, np.float32)]) @ shifted
     energy = np.einsum("ij,ij->j", shifted, shifted)
     spread = np.maximum(energy - taps * sums[2] ** 2, 1e-4 * energy) + TINY
-    kind, place = np.nonzero(sums[:2, 1:-1] ** 2 > PREAMBLE_MATCH**2 * spread[1:-1])
+    kind, place = np.divmod(np.flatnonzero(sums[:2, 1:-1] ** 2 > PREAMBLE_MATCH**2 * spread[1:-1]), count - 2)
     place += 1
     before, at, after = (np.abs(sums[kind, place + step]) / np.sqrt(spread[place + step]) for step in (-1, 0, 1))
     peak = (at > before) & (at >= after)
@@ -121,7 +136,7 @@ def _preambles_in(audio: Array, first: int) -> Array:
     fraction = (after - before) / (2 * (at - before) + 2 * (at - after))
     scale = sums[kind, place] / norms[kind]
     offset = sums[2, place] - scale * templates.mean(axis=1)[kind]
-    return np.array([first + place + fraction - (SKIPPED_BITS + 0.5) * PER_BIT, offset, scale])
+    return np.array([at, first + place + fraction - (SKIPPED_BITS + 0.5) * PER_BIT, offset, scale])
 
 
 def _sliced(audio: Array, preambles: Preambles, delay_bits: float, neighbours: float) -> Array:
@@ -140,16 +155,15 @@ def _midpoint(values: Array) -> Array:
     return middle
 
 
-def _detected(summed: Array, step: float, preambles: Preambles) -> Iterator[Array]:
+def _detected(summed: Array, step: float, preambles: Preambles) -> Array:
     """Levels by sequence detection on the carrier, rebuilt by integrating the audio.
 
     A discriminator's clicks are whole turns of phase, which vanish from the rebuilt carrier.
     """
     places = np.arange(DETECTED_BITS * PER_BIT) + 0.5
-    integral = sampled(summed, (preambles.start[:, None] + places) * step + 0.5)
+    integral = sampled(summed, (preambles.start[:, None] + places) * step - 0.5) / step
     phase = (integral - integral[:, :1] - preambles.offset[:, None] * places) / (preambles.scale[:, None] * PER_BIT)
-    for scale, memory in DETECTORS:
-        yield likeliest_levels(phasor(phase * scale), memory)
+    return likeliest_levels(phasor(phase))
 
 
 def _checked(preambles: Preambles, levels: Array) -> list[tuple[float, Frame]]:

@@ -19,7 +19,7 @@ ABOVE_NOISE = 4.0
 HIGHEST_OFF = 0.05
 QUIET_BITS = 8
 BUFFER_BITS = 24
-EDGE_FLOOR_S = 8e-6
+EDGE_FLOOR_S = 4e-6
 RINGING_S = 150e-6
 """How long the channel filter rings above the off level after a step."""
 LEVEL_FLOOR_DB = 0.005
@@ -47,9 +47,11 @@ def measure(found: Findings, iq: Array, rate_hz: float, start_s: float, packet: 
     found.values["ais.power_dbm"] = level = power_dbm(iq[steady])
     power = np.abs(iq).astype(np.float64) ** 2 / 10 ** (level.value / 10)
     envelope = Envelope(power, smoothed(power, per_bit | 1), _noise(power, steady, per_bit), rate_hz, per_bit)
-    found.curves["power"] = thinned(start_s + np.arange(len(iq)) / rate_hz, 10 * np.log10(power + 1e-12))
+    found.curves["power"] = thinned(start_s + np.arange(0, len(iq), 2) / rate_hz, 10 * np.log10(power[::2] + 1e-12))
     _add_extremes(found, envelope, training, end)
     _add_ramps(found, envelope, start_s, training, end)
+    if not packet.frame.closed and found.values.pop("ais.ramp_down_s", None):
+        found.unmeasured["ais.ramp_down_s"] = "the packet has no end flag to time it from"
     return envelope.noise
 
 
@@ -99,7 +101,8 @@ def _add_ramps(found: Findings, envelope: Envelope, start_s: float, training: fl
     else:
         found.values["ais.ramp_down_s"] = _interval(Estimate(end / rate_hz, 0.0), fall)
     if rise and fall:
-        found.values["ais.duration_s"] = _interval(rise, fall)
+        # Noise hides both feet alike, so their errors add.
+        found.values["ais.duration_s"] = Estimate(fall.value - rise.value, rise.sigma + fall.sigma)
     else:
         found.unmeasured["ais.duration_s"] = "the capture does not hold both ramps"
 
@@ -119,7 +122,9 @@ def _foot(envelope: Envelope, inside: int, edge: float, off: float) -> Estimate 
     fall_s = (middle - _last_above(envelope, inside, SETTLED)) / envelope.rate_hz
     noise_s = max(middle - early, min(late - middle, 2 * (middle - early))) / 2 / envelope.rate_hz
     ringing_s = max(RINGING_S - fall_s / 3, 0.0) / 2
-    hidden_s = max(fall_s, 0.0) * (off**0.25 - OFF**0.25) / 1.5  # the rest of a ramp that ends as a parabola
+    hidden_s = (
+        max(fall_s, 0.0) * (off**0.25 - OFF**0.25) / (1 - off**0.25) / 1.5
+    )  # the rest of a ramp that ends as a parabola
     return Estimate(middle / envelope.rate_hz, math.hypot(noise_s, ringing_s, hidden_s, EDGE_FLOOR_S))
 
 

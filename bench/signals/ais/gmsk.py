@@ -12,8 +12,9 @@ from bench.signals.vhf.recording import Array
 
 BT = 0.4
 REACH_BITS = 2
-GRID = 64
+GRID = 32
 PER_BIT = 5
+MEMORY = 0.75
 
 
 class Waveform:
@@ -51,11 +52,11 @@ def _branches() -> tuple[Array, Array]:
     return turns[:, :-1], turns[:, -1].conj()
 
 
-def likeliest_levels(iq: Array, memory: float) -> Array:
+def likeliest_levels(iq: Array) -> Array:
     """Viterbi detection of rows of samples, PER_BIT to a bit, that need no known carrier phase.
 
     A state is two levels. Each surviving path keeps its own phase reference, the fading sum of its past correlations
-    (`memory` is the share kept from bit to bit), and a branch scores by how much it lengthens that sum.
+    (MEMORY is the share kept from bit to bit), and a branch scores by how much it lengthens that sum.
     """
     shapes, advance = _branches()
     rows, bits = len(iq), iq.shape[1] // PER_BIT
@@ -69,7 +70,7 @@ def likeliest_levels(iq: Array, memory: float) -> Array:
         oldest[bit] = scores[1] > scores[0]
         score = np.maximum(scores[0], scores[1])[:, None]
         summed *= advance
-        reference = memory * np.where(oldest[bit], summed[1], summed[0])[:, None]
+        reference = MEMORY * np.where(oldest[bit], summed[1], summed[0])[:, None]
     state, columns = score[:, 0].argmax(axis=0), np.arange(rows)
     levels = np.empty((bits, rows), bool)
     for bit in range(bits - 1, -1, -1):

@@ -1,7 +1,5 @@
 """Finds the packets in an I/Q capture, on every channel it holds, and measures each."""
 
-import math
-
 import numpy as np
 
 from bench.signals.ais import content, envelope, modulation, spectrum
@@ -39,7 +37,7 @@ def analyze_iq(samples: Samples, rate_hz: float, center_hz: float, *, mask: Mask
     for piece in recording.pieces(PIECE_S, LONGEST_PACKET_S, LONGEST_PACKET_S + AROUND_S):
         bank = FilterBank(piece.samples, recording.rate_hz, PER_BIT * BIT_RATE_HZ)
         heard = [each._replace(training_s=each.training_s + piece.start_s) for each in _packets(bank, offsets_hz)]
-        owned = [each for each in heard if piece.from_s - 0.001 <= each.training_s < piece.to_s]
+        owned = [each for each in heard if piece.owns(each.training_s)]
         before = [each for each in owned if not any(_same(each, other) for other in before)]
         for packet in before:
             shared = any(other is not packet and _overlap(packet, other) for other in heard)
@@ -97,7 +95,7 @@ def _measure(
     iq, rate_hz = bank.band(packet.offset_hz, *MEASURING_FILTER_HZ, OVERSAMPLE), OVERSAMPLE * bank.rate_hz
 
     found = content.findings(packet.frame, packet.training_s, name if on_channel else None)
-    if packet.training_s < 0:
+    if packet.training_s < 2 * packet.bit_s and not packet.framing_valid:
         found.unmeasured["ais.framing_valid"] = "the capture starts inside the training sequence"
     else:
         found.values["ais.framing_valid"] = packet.framing_valid
@@ -107,29 +105,26 @@ def _measure(
     noise = envelope.measure(found, iq, rate_hz, start_s, packet)
 
     centre_hz = channel_hz - origin_hz if on_channel else SPACING_HZ * round(packet.offset_hz / SPACING_HZ)
-    from_s = min(packet.training_s - RAMP_S, found.number("ais.start_s") if "ais.start_s" in found.values else math.inf)
-    to_s = max(
-        packet.end_s + RAMP_S, from_s + found.number("ais.duration_s") if "ais.duration_s" in found.values else 0
-    )
-    found.curves["spectrum"] = curve = _spectrum(recording, from_s, to_s, found.number("ais.power_dbm"), centre_hz)
-    if mask is not None:
-        margin: Estimate | str
-        if shared:
-            margin = "another packet was on the air at the same time"
-        elif packet.training_s < RAMP_S or packet.end_s + RAMP_S > recording.duration_s:
-            margin = "the capture does not hold both ramps"
-        else:
-            margin = spectrum.mask_margin(curve, mask, noise / MEASURING_NOISE_HZ)
-        if isinstance(margin, str):
-            found.unmeasured["ais.mask_margin_db"] = margin
-        else:
-            found.values["ais.mask_margin_db"] = margin
+    found.curves["spectrum"] = curve = _spectrum(recording, packet, found, centre_hz)
+    if mask is None:
+        return found
+    if shared:
+        found.unmeasured["ais.mask_margin_db"] = "another packet was on the air at the same time"
+    elif packet.training_s < RAMP_S or packet.end_s + RAMP_S > recording.duration_s:
+        found.unmeasured["ais.mask_margin_db"] = "the capture does not hold both ramps"
+    else:
+        spectrum.add_mask_margin(found, curve, mask, noise / MEASURING_NOISE_HZ)
     return found
 
 
-def _spectrum(recording: Recording, from_s: float, to_s: float, steady_dbm: float, centre_hz: float) -> Curve:
+def _spectrum(recording: Recording, packet: Packet, found: Findings, centre_hz: float) -> Curve:
+    """The spectrum of the packet with its ramps, however long they are, against offset from `centre_hz`."""
+    from_s, to_s = packet.training_s - RAMP_S, packet.end_s + RAMP_S
+    if "ais.duration_s" in found.values:
+        start_s = found.number("ais.start_s")
+        from_s, to_s = min(from_s, start_s), max(to_s, start_s + found.number("ais.duration_s"))
     iq, _ = recording.between(from_s - spectrum.WINDOW_REACH_S, to_s + spectrum.WINDOW_REACH_S)
-    offset_hz, level_db = spectrum.peak_spectrum(iq, recording.rate_hz, steady_dbm)
+    offset_hz, level_db = spectrum.peak_spectrum(iq, recording.rate_hz, found.number("ais.power_dbm"))
     usable = np.abs(offset_hz) <= USABLE_BAND * recording.rate_hz
     return Curve(offset_hz[usable] - centre_hz, level_db[usable])
 

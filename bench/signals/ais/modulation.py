@@ -16,8 +16,8 @@ DEVIATION_BITS = {"ais.first_deviation_hz": (0, 2), "ais.early_deviation_hz": (2
 ERROR_BLOCK_BITS = 6
 DEVIATION_FILTER_BITS = 0.8
 DEVIATION_FLOOR_HZ = 2.0
-CARRIER_FLOOR_HZ = 0.005
-RATE_FLOOR = 5e-7
+CARRIER_FLOOR_HZ = 3e-4
+RATE_FLOOR = 1e-7
 
 
 def measure(found: Findings, iq: Array, rate_hz: float, start_s: float, packet: Packet, tuned_hz: float) -> Packet:
@@ -30,9 +30,9 @@ def measure(found: Findings, iq: Array, rate_hz: float, start_s: float, packet: 
     bits = (time_s - packet.training_s) / packet.bit_s
     steady = slice(int(np.searchsorted(bits, TRAINING_BITS)), len(bits) - per_bit)
     way = (bits - bits[steady].mean()) / packet.bits
-    phase = _unwrapped(iq, 4 * packet.deviation_hz * packet.bit_s * waveform.phase(bits + LEAD_BITS), per_bit)
-
     index = 4 * packet.deviation_hz * packet.bit_s  # relative to the nominal 0.5
+    phase = _unwrapped(iq, index * waveform.phase(bits + LEAD_BITS), per_bit)
+
     for _ in range(3):
         slope = waveform.slope(bits + LEAD_BITS)
         # The curvature lets the Gaussian filter be wider or narrower than nominal without moving the other terms.
@@ -59,7 +59,7 @@ def measure(found: Findings, iq: Array, rate_hz: float, start_s: float, packet: 
     rest = np.convolve(np.diff(phase - design @ terms), window / window.sum(), "same") * rate_hz / (2 * np.pi)
     deviation_hz = np.diff(model) * rate_hz / (2 * np.pi) + rest
     _add_peaks(found, (bits[1:] + bits[:-1]) / 2, deviation_hz, float(rest[steady].std()))
-    found.curves["deviation"] = thinned(time_s[per_bit + 1 :] - 0.5 / rate_hz, deviation_hz[per_bit:])
+    found.curves["deviation"] = thinned(time_s[per_bit + 1 :: 2] - 0.5 / rate_hz, deviation_hz[per_bit::2])
     return packet._replace(training_s=float(time_s[0] - bits[0] * bit_s), bit_s=bit_s)
 
 

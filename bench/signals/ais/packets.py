@@ -21,12 +21,12 @@ from bench.signals.vhf.receiver import FilterBank, bit_centres, phase_steps, sam
 from bench.signals.vhf.recording import TINY, Array, carrier_and_noise, phasor
 
 SEARCH_FILTER_HZ = (11_000.0, 16_000.0)
+RETUNE_HZ = 5000.0
 BLOCK_BITS = 8
 ABOVE_FLOOR = 3.0
 BELOW_PEAK = 1e-9
 MARGIN_BITS = 16
 CLOCK_MEMORY_BITS = 41
-DETECTOR_MEMORY = 0.75
 CLEAR_SNR = 30.0
 CLEAR_EYE = 0.2
 CLEAR_TRAINING_BITS = 8
@@ -67,8 +67,9 @@ def find_spans(iq: Array) -> list[Span]:
     floor = max(np.sort(power)[len(power) // 20], BELOW_PEAK * power.max(), TINY)
     up = smoothed((power > ABOVE_FLOOR * floor).astype(np.float32), 3) > 0.5
     edges = np.flatnonzero(np.diff(up, prepend=False, append=False)).reshape(-1, 2).tolist()
+    margin = MARGIN_BITS * PER_BIT
     spans = [
-        Span(max(a * width - MARGIN_BITS * PER_BIT, 0), b * width + MARGIN_BITS * PER_BIT, float(power[a:b].mean()))
+        Span(max(a * width - margin, 0), b * width + margin, float(power[a:b].mean()))
         for a, b in edges
         if (b - a) * BLOCK_BITS >= SHORTEST_FRAME_BITS
     ]
@@ -81,9 +82,13 @@ def find_spans(iq: Array) -> list[Span]:
 
 def read_packets(bank: FilterBank, iq: Array, span: Span, channel_hz: float) -> list[Packet]:
     """The packets in a span, with times from the first of the bank's samples."""
+    turn = _turn(iq[span.start : span.stop])
+    if abs(off_hz := turn * bank.rate_hz / (2 * np.pi)) > RETUNE_HZ:  # on the filter's slope
+        channel_hz += off_hz
+        iq = bank.band(channel_hz, *SEARCH_FILTER_HZ)
+        turn = _turn(iq[span.start : span.stop])
     iq = iq[span.start : span.stop] / np.float32(math.sqrt(span.power_mw))
-    turn = float(np.angle(np.vdot(iq[:-1], iq[1:])))
-    iq = iq * phasor(-turn * np.arange(len(iq)) % (2 * np.pi))
+    iq = iq * phasor(-turn * np.arange(len(iq)))
     narrow = smoothed(iq, 3)
     slope = smoothed(phase_steps(narrow), 3) * PER_BIT
     weight = np.minimum(np.abs(narrow[1:]) ** 2, 1.0)
@@ -121,8 +126,8 @@ def read_packets(bank: FilterBank, iq: Array, span: Span, channel_hz: float) -> 
     if found := list(packets(values > 0)):
         return found
     places = (centres[:, None] + np.arange(PER_BIT) - PER_BIT // 2).ravel()
-    centred = sampled(iq, places) * phasor(-middle / PER_BIT * places % (2 * np.pi))
-    return list(packets(likeliest_levels(centred[None], DETECTOR_MEMORY)[0]))
+    centred = sampled(iq, places) * phasor(-middle / PER_BIT * places)
+    return list(packets(likeliest_levels(centred[None])[0]))
 
 
 def _frames(bits: bytes, present: Array) -> Iterator[tuple[int, Frame]]:
@@ -136,6 +141,11 @@ def _frames(bits: bytes, present: Array) -> Iterator[tuple[int, Frame]]:
         if frame and frame.end <= len(bits) and (frame.closed or len(gone)):
             yield flag, frame
         flag = bits.find(FLAG, frame.end if frame and frame.fcs_valid else flag + 1)
+
+
+def _turn(iq: Array) -> float:
+    """The mean phase step, in radians a sample."""
+    return float(np.angle(np.vdot(iq[:-1], iq[1:])))
 
 
 def _midpoint(slope: Array, weight: Array) -> float:

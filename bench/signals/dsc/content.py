@@ -1,6 +1,7 @@
 """What a call says (ITU-R M.493-14, Annex 1, Table A1-4), and how a burst departs from an EPIRB's alert."""
 
 from collections import Counter
+from itertools import pairwise
 from typing import Any
 
 from bench.signals.dsc.framing import DISTRESS, DOT_BITS, Call
@@ -14,43 +15,67 @@ DISTRESS_TELECOMMANDS = (110, 112)  # acknowledgement, relay
 NO_POSITION = "9" * 10
 NO_TIME = "8" * 4
 GAP_TOLERANCE_BITS = 0.5
+SEQUENCES_IN_BURST = 5
+NOISY = "there are bit errors, but the signal is too noisy to lay them to the transmitter"
 
 
 def message(call: Call) -> Message:
     return Message("dsc", call.phasing_s, call.body.ecc_valid, _fields(call))
 
 
-def findings(calls: list[Call]) -> Findings:
-    """The content of a burst. Where its calls differ, the one that departs from an EPIRB's alert is reported."""
+def findings(calls: list[Call], *, start_heard: bool) -> Findings:
+    """The content of a burst. Where its calls differ, the one that departs from an EPIRB's alert is reported.
+
+    Without `start_heard`, a squelch or the start of the capture may have taken the first dots.
+    """
     found = Findings(messages=[message(call) for call in calls])
+    framed = [calls[0].framing_valid if calls[0].dots_valid else not start_heard]
+    framed += [after.framing_valid and after.dots_valid and _follows(call, after) for call, after in pairwise(calls)]
     checks = {
         "dsc.ecc_valid": [call.body.ecc_valid for call in calls],
         "dsc.streams_agree": [call.streams_agree for call in calls],
-        "dsc.framing_valid": [call.framing_valid for call in calls],
+        "dsc.framing_valid": framed,
     }
     for name, held in checks.items():
         if all(held) or any(not good and not call.doubtful for good, call in zip(held, calls, strict=True)):
             found.values[name] = all(held)
         else:
-            found.unmeasured[name] = "there are bit errors, but the signal is too noisy to lay them to the transmitter"
-    fields = [each.fields for each in found.messages]
+            found.unmeasured[name] = NOISY
+    if found.values.get("dsc.framing_valid") and not calls[0].dots_valid:
+        del found.values["dsc.framing_valid"]
+        found.unmeasured["dsc.framing_valid"] = "the first dots are wrong, but the receiver may have lost them"
+    trusted = [(call, each.fields) for call, each in zip(calls, found.messages, strict=True) if _trusted(call)]
+    if len(trusted) == len(calls) or len(calls) == SEQUENCES_IN_BURST:
+        found.values["dsc.sequences"] = len(calls)
+    else:
+        found.unmeasured["dsc.sequences"] = NOISY
+    if trusted:
+        _add_content(found, [call for call, _ in trusted], [fields for _, fields in trusted])
+    else:
+        found.unmeasured |= {f"dsc.{name}": NOISY for name in ("mmsi", "format")}
+    return found
+
+
+def _trusted(call: Call) -> bool:
+    """Whether the symbols are the transmitter's own: their check holds, or they were received beyond doubt."""
+    return call.body.ecc_valid or not call.doubtful
+
+
+def _add_content(found: Findings, calls: list[Call], fields: list[dict[str, Any]]) -> None:
     identities = Counter(_identity(call) for call in calls)
-    if len(identities) > 1 or not _back_to_back(calls):
+    found.values["dsc.mmsi"] = identities.most_common()[-1][0]
+    if len(identities) > 1:  # the rarest may be the right one, and must not pass for all
         found.unmeasured.pop("dsc.framing_valid", None)
         found.values["dsc.framing_valid"] = False
-    found.values["dsc.sequences"] = len(calls)
-    found.values["dsc.mmsi"] = identities.most_common()[-1][0]
     found.values["dsc.format"] = _departure([symbol for call in calls for symbol in call.symbols[:2]], DISTRESS)
     if alerts := [each for each in fields if each["format"] == DISTRESS and "subsequent" in each]:
+        placed = (each["position_digits"] == NO_POSITION or each["lat_deg"] is not None for each in alerts)
         found.values |= {
             "dsc.nature": _departure([each["nature_of_distress"] for each in alerts], EPIRB_EMISSION),
             "dsc.subsequent": _departure([each["subsequent"] for each in alerts], NO_INFORMATION),
-            "dsc.position_valid": all(
-                each["position_digits"] == NO_POSITION or each["lat_deg"] is not None for each in alerts
-            ),
+            "dsc.position_valid": all(placed),
             "dsc.time_valid": all(_time_valid(each["time_digits"]) for each in alerts),
         }
-    return found
 
 
 def _fields(call: Call) -> dict[str, Any]:
@@ -131,6 +156,6 @@ def _departure(symbols: list[int], expected: int) -> int:
     return next((symbol for symbol in symbols if symbol != expected), expected)
 
 
-def _back_to_back(calls: list[Call]) -> bool:
-    gaps = [(after.phasing_s - call.end_s) / call.bit_s for call, after in zip(calls, calls[1:], strict=False)]
-    return all(abs(gap - DOT_BITS) < GAP_TOLERANCE_BITS for gap in gaps)
+def _follows(call: Call, after: Call) -> bool:
+    """Whether nothing but the dots lies between two calls."""
+    return abs((after.phasing_s - call.end_s) / call.bit_s - DOT_BITS) < GAP_TOLERANCE_BITS

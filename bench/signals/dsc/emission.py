@@ -3,17 +3,18 @@
 import math
 
 import numpy as np
-from scipy import fft
+from scipy import fft, special
 
-from bench.signals.dsc.subcarrier import Tone
+from bench.signals.dsc.tones import Tone
 from bench.signals.findings import Curve, Estimate, Findings
 from bench.signals.vhf.recording import TINY, USABLE_BAND, Array, carrier_and_noise
 from bench.signals.vhf.uncertainty import mean_of
 
 CARRIER_STRETCHES = 16
-CARRIER_FLOOR_HZ = 0.002
+CARRIER_FLOOR_HZ = 1e-4
 TAIL_SHARE = 0.005
 """Occupied bandwidth leaves this share of the power outside on each side (Radio Regulations, No. 1.153)."""
+SIDEBANDS = 20
 NOISE_BAND = 0.1
 EDGE_ROOM_HZ = 1500.0
 PLOT_RESOLUTION_HZ = 100.0
@@ -27,6 +28,13 @@ def carrier_offset_hz(tones: list[Tone]) -> Estimate:
         time_s = times_s[stretch] - times_s[stretch].mean()
         slopes.append(time_s @ phases[stretch] / (time_s @ time_s))
     return mean_of(np.array(slopes) / (2 * np.pi), CARRIER_FLOOR_HZ)
+
+
+def share_cut_off(tone: Tone, rate_hz: float, carrier_hz: float) -> float:
+    """The share of a tone's power in sidebands beyond the capture's band, which bounds the error that this makes."""
+    orders = np.arange(-SIDEBANDS, SIDEBANDS + 1)
+    outside = np.abs(carrier_hz + orders * tone.frequency_hz.value) > USABLE_BAND * rate_hz
+    return float(np.sum(special.jv(orders[outside], tone.amplitude.value) ** 2))
 
 
 def add_spectrum(found: Findings, iq: Array, rate_hz: float, carrier_hz: float) -> None:
@@ -59,7 +67,7 @@ def _edge(offset_hz: Array, signal: Array, noise: float, noise_bins: int) -> Est
     summed = np.maximum.accumulate(np.cumsum(signal))
     tail = TAIL_SHARE * max(signal.sum(), 0.0)
     bins = int(np.searchsorted(summed, tail))
-    spread = 2 * math.sqrt(2 * tail * noise + noise**2 * bins * (1 + 2 * bins / noise_bins)) + tail / 1000
+    spread = 2 * math.sqrt(2 * tail * noise + noise**2 * bins * (1 + 2 * bins / noise_bins)) + tail / 100
     places = np.minimum(np.searchsorted(summed, [tail - spread, tail, tail + spread]), len(summed) - 1)
     outer_hz, edge_hz, inner_hz = offset_hz[places].tolist()
     return Estimate(edge_hz, max(abs(outer_hz - edge_hz), abs(inner_hz - edge_hz)) / 2)

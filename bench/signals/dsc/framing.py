@@ -11,7 +11,7 @@ from bench.signals.vhf.recording import Array
 
 CHARACTER_BITS = 10
 DOT_BITS = 20
-PHASING = {place: 125 for place in range(0, 12, 2)} | {1 + 2 * index: 111 - index for index in range(8)}
+PHASING = dict.fromkeys(range(0, 12, 2), 125) | {1 + 2 * index: 111 - index for index in range(8)}
 """The phasing symbol at each place on air; DX has the even places and RX the odd."""
 FIRST_PLACE = 12
 RX_DELAY = 5
@@ -52,7 +52,8 @@ class Call:
     first_format: int
     expansion: Sequence | None
     streams_agree: bool
-    framing_valid: bool
+    dots_valid: bool
+    framing_valid: bool  # from the phasing on
     doubtful: bool  # some bits were so weak that an error may be the reception's
     bits: Array
     centres_s: Array
@@ -60,6 +61,10 @@ class Call:
     @property
     def symbols(self) -> list[int]:
         return [self.first_format, *self.body.symbols]
+
+    @property
+    def flawless(self) -> bool:
+        return self.streams_agree and self.dots_valid and self.framing_valid
 
     @property
     def bit_s(self) -> float:
@@ -113,8 +118,8 @@ def read_call(soft: Array, centres_s: Array, start: int, stop: int) -> Call | No
         first_format=first,
         expansion=expansion,
         streams_agree=whole.streams_agree and (expansion is None or expansion.streams_agree),
-        framing_valid=_dots_valid(soft[:start])
-        and all(received[place] == symbol for place, symbol in PHASING.items())
+        dots_valid=_dots_valid(soft[:start]),
+        framing_valid=all(received[place] == symbol for place, symbol in PHASING.items())
         and first == symbols[0]
         and whole.ending_valid
         and (first != DISTRESS or alert_shaped),

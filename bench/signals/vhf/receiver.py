@@ -78,13 +78,15 @@ def phase_steps(iq: Array) -> Array:
 
 def smoothed(values: Array, width: int) -> Array:
     """The centred mean over an odd `width`, with zeros beyond the ends."""
-    sums = np.convolve(values, np.full(width, 1 / width, values.real.dtype))
+    if np.iscomplexobj(values):  # numpy convolves real numbers many times faster
+        return smoothed(values.real, width) + 1j * smoothed(values.imag, width)
+    sums = np.convolve(values, np.full(width, 1 / width, values.dtype))
     return sums[width // 2 : width // 2 + len(values)]
 
 
 def sampled(values: Array, places: Array) -> Array:
     """Linear interpolation at fractional indices of any shape, holding the end values."""
-    places = np.clip(places, 0, len(values) - 1.001)
+    places = np.minimum(np.maximum(places, 0), len(values) - 1.001)
     whole = places.astype(np.intp)
     before = values[whole]
     between: Array = before + (values[whole + 1] - before) * (places - whole).astype(values.real.dtype)

@@ -17,6 +17,7 @@ TINY = 1e-30
 """Keeps silence from dividing by zero."""
 LARGEST_SAMPLE = 1e12
 RAW_CHUNK = 1 << 20
+SEAM_S = 0.001
 FILTER_REACH = 12
 """Output samples on either side that the decimating filter draws on."""
 RAIL_SHARE = 0.01
@@ -36,7 +37,8 @@ class Piece(NamedTuple):
     to_s: float
 
     def owns(self, time_s: float) -> bool:
-        return self.from_s <= time_s < self.to_s
+        """Two pieces may time one event a little differently, so both own what lies on their seam."""
+        return self.from_s - SEAM_S <= time_s < self.to_s
 
 
 class Recording:

@@ -6,10 +6,10 @@ from statistics import NormalDist
 import numpy as np
 
 from bench.signals.findings import Estimate
-from bench.signals.vhf.recording import TINY, Array, carrier_and_noise
+from bench.signals.vhf.recording import TINY, Array
 
 POWER_BLOCKS = 16
-POWER_FLOOR_DB = 0.001
+POWER_FLOOR_DB = 5e-5
 
 
 def student(freedom: int) -> float:
@@ -30,7 +30,7 @@ def extreme_of(value: float, sigma: float, count: float) -> Estimate:
 
 def regression(design: Array, observed: Array, block: int) -> tuple[Array, Array]:
     """Least-squares coefficients and their sigmas, for errors that may be correlated within `block` rows."""
-    inverse = np.linalg.pinv(design.T @ design, hermitian=True)
+    inverse = np.linalg.pinv(design.T @ design, rcond=1e-14, hermitian=True)
     coefficients = inverse @ (design.T @ observed)
     residual = observed - design @ coefficients
     pulls = np.add.reduceat(design * residual[:, None], np.arange(0, len(observed), block)) @ inverse
@@ -39,8 +39,8 @@ def regression(design: Array, observed: Array, block: int) -> tuple[Array, Array
 
 
 def power_dbm(iq: Array) -> Estimate:
-    """The mean power of a constant-envelope signal, less the noise."""
-    blocks = iq[: len(iq) // POWER_BLOCKS * POWER_BLOCKS].reshape(POWER_BLOCKS, -1)
-    power = mean_of(np.array([carrier_and_noise(block)[0] for block in blocks]) + TINY)
+    """The mean power of a constant-envelope signal without the noise, from the second and fourth moments."""
+    blocks = np.abs(iq[: len(iq) // POWER_BLOCKS * POWER_BLOCKS].reshape(POWER_BLOCKS, -1)).astype(np.float64) ** 2
+    power = mean_of(np.sqrt(np.maximum(blocks.mean(axis=1) ** 2 - blocks.var(axis=1), 0)) + TINY)
     sigma_db = 10 / math.log(10) * power.sigma / power.value
     return Estimate(10 * math.log10(power.value), math.hypot(sigma_db, POWER_FLOOR_DB))
