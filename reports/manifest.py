@@ -1,0 +1,145 @@
+"""The SHA-256 manifest of a run, and the digest of its evidence.
+
+A document cannot hold its own hash. So the digest that documents print is the SHA-256 of the manifest's lines for the
+evidence alone, while the manifest lists the documents too.
+"""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from limits.errors import InputError
+from reports import captures
+from reports.record import DATABASE
+from reports.storing import CSV, PDF, REPORT, RESULTS, write_whole
+
+MANIFEST = "SHA256SUMS"
+_EVIDENCE = (DATABASE, "instruments.log", f"{captures.FOLDER}/", "attachments/")
+"""How the names of the evidence begin."""
+_LINE = re.compile(r"([0-9a-f]{64}) [ *](.+)")
+_PRINTED = {REPORT: re.compile(r'<code class="digest">([0-9a-f]{64})<'), RESULTS: re.compile(r'"digest": "(\w{64})"')}
+_NOT_A_FILE = "0" * 64
+_REMEMBERED_FILES = 100_000
+
+
+class Difference(NamedTuple):
+    name: str
+    text: str
+
+    @property
+    def in_evidence(self) -> bool:
+        return self.name == MANIFEST or self.name.startswith(_EVIDENCE)
+
+
+def is_sealed(folder: Path) -> bool:
+    return (folder / MANIFEST).is_file()
+
+
+def present_digest(folder: Path) -> str:
+    """The digest of the evidence as it is now. `seal` will not read these files again unless they change."""
+    return _digest({name: _hash_once(folder / name) for name in _names(folder) if name.startswith(_EVIDENCE)})
+
+
+def sealed_digest(folder: Path) -> str | None:
+    """The digest of the evidence as the manifest lists it."""
+    return _digest(_read(folder)[0]) if is_sealed(folder) else None
+
+
+def seal(folder: Path) -> None:
+    """List every file with its hash, in the form that `sha256sum --check` reads."""
+    _write(folder, {name: _hash_once(folder / name) for name in _names(folder)})
+
+
+def reseal(folder: Path, documents: Iterable[str]) -> None:
+    """Take documents that were made anew into the manifest, and nothing else."""
+    _write(folder, _read(folder)[0] | {name: _hash(folder / name) for name in documents})
+
+
+def unseal(folder: Path) -> None:
+    """Open a run again, before its record is. Its documents go too, since they describe a record about to change."""
+    if is_sealed(folder) and (changed := [each.text for each in differences(folder) if each.in_evidence]):
+        raise InputError(f"{folder}: the evidence has changed since the run stopped, so it cannot go on: {changed[0]}")
+    for name in (REPORT, RESULTS, PDF, CSV, MANIFEST):
+        (folder / name).unlink(missing_ok=True)
+
+
+def verify(folder: Path) -> list[str]:
+    """Each changed, missing or added file, in words. Every file is read afresh."""
+    return [each.text for each in differences(folder)]
+
+
+def differences(folder: Path) -> list[Difference]:
+    if not is_sealed(folder):
+        return [Difference(MANIFEST, f"missing: {MANIFEST} (the run has not ended, or its manifest was removed)")]
+    listed, faults = _read(folder)
+    present = set(_names(folder))
+    found = [Difference(MANIFEST, f"changed: {MANIFEST} ({fault})") for fault in faults]
+    for name in sorted(present | set(listed)):
+        if name not in present or name not in listed:
+            found.append(Difference(name, f"{'added' if name in present else 'missing'}: {name}"))
+        elif _hash(folder / name) != listed[name]:
+            found.append(Difference(name, f"changed: {name}"))
+    digest = _digest(listed)
+    for name, pattern in _PRINTED.items():
+        text = (folder / name).read_text(encoding="utf-8", errors="replace") if (folder / name).is_file() else ""
+        if (printed := pattern.search(text)) and printed[1] != digest:
+            found.append(Difference(MANIFEST, f"changed: {MANIFEST} (it does not give the digest printed in {name})"))
+    return found
+
+
+def _names(folder: Path) -> Iterator[str]:
+    for parent, folders, files in os.walk(folder):
+        links = [name for name in folders if Path(parent, name).is_symlink()]
+        prefix = Path(parent).relative_to(folder).as_posix() + "/"
+        for name in files + links:
+            if (path := prefix.removeprefix("./") + name) != MANIFEST:
+                yield path
+
+
+def _hash(path: Path) -> str:
+    if not path.is_file():
+        return _NOT_A_FILE
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror})") from error
+
+
+def _hash_once(path: Path) -> str:
+    status = path.lstat()
+    return _remembered(path.absolute(), status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=_REMEMBERED_FILES)
+def _remembered(path: Path, *_stamp: int) -> str:
+    return _hash(path)
+
+
+def _lines(hashes: Mapping[str, str]) -> bytes:
+    return "".join(f"{hashes[name]}  {name}\n" for name in sorted(hashes)).encode("utf-8", "surrogateescape")
+
+
+def _digest(hashes: Mapping[str, str]) -> str:
+    return hashlib.sha256(_lines({name: hashes[name] for name in hashes if name.startswith(_EVIDENCE)})).hexdigest()
+
+
+def _write(folder: Path, hashes: Mapping[str, str]) -> None:
+    write_whole(folder / MANIFEST, _lines(hashes))
+
+
+def _read(folder: Path) -> tuple[dict[str, str], list[str]]:
+    """The hashes by name, and what is wrong with the manifest's form."""
+    hashes: dict[str, str] = {}
+    faults = []
+    for number, line in enumerate((folder / MANIFEST).read_bytes().splitlines(), 1):
+        match = _LINE.fullmatch(line.decode("utf-8", "surrogateescape"))
+        if match is None or match[2] in hashes:
+            faults.append(f"line {number} is not a hash and a new name")
+        else:
+            hashes[match[2]] = match[1]
+    return hashes, faults
