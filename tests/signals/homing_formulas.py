@@ -201,3 +201,20 @@ def random_homer(seed, **fixed):
         lead_s=rng.uniform(0, 5),
     )
     return replace(drawn, **fixed)
+
+
+class Looped:
+    """A long recording that exists only a slice at a time: one capture, over and over."""
+
+    def __init__(self, capture, count):
+        self.capture, self.count, self.longest_read = capture, count, 0
+
+    def __len__(self):
+        return self.count
+
+    def __getitem__(self, span):
+        start, stop, _ = span.indices(self.count)
+        self.longest_read = max(self.longest_read, stop - start)
+        size = len(self.capture)
+        laps = range(start // size * size, stop, size)
+        return np.concatenate([self.capture[max(start - lap, 0) : stop - lap] for lap in laps])

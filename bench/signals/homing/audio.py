@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError
-from bench.signals.homing.cycles import Cycles, find_cycles
+from bench.signals.homing.cycles import Cycles, find_cycles, retimed
 from bench.signals.homing.envelope import Envelope
 from bench.signals.homing.estimates import Array, widened
 from bench.signals.homing.pieces import Piece, in_pieces, joined, silent_piece
@@ -25,7 +25,7 @@ SQUELCHED = 0.1
 HUM_HZ = 60.0
 GOOD_COVERAGE = 0.95
 LEAST_COVERAGE = 0.25
-RECEIVER_ERROR = 0.001
+RECEIVER_ERROR = 0.0015
 """Of the frequency at an end: the receiver's filters are still settling there, and are not known."""
 
 
@@ -73,4 +73,13 @@ def _clearest_cycles(audio: Array, rate_hz: float, start_s: float) -> Cycles | N
             best, best_coverage = cycles, cycles.coverage
         if best_coverage > GOOD_COVERAGE:
             break
-    return best
+    return best and _recentred(_recentred(best))
+
+
+def _recentred(cycles: Cycles) -> Cycles:
+    """Time each edge half-way between the two half-cycles that it joins: a receiver's gain changes with the pitch."""
+    widths = np.diff(cycles.edges)
+    levels = cycles.envelope.integral.means(cycles.edges[:-1] + np.array([[0.2], [0.8]]) * widths)[0]
+    before, after = np.append(levels[1], levels), np.append(levels, levels[-2])
+    better = retimed(cycles, (before + after) / 2, np.abs(after - before), roundness=1.5)
+    return better if better.coverage > LEAST_COVERAGE else cycles

@@ -1,6 +1,6 @@
 """I/Q tuned to the carrier and reduced to the rates that the measurements need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,8 @@ ENVELOPE_RATE_HZ = 45_000.0
 AUDIO_RATE_HZ = 12_000.0
 LEAST_BLUR = 1.1
 """In channel samples: enough to smooth away the ringing of a filter that is flat to 0.4 of the rate."""
+PASSBAND = 0.45
+"""Where, as a share of the rate, the analyzer's filter is taken to cut off."""
 CHUNK = 1 << 21
 
 
@@ -28,6 +30,7 @@ class Channel:
     rate_hz: float
     start_s: float
     offset_hz: float
+    band_limited: bool = True
 
 
 def read_channel(samples: Samples, start: int, stop: int, rate_hz: float, found: Survey, carrier_hz: float) -> Channel:
@@ -40,7 +43,7 @@ def read_channel(samples: Samples, start: int, stop: int, rate_hz: float, found:
 
     step = int(rate_hz // CHANNEL_RATE_HZ)
     if step < 2:
-        return Channel(chunk(start, stop), rate_hz, start / rate_hz, carrier_hz)
+        return Channel(chunk(start, stop), rate_hz, start / rate_hz, carrier_hz, found.band_limited)
     taps, turns = flat_low_pass(step), carrier_hz / rate_hz
     parts, first = [], start
     while stop - first > 4 * len(taps):
@@ -75,9 +78,8 @@ class Baseband:
         if self.step > 1:
             before, here, after = raw[:-2], raw[1:-1], raw[2:]
             raw[1:-1] = np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
-        old = self.envelope
         outline = decimated(raw, self.taps, self.step)
-        return Envelope(old.volts, old.rate_hz, old.start_s, old.blur, 1.0, old.phasors, outline)
+        return replace(self.envelope, outline=outline, outline_noise=1 / float(np.linalg.norm(self.taps)))
 
     def block_powers(self, size: int) -> Array:
         """The channel's mean power in blocks of `size` envelope samples."""
@@ -90,8 +92,19 @@ class Baseband:
         """The power of white noise, across the channel's rate, that scatters the envelope by `envelope_noise`."""
         return 2 * envelope_noise**2 / float(self.taps @ self.taps)
 
-    def audio_step_gain(self) -> float:
-        """The power that unit white noise leaves in the difference of two successive audio phasors."""
-        comb = np.zeros(2 * self.audio_block * self.step)
-        comb[:: self.step] = np.repeat([1, -1], self.audio_block) / self.audio_block
-        return float(np.sum(np.convolve(comb, self.taps) ** 2))
+    def audio_noise(self) -> tuple[float, float]:
+        """The power that unit white noise leaves in an audio phasor, and its covariance with the next."""
+        stride = self.audio_block * self.step
+        comb = np.zeros(2 * stride)
+        comb[: stride : self.step] = 1 / self.audio_block
+        kernel = np.convolve(comb, self.taps)
+        return float(kernel @ kernel), float(kernel[stride:] @ kernel[:-stride])
+
+    def audio_lags(self) -> Array:
+        """The time between successive audio phasors, in their nominal spacing: each leans to its stronger side."""
+        size = self.audio_block
+        rows = self.envelope.volts[: len(self.audio) * size].reshape(-1, size)
+        offsets = np.arange(size) - (size - 1) / 2
+        offsets *= 1 + self.envelope.blur**2 / max(float(offsets.var()), 0.25)
+        moment, total = (rows @ np.stack([offsets, np.ones(size)], axis=1).astype(np.float32)).T
+        return np.asarray(1 + np.diff(moment / (total + 1e-30)) / size)

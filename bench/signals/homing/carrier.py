@@ -6,14 +6,13 @@ import numpy as np
 from scipy import fft, ndimage
 
 from bench.signals.findings import Curve, Estimate, thinned
-from bench.signals.homing.baseband import Baseband
+from bench.signals.homing.baseband import PASSBAND, Baseband
 from bench.signals.homing.estimates import (
     Array,
     few_readings_factor,
     median,
     robust_sigma,
     runs,
-    square_root,
     widened,
 )
 from bench.signals.homing.filters import block_means, tone
@@ -24,9 +23,8 @@ LINE_WIDTH_HZ = 20.0
 DOMINANT_LINE = 0.4
 """Of a coherent carrier's power. No sideband of a frequency modulation reaches this."""
 FRAME_S = 0.02
-PASSBAND = 0.45
-"""Where, as a share of the rate, the analyzer's filter is taken to cut off."""
-FM_DROOP = 0.015
+PULSE_ERROR_HZ = 0.04
+"""The tails of the edges pull the phase at the ends of a pulse."""
 CUT_CYCLE_ERROR = 7e-4
 """Of the mean power: a sweep does not hold a whole number of audio cycles."""
 
@@ -69,7 +67,7 @@ class Carrier:
         """The slope of the phase, which may start anew after each gap, jump or wander."""
         size = round(FRAME_S * self.rate_hz)
         frames = block_means(self.phasors * tone(-self.line_hz / self.rate_hz, len(self.phasors)), size)
-        on = self.on[: len(frames) * size].reshape(-1, size).all(axis=1)
+        on = np.asarray(self.on[: len(frames) * size].reshape(-1, size).all(axis=1))
         steps, sound = np.angle(frames[1:] * frames[:-1].conj()).astype(np.float64), on[1:] & on[:-1]
         if np.count_nonzero(sound) < 4:
             return None
@@ -95,7 +93,7 @@ class Carrier:
         mean_hz = float(weight @ hz)
         # A rounded pulse weights each third towards its middle, which shortens the lever on the tuning error.
         lever_error = 0.1 * waveform.levels.roundness * mean_hz
-        return Estimate(mean_hz, math.hypot(np.linalg.norm(weight * (hz - mean_hz)), lever_error))
+        return Estimate(mean_hz, math.hypot(np.linalg.norm(weight * (hz - mean_hz)), lever_error, PULSE_ERROR_HZ))
 
     def power_correction(self, waveform: Waveform) -> Estimate:
         """What to add to the channel's power: less the noise, plus the sidebands of abrupt edges beyond its band."""
@@ -105,12 +103,15 @@ class Carrier:
         edge_hz = PASSBAND * channel.rate_hz
         reach_hz = max(edge_hz - channel.offset_hz**2 / edge_hz, edge_hz / 10)
         beyond = float(swing_squared * audio_hz / (np.pi**2 * reach_hz))
-        noise = 2 * PASSBAND * self.baseband.noise_power(levels.noise)
+        noise = (2 * PASSBAND if channel.band_limited else 1) * self.baseband.noise_power(levels.noise)
         # Jumps of phase spill power too, by as much as an edge from the envelope's mean to nothing.
         jumps = (
             0.0 if cycles.envelope.outline is None else cycles.envelope.peak**2 * audio_hz / (4 * np.pi**2 * reach_hz)
         )
-        return Estimate(beyond - noise, math.hypot(beyond / 2, jumps, noise * math.hypot(0.06, _noise_error(waveform))))
+        return Estimate(
+            beyond * channel.band_limited - noise,
+            math.hypot(beyond / 3, jumps, noise * math.hypot(0.06, waveform.noise_error)),
+        )
 
     def mean_power(self, correction: Estimate, window_s: float) -> Estimate:
         """While on: over whole sweeps where there are any, since the duty may change along a sweep."""
@@ -149,43 +150,6 @@ class Carrier:
         sigma = math.hypot(value * correction.sigma / total[worst], chance, 5e-4)
         curve = thinned(self.baseband.envelope.seconds(np.concatenate(times) * self.block), share)
         return Estimate(value, sigma), curve
-
-    def incidental_fm(self, hz: float, waveform: Waveform) -> Estimate:
-        """The power-weighted RMS of the frequency about `hz`, less what the measured noise gives."""
-        baseband = self.baseband
-        rate_hz, size = baseband.envelope.rate_hz / baseband.audio_block, self.block // baseband.audio_block
-        audio = baseband.audio[: len(self.on) * size]
-        audio = audio * np.float32(1 / baseband.envelope.peak)
-        steps = audio[1:] * audio[:-1].conj()
-        steps *= np.complex64(np.exp(-2j * np.pi * hz / rate_hz))
-        noise = baseband.noise_power(waveform.levels.noise / baseband.envelope.peak) * baseband.audio_step_gain() / 2
-        # Weighted by the harmonic mean of its two powers, every step takes the same amount from the noise.
-        power = np.abs(audio) ** 2 + np.float32(1e-12)
-        weight = 2 * power[1:] * power[:-1] / (power[1:] + power[:-1])
-        # Near the noise, and where the envelope passes through zero, there is no phase to speak of.
-        used = np.repeat(self.on, size)[1:] & (weight > max(30 * noise, 0.003))
-        weight *= used
-        if not weight.any():
-            return Estimate(0.0, rate_hz / 4)
-        squares = weight * np.angle(steps) ** 2
-        count, to_hz = np.count_nonzero(used), (rate_hz / (2 * np.pi)) ** 2 / float(weight.sum())
-        floor = noise * count * to_hz
-        sigma = math.hypot(floor * math.hypot(_noise_error(waveform), 0.02), float(np.linalg.norm(squares)) * to_hz)
-        deviation = square_root(Estimate(float(squares.sum()) * to_hz - floor, sigma))
-        return widened(deviation, FM_DROOP * deviation.value, _lopsided_hz(baseband, waveform))
-
-
-def _lopsided_hz(baseband: Baseband, waveform: Waveform) -> float:
-    """The frequency modulation that the analyzer's filter makes by cutting one sideband of an abrupt edge sooner."""
-    channel, envelope = baseband.channel, baseband.envelope
-    nearer_hz = max(PASSBAND * channel.rate_hz - abs(channel.offset_hz), 0)
-    gain = math.exp(-2 * (np.pi * nearer_hz * envelope.blur / envelope.rate_hz) ** 2)
-    return (1 - waveform.levels.roundness) * gain * min(abs(channel.offset_hz), 1000.0) * 0.1
-
-
-def _noise_error(waveform: Waveform) -> float:
-    """The relative standard uncertainty of the noise power, which is taken from half the crests."""
-    return math.sqrt(6 / np.count_nonzero(waveform.cycles.steady))
 
 
 def _low_passed(values: Array, cutoff: float) -> Array:

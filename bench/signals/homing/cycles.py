@@ -14,7 +14,7 @@ HYSTERESIS = 0.17
 AGREEMENT = 0.12
 """Neighbouring cycles of a sweep differ by less than this share of their period."""
 HIGHEST_AUDIO_HZ = 5000.0
-FEWEST_CYCLES = 8
+FEWEST_CYCLES = 3
 NEIGHBOURHOOD = 25
 
 
@@ -55,14 +55,15 @@ class Cycles:
         pulses = self.edges[1::2] - self.edges[:-1:2]
         alike = (np.abs(np.diff(periods)) < slack) & (np.abs(np.diff(pulses)) < slack)
         alike &= whole[:-1] & whole[1:]
-        steady = np.zeros(len(periods), dtype=bool)
-        steady[1:-1] = alike[:-1] & alike[1:]
+        # The ends of a long trace are left out; a short one needs every cycle that it has.
+        short = len(periods) < NEIGHBOURHOOD
+        steady = np.append(short, alike) & np.append(alike, short)
         return np.asarray(steady & (ndimage.uniform_filter1d(steady.astype(np.float32), NEIGHBOURHOOD) > 0.45))
 
     @cached_property
     def whole(self) -> Array:
         """The steady cycles and the neighbours that vouch for them."""
-        return np.asarray(self.steady | np.roll(self.steady, 1) | np.roll(self.steady, -1))
+        return np.asarray(self.steady | np.append(self.steady[1:], False) | np.append(False, self.steady[:-1]))
 
     @property
     def coverage(self) -> float:
@@ -84,7 +85,7 @@ def find_cycles(envelope: Envelope) -> Cycles | None:
     state = (above.view(np.int8) - below.view(np.int8)).ravel()
     entries = np.flatnonzero((state[1:] != state[:-1]) & (state[1:] != 0)) + 1
     flips = entries[1:][np.diff(state[entries]) != 0]
-    if len(flips) < 2 * FEWEST_CYCLES + 6:
+    if len(flips) < 2 * FEWEST_CYCLES + 2:
         return None
     flips = flips[int(state[flips[0]] < 0) :]
     flips = flips[: len(flips) - 1 + len(flips) % 2]
@@ -109,8 +110,8 @@ def retimed(cycles: Cycles, middle: Array, swing: Array, roundness: float) -> Cy
     shift = np.zeros(len(edges))
     for _ in range(2):
         sums = envelope.edge_integral(window + shift)
-        shift -= (sums[1] - sums[0] - 2 * reach * middle) / rise
-    return Cycles(envelope, edges + np.clip(shift, -0.45 * room, 0.45 * room))
+        shift = np.clip(shift - (sums[1] - sums[0] - 2 * reach * middle) / rise, -0.45 * room, 0.45 * room)
+    return Cycles(envelope, edges + shift)
 
 
 def _interpolated(values: Array, at: Array) -> Array:

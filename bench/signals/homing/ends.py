@@ -20,6 +20,8 @@ FLAT_FIT = (4, 1)
 """Edges fitted, and the degree of the phase polynomial."""
 SEARCH_EDGES = 6
 INSIDE_EDGES = 4
+REPEATING_ERROR = 0.015
+"""In samples: the error of an edge that may be the same in every sweep."""
 METHOD_ERROR = 3e-5
 """Of the frequency."""
 
@@ -65,18 +67,44 @@ def locate_flybacks(track: Track) -> Flybacks:
     on_time = np.abs(late) < np.maximum(0.06 * np.abs(period), max(5 * jitter, floor))
     good = np.cumprod(on_time, axis=0).sum(axis=0)
     last, due = time(-good), time(1 - good) - period
-    clear = due - 0.25 * period + np.where(inward < 0, track.cycles.envelope.settling, 0)
+    clear = due - 0.25 * period - inward * track.cycles.envelope.settling
     slow = np.where(inward > 0, np.searchsorted(edges, clear) - 1, np.searchsorted(edges, clear))
-    return Flybacks((last + due) / 2, np.abs(last - due), first + inward * (1 - good), slow, inward)
+    return Flybacks((last + due) / 2, np.abs(last - due), first + inward * (2 - good), slow, inward)
 
 
 def end_at_flybacks(cycles: Cycles, flybacks: Flybacks, high: bool) -> Estimate | None:
-    """The longest fit that the shorter ones bear out, so that a step or a bend is never fitted across."""
     first, step = (flybacks.fast, flybacks.inward) if high else (flybacks.slow, -flybacks.inward)
-    flat = _fit(cycles, flybacks.at, first, step, *FLAT_FIT)
+    # Audio that restarts puts every fly-back at the same place in its bracket, so that error does not average out.
+    return _frequency_at(cycles, flybacks.at, first, step, 0.35 * float(flybacks.width.mean()))
+
+
+def end_at_corners(track: Track, high: bool) -> Estimate | None:
+    """For a sweep that turns round. Both sides of each turn are fitted, so an error in its instant cancels."""
+    corners = []
+    for start, stop in _visits(track, high):
+        height = track.hz[start:stop] * (1 if high else -1)
+        top = start + np.flatnonzero(height >= height.max() - 0.3 * np.ptp(height))
+        corners.append(np.average(track.at[top], weights=track.periods[top]))
+    at = np.tile(corners, 2)
+    step = np.repeat([1, -1], len(corners))
+    return _frequency_at(track.cycles, at, np.searchsorted(track.cycles.edges, at) + np.where(step > 0, 1, -2), step, 0)
+
+
+def _visits(track: Track, high: bool) -> list[tuple[int, int]]:
+    """The first track point and the end of each whole stay at one end of the sweep."""
+    passages = track.passages
+    in_one_burst = track.burst[passages.left[:-1]] == track.burst[passages.reached[1:]]
+    arrivals = np.flatnonzero((passages.upward[:-1] == high) & in_one_burst)
+    stays = zip(passages.reached[arrivals], passages.left[arrivals + 1] + 1, strict=True)
+    return [(start, stop) for start, stop in stays if track.stretch[start] == track.stretch[stop - 1]]
+
+
+def _frequency_at(cycles: Cycles, at: Array, first: Array, step: Array, timing_sigma: float) -> Estimate | None:
+    """The longest fit that the shorter ones bear out, so that a step or a bend is never fitted across."""
+    flat = _fit(cycles, at, first, step, *FLAT_FIT)
     fits: list[Fit] = []
     for count, degree in CURVED_FITS:
-        fit = _fit(cycles, flybacks.at, first, step, count, degree)
+        fit = _fit(cycles, at, first, step, count, degree)
         if fit is None:
             break
         if not all(_bears_out(shorter, fit) for shorter in fits):
@@ -88,20 +116,17 @@ def end_at_flybacks(cycles: Cycles, flybacks: Flybacks, high: bool) -> Estimate 
     best = fits[-1]
     if flat and len(fits) == 1 and best.misfit > 2.5 * few_readings_factor(flat.freedom) * flat.misfit:
         best = flat
-    # Audio that restarts puts every fly-back at the same place in its bracket, so that error does not average out.
-    timing = best.slope * float(flybacks.width.mean()) * 0.35
     bend = (fits[-2].hz.value - best.hz.value) / 2 if len(fits) > 1 else 0.0
-    return widened(best.hz, timing, bend, METHOD_ERROR * best.hz.value)
+    return widened(best.hz, best.slope * timing_sigma, bend, METHOD_ERROR * best.hz.value)
 
 
 def end_at_turns(track: Track, high: bool) -> tuple[Estimate, Estimate] | None:
     """The extreme of each visit to one end, over a few cycles: as seen, and allowing for the corner that this cuts."""
-    passages, sign = track.passages, 1 if high else -1
-    arrivals = np.flatnonzero((passages.upward == high)[:-1])
+    sign = 1 if high else -1
     count = SMOOTHING_CYCLES if high else SMOOTHING_CYCLES // 2
     seen, drops, noises = [], [], []
-    for start, stop in zip(passages.reached[arrivals], passages.left[arrivals + 1] + 1, strict=True):
-        if stop - start < count or track.stretch[start] != track.stretch[stop - 1]:
+    for start, stop in _visits(track, high):
+        if stop - start < count:
             continue
         hz = np.convolve(track.hz[start:stop], np.full(count, 1 / count), "valid")
         top = int(np.argmax(sign * hz))
@@ -146,7 +171,8 @@ def _fit(cycles: Cycles, at: Array, first: Array, step: Array, count: int, degre
     rounding = 0.0 if cycles.envelope.blur else 0.25 * count / 2 / float(length.mean())
     misfit, sweeps = max(math.sqrt(misfits[sound].mean()), rounding), len(scale)
     hz = mean_of(terms[sound, 1] * scale)
-    expected = misfit * math.sqrt(np.mean(np.abs(inverse[sound, 1, 1]) * scale**2) / sweeps)
-    sigma = max(hz.sigma, expected * few_readings_factor(sweeps * freedom))
+    hz_a_cycle = math.sqrt(np.mean(np.abs(inverse[sound, 1, 1]) * scale**2))
+    chance = max(hz.sigma, misfit * hz_a_cycle / math.sqrt(sweeps) * few_readings_factor(sweeps * freedom))
+    sigma = math.hypot(chance, min(misfit, REPEATING_ERROR * hz.value / cycles.envelope.rate_hz) * hz_a_cycle)
     slope = float(np.mean(2 * terms[sound, 2] * scale / length[sound])) if degree > 1 else 0.0
     return Fit(Estimate(hz.value, sigma), slope, misfit, sweeps * freedom)

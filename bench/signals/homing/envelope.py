@@ -49,8 +49,10 @@ class Envelope:
     """The complex samples whose magnitude it is."""
     outline: Array | None = None
     """A trace on the same time base that shows the edges better."""
+    outline_noise: float = 0.0
+    """As `rectified_noise`, for the outline."""
     settling: float = 0.0
-    """How long the filters ahead of it disturb slow cycles after a fly-back."""
+    """How long the filters ahead of it disturb the slow cycles beside a fly-back."""
     off_level: float = OFF_LEVEL
     cuts: Array | None = None
     """Where separate traces were joined."""
@@ -78,7 +80,9 @@ class Envelope:
 
     @property
     def block(self) -> int:
-        return round(BLOCK_S * self.rate_hz)
+        """About `BLOCK_S`, and such that little is left over at the end of a short trace."""
+        size = round(BLOCK_S * self.rate_hz)
+        return len(self.volts) // max(len(self.volts) // size, 1)
 
     @cached_property
     def blocks(self) -> Array:

@@ -11,6 +11,8 @@ from bench.signals.findings import Estimate
 
 Array = NDArray[Any]
 
+TINY = 1e-30
+"""Keeps a divisor from being zero."""
 MEDIAN_TO_SIGMA = 1.4826
 APART_SIGMAS = 4.0
 """Estimates further apart than this differ in truth, not by chance."""
@@ -55,8 +57,8 @@ def square_root(square: Estimate) -> Estimate:
 
 
 def decibels(power: Estimate) -> Estimate:
-    value = max(power.value, np.finfo(float).tiny)
-    return Estimate(10 * math.log10(value), 10 / math.log(10) * power.sigma / value)
+    value = max(power.value, 1e-60)
+    return Estimate(10 * math.log10(value), 10 / math.log(10) * min(power.sigma / value, 10.0))
 
 
 def lowest(estimates: Iterable[Estimate]) -> Estimate:
@@ -81,7 +83,7 @@ def pooled(estimates: Sequence[Estimate], worse: int = 0) -> Estimate:
     apart = np.abs(values - centre) > APART_SIGMAS * sigmas
     bad = np.flatnonzero(apart & (worse * (values - centre) > 0))
     if len(bad):
-        return estimates[bad[np.argmax(worse * values[bad])]]
+        return estimates[int(bad[np.argmax(worse * values[bad])])]
     return Estimate(centre, max(typical, float(np.abs(values - centre)[apart].max(initial=0)) / 2))
 
 

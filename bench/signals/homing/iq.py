@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 
 from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError
-from bench.signals.homing.baseband import Baseband, Channel, read_channel
+from bench.signals.homing.baseband import LEAST_BLUR, Baseband, Channel, read_channel
 from bench.signals.homing.carrier import DOMINANT_LINE, Carrier
 from bench.signals.homing.estimates import decibels
+from bench.signals.homing.incidental import incidental_fm
 from bench.signals.homing.pieces import PREFIX, Piece, add_keying, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import check_extent
 from bench.signals.homing.spectrum import PADDING, Spectrum, Survey, survey
@@ -73,9 +74,7 @@ class _Capture:
                 piece.defect = UnusableCaptureError("unmodulated", words)
             return piece
         carrier, waveform = self._demodulated(channel, 0.0)
-        if (waveform is None or waveform.is_noisy) and carrier.baseband.envelope.blur < WIDE_BLUR_S * 0.8 * (
-            carrier.baseband.envelope.rate_hz
-        ):
+        if (waveform is None or waveform.is_noisy) and WIDE_BLUR_S * channel.rate_hz > LEAST_BLUR:
             carrier, waveform = self._demodulated(channel, WIDE_BLUR_S)
         if waveform is None:
             return without_cycles(carrier.baseband.envelope)
@@ -111,7 +110,7 @@ def _add_carrier(piece: Piece, carrier: Carrier, waveform: Waveform, tuned_hz: f
     mean_power = carrier.mean_power(correction, window_s)
     piece.values["frequency_hz"] = Estimate(tuned_hz + offset.value, offset.sigma)
     piece.values["mean_power_dbm"] = decibels(mean_power)
-    piece.values["incidental_fm_hz"] = carrier.incidental_fm(offset.value, waveform)
+    piece.values["incidental_fm_hz"] = incidental_fm(carrier.baseband, offset.value, waveform)
     if share := carrier.share(offset.value, band_hz, window_s, correction):
         piece.values["carrier_share"], piece.curves["share"] = share
     else:

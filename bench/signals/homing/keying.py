@@ -1,6 +1,7 @@
 """When the carrier is on and off: transmitting duty, and on and off times."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,10 @@ class Gap(NamedTuple):
     @property
     def length(self) -> Estimate:
         return Estimate(self.stop_s - self.start_s, math.hypot(self.start_sigma_s, self.stop_sigma_s))
+
+    def within(self, duration_s: float) -> "Gap":
+        """The part that the capture shows."""
+        return self._replace(start_s=max(self.start_s, 0), stop_s=min(self.stop_s, duration_s))
 
 
 def find_gaps(envelope: Envelope, cycles: Cycles | None, trough: Array | None) -> list[Gap]:
@@ -70,7 +75,7 @@ def measure_keying(
     gaps: list[Gap], duration_s: float, satellite_pauses: bool
 ) -> tuple[dict[str, Value], dict[str, str]]:
     """The keying values, and the causes for those that the capture does not show."""
-    seen = [Gap(max(gap.start_s, 0), min(gap.stop_s, duration_s), *gap[2:]) for gap in gaps]
+    seen = [gap.within(duration_s) for gap in gaps]
     offs = [gap for gap, part in zip(gaps, seen, strict=True) if part.length.value >= BRIEF_GAP_S]
     brief = [part for part in seen if part.length.value < BRIEF_GAP_S]
     pauses = _pauses(offs, duration_s) if satellite_pauses else set()
@@ -87,7 +92,7 @@ def measure_keying(
         values["off_time_s"] = highest(lengths.values())
     # An off period that the capture cuts short still counts when it is already the longest: the beacon may have died.
     for k in set(kept) - set(lengths):
-        cut = Gap(max(offs[k].start_s, 0), min(offs[k].stop_s, duration_s), *offs[k][2:]).length
+        cut = offs[k].within(duration_s).length
         if lengths and math.isinf(offs[k].stop_s) and cut.value > highest(lengths.values()).value + SAME_S:
             values["off_time_s"] = cut
     if duty := _keyed_duty(offs, ons, lengths, brief):
@@ -106,7 +111,7 @@ def _lost(brief: list[Gap], start_s: float, stop_s: float) -> Estimate:
 
 
 def _continuous(brief: list[Gap], pauses: list[Gap], duration_s: float) -> dict[str, Value]:
-    observed_s = duration_s - sum(min(gap.stop_s, duration_s) - max(gap.start_s, 0) for gap in pauses)
+    observed_s = duration_s - sum(gap.within(duration_s).length.value for gap in pauses)
     lost = _lost(brief, 0, duration_s)
     return {
         "transmit_duty": Estimate(1 - lost.value / observed_s, lost.sigma / observed_s),
@@ -131,14 +136,14 @@ def _keyed_duty(
 
 def _pauses(offs: list[Gap], duration_s: float) -> set[int]:
     """The off periods that a 406 MHz burst explains: the odd ones, no two within 20 s, none longer than a pause."""
-    seen = [min(gap.stop_s, duration_s) - max(gap.start_s, 0) for gap in offs]
+    seen = [gap.within(duration_s).length.value for gap in offs]
     starts = [max(gap.start_s, 0) for gap in offs]
     if all(length <= PAUSE_S for length in seen) and all(np.diff(starts) >= PAUSE_SPACING_S):
         return set(range(len(offs))) if sum(seen) < duration_s - BRIEF_GAP_S else set()
     whole = [gap.length.value for gap in offs if math.isfinite(gap.length.value)]
     if not whole:
         return set()
-    ons = [_between(before, after).value for before, after in zip(offs, offs[1:], strict=False)]
+    ons = [_between(before, after).value for before, after in pairwise(offs)]
     usual_off = _commonest(whole, prefer=-1)
     usual_on = _commonest(ons, prefer=+1) if ons else 0.0
     oddness = {}

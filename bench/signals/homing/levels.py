@@ -7,12 +7,14 @@ import numpy as np
 from scipy import ndimage, special
 
 from bench.signals.findings import Estimate
+from bench.signals.homing import rice
 from bench.signals.homing.cycles import Cycles, retimed
 from bench.signals.homing.estimates import APART_SIGMAS, Array, mean_of, quantile, robust_sigma
 
 THIRDS = np.array([-1, -1 / 3, 1 / 3, 1])[:, None]
 EDGE_GUARD = 3.2
 """Windows keep this many blurs away from an edge."""
+ROUNDS = 3
 CLEAR_OF_NOISE = 6.0
 BLUR_MODEL_ERROR = 0.12
 """Of the correction for a pulse too short to settle: the beacon's own edges add a blur that is not known."""
@@ -56,27 +58,44 @@ class Levels:
 
 
 def settle(cycles: Cycles) -> tuple[Cycles, Levels]:
-    """Levels, and the edges retimed to half-way between them. Short pulses need a second round."""
+    """Levels, and the edges retimed to half-way between them. Short pulses need further rounds."""
     noise = _noise(cycles)
-    for _ in range(2):
-        levels = _levels(cycles, noise)
-        middle = ndimage.median_filter((levels.crest + levels.trough) / 2, 9, mode="mirror")
-        middle, swing = (np.append(np.repeat(values, 2), values[-1]) for values in (middle, np.abs(levels.swing)))
+    for _ in range(ROUNDS):
+        levels = _unrectified(cycles, _levels(cycles, noise))
         unsettled = max(levels.high.doubt[cycles.steady].max(), levels.low.doubt[cycles.steady].max()) > 0.003
+        middle = ndimage.median_filter((levels.crest + levels.trough) / 2, 9, mode="mirror")
+        middle += edge_lift(cycles, levels)
+        middle, swing = (np.append(np.repeat(values, 2), values[-1]) for values in (middle, np.abs(levels.swing)))
         better = retimed(cycles, middle, swing, levels.roundness)
         if not better.coverage:
             break
         cycles = better
         if not unsettled:
             break
-    return cycles, _unrectified(cycles, levels)
+    return cycles, levels
+
+
+def edge_lift(cycles: Cycles, levels: Levels) -> float:
+    """How far rectified noise raises the envelope, on average, across the window that times an edge."""
+    envelope = cycles.envelope
+    noise = levels.noise * max(envelope.rectified_noise, envelope.outline_noise)
+    if not noise:
+        return 0.0
+    crest, seen = (float(values[cycles.steady].mean()) for values in (levels.crest, levels.trough))
+    trough = rice.voltage(Estimate(seen, 0), Estimate(levels.rectified, 0)).value if levels.rectified else seen
+    across = np.linspace(-0.9, 0.9, 10)
+    smoothed_first = envelope.phasors is not None and envelope.outline is None
+    abrupt = special.ndtr(across * (2 + 1 / envelope.blur)) if smoothed_first else across > 0
+    height = levels.roundness * (0.5 + across / 4) + (1 - levels.roundness) * abrupt
+    volts = trough + (crest - trough) * height
+    return float(np.mean(rice.mean_magnitude(volts, noise) - volts)) - (seen - trough) / 2
 
 
 def _noise(cycles: Cycles) -> float:
     """From the middle samples of successive long crests, which differ by nothing else."""
     steady = np.flatnonzero(cycles.steady)
     rises, falls = cycles.edges[2 * steady], cycles.edges[2 * steady + 1]
-    long = falls - rises >= quantile(falls - rises, 0.5)
+    long = falls - rises >= quantile(falls - rises, 0.5 if len(steady) > 100 else 0)
     crests = cycles.envelope.volts.take(np.rint((rises + falls)[long] / 2).astype(np.intp), mode="clip")
     steps = np.diff(crests).astype(np.float64)
     usual = steps[np.abs(steps) <= 4 * robust_sigma(steps)]
@@ -123,17 +142,17 @@ def _half(cycles: Cycles, thirds: Array, bounds: Array, widths: Array, swing: Ar
     shape_error = math.hypot(sigma, SHAPE_MODEL_ERROR * roundness, 0.4 * min(roundness * abs(1 - roundness), 0.5))
     doubt = shape_error * rounded + BLUR_MODEL_ERROR * flat
     half = Half(thirds, bounds, mean, roundness * rounded + flat, doubt, roundness)
-    return _allow_for_tilt(half, steady, swing)
+    return _allow_for_tilt(half, steady, swing, flat)
 
 
-def _allow_for_tilt(half: Half, steady: Array, swing: Array) -> Half:
+def _allow_for_tilt(half: Half, steady: Array, swing: Array, flat: Array) -> Half:
     """A half-cycle that is still settling, or that droops, has its extreme at one side of the window."""
     tilt = (half.thirds[2] - half.thirds[0])[steady] / (2 * np.abs(swing[steady]).mean() + np.finfo(float).tiny)
     lean = mean_of(tilt)
     if half.roundness < 0.5 and abs(lean.value) > max(APART_SIGMAS * lean.sigma, 2e-4):
         side = half.thirds[2 if lean.value * swing[steady].mean() > 0 else 0]
         half.doubt = half.doubt + np.abs(side - half.mean) / (np.abs(swing[steady]).mean() + np.finfo(float).tiny)
-        half.mean, half.shortfall = side, np.zeros(len(side))
+        half.mean, half.shortfall = side, flat
     return half
 
 
@@ -148,7 +167,7 @@ def _unrectified(cycles: Cycles, levels: Levels) -> Levels:
         low.mean = np.sqrt(np.maximum(low.mean**2 - noise**2, 0))
     elif (integral := cycles.envelope.phasor_integral) is not None:
         crests = integral.means(high.bounds[::3])[0]
-        thirds = _aligned(integral.means(low.bounds) * np.exp(-1j * np.angle(crests)), low.bounds, steady)
+        thirds = _aligned(cycles, integral.means(low.bounds) * crests.conj() / (np.abs(crests) + 1e-30), low.bounds)
         widths = np.diff(cycles.edges)[1::2]
         low = _half(cycles, thirds, low.bounds, widths, thirds[1] - high.thirds[1])
     else:
@@ -156,14 +175,15 @@ def _unrectified(cycles: Cycles, levels: Levels) -> Levels:
     return Levels(high, low, levels.noise, 0.0)
 
 
-def _aligned(thirds: Array, bounds: Array, steady: Array) -> Array:
+def _aligned(cycles: Cycles, thirds: Array, bounds: Array) -> Array:
     """Trough voltages from phasors that are referred to the pulse before them.
 
     A trough whose phase does not follow its pulse would average to nothing and flatter the depth. The product of its
     first and last thirds, whose noise is independent, shows that power, and it is put back.
     """
+    steady = cycles.steady
     volts = (thirds * np.exp(-1j * np.angle(thirds[:, steady].sum()))).real
-    apart = steady & (bounds[2] - bounds[1] > 2)
+    apart = steady & (bounds[2] - bounds[1] > 4 * cycles.envelope.spread)
     if np.count_nonzero(apart) > 1:
         first, last = (third[apart] for third in (thirds[0], thirds[2]))
         stray = mean_of((np.diff(first) * np.diff(last).conj()).real / 2)
@@ -171,17 +191,3 @@ def _aligned(thirds: Array, bounds: Array, steady: Array) -> Array:
             level = volts[:, apart].mean()
             volts = volts + math.sqrt(level**2 + stray.value) - level
     return np.asarray(volts)
-
-
-def without_rice(magnitude: Estimate, noise: Estimate) -> Estimate:
-    """The voltage whose magnitude, in complex noise of `noise` a component, has the given mean."""
-    ratios = np.linspace(0, 40, 801)
-    half = ratios**2 / 4
-    means = math.sqrt(np.pi / 2) * ((1 + 2 * half) * special.i0e(half) + 2 * half * special.i1e(half))
-    seen = magnitude.value / noise.value
-    if seen > means[-1] - 1:
-        return magnitude
-    reach = 2 * math.hypot(magnitude.sigma, noise.sigma * min(means[0], 2 / max(seen, 1))) / noise.value
-    centre = max(seen, means[0])
-    below, value, above = noise.value * np.interp([centre - reach, centre, centre + reach], means, ratios)
-    return Estimate(float(value), float(max(above - value, value - below)) / 2)

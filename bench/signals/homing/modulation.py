@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from bench.signals.findings import Curve, Estimate, thinned
-from bench.signals.homing.cycles import FEWEST_CYCLES, Cycles
-from bench.signals.homing.estimates import APART_SIGMAS, Array, highest, lowest, mean_of, median, widened
-from bench.signals.homing.levels import Levels, without_rice
+from bench.signals.homing import rice
+from bench.signals.homing.cycles import Cycles
+from bench.signals.homing.estimates import APART_SIGMAS, TINY, Array, highest, lowest, mean_of, median, widened
+from bench.signals.homing.levels import Levels, edge_lift
 
 PLACES = {"start": 0.0, "middle": 0.5, "end": 1.0}
 SECTION = 0.2
 """The share of the sweep that is averaged for each place."""
+SECTION_CYCLES = 8
 SECTION_IDS = [f"{name}_{place}" for name in ("depth", "duty") for place in PLACES]
 RESIDUAL_RINGING = 1e-4
 """Of the swing."""
@@ -20,6 +22,9 @@ EDGE_ERROR = 0.006
 """In samples: what is left of ringing and interpolation in the width of a pulse."""
 PHASE_JUMP_ERROR = 0.25
 """In blurs: a jump of carrier phase at an edge dents the band-limited envelope there."""
+LIFT_ERROR = 0.6
+CHIRP_ERROR = 1e-4
+"""A sweep's bend, and the cycles beside its fly-back, move the duty by about this."""
 CYCLES_SHOWN = 5
 
 
@@ -31,14 +36,14 @@ class Reading(NamedTuple):
 
 def readings(cycles: Cycles, levels: Levels, position: Array, level_sigma: float = 0.0) -> dict[str, Reading]:
     """A reading for each place. `position` runs from 0 to 1 through the sweep; `level_sigma` is the converter's."""
-    found = {}
+    found, lift = {}, edge_lift(cycles, levels)
     usable = np.flatnonzero(cycles.steady & np.isfinite(position))
     for name, place in PLACES.items():
         offset = position[usable] - place
-        near = np.abs(offset) <= (SECTION / 2 if name == "middle" else SECTION)
-        if np.count_nonzero(near) < FEWEST_CYCLES:
-            near = np.argsort(np.abs(offset))[:FEWEST_CYCLES]
-        found[name] = _reading(cycles, levels, usable[near], offset[near], level_sigma)
+        near = np.flatnonzero(np.abs(offset) <= (SECTION / 2 if name == "middle" else SECTION))
+        if len(near) < SECTION_CYCLES:
+            near = np.argsort(np.abs(offset))[:SECTION_CYCLES]
+        found[name] = _reading(cycles, levels, usable[near], offset[near], level_sigma, lift)
     return found
 
 
@@ -68,7 +73,9 @@ def envelope_curve(cycles: Cycles, peak_v: float) -> Curve:
     return thinned(np.arange(len(volts)) / cycles.envelope.rate_hz, volts / peak_v)
 
 
-def _reading(cycles: Cycles, levels: Levels, chosen: Array, offset: Array, level_sigma: float) -> Reading:
+def _reading(
+    cycles: Cycles, levels: Levels, chosen: Array, offset: Array, level_sigma: float, lift_at_edges: float
+) -> Reading:
     swing = abs(float(levels.swing[chosen].mean()))
     crest_doubt, trough_doubt = (
         math.hypot(swing * half.doubt[chosen].mean(), swing * RESIDUAL_RINGING, level_sigma)
@@ -80,31 +87,36 @@ def _reading(cycles: Cycles, levels: Levels, chosen: Array, offset: Array, level
     if levels.rectified:
         seen = float(levels.low.mean[chosen].mean())
         noise = Estimate(levels.rectified, 1.3 * levels.rectified / math.sqrt(np.count_nonzero(cycles.steady)))
-        true = without_rice(Estimate(seen, trough.sigma), noise)
+        true = rice.voltage(Estimate(seen, trough.sigma), noise)
         lift = seen - true.value
         # The bottom of a rounded trough lies deeper in the noise than the window's mean does.
-        buried = levels.roundness * noise.value**2 / max(trough.value, 2 * noise.value) / 2
+        buried = levels.roundness * noise.value**2 / max(trough.value, noise.value) * 0.7
         trough = Estimate(trough.value - lift, math.hypot(true.sigma, buried))
     trough = widened(trough, trough_doubt)
 
-    a, b = max(crest.value, np.finfo(np.float32).tiny), max(trough.value, 0.0)
+    a, b = max(crest.value, TINY), max(trough.value, 0.0)
     depth = Estimate((a - b) / (a + b), 2 * math.hypot(b * crest.sigma, a * trough.sigma) / (a + b) ** 2)
     level_error = math.hypot(crest_doubt, trough_doubt, lift * levels.roundness) / 2 / max(swing, 1e-6 * a)
-    duty = widened(_at_place(cycles.duties[chosen], offset), _duty_doubt(cycles, levels, chosen, level_error))
+    duty = widened(
+        _at_place(cycles.duties[chosen], offset), _duty_doubt(cycles, levels, chosen, level_error, lift_at_edges)
+    )
     return Reading(depth, duty, Estimate(a, crest.sigma))
 
 
-def _duty_doubt(cycles: Cycles, levels: Levels, chosen: Array, level_error: float) -> float:
+def _duty_doubt(cycles: Cycles, levels: Levels, chosen: Array, level_error: float, lift: float) -> float:
     """What averaging leaves in the duty: the half-amplitude level's error on sloping edges, and the edges' own."""
     envelope = cycles.envelope
     period, crest = median(cycles.periods[chosen]), median(levels.crest[chosen])
-    swing = max(abs(median(levels.swing[chosen])), np.finfo(np.float32).tiny)
+    swing = max(abs(median(levels.swing[chosen])), TINY)
     edge = max(math.sqrt(2 * math.pi) * envelope.spread, levels.roundness * period / math.pi)
-    lifted = (levels.noise * envelope.rectified_noise) ** 2 / max(crest, swing) / swing
+    lifted = LIFT_ERROR * abs(lift) / swing
     dent = 0.0 if envelope.outline is None else PHASE_JUMP_ERROR * envelope.spread * abs(crest / swing - 0.8)
     dent *= 1 + 3 * levels.roundness
     unsettled = 2 * float((levels.high.doubt + levels.low.doubt)[chosen].mean()) * envelope.spread
-    return math.hypot(2 * edge * level_error, edge * lifted, EDGE_ERROR, dent, unsettled) / period
+    # An error of the level moves the crossings, and noise in it makes the cycles' own scatter look too small.
+    level_noise = levels.noise / swing / math.sqrt(len(chosen))
+    widths = (2 * edge * level_error, edge * lifted, edge * level_noise, EDGE_ERROR, dent, unsettled)
+    return math.hypot(math.hypot(*widths) / period, CHIRP_ERROR)
 
 
 def _at_place(values: Array, offset: Array) -> Estimate:

@@ -96,9 +96,9 @@ def _sweep(track: Track) -> dict[str, Value]:
 def _glimpses(track: Track) -> Glimpses:
     cycles, rows = track.cycles, []
     for start, stop in runs(cycles.steady):
-        if stop - start + 2 < GLIMPSE_CYCLES:
+        rises = cycles.edges[max(2 * start - 2, 0) : 2 * stop + 3 : 2]
+        if len(rises) <= GLIMPSE_CYCLES:
             continue
-        rises = cycles.edges[2 * start - 2 : 2 * stop + 3 : 2]
         length = rises[-1] - rises[0]
         design = np.vander((rises - rises[0]) / length, 3, increasing=True)
         solver, phase = np.linalg.pinv(design), np.arange(len(rises))

@@ -18,7 +18,7 @@ FLAT_SHARE = 0.4
 SURVEY_FRAMES = 64
 SURVEY_SAMPLES = 1 << 22
 SIGNAL_HALF_WIDTH_HZ = 4000.0
-NEAR_CENTRE_HZ = 130.0
+NEAR_CENTRE_HZ = 100.0
 PADDING = 3
 """Keeps a line between two bins from reading more than 0.15 dB low."""
 SCALLOPING_DB = 0.06
@@ -37,6 +37,8 @@ class Survey:
     bare_centre: bool
     frames: Array
     """Those with the carrier on."""
+    band_limited: bool = True
+    """Whether the spectrum falls away at the edges of the band, as it does behind a filter."""
 
 
 def frame_length(rate_hz: float) -> int:
@@ -58,12 +60,15 @@ def survey(samples: Samples, start: int, stop: int, rate_hz: float) -> Survey:
     activity = _power(frames - means[:, None]).mean(axis=1)
     on = activity >= 0.4 * quantile(activity, 0.98)
     power = _power(fft.fft((frames[on] - means[on].mean()) * window, overwrite_x=True)).mean(axis=0, dtype=np.float64)
-    carrier_hz = _centre_of_power(power, np.count_nonzero(on), rate_hz)
+    carrier_hz = _centre_of_power(power, int(on.sum()), rate_hz)
     steady = float(np.median(np.abs(means))) ** 2
     bare_centre = steady > max(float(activity.mean()), SMALLEST_SIGNAL**2)
     if carrier_hz is None or power.sum() < 1e-10 * steady:
         return Survey(None, 0j, bare_centre, frames[on])
-    return Survey(carrier_hz, _spike(means, on, carrier_hz), bare_centre, frames[on])
+    edge = np.abs(fft.fftfreq(length))
+    band_limited = median(power[edge > 0.48]) < 0.4 * median(power[np.abs(edge - FLAT_SHARE) < 0.02])
+    spike = _spike(means, on, carrier_hz, math.sqrt(activity[on].mean()))
+    return Survey(carrier_hz, spike, bare_centre, frames[on], band_limited)
 
 
 def _centre_of_power(power: Array, frames: int, rate_hz: float) -> float | None:
@@ -82,7 +87,7 @@ def _centre_of_power(power: Array, frames: int, rate_hz: float) -> float | None:
     return centre_hz
 
 
-def _spike(means: Array, on: Array, carrier_hz: float) -> complex:
+def _spike(means: Array, on: Array, carrier_hz: float, sidebands: float) -> complex:
     """The constant part of the frames' means. A carrier near the centre draws a circle about it.
 
     A carrier that stands still at the very centre cannot be told from an offset, and is left alone.
@@ -102,7 +107,7 @@ def _spike(means: Array, on: Array, carrier_hz: float) -> complex:
         radius = median(np.abs(spokes))
         scatter = robust_sigma(np.abs(spokes) - radius)
         points = points[np.abs(np.abs(spokes) - radius) <= 3 * scatter]
-    is_circle = scatter < 0.15 * radius and abs(spokes.mean()) < 0.6 * radius
+    is_circle = radius > 0.05 * sidebands and scatter < 0.15 * radius and abs(spokes.mean()) < 0.6 * radius
     return complex(x, y) if is_circle and math.hypot(x, y) > 6 * scatter / math.sqrt(len(spokes)) else 0j
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bench.signals.findings import Curve, Estimate, Value, thinned
-from bench.signals.homing.ends import Flybacks, end_at_flybacks, end_at_turns, locate_flybacks
+from bench.signals.homing.ends import Flybacks, end_at_corners, end_at_flybacks, end_at_turns, locate_flybacks
 from bench.signals.homing.estimates import Array, few_readings_factor, mean_of, quantile, widened
 from bench.signals.homing.track import Track
 
@@ -42,10 +42,11 @@ def measure_sweep(track: Track) -> Sweep:
     returns = flybacks.at if len(flybacks.at) > quick.sum() / 2 else crossings[quick]
 
     sweep = Sweep(1 - track.rank() if direction == "down" else track.rank(), {"direction": direction}, {}, returns)
-    low, high = (_end(track, flybacks, high) for high in (False, True))
+    low, high = (_end(track, flybacks, high, direction) for high in (False, True))
     if low and high:
         sweep.values |= end_values(low, high)
-    marks = [crossings[passages.unbroken & (passages.upward == upward)] for upward in (False, True)]
+    sweeping = passages.unbroken & (quick if quick[passages.unbroken].all() else ~quick)
+    marks = [crossings[sweeping & (passages.upward == upward)] for upward in (False, True)]
     period = _period(track, [returns] if direction != "mixed" else [], marks)
     if period:
         rate_hz = track.cycles.envelope.rate_hz / period.value
@@ -81,9 +82,11 @@ def _direction(sweeps_upward: Array, returns_upward: Array) -> str:
     return "up" if votes.all() else "mixed" if votes.any() else "down"
 
 
-def _end(track: Track, flybacks: Flybacks, high: bool) -> Estimate | None:
+def _end(track: Track, flybacks: Flybacks, high: bool, direction: str) -> Estimate | None:
     """At the fly-back, unless the sweep clearly goes further somewhere else."""
     fitted = end_at_flybacks(track.cycles, flybacks, high) if len(flybacks.at) else None
+    if fitted is None and direction == "mixed":
+        fitted = end_at_corners(track, high)
     turns = end_at_turns(track, high)
     if turns is None:
         return fitted
@@ -101,7 +104,7 @@ def _middle_crossings(track: Track) -> Array:
     spent = above[passages.reached - 1] - above[passages.left]
     start = track.at[passages.left] + track.periods[passages.left] / 2
     stop = track.at[passages.reached] - track.periods[passages.reached] / 2
-    return np.where(passages.upward, stop - spent, start + spent)
+    return np.asarray(np.where(passages.upward, stop - spent, start + spent))
 
 
 def _period(track: Track, sharp: list[Array], coarse: list[Array]) -> Estimate | None:

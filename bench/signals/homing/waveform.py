@@ -1,5 +1,6 @@
 """Everything that an envelope shows, whether it came from I/Q or from a detector."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from bench.signals.findings import Estimate, UnusableCaptureError
 from bench.signals.homing.cycles import Cycles, find_cycles
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.estimates import median
+from bench.signals.homing.estimates import Array, median
 from bench.signals.homing.keying import find_gaps
 from bench.signals.homing.levels import Levels, settle
 from bench.signals.homing.modulation import SECTION_IDS, envelope_curve, modulation_values, peak_power, readings
@@ -20,6 +21,7 @@ LONGEST_LAPSE_S = 0.1
 """A carrier without audio cycles for longer than this has no one depth."""
 QUIET_ENOUGH = 0.045
 """Noise over swing, above which a wider blur serves better."""
+TOO_NOISY = 0.11
 WIDE_BLUR_S = 40e-6
 FLAT_ENVELOPE = 0.25
 """A bare carrier's envelope scatters by less than this share of its mean."""
@@ -32,15 +34,26 @@ class Waveform:
     levels: Levels
 
     @property
+    def noise_share(self) -> float:
+        """Noise over swing."""
+        return self.levels.noise / max(median(self.levels.swing[self.cycles.steady]), 1e-30)
+
+    @property
     def is_noisy(self) -> bool:
-        return self.levels.noise > QUIET_ENOUGH * median(self.levels.swing[self.cycles.steady])
+        return self.noise_share > QUIET_ENOUGH
+
+    @property
+    def noise_error(self) -> float:
+        """The relative standard uncertainty of the noise power, which is taken from half the crests."""
+        return math.sqrt(6 / np.count_nonzero(self.cycles.steady))
 
 
 def find_waveform(envelope: Envelope) -> Waveform | None:
     cycles = find_cycles(envelope)
     if cycles is None or cycles.coverage < LEAST_COVERAGE:
         return None
-    return Waveform(*settle(cycles))
+    waveform = Waveform(*settle(cycles))
+    return waveform if waveform.noise_share < TOO_NOISY else None
 
 
 def describe(waveform: Waveform, level_sigma: float = 0.0) -> tuple[Piece, Estimate]:
@@ -74,7 +87,7 @@ def without_cycles(envelope: Envelope) -> Piece:
     return Piece(gaps=gaps, peak=envelope.peak, defect=defect, doubts=_lapses(envelope, np.empty(0)))
 
 
-def _lapses(envelope: Envelope, cycles_at: np.ndarray) -> dict[str, str]:
+def _lapses(envelope: Envelope, cycles_at: Array) -> dict[str, str]:
     for start, stop in envelope.spans:
         first, end = np.searchsorted(cycles_at, (start, stop))
         marks = envelope.seconds(np.concatenate([[start], cycles_at[first:end], [stop]]))

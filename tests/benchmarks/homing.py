@@ -1,0 +1,122 @@
+"""Speed and accuracy of the homing analysis."""
+
+import math
+import time
+import tracemalloc
+
+import numpy as np
+from scipy import fft, signal
+
+from bench.signals.homing import analyze_iq, presence
+from tests.benchmarks.rows import Speed, accuracy_row, median_s
+from tests.signals.homing_formulas import CENTER_HZ, Homer, Looped, iq, random_homer
+
+RATE_HZ = 100e3
+CAPTURE_S = 8.0
+TRIALS = 48
+TRIAL_S = 5.0
+QUANTITIES = (
+    "depth",
+    "duty",
+    "sweep_low_hz",
+    "sweep_high_hz",
+    "sweep_rate_hz",
+    "carrier_share",
+    "power_dbm",
+    "transmit_duty",
+)
+
+
+def library_periodogram(samples, rate_hz):
+    return signal.periodogram(samples, rate_hz, window="hann", detrend=False, return_onesided=False)
+
+
+def bare_periodogram(samples, rate_hz):
+    return fft.fftfreq(len(samples), 1 / rate_hz), np.abs(fft.fft(samples)) ** 2
+
+
+def plain_script(samples, rate_hz, periodogram=library_periodogram):
+    """What an engineer writes in ten minutes: envelope percentiles, threshold crossings and one periodogram."""
+    envelope = np.abs(samples)
+    trough, crest = np.percentile(envelope, [1, 99])
+    high = envelope > (crest + trough) / 2
+    audio_hz = rate_hz / np.diff(np.flatnonzero(high[1:] & ~high[:-1]))
+    hz, power = periodogram(samples, rate_hz)
+    carrier_hz = hz[power.argmax()]
+    share = power[np.abs(hz - carrier_hz) <= 30].sum() / power.sum()
+    return (crest - trough) / (crest + trough), high.mean(), audio_hz.min(), audio_hz.max(), carrier_hz, share
+
+
+def analyze(samples):
+    return analyze_iq(samples, RATE_HZ, CENTER_HZ, share_band_hz=30)
+
+
+def peak_mb(work):
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
+
+
+def speed():
+    capture = iq(Homer(offset_hz=1234.5, restart=True), CAPTURE_S)
+    ours_s, plain_s = median_s(lambda: analyze(capture), 15), median_s(lambda: plain_script(capture, RATE_HZ), 15)
+    bare_s = median_s(lambda: plain_script(capture, RATE_HZ, bare_periodogram), 15)
+    look_s = median_s(lambda: presence(capture[:50_000], RATE_HZ), 51)
+
+    once, tenfold, hour = (Looped(capture, round(seconds * RATE_HZ)) for seconds in (24, 240, 3600))
+    longer = median_s(lambda: analyze(tenfold), 3) / median_s(lambda: analyze(once), 7)
+    once_mb, tenfold_mb = peak_mb(lambda: analyze(once)), peak_mb(lambda: analyze(tenfold))
+    start_s = time.perf_counter()
+    hour_mb = peak_mb(lambda: analyze(hour))
+    hour_s = time.perf_counter() - start_s
+    return [
+        Speed(
+            "Homing analysis, 100 kS/s", "≥ 100 × real time", f"{CAPTURE_S / ours_s:.0f} ×", ours_s <= CAPTURE_S / 100
+        ),
+        Speed(
+            "Homing analysis against a plain script",
+            "≥ 2 ×",
+            f"{plain_s / ours_s:.2f} × ({ours_s * 1e3:.0f} ms against {plain_s * 1e3:.0f} ms)",
+            plain_s >= 2 * ours_s,
+        ),
+        Speed("The same, the script using one bare FFT", "for comparison", f"{bare_s / ours_s:.2f} ×", None),
+        Speed("Homing presence, 50 000 samples", "≤ 1 ms", f"{look_s * 1e3:.2f} ms", look_s <= 1e-3),
+        Speed("Ten times the homing recording: time", "≤ 11 ×", f"{longer:.1f} ×", longer <= 11),
+        Speed(
+            "Ten times the homing recording: memory",
+            "flat",
+            f"{tenfold_mb:.0f} MB against {once_mb:.0f} MB",
+            tenfold_mb <= 1.2 * once_mb,
+        ),
+        Speed("An hour of homing signal, 100 kS/s", "≤ 500 MB", f"{hour_mb:.0f} MB, {hour_s:.0f} s", hour_mb <= 500),
+    ]
+
+
+def frequency_bound_hz(homer, snr_db):
+    """Cramér-Rao for a continuous carrier of known envelope and unknown phase."""
+    energy_over_density = homer.moments[1] * 10 ** (snr_db / 10) * 100e3 * TRIAL_S
+    return math.sqrt(6 / energy_over_density) / (2 * math.pi * TRIAL_S)
+
+
+def accuracy():
+    rows = []
+    for snr_db in (15, 30, 55):
+        homers = [random_homer(seed) for seed in range(1000, 1000 + TRIALS)]
+        trials = [(homer, analyze(iq(homer, TRIAL_S, RATE_HZ, snr_db, k))) for k, homer in enumerate(homers)]
+        for name in QUANTITIES:
+            rows.append(_row(name, name, snr_db, [trial for trial in trials if name in trial[0].truth]))
+        steady = [(homer, found) for homer, found in trials if homer.coherent and not homer.keying_s]
+        bound = math.sqrt(np.mean([frequency_bound_hz(homer, snr_db) ** 2 for homer, _ in steady]))
+        rows.append(_row("frequency_hz", "frequency_hz", snr_db, steady, bound))
+        incoherent = [(homer, found) for homer, found in trials if not homer.coherent]
+        rows.append(_row("frequency_hz, no coherent carrier", "frequency_hz", snr_db, incoherent))
+    return rows
+
+
+def _row(label, name, snr_db, trials, bound=None):
+    trials = [(homer, found) for homer, found in trials if f"homing.{name}" in found.values]
+    estimates = [found.values[f"homing.{name}"] for _, found in trials]
+    return accuracy_row(f"homing.{label}", snr_db, estimates, [homer.truth[name] for homer, _ in trials], bound)
