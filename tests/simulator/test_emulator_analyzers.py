@@ -245,6 +245,13 @@ def test_a_long_sweep_is_not_sampled_in_full(sweep, span_hz, rbw_hz, sweep_s):
     assert room.samples_served < 2_000_000
 
 
+@pytest.mark.parametrize(("span_hz", "rbw_hz", "sweep_s"), [(800e6, 1, None), (100e6, 10, 1e-3), (0, 100, 1e-6)])
+def test_absurd_settings_give_a_trace_at_a_bounded_cost(sweep, span_hz, rbw_hz, sweep_s):
+    _, level_dbm, room = sweep([Tone(CENTER_HZ, -10)], span_hz, rbw_hz, sweep_s)
+    assert -100 < level_dbm.max() < -9.7
+    assert room.samples_served < 2_000_000
+
+
 def test_max_hold_keeps_a_burst_from_an_earlier_sweep(emulate):
     station = emulate(SignalRoom([Tone(CENTER_HZ, -10, first_s=0, on_s=1)]), FSW)
     client = station.client()

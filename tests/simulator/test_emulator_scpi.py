@@ -1,8 +1,13 @@
 """The SCPI grammar, and lines that no instrument could make sense of."""
 
+import random
+import re
+
 import pytest
 
-from tests.simulator.rack_support import SignalRoom
+from bench.simulator.emulators.rack import DEVICES
+from bench.simulator.emulators.scpi import ScpiDevice
+from tests.simulator.rack_support import SignalRoom, make_world
 
 pytest_plugins = ["tests.simulator.rack_fixtures"]
 
@@ -86,3 +91,52 @@ def test_a_command_may_arrive_in_pieces(fsw):
 def test_a_line_without_end_closes_the_link(fsw):
     with pytest.raises(ConnectionError):
         fsw.ask("A" * 300_000)
+
+
+SCPI_MODELS = {
+    model: kinds[0]
+    for models in DEVICES.values()
+    for model, kinds in models.items()
+    if issubclass(kinds[0], ScpiDevice)
+}
+VALUES = (
+    "0",
+    "1",
+    "2",
+    "-1",
+    "1e-3",
+    "1e999",
+    "MIN",
+    "ON",
+    "AUTO",
+    "CH2",
+    "CHAN3",
+    "TRACE1",
+    "IQ",
+    "'",
+    "''",
+    "(@)",
+    "(@3:1)",
+    "é",
+)
+
+
+def headers_of(kind):
+    """Every header of a model, with a 1 for each numeric suffix."""
+    for base in kind.__mro__:
+        declared = [header for member in vars(base).values() for header in getattr(member, "headers", ())]
+        declared += [setting.header + end for setting in vars(base).get("SETTINGS", ()) for end in ("", "?")]
+        yield from (re.sub(r"\|\w+|[][]", "", header).replace("#", "1") for header in declared)
+
+
+@pytest.mark.parametrize("model", SCPI_MODELS)
+def test_any_header_with_any_values_leaves_it_answering(emulate, model):
+    station = emulate(make_world(active=True), model)
+    client, rng = station.client(), random.Random(1)
+    identity = client.ask("*IDN?")
+    headers = [header for header in headers_of(SCPI_MODELS[model]) if header != "*IDN?"]
+    for header in rng.sample(headers * 3, 3 * len(headers)):
+        client.send(f"{header} {','.join(rng.choices(VALUES, k=rng.choice((0, 0, 1, 1, 1, 2))))}", "*IDN?")
+        while not client.read().endswith(identity):
+            pass
+    assert client.ask("*IDN?") == identity

@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 
 from instruments.roles import ChannelRange, IqSetup, ScopeSetup, SweepSetup
-from tests.simulator.rack_support import SignalRoom, Tone, make_world, port_of
+from tests.simulator.rack_support import Clock, SignalRoom, Tone, make_world, port_of
 
 pytest_plugins = ["tests.simulator.rack_fixtures"]
 pytestmark = pytest.mark.filterwarnings("ignore:It is not known whether this device support SCPI:FutureWarning")
 
 SOCKET = {"visa_library": "@py", "read_termination": "\n", "write_termination": "\n"}
 CENTER_HZ = 406.031e6
+CARRIER = Tone(CENTER_HZ + 3e3, -12)
 SWEEP = SweepSetup(CENTER_HZ, 20e3, 1e3, reference_dbm=0, points=401)
 SCREEN = ScopeSetup((ChannelRange(2, 0.2, 1.8),), duration_s=0.2, points=1000)
 # The room's sine on input 2.
@@ -56,14 +57,14 @@ def qcodes(cleanup):
 
 @pytest.fixture
 def analyzer(emulate):
-    return lambda model: emulate(SignalRoom([Tone(CENTER_HZ + 3e3, -12)]), model)
+    return lambda model: emulate(SignalRoom([CARRIER]), model)
 
 
-def assert_same_trace(x, level_dbm, ours):
+def assert_same_trace(x, level_dbm, ours, axis_type=np.float64):
     """Two sweeps of one carrier differ only by noise."""
     strong = ours.level_dbm > -30
     assert strong.sum() > 10
-    assert x == pytest.approx(ours.x, abs=0.01)
+    assert np.asarray(x) == pytest.approx(ours.x.astype(axis_type).astype(float), abs=0.01)
     assert np.asarray(level_dbm)[strong] == pytest.approx(ours.level_dbm[strong], abs=0.05)
 
 
@@ -104,10 +105,18 @@ def test_pymeasure_fsw(analyzer, pymeasure):
     assert_same_trace(x, level_dbm, station.driver().sweep(SweepSetup(CENTER_HZ, 20e3, 1e3, 0, points=1001)))
 
 
-def test_rsfsw(analyzer, cleanup):
-    station = analyzer("rs-fsw")
+class TickingClock(Clock):
+    """Moves on whenever it is read, for a client that polls without sleeping on it."""
+
+    def now_s(self):
+        self.sleep(1e-3)
+        return super().now_s()
+
+
+def test_rsfsw(emulate, cleanup):
+    station = emulate(SignalRoom([CARRIER], TickingClock()), "rs-fsw")
     package = pytest.importorskip("RsFsw")
-    theirs = package.RsFsw(station.endpoint.address, options="SelectVisa=socket")
+    theirs = package.RsFsw(station.endpoint.address, options="SelectVisa=socket, OpcTimeout=5000")
     cleanup.callback(theirs.close)
     theirs.sense.frequency.center.set(CENTER_HZ)
     theirs.sense.frequency.span.set(SWEEP.span_hz)
@@ -124,10 +133,10 @@ def test_rsfsw(analyzer, cleanup):
     iq.rlength.set(1000)
     iq.data.formatPy.set(package.enums.IqResultDataFormat.IQPair)
     theirs.initiate.immediate_with_opc()
-    volts = np.array(iq.data.memory.get()).view(complex)
+    volts = np.array(theirs.trace.iq.data.memory.get(0, 1000)).view(complex)
 
     ours = station.driver()
-    assert_same_trace(x, level_dbm, ours.sweep(SWEEP))
+    assert_same_trace(x, level_dbm, ours.sweep(SWEEP), np.float32)  # This client asks for its axis in REAL,32.
     ours.arm_iq(IqSetup(CENTER_HZ, 50e3, 0.02, reference_dbm=0))
     station.clock.sleep(0.02)
     assert abs(np.fft.fft(volts)) * np.sqrt(20) == pytest.approx(abs(np.fft.fft(ours.fetch_iq().samples)), abs=0.1)

@@ -25,7 +25,7 @@ from bench.simulator.emulators.supplies.rohde_schwarz import RsHmp
 from bench.simulator.ports import Room
 
 # A model's second device is a mast with an address of its own.
-_DEVICES: dict[str, dict[str, tuple[type[Device], ...]]] = {
+DEVICES: dict[str, dict[str, tuple[type[Device], ...]]] = {
     "analyzer": {"keysight-x-series": (KeysightXSeries,), "rs-fsw": (RsFsw,), "siglent-ssa3000x": (SiglentSsa3000x,)},
     "oscilloscope": {
         "keysight-infiniivision": (KeysightInfiniiVision,),
@@ -36,7 +36,7 @@ _DEVICES: dict[str, dict[str, tuple[type[Device], ...]]] = {
     "supply": {"keysight-e36300": (KeysightE36300,), "rs-hmp": (RsHmp,), "rigol-dp800": (RigolDp800,)},
     "positioner": {"ets-2090": (Ets2090Table, Ets2090Tower), "innco-co3000": (InncoCo3000,)},
 }
-MODELS = {role: tuple(models) for role, models in _DEVICES.items()}
+MODELS = {role: tuple(models) for role, models in DEVICES.items()}
 DEFAULT_MODELS = {role: names[0] for role, names in MODELS.items()}
 
 _PORT_NAMES = (*MODELS, "mast")
@@ -96,7 +96,7 @@ class Rack:
         serial = f"SIM{unit % 100_000:05d}"
         rng = np.random.default_rng([self._seed % 2**64, unit])
         wiring = Wiring(self._room, serial, rng, faults, self._server.wait)
-        chassis = Chassis([device(wiring) for device in _DEVICES[role][model]], faults)
+        chassis = Chassis([device(wiring) for device in DEVICES[role][model]], faults)
         address, *mast = (
             f"TCPIP::{HOST}::{self._server.listen(device, chassis, self._ports.get(name, 0))}::SOCKET"
             for device, name in zip(chassis.devices, (role, "mast"), strict=False)

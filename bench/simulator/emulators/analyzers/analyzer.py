@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.simulator.emulators.analyzers.receiver import Range, Receiver
-from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ, RBW, Setup
+from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ, LONGEST_SWEEP_S, RBW, Setup
 from bench.simulator.emulators.analyzers.sweeps import Powers, settling_s
 from bench.simulator.emulators.device import LONGEST_TRIGGER_WAIT_S, TIME_SLACK_S, TRIGGER_POLL_S, Wiring
 from bench.simulator.emulators.parameters import SWITCH, Number, Problem, ScpiError, block, comma_list, require
 from bench.simulator.emulators.scpi import ScpiDevice, Setting, StuckError, command
 
 FREQUENCY = Number(0, HIGHEST_HZ, "HZ")
-SWEEP_TIME = Number(1e-6, 6000, "S")
+SWEEP_TIME = Number(1e-6, LONGEST_SWEEP_S, "S")
 
 _SWEEPING, _MEASURING, _WAITING = 8, 16, 32
 _SEARCH_OVERLAP_S = 1e-3
@@ -61,6 +61,8 @@ class Analyzer(ScpiDevice):
     )
 
     setup: Setup
+    _trace_dbm: Powers | None
+    _iq_volts: NDArray[np.complex64] | None
 
     def __init__(self, wiring: Wiring) -> None:
         self.receiver = Receiver(wiring)
@@ -233,8 +235,7 @@ class Analyzer(ScpiDevice):
         return int(np.abs(self.trace_x() - self.marker_x).argmin())
 
     def _discard(self) -> None:
-        self._trace_dbm: Powers | None = None
-        self._iq_volts: NDArray[np.complex64] | None = None
+        self._trace_dbm = self._iq_volts = None
         self._recorded_s = self.now_s()
 
     def _duration_s(self) -> float:

@@ -6,6 +6,7 @@ from bench.simulator.emulators.analyzers.sweeps import COUPLING, USABLE_SHARE, D
 from bench.simulator.emulators.parameters import Stepped
 
 HIGHEST_HZ = 3.6e9
+LONGEST_SWEEP_S = 6000.0
 RBW = Stepped(1, 8e6, "HZ", steps=(1, 1.5, 2, 3, 5, 8))
 
 _DETECTORS: dict[str, Detector] = {"SAMP": "sample", "AVER": "mean", "RMS": "mean", "NEG": "trough"}
@@ -87,7 +88,7 @@ class Setup:
 
     @property
     def sweep_s(self) -> float:
-        return self.coupled_sweep_s if self.sweep_auto and self.span_hz else self._sweep_s
+        return min(self.coupled_sweep_s, LONGEST_SWEEP_S) if self.sweep_auto and self.span_hz else self._sweep_s
 
     @sweep_s.setter
     def sweep_s(self, sweep_s: float) -> None:

@@ -76,7 +76,9 @@ class Sweep:
         """The filter's power gain for a carrier, in each cell at its nearest."""
         middles_hz = self.low_hz + (np.arange(self.points) + 0.5) * self.step_hz
         detuning_hz = np.maximum(np.abs(middles_hz - frequency_hz) - self.step_hz / 2, 0.0)
-        return np.exp2(-np.minimum((2 * detuning_hz / self.rbw_hz) ** 2, 200))
+        speed = self.step_hz / self.dwell_s / self.rbw_hz**2
+        gain = _sweeping_loss(min(speed, 1 / COUPLING)) / _sweeping_loss(speed)
+        return np.asarray(gain**2 * np.exp2(-np.minimum((2 * detuning_hz / self.rbw_hz) ** 2, 200)))
 
 
 def settling_s(rbw_hz: float) -> float:
@@ -87,7 +89,9 @@ def settling_s(rbw_hz: float) -> float:
 def filtered_mw(rf: RfPort, sweep: Sweep, band: Band) -> Powers:
     """Mix the input with the sweeping oscillator, filter it, and detect each point."""
     looks_per_point = math.ceil(sweep.dwell_s * sweep.rbw_hz * LOOKS_PER_RBW - 1e-6) or 1
-    looks, look_s = sweep.points * looks_per_point, sweep.dwell_s / looks_per_point
+    looks = sweep.points * looks_per_point
+    # Only a lone point dwells for less than half a look, and it needs no faster sampling for that.
+    look_s = max(sweep.dwell_s / looks_per_point, 0.5 / (sweep.rbw_hz * LOOKS_PER_RBW))
     stride = math.ceil(band.rate_hz * look_s)
     rate_hz, slope_hz_per_s = stride / look_s, sweep.step_hz / sweep.dwell_s
     taps = _taps(sweep.rbw_hz, slope_hz_per_s, rate_hz, stride, sweep.center_hz - band.center_hz)
@@ -104,8 +108,14 @@ def filtered_mw(rf: RfPort, sweep: Sweep, band: Band) -> Powers:
     power_mw = (output.real**2 + output.imag**2).reshape(sweep.points, looks_per_point)
     if sweep.detector == "sample":
         return power_mw[:, looks_per_point // 2].astype(np.float64)
-    detect = {"peak": power_mw.max, "mean": power_mw.mean, "trough": power_mw.min}[sweep.detector]
-    return np.asarray(detect(axis=1), dtype=np.float64)
+    if sweep.detector == "mean":
+        return np.asarray(power_mw.mean(axis=1, dtype=np.float64))
+    return np.asarray(power_mw.max(axis=1) if sweep.detector == "peak" else power_mw.min(axis=1), dtype=np.float64)
+
+
+def _sweeping_loss(speed: float) -> float:
+    """By what factor a Gaussian filter's peak amplitude falls when it sweeps at `speed` × RBW² hertz a second."""
+    return math.pow(1 + (2 * math.pi * _SIGMA_TIMES_RBW**2 * speed) ** 2, 0.25)
 
 
 def _oscillator(turns: NDArray[np.float64]) -> NDArray[np.complex64]:
@@ -125,8 +135,7 @@ def _taps(rbw_hz: float, slope_hz_per_s: float, rate_hz: float, stride: int, tun
     count = math.ceil(2 * settling_s(rbw_hz) * rate_hz / stride) * stride
     times_s = (np.arange(count) - (count - 1) / 2) / rate_hz
     shape = np.exp(-0.5 * (times_s * rbw_hz / _SIGMA_TIMES_RBW) ** 2)
-    speed = min(slope_hz_per_s / rbw_hz**2, 1 / COUPLING)
-    gain = (1 + (2 * math.pi * _SIGMA_TIMES_RBW**2 * speed) ** 2) ** 0.25
+    gain = _sweeping_loss(min(slope_hz_per_s / rbw_hz**2, 1 / COUPLING))
     taps = _oscillator(tuned_hz * times_s)
     taps *= (shape * (gain / shape.sum())).astype(np.float32)
     return taps.reshape(-1, stride)

@@ -2,7 +2,8 @@
 
 Each point sees its own share of the span during its own share of the time. The sweep is cut into pieces, and the filter
 is run over samples of those that have a transmitter on near them. Where that would take too many samples, a wide filter
-is drawn from the carriers' peak powers, since it passes their modulation whole, and otherwise each point takes a glimpse.
+is drawn from the carriers' peak powers, since it passes their modulation whole. A narrow one takes a glimpse at each
+point, and falls back on peak powers too where even that is out of reach.
 """
 
 import math
@@ -31,7 +32,7 @@ _PULSE_OVERSAMPLING = 25
 _RATE_STEP_HZ = 50e3
 _CARRIER_RESOLUTION_HZ = 150.0
 _WIDE_RBW_HZ = 9e3
-_SAMPLES_BEFORE_PEAKS, _SAMPLES_BEFORE_GLIMPSES, _SIDEBAND_SAMPLES = 300_000, 1_500_000, 12_000_000
+_SAMPLES_BEFORE_PEAKS, _SAMPLES_BEFORE_GLIMPSES, _MOST_SAMPLES = 300_000, 1_500_000, 15_000_000
 _SAMPLES_PER_CALL = 3000  # What one call for samples costs, in samples.
 _SAMPLES_PER_PIECE = 100_000
 
@@ -51,7 +52,7 @@ class _Piece(NamedTuple):
         return self.sweep.band(self.sweep.center_hz)
 
     def samples(self, band: Band) -> float:
-        return self.sweep.duration_s * band.rate_hz
+        return (self.sweep.duration_s + 2 * settling_s(self.sweep.rbw_hz)) * band.rate_hz
 
 
 def detected_mw(rf: RfPort, sweep: Sweep) -> Powers:
@@ -69,7 +70,15 @@ def detected_mw(rf: RfPort, sweep: Sweep) -> Powers:
         return _sampled(rf, sweep, pieces)
     if peaks_will_do:
         return _from_peaks(rf, sweep, carriers)
-    return _glimpsed(rf, sweep, _pieces(sweep, carriers, 1), budget)
+    cells = _pieces(sweep, carriers, 1)
+    glimpses = [_glimpse(cell, budget / len(cells)) for cell in cells]
+    costs = [glimpse.samples(glimpse.own_band) for glimpse in glimpses]
+    if sum(costs) > _MOST_SAMPLES or max(costs, default=0) > 2 * budget:
+        return _from_peaks(rf, sweep, carriers)
+    power_mw = np.zeros(sweep.points)
+    for glimpse in glimpses:
+        power_mw[glimpse.first] = filtered_mw(rf, glimpse.sweep, glimpse.own_band)[0]
+    return power_mw
 
 
 def _interpolated(rf: RfPort, sweep: Sweep, points: int) -> Powers:
@@ -77,7 +86,7 @@ def _interpolated(rf: RfPort, sweep: Sweep, points: int) -> Powers:
     ratio = sweep.points / points
     coarse = replace(sweep, step_hz=sweep.step_hz * ratio, dwell_s=sweep.dwell_s * ratio, points=points)
     amplitudes = np.sqrt(detected_mw(rf, coarse))
-    return np.interp(np.arange(sweep.points) + 0.5, (np.arange(points) + 0.5) * ratio, amplitudes) ** 2
+    return np.asarray(np.interp(np.arange(sweep.points) + 0.5, (np.arange(points) + 0.5) * ratio, amplitudes) ** 2)
 
 
 def _points_per_piece(sweep: Sweep) -> int:
@@ -111,7 +120,7 @@ def _pulse_rate_hz(sweep: Sweep) -> float:
 
 def _sampled(rf: RfPort, sweep: Sweep, pieces: list[_Piece]) -> Powers:
     """A pulsed carrier's sidebands come only with the carrier itself, so the pieces near one are sampled around it."""
-    power_mw, budget = np.zeros(sweep.points), float(_SIDEBAND_SAMPLES)
+    power_mw, budget = np.zeros(sweep.points), float(_MOST_SAMPLES)
     for piece in sorted(pieces, key=lambda piece: piece.gap_hz):
         center_hz, rate_hz = piece.sweep.band(piece.carrier.frequency_hz)
         if rate_hz > _pulse_rate_hz(sweep):
@@ -134,20 +143,17 @@ def _from_peaks(rf: RfPort, sweep: Sweep, carriers: list[Carrier]) -> Powers:
     return power_mw
 
 
-def _glimpsed(rf: RfPort, sweep: Sweep, cells: list[_Piece], budget: float) -> Powers:
-    """Each point from a short part of its dwell: the middle, or for the peak detector the strongest moment."""
-    power_mw = np.zeros(sweep.points)
-    for piece in cells:
-        cell, band = piece.sweep, piece.own_band
-        middle_s, end_s = cell.start_s + cell.dwell_s / 2, cell.start_s + cell.dwell_s
-        if cell.detector == "sample":
-            window_s = 1 / (LOOKS_PER_RBW * cell.rbw_hz)
-            cell = replace(cell, low_hz=cell.center_hz, step_hz=0.0)
-        else:
-            window_s = max(budget / len(cells) / band.rate_hz, COUPLING * cell.step_hz / cell.rbw_hz**2)
-        if cell.detector == "peak":
-            _, middle_s = piece.carrier.strongest(cell.start_s, end_s)
-        window_s = min(window_s, cell.dwell_s)
-        start_s = min(max(middle_s - window_s / 2, cell.start_s), end_s - window_s)
-        power_mw[piece.first] = filtered_mw(rf, replace(cell, start_s=start_s, dwell_s=window_s), band)[0]
-    return power_mw
+def _glimpse(piece: _Piece, samples: float) -> _Piece:
+    """A short part of one point's dwell: the middle, or for the peak detector the strongest moment."""
+    cell = piece.sweep
+    middle_s, end_s = cell.start_s + cell.dwell_s / 2, cell.start_s + cell.dwell_s
+    if cell.detector == "sample":
+        window_s = 1 / (LOOKS_PER_RBW * cell.rbw_hz)
+        cell = replace(cell, low_hz=cell.center_hz, step_hz=0.0)
+    else:
+        window_s = max(samples / piece.own_band.rate_hz, COUPLING * cell.step_hz / cell.rbw_hz**2)
+    if cell.detector == "peak":
+        _, middle_s = piece.carrier.strongest(cell.start_s, end_s)
+    window_s = min(window_s, cell.dwell_s)
+    start_s = min(max(middle_s - window_s / 2, cell.start_s), end_s - window_s)
+    return piece._replace(sweep=replace(cell, start_s=start_s, dwell_s=window_s))
