@@ -177,6 +177,13 @@ def test_audio_lists_valid_frames_of_any_length(rate_hz, gain, offset):
     assert results[1].values["ais.mmsi"] == "002320001"
 
 
+@pytest.mark.parametrize("tone", [0, 1])
+def test_noise_or_a_tone_like_the_training_holds_no_packet(tone):
+    audio = tone * np.sin(np.pi / 10 * np.arange(48_000)) + np.random.default_rng(0).normal(0, 0.1, 48_000)
+    with pytest.raises(UnusableCaptureError, match="no AIS packet"):
+        ais.analyze_audio(audio, 48_000)
+
+
 def test_sequence_detection_reads_audio_below_the_discriminators_threshold():
     assert len(ais.analyze_audio(formulas.audio([BITS] * 20, snr_db=0), 48_000)) >= 18
 

@@ -42,10 +42,10 @@ def damaged(samples, rng):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("form", FORMS)
-def test_damaged_captures(form, trials=60):
+def test_damaged_captures(form):
     make, analyze = FORMS[form]
     samples, outcomes = make(), set()
-    for seed in range(trials):
+    for seed in range(60):
         try:
             results = analyze(damaged(samples, np.random.default_rng(seed)))
         except UnusableCaptureError:

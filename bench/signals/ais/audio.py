@@ -1,5 +1,6 @@
 """Packets in a discriminator's audio: found by their preamble, read by slicers and then by sequence detection."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -30,6 +31,8 @@ SKIPPED_BITS = 4
 """Of the training sequence: a transmitter and a receiver are still settling."""
 PREAMBLE_BITS = TRAINING_BITS + len(FLAG)
 PREAMBLE_MATCH = 0.75
+FLAG_ONES = slice(-7, -2)
+FLAG_MATCH = 0.5
 ECHO_BITS = 16
 ECHO_MARGIN = 0.05
 BLOCK = 1 << 13
@@ -38,7 +41,7 @@ SLICERS = ((0.0, 0.0), (-0.15, 0.15), (0.15, 0.15))
 DETECTOR_SCALES = (1.0, 0.85, 1.15)
 """Trials on the deviation that the preamble showed."""
 DETECTED_BITS = 2 * SLOT_BITS
-DETECTED_ROWS = 300
+BATCH = 300
 
 
 class Preambles(NamedTuple):
@@ -50,6 +53,9 @@ class Preambles(NamedTuple):
 
     def only(self, wanted: Array | slice) -> "Preambles":
         return Preambles(*(column[wanted] for column in self))
+
+    def batches(self) -> Iterator["Preambles"]:
+        return (self.only(slice(first, first + BATCH)) for first in range(0, len(self.start), BATCH))
 
 
 def analyze_audio(samples: Samples, rate_hz: float) -> list[Findings]:
@@ -77,14 +83,14 @@ def _frames(bank: FilterBank, raw: Array, rate_hz: float) -> list[tuple[float, F
     left = _find_preambles(audio)
     frames: list[tuple[float, Frame]] = []
     for delay_bits, neighbours in SLICERS:
-        frames += _checked(left, _sliced(audio, left, delay_bits, neighbours))
+        for batch in left.batches():
+            frames += _checked(batch, _sliced(audio, batch, delay_bits, neighbours))
         left = _outside(left, frames)
     if len(left.start):
         summed = np.cumsum(raw, dtype=np.float64)
         trials = left.only(np.repeat(np.arange(len(left.start)), len(DETECTOR_SCALES)))
         trials = trials._replace(scale=trials.scale * np.resize(DETECTOR_SCALES, len(trials.scale)))
-        for first in range(0, len(trials.start), DETECTED_ROWS):
-            batch = trials.only(slice(first, first + DETECTED_ROWS))
+        for batch in trials.batches():
             frames += _checked(batch, _detected(summed, rate_hz / bank.rate_hz, batch))
     return frames
 
@@ -136,7 +142,11 @@ def _preambles_in(audio: Array, first: int) -> Array:
     fraction = (after - before) / (2 * (at - before) + 2 * (at - after))
     scale = sums[kind, place] / norms[kind]
     offset = sums[2, place] - scale * templates.mean(axis=1)[kind]
-    return np.array([at, first + place + fraction - (SKIPPED_BITS + 0.5) * PER_BIT, offset, scale])
+    found = np.array([at, first + place + fraction - (SKIPPED_BITS + 0.5) * PER_BIT, offset, scale])
+
+    # A steady 2400 Hz tone matches the training sequence alone well enough, so the flag must show by itself.
+    flag = (shifted[FLAG_ONES][:, place].mean(axis=0) - offset) / scale / templates[kind, FLAG_ONES].mean(axis=1)
+    return found[:, flag > FLAG_MATCH]
 
 
 def _sliced(audio: Array, preambles: Preambles, delay_bits: float, neighbours: float) -> Array:

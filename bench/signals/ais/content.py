@@ -23,7 +23,8 @@ def findings(frame: Frame, time_s: float, channel: str | None) -> Findings:
     payload, fill = _armoured(frame.data)
     sentences = _sentences(payload, fill, channel)
     header = int.from_bytes(frame.data[:5])
-    fields = {"nmea": sentences, "payload": payload, "channel": channel} | _decoded(sentences, len(frame.data))
+    fields: dict[str, Any] = {"nmea": sentences, "payload": payload, "channel": channel}
+    fields |= _decoded(sentences, len(frame.data))
     fields |= {"type": header >> 34, "mmsi": header >> 2 & (1 << 30) - 1}
     found = Findings(messages=[Message("ais", time_s, frame.fcs_valid, fields)])
     found.values = {

@@ -50,7 +50,8 @@ def measure(found: Findings, iq: Array, rate_hz: float, start_s: float, packet: 
     found.curves["power"] = thinned(start_s + np.arange(0, len(iq), 2) / rate_hz, 10 * np.log10(power[::2] + 1e-12))
     _add_extremes(found, envelope, training, end)
     _add_ramps(found, envelope, start_s, training, end)
-    if not packet.frame.closed and found.values.pop("ais.ramp_down_s", None):
+    if not packet.frame.closed:
+        found.values.pop("ais.ramp_down_s", None)
         found.unmeasured["ais.ramp_down_s"] = "the packet has no end flag to time it from"
     return envelope.noise
 

@@ -120,7 +120,7 @@ def _fixes(reports: list[Message]) -> list[Fix]:
 
 
 def _observed_until_s(reports: list[Message], until_s: float) -> float:
-    """The start of the last burst, since a later fix need not have been sent yet; `until_s` if the beacon fell silent."""
+    """The start of the last burst, as a later fix need not have been sent yet; `until_s` if the beacon fell silent."""
     if until_s - reports[-1].time_s > SILENCE_S:
         return until_s
     return next(report.time_s for report in reports if report.time_s > reports[-1].time_s - BURST_S)

@@ -38,7 +38,7 @@ class Tone(NamedTuple):
 
 
 class WindowFit(NamedTuple):
-    """For each window that holds a clean tone: how far it is from the trial frequency, its amplitude, phase and offset."""
+    """For each window with a clean tone: its distance from the trial frequency, its amplitude, phase and offset."""
 
     kept: Array
     steps_hz: Array
