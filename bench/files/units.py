@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from limits.reading.numbers import MAX_VALUE_CHARACTERS, plain
+
 HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 SECONDS = {"ps": 1e-12, "ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
 VOLTS = {"uV": 1e-6, "mV": 1e-3, "V": 1.0}
@@ -35,9 +37,14 @@ class Label(NamedTuple):
     remark: str = ""
 
     @property
+    def names_axis(self) -> bool:
+        """Whether the name alone says that this heads frequencies or times."""
+        return bool(_AXIS_NAME.fullmatch(self.name))
+
+    @property
     def is_axis(self) -> bool:
         """Whether this heads frequencies or times."""
-        return bool(_AXIS_NAME.fullmatch(self.name)) or is_axis_unit(self.unit)
+        return self.names_axis or is_axis_unit(self.unit)
 
 
 def unit_named(text: str) -> str | None:
@@ -60,7 +67,7 @@ def factor(given: str | None, wanted: str | None) -> float | None:
 
 def label(heading: str) -> Label:
     """Split `Frequency (MHz)`, `f/MHz`, `loss_db`, `C1 in V` or `CH1V` into a name and a unit."""
-    heading = heading[:200].lstrip("#!% ").rstrip(": ")
+    heading = plain(heading[:MAX_VALUE_CHARACTERS]).lstrip("#!% ").rstrip(":- ")
     if unit := unit_named(heading):
         return Label(heading) if heading.upper() == "A" else Label("", unit)
     if channel := re.fullmatch(r"(CH\d)(m?V)", heading, re.I):

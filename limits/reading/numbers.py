@@ -10,6 +10,8 @@ NUMBER = r"[+-]?(?:\d+(?:[.,]\d+|[ _']\d{3}(?!\d))*\.?|[.,]\d+)(?:[eE][+-]?\d{1,
 """Matches whatever may be one number; `parse_number` decides whether it is."""
 
 _PLAIN_SIGNS = str.maketrans("−–‐‑’′″”º˚\u00a0\u2009\u202f\t", "----''\"\"°°    ")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+"""The forms of ASCII that East Asian keyboards type."""
 _THOUSANDS = r"[1-9]\d{0,2}(?:MARK\d{3})+"
 
 
@@ -17,7 +19,7 @@ def plain(text: str) -> str:
     """One value with typographic signs and spaces made plain."""
     if len(text) > MAX_VALUE_CHARACTERS:
         raise ValueError(f"{shown(text)} is too long for one value")
-    return " ".join(text.translate(_PLAIN_SIGNS).split())
+    return " ".join(text.translate(_FULL_WIDTH).translate(_PLAIN_SIGNS).split())
 
 
 def parse_number(text: str) -> Decimal:

@@ -30,6 +30,7 @@ _PROBE_BYTES = 4096
 _SPACES = "\u00a0\u2007\u2009\u202f"
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
+_STRAY_BYTES = range(0xDC80, 0xDD00)
 _LOST_SECTOR = "\0" * 512
 
 
@@ -102,6 +103,11 @@ def _decoded(data: bytes, source: str) -> str:
                 f"{source}: is {encoding.upper()} text, but is damaged or cut short at byte {error.start}; "
                 "save it again as UTF-8"
             ) from None
+    # UTF-8 stays UTF-8 when an editor has added a few bytes of its own code page.
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = sum(map(text.count, map(chr, _STRAY_BYTES)))
+    if len(data) - len(text) > strays:
+        return text.translate({code: bytes([code & 0xFF]).decode("cp1252", "replace") for code in _STRAY_BYTES})
     # Numbers, ° and µ are the same in the European Windows code pages, so the choice can only misspell a name.
     return data.decode("cp1252", errors="replace")
 

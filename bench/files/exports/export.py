@@ -82,9 +82,9 @@ class Export:
         if chosen.unit in _DBV_OF_VOLTAGE_LEVEL:
             return chosen.y + _DBV_OF_VOLTAGE_LEVEL[chosen.unit] + dbm_of_one_volt
         if chosen.unit in WATTS and chosen.y.min() >= 0:
-            return 10 * np.log10(np.maximum(chosen.y * WATTS[chosen.unit], _SMALLEST)) + 30
+            return 10 * _log10(chosen.y * WATTS[chosen.unit]) + 30
         if chosen.unit in VOLTS and chosen.y.min() >= 0:
-            return 20 * np.log10(np.maximum(chosen.y * VOLTS[chosen.unit], _SMALLEST)) + dbm_of_one_volt
+            return 20 * _log10(chosen.y * VOLTS[chosen.unit]) + dbm_of_one_volt
         cause = f"is in {chosen.unit} and is no power level" if chosen.unit else "has no unit"
         raise InputError(f"{self.source}: the trace {shown(chosen.name)} {cause}; export it in dBm, with the unit")
 
@@ -122,6 +122,10 @@ class Export:
             "y_max": float(trace.y.max()),
             "x_at_y_max": float(self.x[trace.y.argmax()]),
         } | ({} if trace.unit == self.y_unit else {"y_unit": trace.unit})
+
+
+def _log10(values: Values) -> Values:
+    return np.asarray(np.log10(np.maximum(values, _SMALLEST)))
 
 
 def _squeezed(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from bench.files.tables.dialect import detect_dialect
 from bench.files.tables.headings import column_labels, is_counter, trace_titles, unheaded_columns
 from bench.files.tables.lines import Lines, refuse_cut_number
 from bench.files.tables.settings import Settings
-from bench.files.units import HERTZ, Label, is_axis_unit
+from bench.files.units import HERTZ, SECONDS, VOLTS, Label, is_axis_unit
 from limits.errors import InputError
 from limits.reading.text import read_text
 
@@ -75,8 +76,8 @@ def _part(block: Block, settings: Settings, source: str) -> Export:
             f"{source}: line {block.line_numbers[0]}: has more numbers than headings; "
             "write decimal points, put semicolons between cells, or head every column"
         )
-    block = _without_gaps(block, source)
     labels = column_labels(block, typed=not settings)
+    block = _without_gaps(block, source, trim=labels[0].unit in SECONDS or stated_interval_s(settings) is not None)
     axis = _axis_column(block, labels, settings)
     if axis is None or _counts_rows(block, labels[axis], axis, settings):
         counts = np.arange(len(block.values), dtype=np.float64) if axis is None else block.values[:, axis]
@@ -99,10 +100,10 @@ def _part(block: Block, settings: Settings, source: str) -> Export:
     )
 
 
-def _without_gaps(block: Block, source: str) -> Block:
+def _without_gaps(block: Block, source: str, *, trim: bool) -> Block:
     """Oscilloscopes leave cells empty at the ends of a record. A gap anywhere else is refused."""
-    whole = np.isfinite(block.values).all(axis=1)
-    kept = slice(whole.argmax(), len(whole) - whole[::-1].argmax())
+    whole = np.isfinite(block.values.max(axis=1))
+    kept = slice(whole.argmax(), len(whole) - whole[::-1].argmax()) if trim else slice(None)
     if not whole[kept].all():
         line = block.line_numbers[kept][whole[kept].argmin()]
         raise InputError(f"{source}: line {line}: a cell is empty; fill it in, or take the row out")
@@ -115,7 +116,7 @@ def _axis_column(block: Block, labels: list[Label], settings: Settings) -> int |
         return None
     if headed := [index for index, heading in enumerate(labels) if heading.is_axis]:
         return headed[0]
-    rises = (np.diff(block.values[:, :2], axis=0) >= 0).all(axis=0)
+    rises = [(np.diff(column) >= 0).all() for column in block.values.T[:2]]
     if settings and not rises[0] and rises[1] and block.values[0, 1] == settings.number("start"):
         return 1
     has_level_unit = labels[0].unit is not None or re.fullmatch(r"(ch|c)\d", labels[0].name, re.I)
@@ -148,24 +149,30 @@ def _traces(block: Block, labels: list[Label], axis: int | None, settings: Setti
         for index, heading in enumerate(labels)
         if index != axis and not is_counter(heading) and not _repeats_axis(block, labels, index, axis, source)
     ]
-    titles = trace_titles(block.header)
-    stated = settings.words("names")
+    named = _completed([labels[index] for index in columns], trace_titles(block.header), settings)
     traces = []
-    for order, index in enumerate(columns):
-        heading, y = labels[index], block.values[:, index].copy()
-        unit = heading.unit or settings.unit("y_unit", order)
-        name = heading.name if unit or not heading.remark else f"{heading.name} ({heading.remark})"
-        if len(titles) == len(columns) or (len(titles) == 1 and not name):
-            name = titles[order % len(titles)]
-        elif len(stated) >= len(columns) and name.lower() in ("", "value"):
-            name = stated[order]
-        if np.ptp(y) == 0 and (y[0] < _NO_DATA_BELOW_DB or y[0] > _OVERRANGE):
+    for index, heading in zip(columns, named, strict=True):
+        y = block.values[:, index].copy()
+        if y.min() == y.max() and (y[0] > _OVERRANGE or (y[0] < _NO_DATA_BELOW_DB and heading.unit not in VOLTS)):
             continue
         if np.abs(y).max() > _OVERRANGE:
             line = block.line_numbers[np.abs(y).argmax()]
             raise InputError(f"{source}: line {line}: the instrument was out of range here; measure it again")
-        traces.append(Trace(name or f"Trace{order + 1}", y, unit))
+        traces.append(Trace(heading.name, y, heading.unit))
     return traces
+
+
+def _completed(headings: list[Label], titles: list[Label], settings: Settings) -> Iterator[Label]:
+    """Each trace's name and unit, from its title, its heading or the settings."""
+    stated = settings.words("names")
+    for order, heading in enumerate(headings):
+        has_title = len(titles) == len(headings) or (len(titles) == 1 and not heading.name)
+        title = titles[order % len(titles)] if has_title else Label("")
+        unit = heading.unit or title.unit or settings.unit("y_unit", order)
+        name = heading.name if unit or not heading.remark else f"{heading.name} ({heading.remark})"
+        if len(stated) >= len(headings) and name.lower() in ("", "value"):
+            name = stated[order]
+        yield Label(title.name or name or f"Trace{order + 1}", unit)
 
 
 def _repeats_axis(block: Block, labels: list[Label], index: int, axis: int | None, source: str) -> bool:

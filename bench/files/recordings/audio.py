@@ -63,8 +63,8 @@ def open_audio(options: Options) -> Recording:
     frames = _SoundFrames(path, info.frames, rail, _LOSSY_RUN_IN_FRAMES if info.format in ("MP3", "OGG") else 0)
     rate_hz, center_hz = options.rate(float(info.samplerate)), options.center(_stated_center_hz(chunks))
     samples = _signal(frames, info.channels, options)
-    kind = "iq" if samples.layout == "complex" else "audio"
-    return Recording(samples, options.kind(kind), rate_hz, center_hz, clipped=samples.checked_for_clipping())
+    kind = options.kind("iq" if samples.layout == "complex" else "audio")
+    return Recording(samples, kind, rate_hz, center_hz, clipped=samples.checked_for_clipping())
 
 
 def _signal(frames: _SoundFrames, channels: int, options: Options) -> FileSamples:

@@ -115,7 +115,7 @@ class FileSamples:
             samples = own[:, 0] * np.exp(1j * own[:, 1])
         else:
             samples = (own.view(np.complex64) if self.layout == "complex" else own)[:, 0]
-        return samples if self.scale == 1 else samples * np.float32(self.scale)
+        return np.asarray(samples if self.scale == 1 else samples * np.float32(self.scale))
 
     def checked_for_clipping(self) -> bool:
         """Read every sample once, refusing any that is not finite, and say whether the converter clipped."""
@@ -130,7 +130,7 @@ class FileSamples:
                     "check the type of the samples, or record them again"
                 )
             if rail is not None and not clipped and largest >= np.float32(rail):
-                clipped = is_clipped((sizes >= np.float32(rail)).any(axis=1))
+                clipped = is_clipped(sizes.max(axis=1) >= np.float32(rail))
         return clipped
 
     def _own(self, frames: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -12,17 +12,21 @@ from numpy.typing import NDArray
 from bench.files.tables.dialect import Dialect, quantity
 from bench.files.tables.lines import Lines
 from bench.files.units import factor, label, unit_named
+from limits.errors import InputError
 from limits.reading.text import shown
 
 MAX_HEADER_LINES = 2000
+MAX_HEADER_CELLS = 50_000
 MAX_BLOCKS = 256
 MAX_COLUMNS = 64
 
 Row = list[str]
 
 _ROWS_THAT_SET_THE_COLUMNS = 25
-_PIECE_CHARACTERS = 1 << 18
-_COMMENT_MARKS = ("#", "!", "%", "//")
+_PIECE_CHARACTERS = 1 << 16
+_COMMENT = re.compile(r"\s*(?:[!%]|//|#(?![A-Z/0]+[!?,;\t]))")
+"""A spreadsheet's #N/A or #DIV/0! is no comment."""
+_MEANT_AS_NUMBER = re.compile(r"\d|^#|^[+-]?(?:nan|inf|n/?a)\b", re.I)
 
 
 @dataclass
@@ -43,6 +47,7 @@ def read_blocks(lines: Lines, dialect: Dialect) -> tuple[list[Block], list[Row]]
     """Every block, and the rows of words after the last."""
     blocks: list[Block] = []
     header: list[Row] = []
+    header_cells = 0
     while (line := lines.peek()) is not None:
         cells, _ = dialect.parted(line)
         if _opens_block(cells, header):
@@ -50,6 +55,9 @@ def read_blocks(lines: Lines, dialect: Dialect) -> tuple[list[Block], list[Row]]
             header = []
         else:
             header.append(dialect.cells(next(lines)))
+            header_cells += len(cells)
+        if header_cells > MAX_HEADER_CELLS:
+            raise lines.refusal(f"has over {MAX_HEADER_CELLS} cells outside its tables; export one trace")
         if len(header) > MAX_HEADER_LINES or len(blocks) > MAX_BLOCKS:
             raise lines.refusal(
                 f"has over {MAX_HEADER_LINES} lines of words on end, or over {MAX_BLOCKS} tables; export one trace"
@@ -57,18 +65,19 @@ def read_blocks(lines: Lines, dialect: Dialect) -> tuple[list[Block], list[Row]]
     return blocks, header
 
 
-def _axis_place(header: list[Row]) -> int:
-    """Where the row above names the axis. Cells to the left of it may hold words, such as a band's name."""
-    headings = header[-1] if header and not any(map(quantity, header[-1])) else []
-    return next((place for place, cell in enumerate(headings) if label(cell).name and label(cell).is_axis), 0)
+def _axis_place(headings: Row) -> int | None:
+    """Where a row of words names the axis. In a table under it, other cells may hold words, such as a band's name."""
+    labels = [] if any(map(quantity, headings)) else [label(cell) for cell in headings]
+    return next((place for place, heading in enumerate(labels) if heading.names_axis), None)
 
 
 def _opens_block(cells: Row, header: list[Row]) -> bool:
-    filled = [cell for cell in cells if cell]
-    if filled and quantity(filled[0]):
-        return len(filled) == 1 or sum(map(bool, map(quantity, filled))) > 1
-    place = _axis_place(header)
-    return 0 < place < len(cells) - 1 and bool(quantity(cells[place]) and quantity(cells[place + 1]))
+    numbers = [place for place, cell in enumerate(cells) if quantity(cell)]
+    if not numbers:
+        return False
+    if not any(cells[: numbers[0]]):
+        return len(numbers) > 1 or not any(cells[numbers[0] + 1 :])
+    return len(numbers) > 1 and bool(header) and _axis_place(header[-1]) in numbers
 
 
 class _BlockReader:
@@ -76,7 +85,7 @@ class _BlockReader:
         self._lines = lines
         self._dialect = dialect
         self._header = header
-        self._headings = header[-1] if header else []
+        self._headings = next((row for row in reversed(header) if re.search(r"\w", "".join(row))), [])
         rows = (dialect.parted(line)[0] for line in islice(lines.ahead(), _ROWS_THAT_SET_THE_COLUMNS))
         first_rows = list(takewhile(lambda row: _opens_block(row, header), rows))
         counts = Counter(place for row in first_rows for place, cell in enumerate(row) if quantity(cell))
@@ -91,7 +100,7 @@ class _BlockReader:
     def read(self) -> Block:
         if len(self._columns) > MAX_COLUMNS:
             raise self._lines.refusal(f"the table below has over {MAX_COLUMNS} columns; export fewer traces")
-        self._refuse_damaged(self._headings)
+        self._refuse_damaged_first_row()
         more = self._read_slowly(_ROWS_THAT_SET_THE_COLUMNS * 4)
         while more:
             piece = self._lines.piece(_PIECE_CHARACTERS)
@@ -131,7 +140,7 @@ class _BlockReader:
             line = self._lines.peek()
             cells, sides = self._dialect.parted(line or "")
             if line is None or not (self._is_row(cells) or self._is_aside(line, cells)):
-                self._refuse_damaged(cells, lines_ahead=True)
+                self._refuse_damaged_last_row(cells)
                 more = False
                 break
             self._last_line = next(self._lines)
@@ -145,25 +154,38 @@ class _BlockReader:
 
     def _is_row(self, cells: Row) -> bool:
         first = "".join(cells[self._columns[0] :][:1])
-        return bool(quantity(first)) or (not first and _opens_block(cells, []))
+        return bool(quantity(first)) or (not first and any(map(quantity, self._own(cells))))
 
     def _is_aside(self, line: str, cells: Row) -> bool:
         """A comment, the headings again on a new page, or a side header that outlasts the numbers."""
-        return line.lstrip().startswith(_COMMENT_MARKS) or cells == self._headings or not any(cells)
+        return bool(_COMMENT.match(line)) or cells == self._headings or not any(cells)
 
-    def _refuse_damaged(self, cells: Row, *, lines_ahead: bool = False) -> None:
-        """A mistyped or broken row at either end of a block must not pass for a title or a footnote."""
-        first, *others = (cells[place] if place < len(cells) else "" for place in self._columns)
-        broken = re.fullmatch(r"[+-]?[\d.,]*(?:[eE][+-]?)?", first) and first and not quantity(first)
-        mistyped = re.match(r"[+-]?\.?\d", first) and not quantity(first) and others and all(map(quantity, others))
-        if mistyped or (broken and lines_ahead):
-            if lines_ahead:
-                next(self._lines)
-            raise self._lines.refusal(f"{shown(first)} is not a number; mend the row, or export the file again")
+    def _refuse_damaged_first_row(self) -> None:
+        """A mistyped first row must not pass for the headings."""
+        cells = self._own(self._headings)
+        under_headings = len(self._header) > 1 and _axis_place(self._header[-2]) in self._columns
+        is_headings = label(cells[0]).is_axis or not any(map(quantity, cells))
+        if not is_headings and (under_headings or (re.match(r"[+-]?\.?\d", cells[0]) and all(cells))):
+            raise self._not_a_number(next((cell for cell in cells if not quantity(cell)), cells[0]))
+
+    def _refuse_damaged_last_row(self, row: Row) -> None:
+        """A mistyped or broken last row must not pass for a footnote."""
+        first, *others = self._own(row)
+        broken = re.fullmatch(r"[+-]|[+-]?[\d.,]+[eE][+-]?", first)
+        if broken or (_MEANT_AS_NUMBER.search(first) and others and all(map(quantity, others))):
+            next(self._lines)
+            raise self._not_a_number(first)
+
+    def _own(self, row: Row) -> Row:
+        return [row[place] if place < len(row) else "" for place in self._columns]
+
+    def _not_a_number(self, cell: str) -> InputError:
+        return self._lines.refusal(f"{shown(cell)} is not a number; mend the row, or measure and export it again")
 
     def _numbers(self, cells: Row) -> list[float]:
         has_line_end = self._lines.position <= len(self._lines.text)
-        if len(cells) <= self._columns[-1] or not (has_line_end or cells[self._columns[-1]]):
+        stops_at_delimiter = [bool(cell) for cell in self._own(cells)[-2:]] == [True, False]
+        if len(cells) <= self._columns[-1] or (stops_at_delimiter and not has_line_end):
             raise self._lines.refusal("the row is cut short; mend it, or copy or export the file again")
         for place, cell in enumerate(cells):
             if cell and place not in self._columns and quantity(cell) and not "".join(self._headings[place:][:1]):
@@ -177,7 +199,7 @@ class _BlockReader:
         if not cell:
             return math.nan
         if not (found := quantity(cell)):
-            raise self._lines.refusal(f"{shown(cell)} is not a number; mend the row, or measure it again within range")
+            raise self._not_a_number(cell)
         unit = found.unit or (unit_named(following) if following else None)
         try:
             return self._dialect.number(found.digits) * self._scale(unit, index)

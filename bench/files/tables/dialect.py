@@ -29,8 +29,9 @@ class Quantity(NamedTuple):
 
 def quantity(cell: str) -> Quantity | None:
     """The number in a cell; None for an empty cell or words."""
-    match = _QUANTITY.fullmatch(plain(cell)) if len(cell) <= _LONGEST_NUMBER else None
-    if not match:
+    if not 0 < len(cell) <= _LONGEST_NUMBER:
+        return None
+    if not (match := _QUANTITY.fullmatch(cell if cell.isascii() and " " not in cell else plain(cell))):
         return None
     unit = unit_named(match[2]) if match[2] else None
     return Quantity(match[1], unit) if unit or not match[2] else None
@@ -88,8 +89,15 @@ def detect_dialect(lines: list[str]) -> Dialect:
     else:
         mark = next(mark for mark in _DELIMITERS if 2 * len(tables[mark]) > most)
     dialect = Dialect(mark, side_header=_has_side_header(rows[mark]))
-    numbers = [found.digits for row in tables[mark] for cell in row if (found := quantity(cell))]
-    return replace(dialect, decimal_marks="".join({_decimal_mark(digits) for digits in numbers}))
+    return replace(dialect, decimal_marks=_decimal_marks(tables[mark], mark))
+
+
+def _decimal_marks(table: list[list[str]], delimiter: str) -> str:
+    """Where no one number proves a mark, a comma in the last number of every row does: levels are not thousands."""
+    rows = [numbers for row in table if (numbers := [found.digits for cell in row if (found := quantity(cell))])]
+    proven = "".join({_decimal_mark(digits) for row in rows for digits in row})
+    body = rows[len(rows) // 2 :]
+    return proven or ("," if delimiter != "," and body and all("," in row[-1] for row in body) else "")
 
 
 def _is_numeric(row: list[str]) -> bool:

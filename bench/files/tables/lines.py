@@ -72,7 +72,7 @@ def refuse_cut_number(text: str, source: str) -> None:
     """Refuse a file that stops, with no line end, inside a number that the rows above all write more fully."""
     *above, last = text[-_ROWS_THAT_SET_A_FORMAT * 400 :].split("\n")
     lengths = [_tail_length(line) for line in above if line.strip()][1:][-_ROWS_THAT_SET_A_FORMAT:]
-    if len(lengths) < _ROWS_THAT_SET_A_FORMAT or not re.match(r"[\s,;]*[+-]?\d", last):
+    if len(lengths) < _ROWS_THAT_SET_A_FORMAT or not re.match(r"[\s,;]*[+-]?\d", last) or last[-1] in " \t,;":
         return
     expected = lengths[0] if len(set(lengths)) == 1 else min(lengths) / 2
     if _tail_length(last) < expected:

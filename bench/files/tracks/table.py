@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from bench.files.tables.blocks import MAX_HEADER_LINES, Row
-from bench.files.tables.dialect import Dialect, detect_dialect, quantity
+from bench.files.tables.blocks import MAX_COLUMNS, Row
+from bench.files.tables.dialect import Dialect, Quantity, detect_dialect, quantity
 from bench.files.tables.lines import Lines, refuse_cut_number
 from bench.files.tracks.track import Fix, past_midnight
 from bench.files.tracks.values import coordinate_deg, posix_time_s, time_of_day_s
-from bench.files.units import SECONDS, label
+from bench.files.units import SECONDS, Label, label
 from limits.errors import InputError
 from limits.reading.text import shown
 
@@ -21,6 +21,7 @@ _HEADINGS = {
     "time": r"t?|(utc|gps)?(date)?time(stamp)?(utc)?|utc|epoch",
     "date": r"(utc)?date(utc)?",
 }
+_MAX_TITLE_LINES = 100
 _POSIX_TIMES_S = (1e9, 1e10)
 """A count of seconds in this range is a date, from 2001 on, and not a time elapsed."""
 
@@ -66,10 +67,12 @@ def table_fixes(text: str, source: str) -> Iterator[Fix]:
 
 
 def _find_headings(lines: Lines) -> tuple[str, _Columns]:
-    for line in islice(lines, MAX_HEADER_LINES):
+    for line in islice(lines, _MAX_TITLE_LINES):
+        if "lat" not in line.lower():
+            continue
         for delimiter in ";\t,| ":
             cells = Dialect(delimiter).cells(line)
-            found = {column: _places(cells, pattern) for column, pattern in _HEADINGS.items()}
+            found = {column: _places(cells[:MAX_COLUMNS], pattern) for column, pattern in _HEADINGS.items()}
             if not (found["latitude"] and found["longitude"] and (found["elapsed"] or found["time"] or found["date"])):
                 continue
             if len(found["latitude"]) + len(found["longitude"]) > 2:
@@ -91,15 +94,7 @@ def _time(cells: Row, columns: _Columns, dialect: Dialect, previous_s: float | N
     column = next(column for column in ("elapsed", "time", "date") if column in columns.places)
     text = columns.cell(cells, column)
     if found := quantity(text):
-        heading = label(columns.headings[columns.places[column]])
-        unit = found.unit or heading.unit or ("s" if heading.remark.lower() in ("", "utc") else heading.remark)
-        if unit not in SECONDS or (re.fullmatch(r"\d{6}([.,]\d+)?", text) and previous_s is None and not heading.unit):
-            raise ValueError(
-                f"the unit of the time {shown(text)} is unclear; head the column Time (s), or write h:mm:ss"
-            )
-        seconds = dialect.number(found.digits) * SECONDS[unit]
-        if seconds >= _POSIX_TIMES_S[1]:
-            raise ValueError(f"the time {shown(text)} is too large for seconds; add its unit to the heading")
+        seconds = _counted_s(found, label(columns.headings[columns.places[column]]), dialect, previous_s is None)
         return seconds, seconds if seconds >= _POSIX_TIMES_S[0] else None
     if column == "time" and "date" in columns.places:
         text = f"{columns.cell(cells, 'date')} {text}"
@@ -107,3 +102,17 @@ def _time(cells: Row, columns: _Columns, dialect: Dialect, previous_s: float | N
         return of_day_s if column == "elapsed" else past_midnight(of_day_s, previous_s), None
     utc_s = posix_time_s(text)
     return utc_s, utc_s
+
+
+def _counted_s(count: Quantity, heading: Label, dialect: Dialect, is_first: bool) -> float:
+    """A bare count is seconds, unless it starts where hhmmss or a spreadsheet's count of days might."""
+    unit = count.unit or heading.unit
+    in_doubt = is_first and re.fullmatch(r"\d{5,8}([.,]\d+)?", count.digits)
+    if unit is None and not in_doubt and heading.remark.lower() in ("", "utc"):
+        unit = "s"
+    if unit not in SECONDS or (seconds := dialect.number(count.digits) * SECONDS[unit]) >= _POSIX_TIMES_S[1]:
+        raise ValueError(
+            f"the unit of the time {shown(count.digits)} is unclear; "
+            "put it in the heading, as in Time (s), or write times as 2026-12-20 14:30:00"
+        )
+    return seconds
