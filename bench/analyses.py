@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from bench.signals import ais, dsc, first_generation, homing, levels, light, second_generation
+from bench.signals import ais, dsc, first_generation, homing, levels, light, narrowband, second_generation
 from bench.signals.findings import Curve, Estimate, Findings, UnusableCaptureError
 from reports.captures import Capture
 
@@ -28,6 +28,7 @@ _METHODS: dict[str, Callable[..., Findings]] = {
     "homing-iq": lambda c, **given: homing.analyze_iq(c.samples, c.rate_hz, c.center_hz, **given),
     "homing-envelope": lambda c, **given: homing.analyze_envelope(c.values(), c.rate_hz, step_v=c.step, **given),
     "homing-snippets": _snippets,
+    "homing-keying": lambda c, **given: narrowband.keying(c.samples, c.rate_hz, **given),
     "first-generation": lambda c, **given: first_generation.analyze_burst(c.samples, c.rate_hz, c.center_hz, **given),
     "second-generation": lambda c, **given: second_generation.analyze_burst(c.samples, c.rate_hz, c.center_hz, **given),
     "dsc": lambda c: _only(dsc.analyze_iq(c.samples, c.rate_hz, c.center_hz), "DSC call"),

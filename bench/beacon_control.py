@@ -105,9 +105,10 @@ class BeaconControl:
         self._ask("self-test", None, "Press Enter, then start the beacon's self-test within 30 s.")
 
     def set_voltage(self, voltage_v: float) -> None:
-        self.posture.voltage_v = voltage_v
-        self.protect()
-        self._commit()
+        if voltage_v != self.posture.voltage_v:
+            self.posture.voltage_v = voltage_v
+            self.protect()
+            self._commit()
 
     def power_from(self, power: Power) -> None:
         if power != self.posture.power:
@@ -117,17 +118,19 @@ class BeaconControl:
             self.posture.power = power
             self._commit()
 
-    def prefer_supply(self) -> bool:
-        """Go over to the supply if the bench has one and someone can rewire it; says whether the beacon is on it."""
-        if self._channels.beacon is not None and self._operator.present:
-            self.power_from("supply")
-        return self.on_supply
+    def remove_power(self, meanwhile: Callable[[], None]) -> None:
+        """Leave the beacon with no power at all for a time. On the supply, switching it off does that."""
+        usual = self.posture.power
+        self.deactivate()
+        self.power_from("supply" if self.on_supply else "none")
+        meanwhile()
+        self.power_from(usual)
 
     def fit_fresh_battery(self) -> None:
         self.power_from("battery")
         if not self.posture.battery_fresh:
             self._ask("fresh-battery", None, "Fit a fresh battery.")
-            self.posture.battery_fresh = True
+            self.posture.battery_fresh, self.posture.battery_spent = True, False
 
     def connect(self, route: Route) -> None:
         if route == "radiated" and self._setup.radiated is None:

@@ -6,7 +6,7 @@ Stepping works on every controller, and leaves a chamber that has lost its compu
 import math
 
 from bench.clock import Clock
-from bench.errors import BenchError, NotTestedError
+from bench.errors import BenchError
 from bench.logbook import Logbook
 from bench.posture import Posture
 from bench.station import Station
@@ -68,8 +68,6 @@ class Climate:
 
     def start_ramp(self, target_c: float, rate_c_per_s: float, *, watched: bool = False) -> None:
         """Head for a temperature; `tend` steps the set point."""
-        if watched and self.manual:
-            raise NotTestedError("a controlled gradient needs a chamber with remote control.")
         posture = self.posture
         posture.target_c, posture.rate_c_per_s, posture.watched = target_c, rate_c_per_s, watched
         posture.at_ambient = False

@@ -14,6 +14,8 @@ from limits.reading.fields import parse_quantity
 
 T = TypeVar("T")
 
+SCRIPTED = "Scripted operator (simulated)"
+
 
 class Operator(Hands, Protocol):
     @property

@@ -13,6 +13,7 @@ class BeaconPosture(BaseModel):
     power: Power
     voltage_v: float
     battery_fresh: bool = False
+    battery_spent: bool = False
     route: Route = "conducted"
     load: Load = "matched"
     switch_on: bool = False
@@ -58,5 +59,7 @@ class Posture(BaseModel):
     gaps: list[Gap] = []
     down_s: float = 0.0
     """The total time for which no process ran. It never counts towards a soak."""
+    prepared: bool = False
+    """Whether the procedure in hand has been given its starting state."""
     doubt: str = ""
     """Why a failure in this procedure cannot be blamed on the beacon."""

@@ -17,6 +17,7 @@ from reports.captures import Capture
 
 R = TypeVar("R")
 
+NO_IQ = "the analyzer is swept-only, and this needs I/Q captures."
 HEADROOM_DB = 6.0
 """The reference level above a signal's declared power."""
 HIGHEST_REFERENCE_DBM = 20
@@ -142,7 +143,7 @@ class Receiver:
 
     def _iq_setup(self, tuning: Tuning) -> IqSetup:
         if not self.has_iq:
-            raise NotTestedError("the analyzer is swept-only, and this needs I/Q captures.")
+            raise NotTestedError(NO_IQ)
         below_db, carrier = tuning.trigger_below_db, tuning.carrier
         return IqSetup(
             center_hz=carrier.frequency_hz,

@@ -1,5 +1,6 @@
 """The bench's instruments: opening them, keeping their links up, and making them safe."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar
 
@@ -22,7 +23,7 @@ SAFE_PATIENCE_S = 45.0
 """The same while the bench is being made safe: enough for a reboot."""
 LONGEST_BACK_OFF_S = 30.0
 _TRIES = 4
-_EMULATOR_MARK = "SIM"
+_EMULATOR_MARK = re.compile(r"\bSIM\d{5}\b")
 
 
 class Link(Generic[T]):
@@ -116,7 +117,7 @@ class Station:
     def emulated(self) -> bool:
         """Whether any instrument is one of the emulators, however it was reached."""
         identities = [link.driver.identity for link in self.links.values()]
-        return any(text.startswith(_EMULATOR_MARK) for each in identities for text in (each.serial, each.firmware))
+        return any(_EMULATOR_MARK.search(text) for each in identities for text in (each.serial, each.firmware))
 
     def inventory(self, entries: Mapping[str, InstrumentEntry]) -> tuple[InstrumentUsed, ...]:
         return tuple(

@@ -5,10 +5,14 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
-from bench.errors import BenchError
+from bench.errors import BenchError, NotTestedError
 from bench.live import TEND_EVERY_S, Bench
+from bench.measure.following import Follower
+from bench.posture import Route
+from bench.procedure import HOUR_S
+from bench.receiver import NO_IQ
 from bench.signals.findings import Estimate
-from bench.soak.operation import HOUR_S, Operation, Outcome, follower, record_conduct
+from bench.soak.operation import Operation, Outcome, follower, record_conduct
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -39,12 +43,42 @@ def switch_on(bench: Bench) -> None:
 
 @step
 def switch_off(bench: Bench) -> None:
+    """Deactivate the beacon, and set its supply to the nominal voltage."""
     bench.beacon.deactivate()
+    bench.beacon.set_voltage(bench.setup.beacon.supply.nominal_v)
 
 
 @step
-def set_voltage(bench: Bench, voltage_v: float) -> None:
-    bench.beacon.set_voltage(voltage_v)
+def set_voltage(bench: Bench, voltage_v: float) -> bool:
+    """Change the supply's voltage. On its own battery the beacon has only that one, which the record then says."""
+    if bench.beacon.on_supply:
+        bench.beacon.set_voltage(voltage_v)
+    else:
+        bench.record_value(
+            "supply.voltage_v", None, note=f"{voltage_v:g} V was not tested: the beacon is on its own battery."
+        )
+    return bench.beacon.on_supply
+
+
+@step
+def start_gradient(bench: Bench, temperature_c: float, rate_c_per_h: float) -> None:
+    """Start a ramp that the chamber must follow within its tolerance, and go on at once."""
+    bench.climate.start_ramp(temperature_c, rate_c_per_h / HOUR_S, watched=True)
+
+
+def follow(bench: Bench) -> Follower:
+    """What catches the bursts of the alerting signal, since `switch_on`."""
+    if (found := follower(bench)) is None:
+        raise NotTestedError(NO_IQ)
+    return found
+
+
+def require_bursts(bench: Bench, *, remote_chamber: bool = False) -> None:
+    """End a long procedure before it starts, on a bench that could not finish it."""
+    if not bench.receiver.has_iq:
+        raise NotTestedError(NO_IQ)
+    if remote_chamber and bench.climate.manual:
+        raise NotTestedError("a controlled gradient needs a chamber with remote control.")
 
 
 @step
@@ -89,14 +123,35 @@ def performance_check(bench: Bench) -> Outcome:
 @step
 def return_to_ambient(bench: Bench, recovery_h: float | None = None) -> None:
     """Switch off, ramp back and let the beacon follow."""
+    _return_to_ambient(bench, bench.number("operating.ambient_soak_h") if recovery_h is None else recovery_h)
+
+
+def restore(bench: Bench, route: Route) -> None:
+    """The state in which a procedure starts: off, at ambient, on its usual power at nominal voltage, into a matched load."""
+    beacon, climate = bench.beacon, bench.posture.climate
+    if climate.held_outside:
+        bench.operator.do("hold", None, "Put the beacon back into the climate chamber.")
+        climate.held_outside, climate.at_ambient = False, False
+    _return_to_ambient(bench, bench.number("operating.ambient_soak_h"))
+    beacon.fit_load("matched")
+    beacon.connect(route)
+    beacon.power_from(bench.setup.bench.power)
+    if beacon.posture.battery_spent and not beacon.on_supply:
+        beacon.fit_fresh_battery()
+    beacon.set_voltage(bench.setup.beacon.supply.nominal_v)
+    bench.receiver.forget_ranges()
+    bench.tend()
+
+
+def _return_to_ambient(bench: Bench, recovery_h: float) -> None:
     bench.beacon.deactivate()
-    if bench.climate.present and not bench.posture.climate.at_ambient:
+    climate = bench.posture.climate
+    if bench.climate.present and not climate.at_ambient:
         _settle(bench, bench.climate.ambient_c)
-        bench.posture.climate.watched = False
-        recovery_s = (bench.number("operating.ambient_soak_h") if recovery_h is None else recovery_h) * HOUR_S
-        bench.announce("Recovery at ambient", recovery_s)
-        bench.wait(recovery_s)
-        bench.posture.climate.at_ambient, bench.posture.climate.changing_until_s = True, -1.0
+        climate.watched = False
+        bench.announce("Recovery at ambient", recovery_h * HOUR_S)
+        bench.wait(recovery_h * HOUR_S)
+        climate.at_ambient, climate.changing_until_s = True, -1.0
 
 
 def _settle(bench: Bench, temperature_c: float) -> None:

@@ -1,9 +1,8 @@
-"""Signals: the first stops the run in order, and none can cut short the making safe."""
+"""Signals: the first stops the run in order, and none can cut short the making safe or the reports."""
 
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from types import FrameType
 
 _NAMES = {"SIGINT": "Ctrl-C", "SIGTERM": "SIGTERM", "SIGHUP": "SIGHUP", "SIGBREAK": "Ctrl-Break"}
@@ -14,28 +13,36 @@ class RunStopped(KeyboardInterrupt):
 
 
 class Stopper:
+    """Holds a signal back until `release`, when there is a bench to make safe, and ignores all after `shield`."""
+
     def __init__(self) -> None:
-        self._shielded = False
+        self._listening = False
+        self._held = ""
 
-    def shield(self) -> None:
-        """Ignore signals from now on, since the run is ending already."""
-        self._shielded = True
-
-    @contextmanager
-    def handling(self) -> Iterator[None]:
+    def install(self) -> Callable[[], None]:
+        """Take the signals over, and return the function that hands them back."""
         numbers = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
         if threading.current_thread() is not threading.main_thread():
             numbers = []
         # Under nohup SIGHUP is ignored on purpose, so that the run outlasts its terminal.
-        numbers = [n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
+        numbers = [each for each in numbers if each.name != "SIGHUP" or signal.getsignal(each) != signal.SIG_IGN]
         before = {number: signal.signal(number, self._handle) for number in numbers}
-        try:
-            yield
-        finally:
+
+        def hand_back() -> None:
             for number, handler in before.items():
                 signal.signal(number, handler)
 
+        return hand_back
+
+    def release(self) -> None:
+        self._listening = not self._held
+        if self._held:
+            raise RunStopped(self._held)
+
+    def shield(self) -> None:
+        self._listening = False
+
     def _handle(self, number: int, frame: FrameType | None) -> None:
-        if not self._shielded:
-            self._shielded = True
-            raise RunStopped(f"stopped by {_NAMES[signal.Signals(number).name]}")
+        self._held = self._held or f"stopped by {_NAMES[signal.Signals(number).name]}"
+        if self._listening:
+            self.release()

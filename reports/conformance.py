@@ -10,7 +10,7 @@ from reports.model import Attempt, Reading
 from reports.record import Run
 
 Conformity = Literal["conforms", "does-not-conform", "incomplete"]
-_UNFINISHED: dict[str, Verdict] = {
+UNFINISHED: dict[str, Verdict] = {
     "running": "not-tested",
     "not-tested": "not-tested",
     "error": "error",
@@ -121,7 +121,7 @@ def _assess_clause(
         if attempt is None:
             gaps.append(("not-tested", f"Procedure {name} was not run."))
         elif attempt.state != "finished":
-            gaps.append((_UNFINISHED[attempt.state], f"Procedure {name}: {attempt.note or 'it did not finish.'}"))
+            gaps.append((UNFINISHED[attempt.state], f"Procedure {name}: {attempt.note or 'it did not finish.'}"))
     if not gaps:
         judged = {entry.reading.id for entry, _ in counted}
         gaps = [

@@ -49,6 +49,11 @@ class Burst:
     """How many bursts were due since the last one seen, this one included."""
     derived: list[Derived] = field(default_factory=list)
 
+    @property
+    def measured(self) -> Observation:
+        assert self.observation is not None, "this burst was only counted"
+        return self.observation
+
 
 class Follower(ABC):
     signal: str

@@ -1,11 +1,8 @@
 """The 406 MHz signal of either generation."""
 
-import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from bench.live import Bench
 from bench.measure import ids
@@ -21,6 +18,8 @@ from reports.captures import Capture
 FULL_RATE_HZ = 200e3
 """Reaches both edges of the band from any channel."""
 TRACKING_RATE_HZ = 50e3
+OUT_OF_BAND_RATE_HZ = 600e3
+"""Half-sine chips leave under 0.01 % of their power beyond the ±240 kHz that this holds."""
 _FREQUENCIES = ("406.frequency_hz", "406.f2_hz", "406.f3_hz")
 
 
@@ -63,7 +62,7 @@ class SatelliteFollower(Follower):
     def tuning(self, *, full: bool) -> Tuning:
         if self.first_generation:
             return Tuning(self._carrier, FULL_RATE_HZ if full else TRACKING_RATE_HZ, 0.6, 0.02, TRIGGER_BELOW_DB)
-        return Tuning(self._carrier, FULL_RATE_HZ, 1.12, 0.05, TRIGGER_BELOW_DB)
+        return Tuning(self._carrier, OUT_OF_BAND_RATE_HZ if full else FULL_RATE_HZ, 1.12, 0.05, TRIGGER_BELOW_DB)
 
     def ids(self, *, full: bool) -> tuple[str, ...]:
         if self.first_generation:
@@ -118,30 +117,21 @@ def plot(bench: Bench, observation: Observation) -> None:
     plot_curves(bench.logbook, "406", observation.findings, mask=mask, conditions=observation.conditions)
 
 
-def listen(bench: Bench, duration_s: float) -> list[Observation]:
-    """Every burst that comes in a time, whether or not the beacon is active."""
-    follower, found, end_s = SatelliteFollower(bench), [], bench.clock.now_s() + duration_s
+def first_burst(bench: Bench) -> Observation:
+    """Activate the beacon and capture its first burst in full."""
+    follower = SatelliteFollower(bench)
+    bench.receiver.prepare(follower.tuning(full=True))
+    bench.beacon.activate()
+    return follower.next(full=True).measured
+
+
+def listen(bench: Bench, duration_s: float, start: Callable[[], None]) -> list[Observation]:
+    """Every burst that comes in a time after `start` has been called, whether or not the beacon is active."""
+    follower, found = SatelliteFollower(bench), []
+    bench.receiver.prepare(follower.tuning(full=False))
+    start()
+    end_s = bench.clock.now_s() + duration_s
     with bench.unbroken():
         while capture := bench.receiver.triggered(follower.tuning(full=False), Vigil(end_s - bench.clock.now_s())):
             found.append(follower.observe(capture, full=False))
     return found
-
-
-def record_period_statistics(
-    bench: Bench, periods: Sequence[Estimate], conditions: dict[str, Scalar], *, may_repeat: bool
-) -> bool:
-    """Record how the periods are spread. False means that only an extreme was missed and the test may be repeated."""
-    values_s = np.array([period.value for period in periods])
-    sigma_s = max(period.sigma for period in periods)
-    extremes = {"406.period_shortest_s": min(periods), "406.period_longest_s": max(periods)}
-    missed = any(bench.logbook.draft(name, value, conditions).verdict != "pass" for name, value in extremes.items())
-    if missed and may_repeat:
-        bench.record_value("406.period_trial", f"{values_s.min():.2f} to {values_s.max():.2f} s", conditions)
-        return False
-    spread = {
-        "406.period_mean_s": Estimate(float(values_s.mean()), sigma_s / len(periods)),
-        "406.period_deviation_s": Estimate(float(values_s.std(ddof=1)), sigma_s / math.sqrt(len(periods))),
-    }
-    for name, value in (spread | extremes).items():
-        bench.record_value(name, value, conditions, note=f"Over {len(periods)} periods.")
-    return True

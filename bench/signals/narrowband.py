@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.findings import Estimate
+from bench.signals.findings import Estimate, Findings
+from bench.signals.homing.keying import Gap, measure_keying
 
 WINDOW_S = 0.5
 """The longest audio sweep that M.690 allows."""
+OFF_BELOW_DB = 10.0
 SETTLING = 0.15
 """The share of a keyed carrier's on time that the narrow filter spends rising and falling."""
 _METHOD_SIGMA = 0.02
@@ -23,6 +25,23 @@ def line_hz(frequency_hz: NDArray[Any], level_dbm: NDArray[Any]) -> Estimate:
     low = frequency_hz[below[below < peak].max(initial=0)]
     high = frequency_hz[below[below > peak].min(initial=len(level_dbm) - 1)]
     return Estimate(float(low + high) / 2, float(high - low) / math.sqrt(12))
+
+
+def keying(trace_dbm: NDArray[Any], rate_hz: float, *, satellite_pauses: bool) -> Findings:
+    """On and off times from a peak-detected trace in zero span. An edge lies somewhere in the point that shows it."""
+    off = np.concatenate([[False], trace_dbm < trace_dbm.max() - OFF_BELOW_DB, [False]])
+    sigma_s = 1 / rate_hz / math.sqrt(12)
+    gaps = [
+        Gap(
+            (first - 0.5) / rate_hz if first else -math.inf,
+            (end + 0.5) / rate_hz if end < len(trace_dbm) else math.inf,
+            sigma_s,
+            sigma_s,
+        )
+        for first, end in np.flatnonzero(np.diff(off)).reshape(-1, 2).tolist()
+    ]
+    values, causes = measure_keying(gaps, len(trace_dbm) / rate_hz, satellite_pauses)
+    return Findings(*({f"homing.{name}": each for name, each in part.items()} for part in (values, causes)))  # type: ignore[arg-type]
 
 
 def share(line_dbm: NDArray[Any], rate_hz: float, mean_dbm: Estimate, transmit_duty: float) -> Estimate:

@@ -14,11 +14,11 @@ from bench.measure.dsc import DscFollower
 from bench.measure.following import Burst, Follower
 from bench.measure.satellite import SatelliteFollower
 from bench.observation import Observation
+from bench.procedure import HOUR_S
 from bench.signals.findings import Estimate
 from bench.soak import visits
 from bench.soak.extremes import Extremes
 
-HOUR_S = 3600.0
 _HISTORY = (
     "406.frequency_hz",
     "406.power_dbm",

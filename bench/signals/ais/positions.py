@@ -39,16 +39,27 @@ class Fix(NamedTuple):
 
 
 def fixes(
-    messages: Sequence[Message], true_position: Callable[[float], tuple[float, float]], *, until_s: float
+    messages: Sequence[Message],
+    true_position: Callable[[float], tuple[float, float]],
+    *,
+    until_s: float,
+    added_drift_m_per_s: float = 0.0,
 ) -> Findings:
-    """The longest time between fixes, and the worst error of a new fix when it is first sent."""
+    """The longest time between fixes, and the worst error of a new fix when it is first sent.
+
+    Where the truth stands still, `added_drift_m_per_s` adds what a drifting beacon would cover as each fix ages.
+    """
     reports = _reports(messages, until_s)
     seen = _fixes(reports)
     found = Findings()
     new = [fix for fix in seen if fix.previous_s is not None]
     if new:
         errors_m = [distance_m(fix.lat_deg, fix.lon_deg, *true_position(fix.sent_s)) for fix in new]
-        found.values["ais.position_error_m"] = Estimate(max(errors_m), CODING_SIGMA_M)
+        starts_s = _minute_starts_s(reports, seen)
+        ages = [_spanning([fix.sent_s - fix.made_s(minute_s) for minute_s in starts_s]) for fix in new]
+        errors_m = [error_m + added_drift_m_per_s * age.value for error_m, age in zip(errors_m, ages, strict=True)]
+        sigma_m = math.hypot(CODING_SIGMA_M, added_drift_m_per_s * max(age.sigma for age in ages))
+        found.values["ais.position_error_m"] = Estimate(max(errors_m), sigma_m)
         found.curves["error"] = thinned(np.array([fix.sent_s for fix in new]), np.array(errors_m))
     else:
         found.unmeasured["ais.position_error_m"] = "no new fix was sent"

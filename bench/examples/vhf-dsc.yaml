@@ -1,0 +1,13 @@
+# A VHF EPIRB with digital selective calling.
+maker: Example
+model: Virtual VHF EPIRB
+serial: SIM-DSC-1
+firmware: 1.10
+dsc: {mmsi: 232001234}
+supply: {nominal_v: 9, low_v: 7.65, high_v: 9.9, limit_a: 2}
+battery:
+  capacity_mah: 2400
+  operating_a: 40 mA
+  self_discharge_mah: 100
+  standby_mah: 20
+  self_tests_mah: 40

@@ -1,0 +1,49 @@
+"""Whole AIS bursts on the analyzer, with the 406 MHz bursts among them on the oscilloscope."""
+
+from bench.live import Bench
+from bench.measure import ais
+from bench.measure.detectors import Detectors
+from bench.observation import Observation
+from bench.receiver import FINE_POLL_S
+from bench.signals.ais import schedule
+from bench.signals.findings import Findings
+
+WINDOW_S = 40.0
+"""From the soonest that a burst can start until the latest has ended, with a margin."""
+_POINTS = 50_000
+
+
+def watch_bursts(bench: Bench, count: int) -> tuple[list[Observation], Findings]:
+    """The packets of `count` bursts and what their schedule shows. A first burst, heard in part perhaps, leads in."""
+    assert bench.setup.beacon.satellite is not None
+    detectors = Detectors(bench, ["satellite"]) if bench.scope.has("satellite") else None
+    packets: list[Observation] = []
+    spans: list[tuple[float, float]] = []
+    bench.beacon.activate()
+    bench.announce(f"Timing {count} AIS bursts", 60.0 * (count + 2))
+    with bench.unbroken():
+        last = ais.listen(bench, ais.PATIENCE_S, to_burst_end=True)
+        for _ in range(count):
+            if not last:
+                raise bench.silence("ais", "an AIS burst did not come when it was due")
+            bench.wait(last[0].capture.start_s + ais.SOONEST_BURST_S - bench.clock.now_s())
+            heard = len(packets)
+
+            def listen() -> None:
+                packets.extend(ais.listen(bench, WINDOW_S, timed=True, to_burst_end=True))
+
+            if detectors:
+                record = detectors.record(WINDOW_S, listen, _POINTS)
+                spans += [
+                    (record.start_s + start_s, record.start_s + end_s) for start_s, end_s in record.spans["satellite"]
+                ]
+            else:
+                listen()
+            last = packets[heard:]
+    findings = schedule(
+        ais.messages(packets),
+        time_sigma_s=max([FINE_POLL_S / 4, *(packet.capture.start_sigma_s for packet in packets)]),
+        hex_id=bench.setup.beacon.satellite.hex_id[:15],
+        satellite_spans=spans if detectors else None,
+    )
+    return packets, findings

@@ -1,0 +1,49 @@
+"""What a run will do, how long it will take on a real bench, and how much disk it may need."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bench.procedure import HOUR_S, Plan, Procedure, duration_text
+from bench.setup.bench_file import BY_HAND
+from bench.setup.loading import Setup
+
+_BYTES_A_STEP = 15e6
+_BYTES_AN_HOUR = 3e6
+_BYTES_AN_HOUR_KEEPING_ALL = 60e6
+
+
+class Step(NamedTuple):
+    name: str
+    procedure: Procedure
+
+
+def needed_bytes(setup: Setup, steps: Sequence[Step]) -> float:
+    hours = sum(step.procedure.takes(Plan(setup)) for step in steps) / HOUR_S
+    hourly = _BYTES_AN_HOUR_KEEPING_ALL if setup.bench.soak.keep == "all" else _BYTES_AN_HOUR
+    return _BYTES_A_STEP * sum(1 for step in steps if step.procedure.roles) + hours * hourly
+
+
+def plan_lines(setup: Setup, steps: Sequence[Step]) -> list[str]:
+    plan, entries = Plan(setup), setup.bench.instruments.by_role()
+    width = max(len(step.name) for step in steps)
+    lines, total_s = [f"{'Step':<{width}}  {'Starts after':>12}  {'Takes':>12}  Operator"], 0.0
+    for name, procedure in steps:
+        if missing := [role for role in procedure.roles if role not in entries]:
+            lines.append(f"{name:<{width}}  not tested: the bench has no {missing[0]}")
+            continue
+        tasks = [procedure.operator] if procedure.operator else []
+        if name.removeprefix("inspection[").removesuffix("]") in setup.answers:
+            tasks = []
+        tasks += [f"works the {role}" for role in procedure.roles if entries[role].driver == BY_HAND]
+        tasks += ["switches the beacon"] * (bool(procedure.roles) and _switched_by_hand(setup))
+        takes_s = procedure.takes(plan)
+        lines.append(
+            f"{name:<{width}}  {duration_text(total_s):>12}  {duration_text(takes_s):>12}  {'; '.join(tasks)}".rstrip()
+        )
+        total_s += takes_s
+    return [*lines, f"In all about {duration_text(total_s)} on a real bench, without the operator's own time."]
+
+
+def _switched_by_hand(setup: Setup) -> bool:
+    supply = setup.bench.instruments.supply
+    return setup.bench.power == "battery" and (supply is None or supply.channels.relay is None)

@@ -1,0 +1,79 @@
+"""The pytest plugin: the options, the markers and the `bench` fixture. It stays out of any run that has no procedures."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pytest
+
+from limits.errors import InputError
+
+if TYPE_CHECKING:
+    from bench.live import Bench
+
+PROCEDURES = Path(__file__).resolve().parent.parent / "procedures"
+UNUSABLE_INPUT = 2
+RUNNER = "epirb-runner"
+MARKERS = {
+    "homing": "the 121.5 and 243 MHz signal",
+    "pattern": "radiated patterns, on the turntable",
+    "temperature": "tests in the climate chamber",
+    "battery": "the 48 h on the battery, and its projection",
+    "satellite": "the 406 MHz signal",
+    "dsc": "the VHF DSC alert",
+    "ais": "the AIS locating signal",
+    "gnss": "position fixes",
+    "light": "the flashing light",
+    "inspection": "clauses that the operator shows",
+    "nightly": "temperature cycling; runs only when asked for by name",
+    "procedure": "set by bench.procedure.procedure",
+}
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("epirb-bench", "EPIRB test bench").addoption
+    add("--bench", metavar="FILE", help="instruments and paths, or 'simulated' (default: bench.yaml, else simulated)")
+    add("--beacon", metavar="FILE", help="the beacon's declaration, or example:epirb|homing|vhf-dsc|second-generation")
+    add("--limits", metavar="NAME|FILE", action="append", default=[], help="a further limit set or overrides file")
+    add("--answers", metavar="FILE", help="prepared answers to the inspections")
+    add("--run-dir", metavar="DIR", help="where the run is written (default: a new folder under runs/)")
+    add("--resume", action="store_true", help="go on with the run in --run-dir")
+    add("--until", metavar="HH:MM", help="have the bench safe at ambient by this time of day")
+    add("--unattended", action="store_true", help="ask nobody anything; what needs an operator is not tested")
+    add("--procedures", metavar="PATH", action="append", default=[], help="a laboratory's own procedures")
+    add("--plan", action="store_true", help="list the steps and their durations, and touch nothing")
+    add("--sim-set", metavar="KEY=VALUE", action="append", default=[], help="change the virtual beacon's truth")
+    add("--sim-seed", metavar="N", type=int, help="the simulated bench's seed (default: 0)")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config: pytest.Config) -> None:
+    for name, meaning in MARKERS.items():
+        config.addinivalue_line("markers", f"{name}: {meaning}")
+    config.args += config.option.procedures
+    paths = [(config.invocation_params.dir / str(arg).partition("::")[0]).resolve() for arg in config.args]
+    if config.option.help or not any(path.is_relative_to(PROCEDURES) for path in paths):
+        return
+    from bench.runner import Runner
+
+    try:
+        config.pluginmanager.register(Runner(config), RUNNER)
+    except InputError as error:
+        pytest.exit(str(error), returncode=UNUSABLE_INPUT)
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    """A procedure that takes `clause_id` is run for each clause that is inspected."""
+    if "clause_id" in metafunc.fixturenames and "bench" in metafunc.fixturenames:
+        runner = metafunc.config.pluginmanager.get_plugin(RUNNER)
+        clauses = runner.request.setup.limits.clauses if runner else ()
+        metafunc.parametrize("clause_id", [clause.id for clause in clauses if clause.inspection])
+
+
+@pytest.fixture
+def bench(request: pytest.FixtureRequest) -> "Bench":
+    """The live bench."""
+    runner = request.config.pluginmanager.get_plugin(RUNNER)
+    if runner is None:
+        pytest.skip("procedures run only when asked for: pytest procedures/")
+    live: Bench = runner.session.bench
+    return live

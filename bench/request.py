@@ -1,0 +1,136 @@
+"""What the options ask for, read and checked before an instrument is touched or a file is written."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from bench.setup.loading import Setup, load_setup
+from bench.simulated import is_truth, parse_settings
+from limits.errors import InputError
+from reports import manifest
+from reports.record import DATABASE, Run, read_run
+
+
+@dataclass(frozen=True)
+class Options:
+    bench: str | None = None
+    beacon: str | None = None
+    limits: Sequence[str] = ()
+    answers: str | None = None
+    run_dir: str | None = None
+    resume: bool = False
+    sim_set: Sequence[str] = ()
+    sim_seed: int | None = None
+    until: str | None = None
+    unattended: bool = False
+    selection: dict[str, Any] = field(default_factory=dict)
+    """Which procedures were asked for, in the caller's terms. A resumed run that asks for none has the record's."""
+
+
+@dataclass(frozen=True)
+class Request:
+    setup: Setup
+    folder: Path
+    earlier: Run | None
+    """The run to go on with."""
+    settings: dict[str, str]
+    seed: int
+    until: str | None
+    unattended: bool
+    selection: dict[str, Any]
+
+    def stored(self) -> dict[str, Any]:
+        """What a resumed run reads again, and must match."""
+        setup = self.setup
+        return {
+            "bench": setup.bench_source,
+            "beacon": setup.beacon_source,
+            "limits": list(setup.extra_limits),
+            "declaration": setup.beacon.model_dump(mode="json"),
+            "sim_set": self.settings,
+            "sim_seed": self.seed,
+            "selection": self.selection,
+        }
+
+
+def read_request(options: Options) -> Request:
+    earlier = _earlier_run(options) if options.resume else None
+    stored = earlier.header.setup if earlier else {}
+    setup = load_setup(
+        options.bench or stored.get("bench"),
+        options.beacon or stored.get("beacon"),
+        options.limits or stored.get("limits", ()),
+        options.answers,
+    )
+    if (options.sim_set or options.sim_seed is not None) and not setup.self_simulated:
+        raise InputError(f"--sim-set and --sim-seed are for the simulated bench, but {setup.bench_source} is in use")
+    if options.until:
+        seconds_until(options.until, datetime.now(UTC))
+    folder = Path(options.run_dir) if options.run_dir else _new_folder(setup)
+    if not options.resume and folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: is in use; name a new folder, or add --resume to go on with the run in it")
+    request = Request(
+        setup=setup,
+        folder=folder.absolute(),
+        earlier=earlier,
+        settings=stored.get("sim_set", {}) | parse_settings(options.sim_set),
+        seed=stored.get("sim_seed", 0) if options.sim_seed is None else options.sim_seed,
+        until=options.until,
+        unattended=options.unattended,
+        selection=options.selection or stored.get("selection", {}),
+    )
+    if earlier:
+        _refuse_changes(request, earlier)
+    return request
+
+
+def seconds_until(time_of_day: str, now: datetime) -> float:
+    """Until the clock on the wall next shows that time, whether or not summer time begins or ends meanwhile."""
+    match = re.fullmatch(r"([01]?\d|2[0-3])[:.]([0-5]\d)", time_of_day.strip())
+    if match is None:
+        raise InputError(f"--until {time_of_day}: write a time of day on the 24-hour clock, such as 07:00")
+    today = now.astimezone().replace(hour=int(match[1]), minute=int(match[2]), second=0, microsecond=0, tzinfo=None)
+    ahead_s = (((today + timedelta(days=days)).astimezone() - now).total_seconds() for days in (0, 1))
+    return next(seconds for seconds in ahead_s if seconds > 0)
+
+
+def _new_folder(setup: Setup) -> Path:
+    name = f"{datetime.now().astimezone():%Y-%m-%d_%H%M%S}_{re.sub(r'[^A-Za-z0-9-]+', '-', setup.beacon.serial)[:40]}"
+    folders = (Path("runs", name if number == 1 else f"{name}_{number}") for number in range(1, 1000))
+    return next(folder for folder in folders if not folder.exists())
+
+
+def _earlier_run(options: Options) -> Run:
+    if not options.run_dir:
+        raise InputError("--resume needs --run-dir, naming the run to go on with")
+    folder = Path(options.run_dir)
+    if not (folder / DATABASE).is_file():
+        raise InputError(f"{folder}: holds no run to resume")
+    run = read_run(folder)
+    if run.header.kind != "campaign":
+        raise InputError(f"{folder}: is the analysis of a recording, which cannot be resumed")
+    if manifest.is_sealed(folder) and (findings := manifest.verify(folder)):
+        raise InputError(f"{folder}: cannot be resumed, since it was changed after it ended: {findings[0]}")
+    return run
+
+
+def _refuse_changes(request: Request, earlier: Run) -> None:
+    now, then, header = request.stored(), earlier.header.setup, earlier.header
+    # A key that a later version has added is no change.
+    declaration = type(request.setup.beacon).model_validate(then["declaration"]).model_dump(mode="json")
+    truths = [{key: value for key, value in each["sim_set"].items() if is_truth(key)} for each in (now, then)]
+    changes = {f"the beacon's {key}": value != declaration[key] for key, value in now["declaration"].items()} | {
+        "the set of limits": request.setup.limits.model_dump() != header.limits.model_dump(),
+        "the decision rule": request.setup.rule != header.rule,
+        "the choice of a simulated or a real bench": request.setup.self_simulated != ("world" in earlier.resume)
+        and bool(earlier.resume),
+        "the virtual beacon (--sim-set, --sim-seed)": truths[0] != truths[1] or now["sim_seed"] != then["sim_seed"],
+    }
+    for what, changed in changes.items():
+        if changed:
+            raise InputError(
+                f"{request.folder}: cannot be resumed, since {what} has changed; restore it or start a new run"
+            )

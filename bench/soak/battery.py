@@ -1,0 +1,58 @@
+"""The steps of the battery test that are its own."""
+
+from bench.live import Bench
+from bench.procedure import HOUR_S, duration_text
+from bench.setup.loading import Setup
+from bench.soak.operation import Outcome
+from bench.steps import step
+
+
+def required_h(setup: Setup) -> float:
+    """The test lasts as long as the limit asks, so no setting can make a short soak count."""
+    return max(limit.low or 0.0 for limit in setup.limits.applying("battery.life_h", {}))
+
+
+@step
+def fit_fresh(bench: Bench) -> None:
+    bench.beacon.fit_fresh_battery()
+
+
+@step
+def pre_discharge(bench: Bench) -> None:
+    """Run the beacon until it has drawn what its battery would lose in store and in self-tests."""
+    battery = bench.setup.beacon.battery
+    bench.posture.beacon.battery_spent = True
+    state = bench.replay.state(start_s=bench.observed_s())
+    left_s = state["start_s"] + battery.pre_discharge_h * HOUR_S - bench.observed_s()
+    if left_s > 0:
+        bench.beacon.activate()
+        bench.announce("Pre-discharge at ambient", left_s)
+        bench.wait(left_s)
+    bench.beacon.deactivate()
+    note = (
+        f"{battery.self_discharge_mah:g} mAh self-discharge + {battery.loss_factor:g} × ({battery.standby_mah:g} mAh "
+        f"stand-by + {battery.self_tests_mah:g} mAh self-tests), at {1000 * battery.operating_a:g} mA; all as declared."
+    )
+    bench.record_value("battery.pre_discharge_h", battery.pre_discharge_h, note=note)
+
+
+@step
+def record_life(bench: Bench, outcome: Outcome) -> None:
+    life_h, required = outcome["heard_s"] / HOUR_S, required_h(bench.setup)
+    conduct = [each for each in bench.logbook.attempt_readings() if each.id.startswith(("soak.", "chamber."))]
+    details: dict[str, object] = {"at_least": True, "note": "The beacon was still working when the test ended."}
+    if outcome["silent"]:
+        details = {
+            "note": f"The {outcome['silent']} signal was last heard {duration_text(outcome['heard_s'])} after activation."
+        }
+    if any(each.verdict == "inconclusive" for each in conduct):
+        details |= {
+            "withheld": "inconclusive",
+            "note": "The temperature or the observation cannot be vouched for throughout.",
+        }
+    elif life_h < required <= life_h + outcome["down_s"] / HOUR_S:
+        details |= {
+            "withheld": "inconclusive",
+            "note": "It falls short only by the time for which no process was running.",
+        }
+    bench.record_value("battery.life_h", life_h, **details)  # type: ignore[arg-type]

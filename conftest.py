@@ -1,0 +1,3 @@
+"""Makes `pytest procedures/` drive the bench."""
+
+pytest_plugins = ["bench.plugin"]

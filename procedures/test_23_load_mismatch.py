@@ -1,0 +1,27 @@
+"""C/S T.001 2.3.7 and C/S T.018 2.3.4: load mismatch."""
+
+import pytest
+
+from bench.live import Bench
+from bench.measure import satellite
+from bench.procedure import procedure
+
+
+@pytest.mark.satellite
+@procedure(
+    "satellite",
+    takes=lambda plan: 2 * plan.number("mismatch.abuse_s") + plan.bursts(2),
+    operator="changes the load four times",
+)
+def test_load_mismatch(bench: Bench) -> None:
+    """The beacon runs into an open circuit and then into a short circuit. A burst is then measured into a 3:1
+    mismatch, and another into the matched load again, to show that no harm was done.
+    """
+    for abuse in ("open", "short"):
+        bench.beacon.fit_load(abuse)
+        bench.beacon.activate()
+        bench.announce(f"Running into the {abuse} circuit", bench.number("mismatch.abuse_s"))
+        bench.wait(bench.number("mismatch.abuse_s"))
+    for load in ("mismatch", "matched"):
+        bench.beacon.fit_load(load)
+        bench.record(satellite.first_burst(bench), *satellite.SatelliteFollower(bench).ids(full=True))

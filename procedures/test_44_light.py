@@ -1,0 +1,20 @@
+"""IMO MSC.471(101) A2.3.11: the light."""
+
+import pytest
+
+from bench.live import Bench
+from bench.measure import ids, light
+from bench.plots import plot_curves
+from bench.procedure import procedure
+
+
+@pytest.mark.light
+@procedure("light", roles=["oscilloscope"], takes=lambda plan: 20)
+def test_light(bench: Bench) -> None:
+    """With the beacon in the dark, a calibrated photodiode is recorded over several flashes. The weakest flash's
+    effective intensity (Blondel-Rey), the flash rate and the longest flash are judged.
+    """
+    bench.beacon.activate()
+    flashes = light.flashes(bench)
+    bench.record(flashes, *ids.LIGHT)
+    plot_curves(bench.logbook, "light", flashes.findings)

@@ -1,0 +1,32 @@
+"""IMO MSC.471(101) A2.5.4 and ITU-R M.693 section 1: operation after stowage."""
+
+import pytest
+
+from bench import steps
+from bench.live import Bench
+from bench.procedure import Plan, procedure
+
+EXTREMES = ("stowage.cold_c", "stowage.hot_c")
+
+
+def _takes_s(plan: Plan) -> float:
+    ramps_s = plan.ramps(plan.number(EXTREMES[0]), plan.number("ambient_c"), plan.number(EXTREMES[1]))
+    return (
+        ramps_s
+        + 2 * (plan.hours("stowage.soak_h", "stowage.recovery_h") + plan.check)
+        - plan.hours("operating.ambient_soak_h")
+    )
+
+
+@pytest.mark.temperature
+@procedure(roles=["analyzer", "chamber"], takes=_takes_s, resumable=True)
+def test_stowage(bench: Bench) -> None:
+    """The beacon soaks switched off at each stowage extreme. After each it returns to ambient, recovers, and passes
+    the performance check.
+    """
+    for extreme in EXTREMES:
+        steps.settle(bench, bench.number(extreme))
+        steps.soak(bench, bench.number("stowage.soak_h"))
+        steps.return_to_ambient(bench, bench.number("stowage.recovery_h"))
+        steps.performance_check(bench)
+        steps.switch_off(bench)
