@@ -80,6 +80,14 @@ def test_intervals_hold_from_poor_to_clean(snr_db):
     assert coverage((homer, measure(homer, 3, SLOW_HZ, snr_db)) for homer in homers) >= 0.9
 
 
+def test_intervals_allow_for_a_carrier_near_the_edge_of_the_band():
+    homer = Homer(offset_hz=6000.0, duty=0.35, depth=0.86, rate_hz=3.1)
+    findings = measure(homer, 3, SLOW_HZ)
+    for name in ("depth", "duty", "power_dbm"):
+        found = findings.values[f"homing.{name}"]
+        assert abs(found.value - homer.truth[name]) < 2 * found.sigma
+
+
 def test_uncertainty_grows_as_the_signal_weakens():
     clean, poor = (measure(Homer(), snr_db=snr_db).values["homing.depth"].sigma for snr_db in (55, 12))
     assert poor > 4 * clean
@@ -102,6 +110,10 @@ def test_mixed_sweeps_keep_their_ends_and_rate(direction):
     findings = measure(Homer(direction=direction), 4, SLOW_HZ)
     assert findings.values["homing.direction"] == "mixed"
     assert_near(findings, sweep_low_hz=(400, 2), sweep_high_hz=(1500, 2), sweep_rate_hz=(3, 0.01))
+
+
+def test_a_sweep_in_step_with_the_sampling():
+    assert_near(measure(Homer(offset_hz=3000.0, duty=0.35), 3, SLOW_HZ), sweep_high_hz=(1500, 1.5))
 
 
 def test_steady_tone():

@@ -1,5 +1,6 @@
 """I/Q tuned to the carrier and reduced to the rates that the measurements need."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -80,6 +81,12 @@ class Baseband:
             raw[1:-1] = np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
         outline = decimated(raw, self.taps, self.step)
         return replace(self.envelope, outline=outline, outline_noise=1 / float(np.linalg.norm(self.taps)))
+
+    @property
+    def lopsidedness(self) -> float:
+        """The smoothing's gain where the analyzer's filter cuts the nearer sideband: near 0 unless far off centre."""
+        nearer_hz = max(PASSBAND * self.channel.rate_hz - abs(self.channel.offset_hz), 0)
+        return math.exp(-2 * (math.pi * nearer_hz * self.envelope.blur / self.envelope.rate_hz) ** 2)
 
     def block_powers(self, size: int) -> Array:
         """The channel's mean power in blocks of `size` envelope samples."""

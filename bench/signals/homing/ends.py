@@ -20,7 +20,9 @@ FLAT_FIT = (4, 1)
 """Edges fitted, and the degree of the phase polynomial."""
 SEARCH_EDGES = 6
 INSIDE_EDGES = 4
-REPEATING_ERROR = 0.015
+WHOLE_SAMPLE_ERROR = 0.25
+"""In samples: abrupt edges in an unsmoothed trace fall on whole ones."""
+REPEATING_ERROR = 0.01
 """In samples: the error of an edge that may be the same in every sweep."""
 METHOD_ERROR = 3e-5
 """Of the frequency."""
@@ -167,12 +169,13 @@ def _fit(cycles: Cycles, at: Array, first: Array, step: Array, count: int, degre
     misfits = ((np.matvec(design, terms) - order / 2) ** 2).sum(axis=1) / freedom
     sound = misfits <= 25 * median(misfits) + 1e-6
     scale = cycles.envelope.rate_hz / length[sound]
-    # Abrupt edges in an unsmoothed trace fall on whole samples, and a few of them may line up by chance.
-    rounding = 0.0 if cycles.envelope.blur else 0.25 * count / 2 / float(length.mean())
-    misfit, sweeps = max(math.sqrt(misfits[sound].mean()), rounding), len(scale)
     hz = mean_of(terms[sound, 1] * scale)
+    # A few edges may line up by chance, and hide the errors that they are known to have.
+    sample = abs(hz.value) / cycles.envelope.rate_hz
+    least = (REPEATING_ERROR if cycles.envelope.blur else WHOLE_SAMPLE_ERROR) * sample
+    misfit, sweeps = max(math.sqrt(misfits[sound].mean()), least), len(scale)
     hz_a_cycle = math.sqrt(np.mean(np.abs(inverse[sound, 1, 1]) * scale**2))
     chance = max(hz.sigma, misfit * hz_a_cycle / math.sqrt(sweeps) * few_readings_factor(sweeps * freedom))
-    sigma = math.hypot(chance, min(misfit, REPEATING_ERROR * hz.value / cycles.envelope.rate_hz) * hz_a_cycle)
+    sigma = math.hypot(chance, REPEATING_ERROR * sample * hz_a_cycle)
     slope = float(np.mean(2 * terms[sound, 2] * scale / length[sound])) if degree > 1 else 0.0
     return Fit(Estimate(hz.value, sigma), slope, misfit, sweeps * freedom)

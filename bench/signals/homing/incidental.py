@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bench.signals.findings import Estimate
-from bench.signals.homing.baseband import PASSBAND, Baseband
+from bench.signals.homing.baseband import Baseband
 from bench.signals.homing.estimates import Array, square_root, widened
 from bench.signals.homing.waveform import Waveform
 
@@ -14,6 +14,7 @@ DROOP = 0.015
 NOISE_MODEL_ERROR = 0.02
 LEAST_POWER = 0.003
 """Of the peak. Below it the envelope may be passing through zero, where the phase turns over at no cost."""
+LOPSIDED_ERROR = 0.07
 CLEAR_OF_NOISE = 30
 
 
@@ -54,7 +55,5 @@ def incidental_fm(baseband: Baseband, carrier_hz: float, waveform: Waveform) -> 
 
 def _lopsided_hz(baseband: Baseband, waveform: Waveform) -> float:
     """The frequency modulation that the analyzer's filter makes by cutting one sideband of an abrupt edge sooner."""
-    channel, envelope = baseband.channel, baseband.envelope
-    nearer_hz = max(PASSBAND * channel.rate_hz - abs(channel.offset_hz), 0)
-    gain = math.exp(-2 * (np.pi * nearer_hz * envelope.blur / envelope.rate_hz) ** 2)
-    return (1 - waveform.levels.roundness) * gain * min(abs(channel.offset_hz), 1000.0) * 0.07
+    off_centre_hz = min(abs(baseband.channel.offset_hz), 1000.0)
+    return (1 - waveform.levels.roundness) * baseband.lopsidedness * off_centre_hz * LOPSIDED_ERROR

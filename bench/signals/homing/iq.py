@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.homing.baseband import LEAST_BLUR, Baseband, Channel, read_channel
 from bench.signals.homing.carrier import DOMINANT_LINE, Carrier
-from bench.signals.homing.estimates import decibels
+from bench.signals.homing.estimates import decibels, widened
 from bench.signals.homing.incidental import incidental_fm
 from bench.signals.homing.pieces import PREFIX, Piece, add_keying, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import check_extent
@@ -16,6 +16,8 @@ from bench.signals.masks import Mask
 
 SLOWEST_RATE_HZ = 12_000.0
 SHORTEST_S = 0.5
+RINGING_ERRORS = {"depth": 0.02, "duty": 0.035, "power": 1.0}
+"""By the first word of an id, for a carrier at the very edge of the band."""
 USUAL_SWEEP_S = 1 / 3
 """The window of the carrier share when there is no sweep to set it."""
 
@@ -80,6 +82,7 @@ class _Capture:
             return without_cycles(carrier.baseband.envelope)
         piece, peak_power = describe(waveform)
         piece.values["power_dbm"] = decibels(peak_power)
+        _allow_for_cut_sideband(piece, carrier.baseband, waveform)
         mean_power = _add_carrier(piece, carrier, waveform, self.center_hz + found.carrier_hz, self.share_band_hz)
         self._add_spectrum(found, carrier, mean_power)
         return piece
@@ -99,6 +102,14 @@ class _Capture:
         for start_s, stop_s in envelope.seconds(envelope.spans):
             start, stop = int(start_s * self.rate_hz), min(int(stop_s * self.rate_hz), len(self.samples))
             self.spectrum.add_stretch(self.samples, start, stop, found.spike, mean_power)
+
+
+def _allow_for_cut_sideband(piece: Piece, baseband: Baseband, waveform: Waveform) -> None:
+    """Abrupt edges keep some ringing when the carrier is so near the band's edge that the smoothing cannot hide it."""
+    ringing = baseband.channel.band_limited * (1 - waveform.levels.roundness) * baseband.lopsidedness**2
+    for name, value in piece.values.items():
+        if isinstance(value, Estimate):
+            piece.values[name] = widened(value, ringing * RINGING_ERRORS.get(name.partition("_")[0], 0.0))
 
 
 def _add_carrier(piece: Piece, carrier: Carrier, waveform: Waveform, tuned_hz: float, band_hz: float) -> float:

@@ -113,9 +113,12 @@ def _duty_doubt(cycles: Cycles, levels: Levels, chosen: Array, level_error: floa
     dent = 0.0 if envelope.outline is None else PHASE_JUMP_ERROR * envelope.spread * abs(crest / swing - 0.8)
     dent *= 1 + 3 * levels.roundness
     unsettled = 2 * float((levels.high.doubt + levels.low.doubt)[chosen].mean()) * envelope.spread
+    # Unsmoothed abrupt edges fall on whole samples, and in step with the sampling they all fall alike.
+    drift = float(np.abs(np.diff(cycles.periods[np.sort(chosen)])).sum())
+    rounding = 0.0 if envelope.blur else (1 - levels.roundness) / math.sqrt(6 * (1 + min(drift, len(chosen))))
     # An error of the level moves the crossings, and noise in it makes the cycles' own scatter look too small.
     level_noise = levels.noise / swing / math.sqrt(len(chosen))
-    widths = (2 * edge * level_error, edge * lifted, edge * level_noise, EDGE_ERROR, dent, unsettled)
+    widths = (2 * edge * level_error, edge * lifted, edge * level_noise, EDGE_ERROR, dent, unsettled, rounding)
     return math.hypot(math.hypot(*widths) / period, CHIRP_ERROR)
 
 

@@ -119,7 +119,8 @@ def _furthest(glimpses: Glimpses, high: bool) -> Estimate:
     reach = np.maximum(sign * glimpses.first_hz, sign * glimpses.last_hz)
     nearest = np.argsort(glimpses.sigma_hz - reach)[:3]
     slopes = np.abs(glimpses.last_hz - glimpses.first_hz) / glimpses.length
+    slope = max(slopes[nearest].mean(), slopes.mean())  # the last step of a staircase shows none of its own
     span_hz = np.ptp(np.concatenate([glimpses.first_hz, glimpses.last_hz]))
-    missed_hz = float(slopes[nearest].mean() * span_hz / (slopes.sum() + np.finfo(float).tiny))
+    missed_hz = float(slope * span_hz / (slopes.sum() + np.finfo(float).tiny))
     best = nearest[0]
     return Estimate(sign * float(reach[best] + missed_hz / 2), math.hypot(glimpses.sigma_hz[best], 1.2 * missed_hz))
