@@ -1,0 +1,1 @@
+"""Measuring and judging a file instead of a beacon. docs/recordings.md says what each kind of file can show."""

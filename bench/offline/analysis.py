@@ -1,0 +1,82 @@
+"""One file, from its name to its assessment."""
+
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from bench.offline.judging import write_record
+from bench.offline.request import Request
+from bench.offline.sheet import Sheet
+from bench.offline.source import open_source
+from bench.setup.beacon_file import BeaconFile
+from bench.signals.findings import UnusableCaptureError
+from limits.errors import InputError
+from reports.conformance import Assessment, assess
+from reports.record import read_run
+
+_EXAMINERS = {"homing": "homing", "406": "satellite", "406-sgb": "satellite", "dsc": "dsc", "ais": "ais"}
+"""The module for each signal. Only the one that is needed is imported."""
+_DEFECT_WORDS = {
+    "no-signal": "no signal",
+    "unmodulated": "a bare carrier",
+    "clipped": "clipped",
+    "too-short": "too short",
+    "too-slow": "sampled too slowly",
+    "unreadable": "unreadable",
+}
+
+
+def analyze(request: Request) -> Assessment:
+    """Measure and judge a file, and with `request.report` leave a run folder. Raises InputError."""
+    if request.report:
+        _refuse_used(request.report)
+    beacon = _declaration(request)
+    sheet = Sheet(request, open_source(request), beacon)
+    examiner = "spectrum" if sheet.source.kind == "spectrum" else _EXAMINERS[request.signal]
+    try:
+        import_module(f"bench.offline.{examiner}").examine(sheet)
+    except UnusableCaptureError as error:
+        raise InputError(f"{request.path}: {_cause(error)}") from error
+    if request.report:
+        return _published(sheet, request.report)
+    with TemporaryDirectory() as name:
+        write_record(sheet, Path(name))
+        return assess([read_run(Path(name))])
+
+
+def _cause(error: UnusableCaptureError) -> str:
+    """The analysis's words, led by the kind of defect unless they name it."""
+    defect, words = _DEFECT_WORDS[error.defect], str(error)
+    words = words[:1].lower() + words[1:] if words[1:2].islower() or words[1:2] == " " else words
+    return words if defect in words else f"{defect}: {words}"
+
+
+def _declaration(request: Request) -> BeaconFile | None:
+    if request.beacon is None:
+        return None
+    from bench.setup.loading import _load_beacon
+
+    _, beacon = _load_beacon(request.beacon, simulated=False)
+    needed = {"406": "t001", "406-sgb": "t018"}.get(request.signal, request.signal)
+    if needed not in beacon.traits():
+        raise InputError(f"{request.beacon}: declares no {request.signal} signal; correct --signal or the declaration")
+    return beacon
+
+
+def _refuse_used(folder: Path) -> None:
+    try:
+        if folder.exists() and any(folder.iterdir()):
+            raise InputError(f"{folder}: is in use; give --report a new or empty folder")
+    except OSError as error:
+        raise InputError(f"{folder}: cannot hold the report ({error.strerror}); give --report a new folder") from error
+
+
+def _published(sheet: Sheet, folder: Path) -> Assessment:
+    from reports.documents import publish
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made ({error.strerror}); give --report another folder") from error
+    write_record(sheet, folder)
+    return publish(folder)

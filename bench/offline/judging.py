@@ -1,0 +1,152 @@
+"""From a worksheet to a run record, through the logbook and the limits that the bench uses."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from bench.clock import VirtualClock
+from bench.logbook import Logbook
+from bench.offline.sheet import Entry, Sheet
+from bench.offline.source import KIND_WORDS
+from bench.plots import plot_curves
+from bench.signals.findings import Estimate
+from bench.uncertainty import COVERAGE_FACTOR
+from limits.loading import load_limits
+from limits.model import DecisionRule, Limit, LimitSet, Quantity, Scalar
+from reports.model import Attempt, Contribution, Header, Item, Party, Progress
+from reports.record import RecordWriter
+
+PROCEDURE = "recording"
+JUDGED, SENDER = "judged", "sender"
+"""The conditions by which a stored limit tells the readings that it is meant for."""
+_UNDECLARED = "not declared"
+_CLOCKED_BUDGETS = ("carrier", "time", "scope-time")
+
+
+def write_record(sheet: Sheet, folder: Path) -> None:
+    """Judge every entry, and leave a finished run's database in the folder."""
+    now, duration_s = datetime.now(UTC), sheet.source.duration_s
+    senders = _sender_names({entry.traits or sheet.traits for entry in sheet.entries} or {sheet.traits})
+    exempt = {entry.id for entry in sheet.entries if not entry.judged}
+    limits, rule = _limits(sheet, senders, exempt), DecisionRule(name=sheet.request.rule)
+    with closing(RecordWriter(folder, durable=False)) as writer:
+        writer.begin(_header(sheet, now, limits, rule, senders), Progress(utc=now, heartbeat=now))
+        logbook = Logbook(folder, writer, VirtualClock(now), limits, rule, None, durable=False)
+        method = f"Analysis of {KIND_WORDS[sheet.source.kind]} in {sheet.request.path.name}"
+        logbook.put_attempt(
+            Attempt(number=1, procedure=PROCEDURE, method=method, state="finished", start_s=0.0, end_s=duration_s)
+        )
+        for entry in sheet.entries:
+            marks: dict[str, Scalar] = {JUDGED: entry.judged} if entry.id in exempt else {}
+            marks |= {SENDER: senders[entry.traits or sheet.traits]} if len(senders) > 1 else {}
+            _log(logbook, entry.under(**marks), sheet.source.clock_ppm(sheet.request))
+        for message in sheet.messages:
+            logbook.message(message)
+        for text in (*sheet.caveats, *_clock_caveat(sheet)):
+            logbook.caveat(text)
+        for figure in sheet.figures:
+            conditions = figure.conditions | {JUDGED: True}
+            plot_curves(logbook, figure.signal, figure.findings, mask=figure.mask, conditions=conditions)
+        writer.checkpoint(Progress(state="finished", time_s=duration_s, utc=now, heartbeat=now), {})
+
+
+def _log(logbook: Logbook, entry: Entry, clock_ppm: float) -> None:
+    details: dict[str, Any] = {"time_s": entry.time_s, "note": entry.note, "at_least": entry.at_least}
+    details |= {"withheld": entry.withheld} if entry.withheld else {}
+    value: Scalar | None
+    if isinstance(entry.value, Estimate):
+        lines = _budget(entry, entry.value, logbook.limits.quantities[entry.id], clock_ppm)
+        expanded = COVERAGE_FACTOR * math.hypot(*(line.standard_uncertainty for line in lines))
+        value, details = float(entry.value.value), details | {"uncertainty": expanded, "budget": lines}
+    else:
+        value = entry.value
+    logbook.doubt = lambda: entry.doubt
+    logbook.add(entry.id, value, entry.conditions, **details)
+
+
+def _budget(entry: Entry, estimate: Estimate, quantity: Quantity, clock_ppm: float) -> tuple[Contribution, ...]:
+    half_widths = [entry.allowance] if entry.allowance else []
+    if clock_ppm and (quantity.budget in _CLOCKED_BUDGETS or quantity.unit == "s"):
+        half_widths.append(("Recorder's clock", abs(estimate.value) * clock_ppm * 1e-6))
+    return (
+        Contribution(source="Estimator", distribution="normal", standard_uncertainty=estimate.sigma),
+        *(
+            Contribution(source=source, distribution="rectangular", standard_uncertainty=width / math.sqrt(3))
+            for source, width in half_widths
+        ),
+    )
+
+
+def _clock_caveat(sheet: Sheet) -> list[str]:
+    if sheet.request.clock_ppm is not None or sheet.source.kind == "spectrum":
+        return []
+    if clock_ppm := sheet.source.clock_ppm(sheet.request):
+        return [f"The sound card's clock is taken to be within ±{clock_ppm:g} ppm; give its accuracy with --clock-ppm."]
+    return ["The recorder's own clock error is not in the uncertainties; give its accuracy with --clock-ppm."]
+
+
+def _sender_names(kinds: set[frozenset[str]]) -> dict[frozenset[str], str]:
+    """Each kind of beacon in the file, named by the traits that set it apart."""
+    common = frozenset.intersection(*kinds)
+    return {traits: " ".join(sorted(traits - common)) or "plain" for traits in sorted(kinds, key=sorted)}
+
+
+def _limits(sheet: Sheet, senders: dict[frozenset[str], str], exempt: set[str]) -> LimitSet:
+    """One set that gives each stored reading its verdict again, whatever kinds of station share the file."""
+    sets = {
+        name: sheet.limits if traits == sheet.traits else load_limits(traits, sheet.request.limits)
+        for traits, name in senders.items()
+    }
+    base = next(iter(sets.values()))
+    shared = [limit for limit in base.limits if all(limit in each.limits for each in sets.values())]
+    own = [_only(limit, SENDER, name) for name, each in sets.items() for limit in each.limits if limit not in shared]
+    limits = tuple(_only(limit, JUDGED, "yes") if limit.measurement in exempt else limit for limit in shared + own)
+    return LimitSet(**{name: getattr(base, name) for name in LimitSet.model_fields} | {"limits": limits})
+
+
+def _only(limit: Limit, condition: str, value: str) -> Limit:
+    return limit.model_copy(update={"when": limit.when | {condition: value}})
+
+
+def _header(
+    sheet: Sheet, now: datetime, limits: LimitSet, rule: DecisionRule, kinds: Iterable[frozenset[str]]
+) -> Header:
+    beacon, traits = sheet.beacon, tuple(sorted(next(iter(kinds))))
+    item = Item(maker=_UNDECLARED, model=_UNDECLARED, serial=_UNDECLARED, traits=traits)
+    if beacon:
+        described = {"maker", "model", "serial", "firmware", "condition", "received"}
+        item = Item(**beacon.model_dump(include=described), traits=traits)
+    return Header(
+        run_id=f"recording-{now:%Y%m%d-%H%M%S}",
+        kind="recording",
+        simulated=sheet.source.simulated,
+        software=f"epirb-bench {version('epirb-bench')}",
+        started=now,
+        item=item,
+        customer=Party(**beacon.customer.model_dump()) if beacon else Party(),
+        settings=_settings(sheet),
+        limits=limits,
+        rule=rule,
+    )
+
+
+def _settings(sheet: Sheet) -> dict[str, str]:
+    request, source = sheet.request, sheet.source
+    timed = source.kind != "spectrum"
+    figures: Sequence[tuple[str, float | None, str]] = (
+        ("Length", round(source.duration_s, 3) if timed else None, "s"),
+        ("Sample rate", source.rate_hz if timed else None, "Hz"),
+        ("Centre frequency", source.center_hz and source.center_hz / 1e6, "MHz"),
+        ("Nominal frequency", request.nominal_hz and request.nominal_hz / 1e6, "MHz"),
+        ("Level correction", source.correction_db and round(source.correction_db, 3), "dB"),
+        ("Carrier level", request.carrier_dbm, "dBm"),
+        ("Detector zero", request.zero_v, "V"),
+        ("Clock accuracy", source.clock_ppm(request) or request.clock_ppm, "ppm"),
+    )
+    named = {"File": request.path.name, "Read as": KIND_WORDS[source.kind]}
+    named |= {"Trace": request.trace} if request.trace else {}
+    return named | {name: f"{value:.12g} {unit}" for name, value, unit in figures if value is not None}

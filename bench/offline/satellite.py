@@ -1,0 +1,143 @@
+"""406 MHz bursts of either generation, in I/Q or a receiver's audio."""
+
+from dataclasses import replace
+from typing import Any
+
+from bench.measure import ids
+from bench.measure.satellite import analysis_arguments
+from bench.offline import series
+from bench.offline.sheet import Entry, Sheet
+from bench.setup.beacon_file import Satellite
+from bench.signals import first_generation, second_generation
+from bench.signals.bursts import find_bursts
+from bench.signals.findings import Curve, Findings
+from bench.signals.first_generation.baseband import SHORTEST_BURST_S
+from bench.signals.messages406 import coding_faults
+from limits.model import Scalar
+
+_FIRST = (*ids.FIRST_GENERATION, *ids.FIRST_GENERATION_SPECTRUM)
+_SECOND = (*ids.SECOND_GENERATION, *ids.SECOND_GENERATION_SPECTRUM)
+_SELF_TEST_NAMES = ("frame_sync", "hex_id", "bch_valid")
+_FIRST_BURST_S = 0.7
+"""No first-generation burst is longer, unless its transmitter is stuck."""
+
+
+def examine(sheet: Sheet) -> None:
+    first = sheet.request.signal == "406"
+    bursts = _bursts(sheet, first=first)
+    conditions = {} if sheet.source.kind == "audio" else sheet.assumed("load", "matched", "a matched load")
+    for burst in bursts:
+        _add_burst(sheet, burst, conditions, first=first)
+    if len(tests := [burst for burst in bursts if _is_self_test(burst)]) > 1:
+        doubt = "each may come from a self-test of its own."
+        sheet.add([Entry("self_test.bursts", len(tests), doubt=doubt)])
+    if sheet.source.kind == "iq":
+        series.add_series(sheet, [burst for burst in bursts if not _is_self_test(burst)], first=first)
+        _draw(sheet, next(burst for burst in bursts if burst.values), conditions)
+
+
+def channel_hz(sheet: Sheet, near_hz: float) -> float:
+    declared = _declared(sheet)
+    return sheet.nominal_hz(
+        near_hz, sheet.limits.table("406.channels_hz")[0], [declared.frequency_hz] if declared else []
+    )
+
+
+def _declared(sheet: Sheet) -> Satellite | None:
+    return sheet.beacon.satellite if sheet.beacon else None
+
+
+def _bursts(sheet: Sheet, *, first: bool) -> list[Findings]:
+    source = sheet.source
+    if source.kind == "audio":
+        sheet.caveat("A receiver's audio shows the message and the bit rate, and nothing else.")
+        return first_generation.analyze_audio(source.samples, source.rate_hz)
+    nominal_hz = None if first or source.center_hz is None else channel_hz(sheet, source.center_hz)
+    arguments = analysis_arguments(sheet.limits, first=first, full=True, nominal_hz=nominal_hz)
+    arguments["curves"] = sheet.request.report is not None
+    analysis = first_generation if first else second_generation
+    if source.stored:
+        return [analysis.analyze_burst(source.samples[:], source.rate_hz, source.center_hz or 0.0, **arguments)]
+    bursts: list[Findings] = analysis.analyze_iq(source.samples, source.rate_hz, source.center_hz or 0.0, **arguments)
+    if first and source.duration_s > 2 * SHORTEST_BURST_S + _FIRST_BURST_S:
+        _note_unread(sheet, bursts)
+    return bursts
+
+
+def _note_unread(sheet: Sheet, bursts: list[Findings]) -> None:
+    """The analysis passes over what it cannot read, which may be this beacon's own faulty burst."""
+    rate_hz, read_s = sheet.source.rate_hz, [series.start_s(burst) for burst in bursts]
+    spans = find_bursts(
+        sheet.source.samples, rate_hz, shortest_s=SHORTEST_BURST_S, longest_s=_FIRST_BURST_S, margin_s=0.0
+    )
+    for start, _ in spans:
+        if all(abs(start / rate_hz - time_s) > _FIRST_BURST_S / 2 for time_s in read_s):
+            note = "This burst cannot be read: it is clipped, cut short, unmodulated or another transmitter's."
+            sheet.add([Entry("406.bch_valid", None, start / rate_hz, note=note, withheld="inconclusive")])
+
+
+def _add_burst(sheet: Sheet, burst: Findings, conditions: dict[str, Scalar], *, first: bool) -> None:
+    declared, time_s = _declared(sheet), series.start_s(burst)
+    fields = burst.messages[0].fields if burst.messages else None
+    entries = sheet.read(burst, _FIRST if first else _SECOND, time_s)
+    if fields and burst.messages[0].valid:
+        entries["406.coding"] = _coding(fields, time_s, declared=declared is not None)
+    if burst.values.get("406.polarity") is False:
+        entries["406.polarity"] = entries["406.polarity"].noted("A recorder that swaps I and Q has the same effect.")
+    if not burst.values:
+        entries = {name: replace(entry, withheld="inconclusive") for name, entry in entries.items()}
+    if _is_self_test(burst):
+        _as_self_test(entries, fields, time_s, first=first)
+    known = sheet.source.center_hz is not None and "406.frequency_hz" in burst.values
+    nominal_hz = channel_hz(sheet, burst.number("406.frequency_hz")) if known else None
+    traits = _traits(sheet, burst, nominal_hz or sheet.request.nominal_hz) if first and not declared else None
+    placed = (replace(entry.under(**conditions), traits=traits) for entry in entries.values())
+    sheet.add(placed, nominal_hz, declared.hex_id if declared else None)
+    sheet.messages += burst.messages
+
+
+def _traits(sheet: Sheet, burst: Findings, nominal_hz: float | None) -> frozenset[str] | None:
+    """Those of a beacon whose declaration matches this message."""
+    if not burst.messages:
+        return None
+    fields = burst.messages[0].fields
+    implied = Satellite.model_construct(
+        generation="1",
+        frequency_hz=nominal_hz or 0.0,
+        hex_id=fields["hex_id_15"],
+        message="long" if fields["format_flag"] else "short",
+    )
+    return sheet.traits - {"short", "long"} | implied.traits()
+
+
+def _coding(fields: dict[str, Any], time_s: float, *, declared: bool) -> Entry:
+    """An ELT or a personal beacon is rightly not coded as an EPIRB, so only a declared EPIRB is held to it."""
+    entry = Entry("406.coding", "correct", time_s)
+    if faults := coding_faults(fields):
+        entry = replace(entry, value="wrong" if declared else "other", note=". ".join(faults) + ".")
+    return entry if declared else entry.shown_only()
+
+
+def _is_self_test(burst: Findings) -> bool:
+    return burst.values.get("406.frame_sync") == "self_test"
+
+
+def _as_self_test(entries: dict[str, Entry], fields: dict[str, Any] | None, time_s: float, *, first: bool) -> None:
+    """A self-test has its own sync, and in the first generation may stop early. Its modulation is judged as ever."""
+    for name in _SELF_TEST_NAMES:
+        if entry := entries.get(f"406.{name}"):
+            entries[entry.id] = replace(entry, id=f"self_test.{name}")
+    if first and "406.burst_s" in entries:
+        entries["self_test.burst_s"] = replace(entries["406.burst_s"], id="self_test.burst_s")
+    for name in entries.keys() & {"406.burst_s", "406.message_s"} if first else ():
+        entries[name] = entries[name].shown_only()
+    if fields and fields["valid"] and "latitude" in fields:
+        entry = Entry("self_test.default_position", fields["latitude"] is None, time_s)
+        entries[entry.id] = entry if entry.value else entry.shown_only("Only a GNSS self-test may carry a position.")
+
+
+def _draw(sheet: Sheet, burst: Findings, conditions: dict[str, Scalar]) -> None:
+    power = burst.curves.pop("power", None)
+    if power and sheet.source.correction_db is not None:
+        burst.curves["power"] = Curve(power.x, power.y + sheet.source.correction_db)
+    sheet.draw("406", burst, sheet.limits.table("406.mask"), **conditions)

@@ -1,0 +1,177 @@
+"""Opening the file, and settling what it can show."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from bench.files.exports import Export, read_export
+from bench.files.formats import EXPORT_FORMATS, format_of
+from bench.files.recordings import Recording, open_recording
+from bench.files.units import SECONDS
+from bench.offline.request import Request
+from bench.signals.findings import Samples
+from limits.errors import InputError
+from limits.model import Scalar
+from reports.captures import FOLDER, Capture, read_capture
+from reports.record import DATABASE, read_run
+
+Kind = Literal["iq", "audio", "envelope", "magnitude", "spectrum"]
+KIND_WORDS: dict[Kind, str] = {
+    "iq": "I/Q",
+    "audio": "receiver audio",
+    "envelope": "an oscilloscope's record",
+    "magnitude": "a zero-span trace",
+    "spectrum": "a swept trace",
+}
+AUDIO_CLOCK_PPM = 1000.0
+"""A sound card's crystal is within 100 ppm, but rates that a driver derives from it can be much further off."""
+
+_SHOWN_BY: dict[str, tuple[Kind, ...]] = {
+    "homing": ("iq", "audio", "envelope", "magnitude", "spectrum"),
+    "406": ("iq", "audio", "spectrum"),
+    "406-sgb": ("iq", "spectrum"),
+    "dsc": ("iq", "audio"),
+    "ais": ("iq", "audio", "spectrum"),
+}
+_STORED_KINDS: dict[str, Kind] = {"sqrt-mW": "iq", "V": "envelope", "dBm": "magnitude"}
+_RUN_CONDITIONS = ("load", "extreme", "path")
+
+
+class Stored(NamedTuple):
+    """A capture that the bench wrote, with the way in which the bench analysed it."""
+
+    capture: Capture
+    method: str
+    arguments: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Source:
+    kind: Kind
+    samples: Samples = field(default_factory=lambda: np.empty(0))
+    rate_hz: float = 1.0
+    center_hz: float | None = None
+    step_v: float = 0.0
+    in_milliwatts: bool = False
+    """Whether the file's levels are absolute at the instrument's input."""
+    correction_db: float | None = None
+    """From the file's levels to dBm at the beacon; None where that is not known."""
+    export: Export | None = None
+    stored: Stored | None = None
+    simulated: bool = False
+    conditions: dict[str, Scalar] = field(default_factory=dict)
+    """Those under which a run took the capture, where they decide which limits apply."""
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    def clock_ppm(self, request: Request) -> float:
+        if request.clock_ppm is not None:
+            return request.clock_ppm
+        return AUDIO_CLOCK_PPM if self.kind == "audio" else 0.0
+
+
+def open_source(request: Request) -> Source:
+    """The file, or a refusal if it cannot show the signal or the options do not fit it."""
+    source = _swept(request) or _recorded(request)
+    if source.kind not in _SHOWN_BY[request.signal]:
+        needed = " or ".join(KIND_WORDS[kind] for kind in _SHOWN_BY[request.signal])
+        raise InputError(f"{request.path}: holds {KIND_WORDS[source.kind]}; --signal {request.signal} needs {needed}")
+    audio_form = "am-audio" if request.signal == "homing" else "fm-audio"
+    if request.form not in (None, "iq", audio_form):
+        raise InputError(f"{request.path}: {request.form} cannot show --signal {request.signal}; record {audio_form}")
+    for option, value, fits in (
+        ("--zero-v", request.zero_v, source.kind == "envelope"),
+        ("--carrier-dbm", request.carrier_dbm, source.kind == "spectrum"),
+        ("--full-scale-dbm", request.full_scale_dbm, source.kind == "iq"),
+        ("--loss-db", request.loss_db, source.kind in ("iq", "magnitude")),
+    ):
+        if value is not None and not fits:
+            raise InputError(f"{request.path}: {option} means nothing for {KIND_WORDS[source.kind]}; leave it out")
+    return source
+
+
+def _swept(request: Request) -> Source | None:
+    if format_of(request.path) not in EXPORT_FORMATS:
+        return None
+    export = read_export(request.path)
+    if export.x_unit is None or export.x_unit in SECONDS:
+        return None
+    if (request.form, request.rate_hz, request.center_hz) != (None, None, None):
+        raise InputError(f"{request.path}: holds a swept trace, which takes no --form, --rate or --center")
+    return Source("spectrum", export=export)
+
+
+def _recorded(request: Request) -> Source:
+    recording = open_recording(
+        request.path, form=request.form, rate_hz=request.rate_hz, center_hz=request.center_hz, trace=request.trace
+    )
+    if "epirb:analysis" in recording.metadata and (meta_path := request.path.with_suffix(".sigmf-meta")).is_file():
+        return _stored(request, meta_path, recording)
+    # Clipping leaves audio's frequencies and bits as they are. Rectangular chips sit on the rails by nature, so the
+    # second-generation analysis tells them from clipping itself.
+    if recording.clipped and recording.kind != "audio" and request.signal != "406-sgb":
+        raise InputError(f"{request.path}: the capture is clipped at full scale; record it again with less gain")
+    return Source(
+        recording.kind,
+        recording.samples,
+        recording.rate_hz,
+        recording.center_hz or None,
+        recording.step_v,
+        recording.calibrated,
+        _correction_db(request, calibrated=recording.calibrated) if recording.kind != "audio" else None,
+    )
+
+
+def _correction_db(request: Request, *, calibrated: bool) -> float | None:
+    if calibrated and request.full_scale_dbm is not None:
+        raise InputError(f"{request.path}: its levels are calibrated; give --loss-db, not --full-scale-dbm")
+    if request.full_scale_dbm is not None:
+        return request.full_scale_dbm + (request.loss_db or 0.0)
+    if request.loss_db is not None and not calibrated:
+        raise InputError(f"{request.path}: its levels are not calibrated, so --loss-db needs --full-scale-dbm too")
+    return request.loss_db
+
+
+def _stored(request: Request, meta_path: Path, recording: Recording) -> Source:
+    capture, analysis = read_capture(meta_path)
+    try:
+        kind = _STORED_KINDS[capture.unit]
+        stored = Stored(capture, str(analysis["method"]), dict(analysis["arguments"]))
+        stored_db, samples = float(analysis["correction_db"]), capture.values()
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{meta_path}: its epirb: keys are damaged ({json.dumps(str(error))})") from error
+    if kind != "iq" and not stored.method.startswith("homing-"):
+        raise InputError(f"{meta_path}: is a level record that means nothing outside its run; use epirb-bench verify")
+    given_db = _correction_db(request, calibrated=True)
+    simulated, conditions = _from_run(meta_path.absolute())
+    return Source(
+        kind,
+        samples,
+        recording.rate_hz,
+        recording.center_hz or None,
+        in_milliwatts=kind != "envelope",
+        correction_db=None if kind == "envelope" else stored_db if given_db is None else given_db,
+        stored=stored,
+        simulated=simulated or recording.metadata.get("epirb:simulated") is True,
+        conditions=conditions,
+    )
+
+
+def _from_run(meta_path: Path) -> tuple[bool, dict[str, Scalar]]:
+    """Whether the run around a capture was simulated, and the conditions of the capture."""
+    if meta_path.parent.name != FOLDER or not (meta_path.parents[1] / DATABASE).is_file():
+        return False, {}
+    run, evidence = read_run(meta_path.parents[1]), (f"{FOLDER}/{meta_path.name}",)
+    conditions = {
+        name: value
+        for reading in run.readings
+        if reading.evidence == evidence
+        for name, value in reading.conditions.items()
+        if name in _RUN_CONDITIONS
+    }
+    return run.header.simulated, conditions
