@@ -26,13 +26,9 @@ _NOT_A_FILE = "0" * 64
 _REMEMBERED_FILES = 100_000
 
 
-class Difference(NamedTuple):
+class _Difference(NamedTuple):
     name: str
     text: str
-
-    @property
-    def in_evidence(self) -> bool:
-        return self.name == MANIFEST or self.name.startswith(_EVIDENCE)
 
 
 def is_sealed(folder: Path) -> bool:
@@ -61,7 +57,7 @@ def reseal(folder: Path, documents: Iterable[str]) -> None:
 
 def unseal(folder: Path) -> None:
     """Open a run again, before its record is. Its documents go too, since they describe a record about to change."""
-    if is_sealed(folder) and (changed := [each.text for each in differences(folder) if each.in_evidence]):
+    if is_sealed(folder) and (changed := changed_evidence(folder)):
         raise InputError(f"{folder}: the evidence has changed since the run stopped, so it cannot go on: {changed[0]}")
     for name in (REPORT, RESULTS, PDF, CSV, MANIFEST):
         (folder / name).unlink(missing_ok=True)
@@ -69,25 +65,30 @@ def unseal(folder: Path) -> None:
 
 def verify(folder: Path) -> list[str]:
     """Each changed, missing or added file, in words. Every file is read afresh."""
-    return [each.text for each in differences(folder)]
+    return [each.text for each in _differences(folder)]
 
 
-def differences(folder: Path) -> list[Difference]:
+def changed_evidence(folder: Path) -> list[str]:
+    """As `verify`, but without the documents, which can be made again."""
+    return [each.text for each in _differences(folder) if each.name == MANIFEST or each.name.startswith(_EVIDENCE)]
+
+
+def _differences(folder: Path) -> list[_Difference]:
     if not is_sealed(folder):
-        return [Difference(MANIFEST, f"missing: {MANIFEST} (the run has not ended, or its manifest was removed)")]
+        return [_Difference(MANIFEST, f"missing: {MANIFEST} (the run has not ended, or its manifest was removed)")]
     listed, faults = _read(folder)
     present = set(_names(folder))
-    found = [Difference(MANIFEST, f"changed: {MANIFEST} ({fault})") for fault in faults]
+    found = [_Difference(MANIFEST, f"changed: {MANIFEST} ({fault})") for fault in faults]
     for name in sorted(present | set(listed)):
         if name not in present or name not in listed:
-            found.append(Difference(name, f"{'added' if name in present else 'missing'}: {name}"))
+            found.append(_Difference(name, f"{'added' if name in present else 'missing'}: {name}"))
         elif _hash(folder / name) != listed[name]:
-            found.append(Difference(name, f"changed: {name}"))
+            found.append(_Difference(name, f"changed: {name}"))
     digest = _digest(listed)
     for name, pattern in _PRINTED.items():
         text = (folder / name).read_text(encoding="utf-8", errors="replace") if (folder / name).is_file() else ""
         if (printed := pattern.search(text)) and printed[1] != digest:
-            found.append(Difference(MANIFEST, f"changed: {MANIFEST} (it does not give the digest printed in {name})"))
+            found.append(_Difference(MANIFEST, f"changed: {MANIFEST} (it does not give the digest printed in {name})"))
     return found
 
 

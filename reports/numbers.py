@@ -12,8 +12,7 @@ _PLAIN_DIGITS = 6
 """For a value without an uncertainty."""
 _FINEST_DIGITS = 12
 _FLOAT_DIGITS = 17
-_SMALLEST_PLAIN = 1e-4
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SMALLEST_PLAIN = 1e-6
 _SYMBOLS = {"1/min": "/min", "deg": "°"}
 _PREFIXES = {
     "Hz": ((1e6, 1e6, "MHz"), (1e4, 1e3, "kHz")),
@@ -48,8 +47,7 @@ def scale_for(unit: str, size: float) -> Scale:
             return Scale(factor, prefixed)
     if unit in ("", "1/min") and size < _SMALLEST_PLAIN:
         # Stabilities are read in parts in 10⁹, however small they are.
-        exponent = -6 if size >= 1e-6 else -9
-        return Scale(10.0**exponent, f"× 10{str(exponent).translate(_SUPERSCRIPT)} {symbol}".rstrip())
+        return Scale(1e-9, f"× 10⁻⁹ {symbol}".rstrip())
     return Scale(1.0, symbol)
 
 

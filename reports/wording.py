@@ -140,25 +140,24 @@ def remarks(reading: Reading, judgement: Judgement | None) -> str:
 def describe(reading: Reading, limits: LimitSet) -> str:
     """One sentence with value, limit, margin and conditions, and then any remarks."""
     judgement = deciding(reading)
-    text = title_of(reading.id, limits) + (" has no value" if reading.value is None else f": {value_text(reading)}")
+    conditions = conditions_text(reading.conditions)
+    text = title_of(reading.id, limits) + f" ({conditions})" * bool(conditions) + f": {value_text(reading)}"
     if judgement:
         limit = limit_text(limit_named(judgement.limit, limits), limits, judgement, reading.value)
         if margin := margin_text(reading, judgement):
-            text += f", {_standing_to(reading, judgement, margin)} {limit}"
+            text += f", {_standing_to(reading, judgement, margin)}; the limit is {limit}"
         else:
-            text += f", where {limit} is required"
-    if conditions := conditions_text(reading.conditions):
-        text += f" ({conditions})"
+            text += f"; it must be {limit}"
     return printable(f"{text}. {remarks(reading, judgement)}".strip())
 
 
 def _standing_to(reading: Reading, judgement: Judgement, margin: str) -> str:
     if not judgement.margin:
-        return "exactly on the limit of"
+        return "with no margin"
     if judgement.margin > 0:
-        return f"{margin[1:]} inside the limit of"
+        return f"with {margin[1:]} to spare"
     below = judgement.low is not None and float(reading.value or 0.0) < judgement.low
-    return f"{margin[1:]} too {'low' if below else 'high'} for the limit of"
+    return f"which is {margin[1:]} too {'low' if below else 'high'}"
 
 
 def readings_table(readings: Iterable[Reading], limits: LimitSet) -> str:
@@ -212,6 +211,23 @@ def clauses_by_entry(assessment: Assessment) -> dict[int, list[str]]:
     return found
 
 
+def failed_clauses(group: Sequence[Entry], cited: dict[int, list[str]]) -> list[str]:
+    """The clauses that these readings fail: first those that the limit names, then those of their procedures."""
+    judgement = deciding(group[0].reading)
+    counting = [name for entry in group for name in cited.get(entry.index, ())]
+    passed = {name for each in group[0].reading.judgements if each.verdict != "fail" for name in each.clauses}
+    return list(dict.fromkeys([*(judgement.clauses if judgement else ()), *(n for n in counting if n not in passed)]))
+
+
+def describe_failure(entry: Entry, limits: LimitSet) -> str:
+    """As `describe`, but an inspection is told by its requirement and not by its bare yes or no."""
+    reading = entry.reading
+    own = [clause for clause in limits.clauses if clause.inspection and entry.attempt.procedure in clause.procedures]
+    if reading.origin == "attested" and reading.value is False and own:
+        return printable(f"The inspection found this not met: {own[0].requirement}. {reading.note}".strip())
+    return describe(reading, limits)
+
+
 def clause_counts(clauses: Sequence[ClauseResult]) -> list[tuple[str, int]]:
     counts = Counter(result.status for result in clauses)
     return [(status, counts[status]) for status in sorted(counts, key=lambda s: (s != "pass", SEVERITY.index(s)))]
@@ -224,9 +240,9 @@ def summary_lines(assessment: Assessment) -> list[str]:
     lines = [f"{counted(len(clauses), 'clause')}: {counts or 'nothing to judge'}."]
     shown = failed if len(failed) <= _SUMMARY_FAILURES + 1 else failed[:_SUMMARY_FAILURES]
     for group in shown:
-        names = list(dict.fromkeys(name for entry in group for name in cited.get(entry.index, ())))
+        names, sentence = some_of(failed_clauses(group, cited), 3), describe_failure(group[0], assessment.limits)
         again = f" The worst of {len(group)} failing readings." if len(group) > 1 else ""
-        lines.append(f"Failed {some_of(names, 3)}: {describe(group[0].reading, assessment.limits)}{again}")
+        lines.append(f"Failed {names}".rstrip() + f": {sentence}{again}")
     if len(shown) < len(failed):
         lines.append(f"{len(failed) - len(shown)} more limits failed; see the report.")
     for status in ("error", "inconclusive", "not-tested"):

@@ -1,0 +1,34 @@
+"""`report.html`. Each module here prepares one part of it for the template of the same name."""
+
+from reports import wording
+from reports.conformance import Assessment
+from reports.issue import Issue
+from reports.page import attested, basis, budgets, clauses, events, messages, overview, procedures, temperatures
+from reports.templating import render
+
+PAPERS = ("A4", "Letter")
+
+
+def report_html(assessment: Assessment, issue: Issue, *, paper: str | None = None) -> str:
+    """The whole report. With a paper size it is for print alone, and leaves out what only a screen can unfold."""
+    header = assessment.runs[-1].header
+    cited = wording.clauses_by_entry(assessment)
+    return render(
+        "report.html",
+        assessment=assessment,
+        runs=assessment.runs,
+        header=header,
+        issue=issue,
+        paper=paper,
+        recording=header.kind == "recording",
+        number=basis.report_number(assessment, issue),
+        overview=overview.overview(assessment, cited),
+        clauses=clauses.clause_views(assessment),
+        temperatures=temperatures.tables(assessment),
+        attested=attested.attestations(assessment, cited),
+        procedures=procedures.procedure_views(assessment),
+        messages=messages.message_views(assessment),
+        budgets=budgets.budgets(assessment),
+        events=events.log(assessment),
+        basis=basis.basis(assessment),
+    )

@@ -1,0 +1,40 @@
+"""One GUM budget for each measurement: that of its least certain reading."""
+
+from dataclasses import dataclass
+
+from reports import wording
+from reports.conformance import Assessment
+from reports.model import Reading
+from reports.numbers import format_size
+
+_DIGITS = 2
+
+
+@dataclass(frozen=True)
+class Budget:
+    title: str
+    lines: list[tuple[str, str, str]]
+    """Source, distribution and standard uncertainty."""
+    expanded: str
+    cap: str
+
+
+def budgets(assessment: Assessment) -> list[Budget]:
+    readings = [entry.reading for entry in assessment.entries if entry.reading.budget and entry.reading.uncertainty]
+    widest = {reading.id: reading for reading in sorted(readings, key=lambda reading: reading.uncertainty or 0.0)}
+    return [_budget(widest[name], assessment) for name in assessment.limits.quantities if name in widest]
+
+
+def _budget(reading: Reading, assessment: Assessment) -> Budget:
+    unit = wording.shown_unit(reading.id, reading.unit)
+    applying = assessment.limits.applying(reading.id, reading.conditions)
+    caps = [limit.max_uncertainty for limit in applying if limit.max_uncertainty is not None]
+    return Budget(
+        title=wording.title_of(reading.id, assessment.limits),
+        lines=[
+            (line.source, line.distribution, format_size(line.standard_uncertainty, unit, _DIGITS))
+            for line in reading.budget
+        ],
+        expanded=format_size(reading.uncertainty or 0.0, unit, _DIGITS),
+        cap=format_size(min(caps), unit) if caps else "",
+    )

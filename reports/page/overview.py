@@ -1,0 +1,67 @@
+"""The first page: what failed, what is missing, and which margins are thinnest."""
+
+from dataclasses import dataclass
+
+from limits.model import Verdict
+from reports import wording
+from reports.conformance import Assessment, Entry
+from reports.rows import Row, judged, thinnest, worst_rows
+
+_THINNEST = 6
+_OPEN: tuple[Verdict, ...] = ("error", "inconclusive", "not-tested")
+
+
+@dataclass(frozen=True)
+class Failure:
+    clauses: list[str]
+    sentence: str
+    entry: Entry
+    count: int
+    retested: bool
+    """Every failing reading is from an attempt that was made again."""
+
+
+@dataclass(frozen=True)
+class Missing:
+    status: Verdict
+    clauses: list[str]
+    causes: list[str]
+
+
+@dataclass(frozen=True)
+class Overview:
+    counts: list[tuple[str, int]]
+    total: int
+    failures: list[Failure]
+    missing: list[Missing]
+    thinnest: list[Row]
+
+
+def overview(assessment: Assessment, cited: dict[int, list[str]]) -> Overview:
+    clauses = wording.listed_clauses(assessment)
+    missing = []
+    for status in _OPEN:
+        if results := [result for result in clauses if result.status == status]:
+            causes = dict.fromkeys(gap for result in results for gap in result.gaps if not _goes_without_saying(gap))
+            missing.append(Missing(status, [result.clause.id for result in results], list(causes)))
+    return Overview(
+        counts=wording.clause_counts(clauses),
+        total=len(clauses),
+        failures=[_failure(group, assessment, cited) for group in wording.failures(assessment)],
+        missing=missing,
+        thinnest=thinnest(worst_rows(judged(assessment.entries), assessment.limits), _THINNEST),
+    )
+
+
+def _goes_without_saying(gap: str) -> bool:
+    return gap.endswith(" was not run.") or gap.startswith("It rests on ")
+
+
+def _failure(group: list[Entry], assessment: Assessment, cited: dict[int, list[str]]) -> Failure:
+    return Failure(
+        clauses=wording.failed_clauses(group, cited),
+        sentence=wording.describe_failure(group[0], assessment.limits),
+        entry=group[0],
+        count=len(group),
+        retested=all(entry.superseded for entry in group),
+    )

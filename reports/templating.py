@@ -1,0 +1,57 @@
+"""The templates of the pages. Whatever is put into them is escaped."""
+
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from reports import numbers, wording
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+def href(path: str) -> str:
+    """A link to a file. Quoting leaves nothing of a name that a browser could take for a scheme."""
+    return Path(path).as_uri() if Path(path).is_absolute() else quote(path)
+
+
+def anchor(name: str) -> str:
+    return "".join(char if char.isascii() and (char.isalnum() or char in ".-") else f"_{ord(char):x}_" for char in name)
+
+
+def css_string(text: str) -> Markup:
+    """Text for a style sheet, where HTML's escapes do not work."""
+    plain = (char if char.isascii() and (char.isalnum() or char in " .-") else f"\\{ord(char):x} " for char in text)
+    return Markup(f'"{"".join(plain)}"')
+
+
+def moment(utc: datetime) -> str:
+    return f"{utc:%Y-%m-%d %H:%M}"
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "anchor": anchor,
+        "counted": wording.counted,
+        "css_string": css_string,
+        "duration": numbers.format_duration,
+        "href": href,
+        "moment": moment,
+        "some_of": wording.some_of,
+        "words": wording.status_words,
+    }
+    return environment
