@@ -65,7 +65,10 @@ class Baseband:
         self.phasors = decimated(channel.iq, self.taps, self.step, channel.offset_hz / channel.rate_hz)
         start_s = channel.start_s + len(self.taps) // 2 / channel.rate_hz
         rate_hz = channel.rate_hz / self.step
-        self.envelope = Envelope(np.abs(self.phasors), rate_hz, start_s, sigma / self.step, 1.0, self.phasors)
+        grain = 0.0 if channel.band_limited else 1 / self.step
+        self.envelope = Envelope(
+            np.abs(self.phasors), rate_hz, start_s, sigma / self.step, 1.0, self.phasors, grain=grain
+        )
         self.audio_block = max(round(rate_hz / AUDIO_RATE_HZ), 1)
 
     @cached_property

@@ -46,7 +46,7 @@ def detected(volts: Array, rate_hz: float, start_s: float, noise_gain: float, bl
     """The envelope at the working rate. `noise_gain` is 0 for additive noise, else as `Envelope.rectified_noise`."""
     step = max(int(rate_hz // WORKING_RATE_HZ), 1)
     if step == 1 and not blur_s:
-        return Envelope(volts, rate_hz, start_s, 0.0, noise_gain)
+        return Envelope(volts, rate_hz, start_s, 0.0, noise_gain, grain=1.0)
     sigma = max(BLUR_A_STEP * step, blur_s * rate_hz, 0.7)
     taps = gaussian(sigma)
     smooth = decimated(volts, taps, step)

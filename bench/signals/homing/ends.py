@@ -65,7 +65,7 @@ def locate_flybacks(track: Track) -> Flybacks:
     period = (time(4) - time(0) + time(5) - time(1)) / 4
     late = np.array([time(2 - step) - time(-step) - period for step in range(1, SEARCH_EDGES + 1)])
     jitter = robust_sigma(np.concatenate([time(step + 2) - time(step) - period for step in range(4)] + [[0.0]]))
-    floor = 1.05 if track.cycles.envelope.blur == 0 else 0.0
+    floor = 1.05 * track.cycles.envelope.grain
     on_time = np.abs(late) < np.maximum(0.06 * np.abs(period), max(5 * jitter, floor))
     good = np.cumprod(on_time, axis=0).sum(axis=0)
     last, due = time(-good), time(1 - good) - period
@@ -172,7 +172,7 @@ def _fit(cycles: Cycles, at: Array, first: Array, step: Array, count: int, degre
     hz = mean_of(terms[sound, 1] * scale)
     # A few edges may line up by chance, and hide the errors that they are known to have.
     sample = abs(hz.value) / cycles.envelope.rate_hz
-    least = (REPEATING_ERROR if cycles.envelope.blur else WHOLE_SAMPLE_ERROR) * sample
+    least = max(REPEATING_ERROR, WHOLE_SAMPLE_ERROR * cycles.envelope.grain) * sample
     misfit, sweeps = max(math.sqrt(misfits[sound].mean()), least), len(scale)
     hz_a_cycle = math.sqrt(np.mean(np.abs(inverse[sound, 1, 1]) * scale**2))
     chance = max(hz.sigma, misfit * hz_a_cycle / math.sqrt(sweeps) * few_readings_factor(sweeps * freedom))

@@ -51,6 +51,8 @@ class Envelope:
     """A trace on the same time base that shows the edges better."""
     outline_noise: float = 0.0
     """As `rectified_noise`, for the outline."""
+    grain: float = 0.0
+    """The spacing of the source's samples, when no filter went before them and abrupt edges fall on whole ones."""
     settling: float = 0.0
     """How long the filters ahead of it disturb the slow cycles beside a fly-back."""
     off_level: float = OFF_LEVEL

@@ -41,7 +41,7 @@ def analyze_snippets(snippets: Sequence[Array], rate_hz: float) -> Findings:
     if not lit:
         raise UnusableCaptureError("no-signal", "there is no signal: the traces hold only noise")
     cuts = np.cumsum([len(trace) for trace in lit[:-1]], dtype=int)
-    envelope = Envelope(np.concatenate(lit), rate_hz, rectified_noise=1.0, cuts=cuts)
+    envelope = Envelope(np.concatenate(lit), rate_hz, rectified_noise=1.0, grain=1.0, cuts=cuts)
     waveform = find_waveform(envelope)
     if waveform is None:
         return joined([without_cycles(envelope)])
