@@ -116,7 +116,7 @@ def test_a_sweep_in_step_with_the_sampling():
     assert_near(measure(Homer(offset_hz=3000.0, duty=0.35), 3, SLOW_HZ), sweep_high_hz=(1500, 1.5))
 
 
-@pytest.mark.parametrize("seed", [2110, 2180])
+@pytest.mark.parametrize("seed", [2110, 2180, 3144])
 def test_edges_that_fall_on_whole_samples(seed):
     homer = random_homer(seed)
     assert_specified(analyze(iq(homer, 6, snr_db=30, seed=seed, filtered=False)), homer)

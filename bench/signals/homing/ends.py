@@ -138,7 +138,10 @@ def end_at_turns(track: Track, high: bool) -> tuple[Estimate, Estimate] | None:
     if not seen:
         return None
     noise = robust_sigma(np.concatenate(noises)) / math.sqrt(10 * count)
-    extreme, drop = widened(mean_of(np.array(seen)), noise), float(np.mean(drops))
+    envelope = track.cycles.envelope
+    # The track's median snaps to whole samples where the edges do.
+    snap = WHOLE_SAMPLE_ERROR * envelope.grain * float(np.mean(seen)) ** 2 / envelope.rate_hz
+    extreme, drop = widened(mean_of(np.array(seen)), noise, snap), float(np.mean(drops))
     return extreme, widened(Estimate(extreme.value + sign * drop / 3, extreme.sigma), drop / 6)
 
 
@@ -176,6 +179,6 @@ def _fit(cycles: Cycles, at: Array, first: Array, step: Array, count: int, degre
     misfit, sweeps = max(math.sqrt(misfits[sound].mean()), least), len(scale)
     hz_a_cycle = math.sqrt(np.mean(np.abs(inverse[sound, 1, 1]) * scale**2))
     chance = max(hz.sigma, misfit * hz_a_cycle / math.sqrt(sweeps) * few_readings_factor(sweeps * freedom))
-    sigma = math.hypot(chance, REPEATING_ERROR * sample * hz_a_cycle)
+    sigma = math.hypot(chance, least * hz_a_cycle)
     slope = float(np.mean(2 * terms[sound, 2] * scale / length[sound])) if degree > 1 else 0.0
     return Fit(Estimate(hz.value, sigma), slope, misfit, sweeps * freedom)
