@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from bench import steps
@@ -9,6 +10,7 @@ from bench.errors import BeaconSilentError, BenchError, NotTestedError, VoidErro
 from bench.logbook import sentence
 from bench.procedure import Plan, Procedure, duration_text
 from bench.session import Session
+from bench.stopping import RunStopped
 from instruments.errors import InstrumentError
 from limits.errors import InputError
 from limits.judging import worst
@@ -160,10 +162,8 @@ class Campaign:
         try:
             if not bench.posture.prepared:
                 self._prepare(procedure)
-            try:
+            with suppress(BeaconSilentError):
                 call()
-            except BeaconSilentError:
-                pass
             self._tidy()
         except NotTestedError as error:
             return self._abandon(attempt, "not-tested", str(error))
@@ -196,21 +196,18 @@ class Campaign:
         self._bench.posture.climate.watched = False
 
     def _abandon(self, attempt: Attempt, state: str, note: str) -> Attempt:
+        """End a procedure early. The run goes on from a safe bench; if that cannot be had, it ends."""
         bench = self._bench
-        if (
-            bench.posture.beacon.outputs
-            or bench.beacon.active
-            or not bench.posture.climate.at_ambient
-            or state != "not-tested"
-        ):
-            warnings = self._session.make_safe()
-            if bench.beacon.active and bench.operator.present:
-                bench.beacon.deactivate()
-            for warning in (
-                warnings if bench.beacon.active or len(warnings) > 1 else [w for w in warnings if "could not" in w]
-            ):
+        if state != "not-tested" or bench.posture.beacon.outputs or not bench.posture.climate.at_ambient:
+            for warning in self._session.make_safe():
                 bench.logbook.event("safe", warning)
-        return self._close(attempt, state, note)
+        closed = self._close(attempt, state, note)
+        if bench.posture.beacon.switch_on and not bench.beacon.on_supply:
+            try:
+                bench.beacon.deactivate()
+            except NotTestedError as error:
+                raise RunStopped("the beacon could not be switched off") from error
+        return closed
 
     def _close(self, attempt: Attempt, state: str, note: str) -> Attempt:
         closed = attempt.model_copy(update={"state": state, "note": note, "end_s": self._bench.clock.now_s()})
