@@ -10,6 +10,7 @@ import selectors
 import socket
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, Protocol, TypeVar
@@ -55,7 +56,10 @@ def open_resource(address: str, backend: str, timeout_s: float) -> Any:
     # At DEBUG, PyVISA logs every few bytes of a block.
     logger = logging.getLogger("pyvisa")
     logger.setLevel(max(logger.level, logging.INFO))
-    manager = _within(float("inf"), lambda: pyvisa.ResourceManager(backend))
+    with warnings.catch_warnings():
+        # A missing GPIB library is announced on every bench; a GPIB address that needs it fails with its own message.
+        warnings.filterwarnings("ignore", "GPIB library not found")
+        manager = _within(float("inf"), lambda: pyvisa.ResourceManager(backend))
     timeout_ms = max(1, round(timeout_s * 1000))
     return _within(time.monotonic() + timeout_s, lambda: manager.open_resource(address, open_timeout=timeout_ms))
 

@@ -21,6 +21,8 @@ BURST_S = 14.0
 SOONEST_BURST_S = 50.0
 """From the first packet heard of one burst to the first of the next, with a margin."""
 _NEXT_PACKET_S = 1.8
+_SECOND_POLL_S = 0.15
+"""Fine enough to tell the UTC second in which a packet was sent."""
 _POSITION_REPORT = 1
 
 
@@ -54,7 +56,7 @@ def listen(bench: Bench, duration_s: float, *, timed: bool = False, to_burst_end
     """Every packet that comes in a time. With `to_burst_end` it stops early, once a burst is over."""
     heard: list[Observation] = []
     end_s, opens_s, burst_s = bench.clock.now_s() + duration_s, -math.inf, -math.inf
-    poll_s = FINE_POLL_S if timed else COARSE_POLL_S
+    poll_s = FINE_POLL_S if timed else _SECOND_POLL_S
     while (left_s := end_s - bench.clock.now_s()) > 0:
         bench.tend_if_due()
         if (found := packet(bench, Vigil(left_s, poll_s, opens_s, 4 * COARSE_POLL_S))) is None:
