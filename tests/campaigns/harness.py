@@ -5,6 +5,7 @@ import importlib
 import io
 import itertools
 import pkgutil
+import tempfile
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -99,7 +100,7 @@ def overrides_file(folder, changes):
 def opened(folder, beacon="homing", truth=(), *, bench=(), parameters=(), limits=(), **options):
     """A started campaign and its session. `bench` holds keys of a bench file; `beacon` is an example or a path."""
     Path(folder).mkdir(parents=True, exist_ok=True)
-    options.setdefault("run_dir", str(Path(folder) / f"run-{next(_numbers)}"))
+    options.setdefault("run_dir", tempfile.mkdtemp(prefix="run-", dir=folder))
     request = read_request(
         Options(
             bench=write_yaml(folder, {"simulator": {}} | dict(bench)) if bench else "simulated",
