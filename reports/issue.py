@@ -6,7 +6,6 @@ from datetime import UTC, date, datetime
 from functools import cache
 from pathlib import Path
 
-from limits.model import DecisionRule
 from reports.conformance import Conformity
 from reports.record import Run
 from reports.storing import path_from
@@ -19,8 +18,6 @@ class Original:
     run_id: str
     report_number: str
     verdict: Conformity
-    standards: tuple[str, ...]
-    rule: DecisionRule
 
 
 @dataclass(frozen=True)

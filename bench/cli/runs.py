@@ -1,5 +1,184 @@
-"""Commands."""
+"""The commands that work on run folders."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+import typer
+
+from limits.errors import InputError
+
+if TYPE_CHECKING:
+    from reports.conformance import Assessment
+    from reports.documents import Extras
+
+FAILED = 1
+_MOST_LINES = 40
+
+RunArgument = Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")]
+RunsArgument = Annotated[list[Path], typer.Argument(metavar="RUN...", help="Run folders.")]
+OutputOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write the documents.")]
+PdfOption = Annotated[bool, typer.Option("--pdf", help="Write report.pdf too.")]
+CsvOption = Annotated[bool, typer.Option("--csv", help="Write every reading to readings.csv too.")]
+PaperOption = Annotated[Literal["A4", "Letter"], typer.Option(case_sensitive=False, help="The PDF's paper.")]
+
+
+def report(
+    runs: RunsArgument,
+    output: OutputOption = None,
+    pdf: PdfOption = False,
+    csv: CsvOption = False,
+    paper: PaperOption = "A4",
+) -> None:
+    """Write a run's report again, also after a crash, or join runs of one beacon into one report."""
+    from reports import joining
+
+    with _refusals():
+        assessment, paths = joining.report(runs, output, _extras(pdf, csv, paper))
+    _conclude(assessment, paths)
+
+
+def verify(
+    run: RunArgument,
+    recompute: Annotated[bool, typer.Option("--recompute", help="Derive the values again from the captures.")] = False,
+    digest: Annotated[str | None, typer.Option(metavar="HEX", help="The digest printed on a report in hand.")] = None,
+) -> None:
+    """Check that no file of a run has been changed, removed or added."""
+    from reports import manifest
+    from reports.record import read_run
+
+    with _refusals():
+        if not manifest.is_sealed(run):
+            read_run(run)  # Says so if this is no run at all.
+        problems, sealed = manifest.verify(run), manifest.sealed_digest(run)
+    if digest is not None and sealed and "".join(digest.split()).lower() != sealed:
+        problems.append("the digest given is not this run's")
+    if recompute:
+        problems += _recomputed(run, already_failed=bool(problems))
+    _say(_first_of(problems))
+    if problems:
+        _say([f"{run} did NOT verify."])
+        raise typer.Exit(FAILED)
+    _say([f"{run} verified: every file is as it was sealed.", f"Digest of the evidence: {sealed}"])
+
+
+def rejudge(
+    runs: RunsArgument,
+    limits: Annotated[
+        list[str] | None, typer.Option(metavar="NAME|FILE", help="An edition, limit set or overrides (repeatable).")
+    ] = None,
+    rule: Annotated[
+        Literal["shared-risk", "guard-band", "four-state"] | None, typer.Option(help="Another decision rule.")
+    ] = None,
+    guard_factor: Annotated[float | None, typer.Option(metavar="X", help="The guard band, as a multiple of U.")] = None,
+    output: OutputOption = None,
+    pdf: PdfOption = False,
+    csv: CsvOption = False,
+    paper: PaperOption = "A4",
+) -> None:
+    """Judge runs by other limits or another decision rule, into a new report. The runs stay untouched."""
+    from limits.files import is_shipped
+    from reports import rejudging
+
+    if guard_factor is not None and not 0 <= guard_factor < math.inf:
+        raise InputError(f"--guard-factor {guard_factor:g}: must be a number from 0 upward")
+    # In `--limits A B`, the parser takes B for a run.
+    more = [path for path in runs[1:] if limits and not path.is_dir() and (path.is_file() or is_shipped(str(path)))]
+    folders, names = [path for path in runs if path not in more], [*(limits or ()), *map(str, more)]
+    with _refusals():
+        assessment, issue, paths = rejudging.rejudge(
+            folders, names, output, _extras(pdf, csv, paper), rule=rule, guard_factor=guard_factor
+        )
+    _say([*issue.changes, *(f"Original verdict of {each.run_id}: {each.verdict}" for each in issue.originals)])
+    _conclude(assessment, paths)
+
+
+def compare(
+    runs: RunsArgument,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: compare.html beside the runs.")] = None,
+) -> None:
+    """Plot margins across nights or units, and mark drift toward a limit."""
+    from reports import comparing
+
+    with _refusals():
+        comparison = comparing.compare(runs)
+        path = comparing.write_page(comparison, output)
+    _say([*comparing.summary_lines(comparison), f"Wrote {path}"])
+    if any(each.verdict == "does-not-conform" for each in comparison.assessments):
+        raise typer.Exit(FAILED)
+
+
+def watch(
+    run: RunArgument,
+    host: Annotated[str, typer.Option(help="Any other than 127.0.0.1 shows the run to the network.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 0,
+) -> None:
+    """Serve a read-only live page of a run, until Ctrl-C."""
+    from reports.record import read_run
+    from reports.watching import LiveServer
+
+    read_run(run)
+    with LiveServer(run, host, port) as server, suppress(KeyboardInterrupt):
+        _say([f"Watching {run} at {server.url} (Ctrl-C ends this, and not the run)"])
+        server.serve_forever()
+
+
+def _extras(pdf: bool, csv: bool, paper: str) -> "Extras":
+    from reports.documents import Extras
+    from reports.pdf import weasyprint
+
+    if pdf:
+        weasyprint()  # If it is missing, say so before anything is written.
+    return Extras(csv, paper if pdf else None)
+
+
+def _recomputed(run: Path, *, already_failed: bool) -> list[str]:
+    from bench.recompute import recompute
+
+    try:
+        found = recompute(run)
+    except InputError as error:
+        if not already_failed:
+            raise
+        return [str(error)]
+    _say([f"Derived {found.checked} values again; {found.not_recomputable} rest on no single kept capture."])
+    return [f"differs: {difference}" for difference in found.differences]
+
+
+@contextmanager
+def _refusals() -> Iterator[None]:
+    from reports.documents import TamperedError
+
+    try:
+        yield
+    except TamperedError as error:
+        folder, problems = error.args
+        _say([*_first_of(problems), f"{folder} did NOT verify, so no document is made from it."])
+        raise typer.Exit(FAILED) from error
+    except OSError as error:
+        raise InputError(f"{error.filename2 or error.filename or 'cannot write'}: {error.strerror}") from error
+
+
+def _conclude(assessment: "Assessment", paths: list[Path]) -> None:
+    from reports.wording import summary_lines
+
+    verdict = f"Verdict: {assessment.verdict}" + " (SIMULATED)" * assessment.runs[-1].header.simulated
+    _say([*summary_lines(assessment), verdict, *(f"Wrote {path}" for path in paths)])
+    if assessment.verdict == "does-not-conform":
+        raise typer.Exit(FAILED)
+
+
+def _first_of(lines: list[str]) -> list[str]:
+    return lines[:_MOST_LINES] + [f"and {len(lines) - _MOST_LINES} more"] * (len(lines) > _MOST_LINES)
+
+
+def _say(lines: Iterable[str]) -> None:
+    from reports.wording import printable
+
+    for line in lines:
+        print(printable(line), flush=True)
+
+
+COMMANDS: tuple[Callable[..., None], ...] = (report, verify, rejudge, compare, watch)

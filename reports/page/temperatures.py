@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from limits.model import Scalar
 from reports import wording
 from reports.conformance import Assessment, Entry
 from reports.numbers import is_number
@@ -13,6 +12,7 @@ _MOST_COLUMNS = 6
 _MOST_SET_POINTS = 5
 """A procedure with more is a ramp, and has one column."""
 _SUPPLY = ("supply_v", "power")
+_SOAK, _RANGE = "soak.duration_h", "normal_range_c"
 
 
 @dataclass(frozen=True)
@@ -53,49 +53,49 @@ def _even_parts(columns: list[Column]) -> list[list[Column]]:
     return [columns[len(columns) * part // parts : len(columns) * (part + 1) // parts] for part in range(parts)]
 
 
-def _temperature_c(entry: Entry) -> float | None:
+def _temperature_c(entry: Entry) -> int | None:
     conditions = entry.reading.conditions
     value = conditions.get("setpoint_c", conditions.get("temperature_c"))
     return round(float(value)) if value is not None and is_number(value) else None
 
 
 def _in_the_chamber(assessment: Assessment) -> dict[str, list[Entry]]:
-    """The beacon's readings of each procedure that left the normal range or changed the temperature."""
-    on_beacon = {limit.measurement for limit in assessment.limits.limits if limit.otherwise == "fail"}
+    """The readings of each procedure that left the normal range of temperature."""
     found: dict[str, list[Entry]] = {}
-    temperatures: dict[str, set[float]] = {}
     for entry in assessment.entries:
-        if (temperature_c := _temperature_c(entry)) is not None:
-            temperatures.setdefault(entry.attempt.procedure, set()).add(temperature_c)
-            if entry.reading.id in on_beacon and entry.reading.origin != "attested":
-                found.setdefault(entry.attempt.procedure, []).append(entry)
-    low_c, high_c = assessment.limits.table("normal_range_c")[0]
-    return {name: found[name] for name in found if not all(low_c <= each <= high_c for each in temperatures[name])}
+        if _temperature_c(entry) is not None and entry.reading.origin != "attested":
+            found.setdefault(entry.attempt.procedure, []).append(entry)
+    return {name: found[name] for name in found if not all(_normal(entry, assessment) for entry in found[name])}
+
+
+def _normal(entry: Entry, assessment: Assessment) -> bool:
+    low_c, high_c = assessment.limits.table(_RANGE)[0] if _RANGE in assessment.limits.parameters else (0, 0)
+    return low_c <= (_temperature_c(entry) or 0) <= high_c
+
+
+def _degrees(*temperatures_c: int) -> str:
+    return " to ".join(f"{each:+d}".replace("-", "−") for each in temperatures_c) + " °C"
 
 
 def _columns(procedure: str, entries: Sequence[Entry], assessment: Assessment) -> Iterator[Column]:
-    set_points = sorted({_temperature_c(entry) or 0.0 for entry in entries})
+    on_beacon = {limit.measurement for limit in assessment.limits.limits if limit.otherwise == "fail"}
+    set_points = sorted({_temperature_c(entry) or 0 for entry in entries if entry.reading.id in on_beacon})
     ramp = len(set_points) > _MOST_SET_POINTS
-    groups: dict[tuple[float, float, str], list[Entry]] = {}
+    groups: dict[tuple[int, float, str], list[Entry]] = {}
+    stowed = ""
     for entry in entries:
-        conditions = entry.reading.conditions
-        volts = conditions.get("supply_v", 0.0)
-        detail: dict[str, Scalar] = {name: conditions[name] for name in (*_SUPPLY, *_history(conditions))
-                                     if name in conditions}  # fmt: skip
-        key = 0.0 if ramp else _temperature_c(entry) or 0.0, float(volts), wording.conditions_text(detail)
-        groups.setdefault(key, []).append(entry)
-    for (temperature_c, _, detail_text), group in sorted(groups.items()):
-        span_c = (set_points[0], set_points[-1]) if ramp else (temperature_c,)
-        rows = worst_rows(judged(group), assessment.limits)
-        cells = {series(row.entry, row.judgement): row for row in rows}
-        if cells:
-            label = " to ".join(f"{each:+.0f}".replace("-", "−") for each in span_c) + " °C"
-            yield Column(procedure, label, detail_text, cells)
-
-
-def _history(conditions: dict[str, Scalar]) -> list[str]:
-    """Conditions that say what the beacon went through before, such as a stowage temperature."""
-    return [name for name in conditions if name.endswith("_c") and name not in ("setpoint_c", "temperature_c")]
+        conditions, temperature_c = entry.reading.conditions, _temperature_c(entry) or 0
+        if entry.reading.id == _SOAK:
+            stowed = "" if _normal(entry, assessment) else f", after {_degrees(temperature_c)}"
+        elif entry.reading.id in on_beacon:
+            detail = wording.conditions_text({name: conditions[name] for name in _SUPPLY if name in conditions})
+            detail += stowed if _normal(entry, assessment) and not ramp else ""
+            key = 0 if ramp else temperature_c, float(conditions.get("supply_v", 0.0)), detail.removeprefix(", ")
+            groups.setdefault(key, []).append(entry)
+    for (temperature_c, _, detail), group in sorted(groups.items(), key=lambda pair: pair[0][:2]):
+        if rows := worst_rows(judged(group), assessment.limits):
+            label = _degrees(set_points[0], set_points[-1]) if ramp else _degrees(temperature_c)
+            yield Column(procedure, label, detail, {series(row.entry, row.judgement): row for row in rows})
 
 
 def _table(columns: list[Column], assessment: Assessment) -> Table:
