@@ -27,7 +27,7 @@ class Recomputed:
     checked: int = 0
     """Readings that were compared with a fresh analysis of their capture."""
     not_recomputable: int = 0
-    """Readings that rest on several captures, on an instrument's answer or on an operator. Their verdicts are checked."""
+    """Readings that rest on several captures, an instrument's answer or an operator. Only verdicts are checked."""
     differences: list[str] = field(default_factory=list)
 
 

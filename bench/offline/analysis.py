@@ -11,6 +11,7 @@ from bench.offline.source import open_source
 from bench.setup.beacon_file import BeaconFile
 from bench.signals.findings import UnusableCaptureError
 from limits.errors import InputError
+from limits.reading.yaml_file import load_model
 from reports.conformance import Assessment, assess
 from reports.record import read_run
 
@@ -54,9 +55,10 @@ def _cause(error: UnusableCaptureError) -> str:
 def _declaration(request: Request) -> BeaconFile | None:
     if request.beacon is None:
         return None
-    from bench.setup.loading import _load_beacon
+    from bench.setup.loading import EXAMPLE_BEACONS, EXAMPLES
 
-    _, beacon = _load_beacon(request.beacon, simulated=False)
+    examples = {f"example:{name}": EXAMPLES / f"{name}.yaml" for name in EXAMPLE_BEACONS}
+    beacon = load_model(examples.get(request.beacon, request.beacon), BeaconFile)
     needed = {"406": "t001", "406-sgb": "t018"}.get(request.signal, request.signal)
     if needed not in beacon.traits():
         raise InputError(f"{request.beacon}: declares no {request.signal} signal; correct --signal or the declaration")
@@ -73,10 +75,13 @@ def _refuse_used(folder: Path) -> None:
 
 def _published(sheet: Sheet, folder: Path) -> Assessment:
     from reports.documents import publish
+    from reports.manifest import seal
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be made ({error.strerror}); give --report another folder") from error
     write_record(sheet, folder)
-    return publish(folder)
+    assessment = publish(folder)
+    seal(folder)
+    return assessment

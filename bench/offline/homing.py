@@ -1,19 +1,25 @@
 """The homing signal in I/Q, a receiver's audio, an oscilloscope's record or a zero-span trace."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
+
+import numpy as np
 
 from bench.measure import ids
 from bench.offline.sheet import Entry, Sheet
-from bench.signals import homing
+from bench.offline.source import Source
+from bench.signals import homing, narrowband
 from bench.signals.findings import Estimate, Findings
 from bench.signals.homing.keying import PAUSE_SPACING_S
 from bench.signals.masks import Mask
+from bench.signals.vhf.recording import USABLE_BAND
 
 CARRIERS_HZ = (121.5e6, 243e6)
-_USABLE_BAND = 0.4
-"""Of the sample rate, on either side of the centre."""
+_HOLD_S = 0.004
+"""Longer than the slowest audio cycle."""
+_HOLDS_A_PIECE = 1000
 _SHOWN = (*ids.HOMING, "homing.mask_margin_db")
 _NOT_IN_AUDIO = ("homing.depth", "homing.duty", "homing.carrier_share", *ids.KEYING)
 
@@ -23,12 +29,12 @@ def examine(sheet: Sheet) -> None:
     nominal_hz = nominal_carrier_hz(sheet, source.center_hz or 0.0) if source.kind == "iq" else None
     if nominal_hz is not None:
         mask = _mask_in_reach(sheet, nominal_hz)
-        findings, doubt = _allowing_pauses(sheet, lambda pauses: _from_iq(sheet, nominal_hz, mask, pauses))
+        findings, doubt = _allowing_pauses(sheet, partial(_from_iq, sheet, nominal_hz, mask))
     elif source.kind == "audio":
         findings, doubt = homing.analyze_audio(source.samples, source.rate_hz), ""
         findings.unmeasured |= dict.fromkeys(_NOT_IN_AUDIO, "a receiver's audio has lost the carrier")
     else:
-        findings, doubt = _from_detector(sheet), _pause_doubt(sheet)
+        findings, doubt = _allowing_pauses(sheet, partial(_from_detector, sheet))
     findings.unmeasured = dict.fromkeys(ids.KEYING, "this capture does not show keying") | findings.unmeasured
     entries = sheet.read(findings, _SHOWN)
     sheet.add(
@@ -45,7 +51,7 @@ def nominal_carrier_hz(sheet: Sheet, near_hz: float) -> float:
 
 def _mask_in_reach(sheet: Sheet, nominal_hz: float) -> Mask | None:
     mask, source = sheet.limits.table("homing.mask"), sheet.source
-    reach_hz = _USABLE_BAND * source.rate_hz - abs(nominal_hz - (source.center_hz or nominal_hz))
+    reach_hz = USABLE_BAND * source.rate_hz - abs(nominal_hz - (source.center_hz or nominal_hz))
     return mask if all(from_hz < reach_hz for from_hz, *_ in mask) else None
 
 
@@ -66,22 +72,42 @@ def _from_iq(sheet: Sheet, nominal_hz: float, mask: Mask | None, pauses: bool) -
     )
 
 
-def _from_detector(sheet: Sheet) -> Findings:
+def _from_detector(sheet: Sheet, pauses: bool) -> Findings:
     source, zero_v = sheet.source, sheet.request.zero_v
     if source.stored:
         from bench.analyses import analyse
 
-        given: dict[str, Any] = {} if zero_v is None else {"zero_v": zero_v}
-        return analyse(source.stored.capture, source.stored.method, source.stored.arguments | given, 0.0)
+        arguments = source.stored.arguments | ({} if zero_v is None else {"zero_v": zero_v})
+        findings, zero_v = analyse(source.stored.capture, source.stored.method, arguments, 0.0), arguments.get("zero_v")
+    else:
+        findings = homing.analyze_envelope(
+            source.samples,
+            source.rate_hz,
+            zero_v=zero_v or 0.0,
+            step_v=source.step_v,
+            squared_noise=source.kind == "magnitude",
+        )
     if source.kind == "envelope" and zero_v is None:
-        sheet.caveat("Depth is measured from 0 V by a linear detector's law; give its level with no RF as --zero-v.")
-    return homing.analyze_envelope(
-        source.samples,
-        source.rate_hz,
-        zero_v=zero_v or 0.0,
-        step_v=source.step_v,
-        squared_noise=source.kind == "magnitude",
+        sheet.caveat("Depth takes the detector as linear from 0 V; give its output with no RF as --zero-v.")
+    if pauses and not _is_continuous(findings) and not (source.stored and source.kind == "magnitude"):
+        _excuse_pauses(findings, source, zero_v or 0.0)
+    return findings
+
+
+def _excuse_pauses(findings: Findings, source: Source, zero_v: float) -> None:
+    """Where a detector's record holds a pause for a 406 MHz burst, time the keying again from its held peaks."""
+    width = math.ceil(_HOLD_S * source.rate_hz)
+    whole, piece = len(source.samples) // width * width, _HOLDS_A_PIECE * width
+    pieces = (source.samples[start : min(start + piece, whole)] for start in range(0, whole, piece))
+    peaks = np.concatenate([np.abs(volts - zero_v).reshape(-1, width).max(axis=1) for volts in pieces])
+    held_db = 20 * np.log10(np.maximum(peaks, 1e-6 * peaks.max()))
+    strict, lenient = (
+        narrowband.keying(held_db, source.rate_hz / width, satellite_pauses=pauses) for pauses in (False, True)
     )
+    if lenient.values != strict.values:
+        findings.values = {name: each for name, each in findings.values.items() if name not in ids.KEYING}
+        findings.values |= lenient.values
+        findings.unmeasured |= lenient.unmeasured
 
 
 def _has_satellite_pauses(sheet: Sheet) -> bool | None:
@@ -102,15 +128,8 @@ def _allowing_pauses(sheet: Sheet, analyse: Callable[[bool], Findings]) -> tuple
     sheet.caveat("Keying is judged as an EPIRB's, and a rare gap counts as a pause for a 406 MHz burst; see --beacon.")
     findings = analyse(True)
     if sheet.source.duration_s < 2 * PAUSE_SPACING_S and _is_continuous(findings):
-        return analyse(False), _PAUSE_DOUBT
+        return analyse(False), "a pause for a 406 MHz burst would look the same."
     return findings, ""
-
-
-_PAUSE_DOUBT = "a pause for a 406 MHz burst would look the same."
-
-
-def _pause_doubt(sheet: Sheet) -> str:
-    return ""
 
 
 def _is_continuous(findings: Findings) -> bool:

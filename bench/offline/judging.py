@@ -1,6 +1,7 @@
 """From a worksheet to a run record, through the logbook and the limits that the bench uses."""
 
 import math
+import secrets
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from datetime import UTC, datetime
@@ -16,7 +17,7 @@ from bench.plots import plot_curves
 from bench.signals.findings import Estimate
 from bench.uncertainty import COVERAGE_FACTOR
 from limits.loading import load_limits
-from limits.model import DecisionRule, Limit, LimitSet, Quantity, Scalar
+from limits.model import DecisionRule, Limit, LimitSet, Scalar
 from reports.model import Attempt, Contribution, Header, Item, Party, Progress
 from reports.record import RecordWriter
 
@@ -59,7 +60,7 @@ def _log(logbook: Logbook, entry: Entry, clock_ppm: float) -> None:
     details |= {"withheld": entry.withheld} if entry.withheld else {}
     value: Scalar | None
     if isinstance(entry.value, Estimate):
-        lines = _budget(entry, entry.value, logbook.limits.quantities[entry.id], clock_ppm)
+        lines = _budget(entry, entry.value, logbook.limits, clock_ppm)
         expanded = COVERAGE_FACTOR * math.hypot(*(line.standard_uncertainty for line in lines))
         value, details = float(entry.value.value), details | {"uncertainty": expanded, "budget": lines}
     else:
@@ -68,9 +69,9 @@ def _log(logbook: Logbook, entry: Entry, clock_ppm: float) -> None:
     logbook.add(entry.id, value, entry.conditions, **details)
 
 
-def _budget(entry: Entry, estimate: Estimate, quantity: Quantity, clock_ppm: float) -> tuple[Contribution, ...]:
+def _budget(entry: Entry, estimate: Estimate, limits: LimitSet, clock_ppm: float) -> tuple[Contribution, ...]:
     half_widths = [entry.allowance] if entry.allowance else []
-    if clock_ppm and (quantity.budget in _CLOCKED_BUDGETS or quantity.unit == "s"):
+    if clock_ppm and _is_clocked(entry, limits):
         half_widths.append(("Recorder's clock", abs(estimate.value) * clock_ppm * 1e-6))
     return (
         Contribution(source="Estimator", distribution="normal", standard_uncertainty=estimate.sigma),
@@ -81,8 +82,13 @@ def _budget(entry: Entry, estimate: Estimate, quantity: Quantity, clock_ppm: flo
     )
 
 
+def _is_clocked(entry: Entry, limits: LimitSet) -> bool:
+    quantity = limits.quantities[entry.id]
+    return quantity.budget in _CLOCKED_BUDGETS or quantity.unit == "s"
+
+
 def _clock_caveat(sheet: Sheet) -> list[str]:
-    if sheet.request.clock_ppm is not None or sheet.source.kind == "spectrum":
+    if sheet.request.clock_ppm is not None or not any(_is_clocked(entry, sheet.limits) for entry in sheet.entries):
         return []
     if clock_ppm := sheet.source.clock_ppm(sheet.request):
         return [f"The sound card's clock is taken to be within ±{clock_ppm:g} ppm; give its accuracy with --clock-ppm."]
@@ -121,7 +127,7 @@ def _header(
         described = {"maker", "model", "serial", "firmware", "condition", "received"}
         item = Item(**beacon.model_dump(include=described), traits=traits)
     return Header(
-        run_id=f"recording-{now:%Y%m%d-%H%M%S}",
+        run_id=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
         kind="recording",
         simulated=sheet.source.simulated,
         software=f"epirb-bench {version('epirb-bench')}",

@@ -92,7 +92,7 @@ def _table(readings: Sequence[Reading], limits: LimitSet) -> list[str]:
 
 
 def _representatives(readings: Sequence[Reading]) -> Iterator[tuple[Reading, int]]:
-    """Every failing reading, and of each measurement's others the worst with each verdict and how many it stands for."""
+    """Every failing reading; of a measurement's others, the worst with each verdict and how many there are."""
     groups: dict[str, dict[str, list[Reading]]] = defaultdict(lambda: defaultdict(list))
     for reading in readings:
         groups[reading.id][reading.verdict].append(reading)

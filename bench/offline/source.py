@@ -1,6 +1,5 @@
 """Opening the file, and settling what it can show."""
 
-import json
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -144,7 +143,7 @@ def _stored(request: Request, meta_path: Path, recording: Recording) -> Source:
         stored = Stored(capture, str(analysis["method"]), dict(analysis["arguments"]))
         stored_db, samples = float(analysis["correction_db"]), capture.values()
     except (LookupError, TypeError, ValueError) as error:
-        raise InputError(f"{meta_path}: its epirb: keys are damaged ({json.dumps(str(error))})") from error
+        raise InputError(f"{meta_path}: its epirb: keys are damaged ({error!r})") from error
     if kind != "iq" and not stored.method.startswith("homing-"):
         raise InputError(f"{meta_path}: is a level record that means nothing outside its run; use epirb-bench verify")
     given_db = _correction_db(request, calibrated=True)

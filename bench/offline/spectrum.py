@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bench.files.exports.export import Export, Values
+from bench.offline.homing import nominal_carrier_hz
 from bench.offline.sheet import Entry, Sheet
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError, thinned
 from bench.signals.masks import Mask, ceiling_db, margin_db
@@ -20,7 +21,6 @@ _RBW_HZ = {"homing": 100.0, "406": 100.0, "406-sgb": 100.0, "ais": 1000.0}
 """The resolution bandwidth for which each mask is stated."""
 _NOISE_BANDWIDTHS = 1.06
 """Of a Gaussian filter, in resolution bandwidths."""
-_HOMING_HZ = (121.5e6, 243e6)
 _READING_SIGMA_DB = 0.1
 _LINE_WIDTHS = 3
 """A bare carrier's line has ended this many resolution bandwidths or points from its top."""
@@ -74,11 +74,9 @@ def _levels_db(sheet: Sheet, export: Export) -> Values:
 
 def _middle_hz(sheet: Sheet, frequency_hz: Values, level_db: Values) -> float:
     """The nominal frequency; for the first generation the carrier itself, about which its mask lies."""
-    signal, beacon, peak_hz = sheet.request.signal, sheet.beacon, float(frequency_hz[level_db.argmax()])
+    signal, peak_hz = sheet.request.signal, float(frequency_hz[level_db.argmax()])
     if signal == "homing":
-        nominal_hz = sheet.nominal_hz(
-            peak_hz, _HOMING_HZ, beacon.homing.carriers_hz if beacon and beacon.homing else ()
-        )
+        nominal_hz = nominal_carrier_hz(sheet, peak_hz)
     else:
         channels_hz = sheet.limits.table("ais.channels_hz" if signal == "ais" else "406.channels_hz")[0]
         nominal_hz = sheet.request.nominal_hz or min(channels_hz, key=lambda each: abs(each - peak_hz))
