@@ -122,6 +122,11 @@ def test_edges_that_fall_on_whole_samples(seed):
     assert_specified(analyze(iq(homer, 6, snr_db=30, seed=seed, filtered=False)), homer)
 
 
+def test_one_misplaced_fly_back_does_not_pull_the_end():
+    homer = random_homer(4211)
+    assert_specified(analyze(iq(homer, 6, snr_db=30, seed=4211)), homer)
+
+
 def test_steady_tone():
     findings = measure(Homer(low_hz=1010, high_hz=1010), snr_db=30)
     assert findings.values["homing.direction"] == "none"

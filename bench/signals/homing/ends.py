@@ -18,6 +18,7 @@ from bench.signals.homing.track import SMOOTHING_CYCLES, Track
 CURVED_FITS = ((6, 2), (9, 2), (14, 3), (22, 3), (36, 3), (60, 3))
 FLAT_FIT = (4, 1)
 """Edges fitted, and the degree of the phase polynomial."""
+MISPLACED = 0.25
 SEARCH_EDGES = 6
 INSIDE_EDGES = 4
 WHOLE_SAMPLE_ERROR = 0.25
@@ -76,8 +77,11 @@ def locate_flybacks(track: Track) -> Flybacks:
 
 def end_at_flybacks(cycles: Cycles, flybacks: Flybacks, high: bool) -> Estimate | None:
     first, step = (flybacks.fast, flybacks.inward) if high else (flybacks.slow, -flybacks.inward)
+    # A first cycle quite unlike those of the other sweeps means that noise has misplaced that fly-back.
+    period = np.abs(cycles.edges.take(first + 2 * step, mode="clip") - cycles.edges.take(first, mode="clip"))
+    placed = np.abs(period - median(period)) <= MISPLACED * median(period)
     # Audio that restarts puts every fly-back at the same place in its bracket, so that error does not average out.
-    return _frequency_at(cycles, flybacks.at, first, step, 0.35 * float(flybacks.width.mean()))
+    return _frequency_at(cycles, flybacks.at[placed], first[placed], step[placed], 0.35 * float(flybacks.width.mean()))
 
 
 def end_at_corners(track: Track, high: bool) -> Estimate | None:
