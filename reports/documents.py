@@ -32,7 +32,7 @@ class Extras:
 
 def publish(folder: Path) -> Assessment:
     """Write results.json and report.html into a run, whatever its state. One that has ended is to be sealed next."""
-    run = read_run(folder)
+    run = read_intact(folder)
     assessment = assess([run])
     digest = None if run.progress.state == "running" else manifest.present_digest(folder)
     write_documents(assessment, Issue(folder, {run.header.run_id: digest}), Extras())

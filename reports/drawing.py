@@ -55,7 +55,7 @@ _STYLE: dict[Any, Any] = {
 HALF_IN, FULL_IN = 3.5, 7.1
 _BUCKETS = 400
 _POLAR_RANGE_DB = 40.0
-_PANEL_IN = 0.95
+_PANEL_IN = 1.2
 _SPARSE_POINTS = 60
 
 
@@ -119,10 +119,16 @@ def draw(plot: Plot) -> Picture:
 
 
 def draw_history(title: str, panels: Sequence[Panel]) -> Picture:
-    height_in, end_h = 0.4 + _PANEL_IN * len(panels), max(np.nanmax(panel.hours) for panel in panels)
+    """Two panels abreast on one time axis; of an odd number, the first has the whole width."""
+    odd = len(panels) % 2
+    lines = math.ceil(len(panels) / 2)
+    height_in, end_h = 0.2 + _PANEL_IN * lines, max(panel.hours.max() for panel in panels)
     with figure(FULL_IN, height_in) as drawn:
-        for place, panel in enumerate(reversed(panels)):
-            axes = drawn.add_axes((0.07, (0.38 + _PANEL_IN * place) / height_in, 0.915, (_PANEL_IN - 0.22) / height_in))
+        for place, panel in enumerate(panels):
+            line, column = divmod(place + odd * bool(place), 2)
+            bottom_in = height_in - _PANEL_IN * (line + 1) + 0.17
+            width = 0.93 if odd and not place else 0.43
+            axes = drawn.add_axes((0.06 + 0.5 * column, bottom_in / height_in, width, (_PANEL_IN - 0.38) / height_in))
             marker = "." if len(panel.hours) < _SPARSE_POINTS else ""
             axes.plot(*thinned(panel.hours, panel.values), color=INK, marker=marker, markersize=3)
             for level in panel.levels:
@@ -131,10 +137,8 @@ def draw_history(title: str, panels: Sequence[Panel]) -> Picture:
             axes.set_xlim(0, end_h * 1.005 or 1.0)
             axes.margins(y=0.15)
             axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-            axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 6, 10]))
-            axes.tick_params(labelbottom=not place)
-            if not place:
-                drawn.text(0.53, 0.05 / height_in, "Time from the start of the procedure (h)", ha="center")
+            axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 1.2, 2, 3, 6, 10]))
+        drawn.text(0.53, 0.05 / height_in, "Time from the start of the procedure (h)", ha="center")
         return Picture(title, as_uri(drawn), wide=True)
 
 
@@ -163,7 +167,7 @@ def _xy(drawn: Figure, plot: Plot) -> None:
 
 
 def _polar(drawn: Figure, plot: Plot) -> None:
-    axes = drawn.add_axes((0.1, 0.075, 0.8, 0.73), projection="polar")
+    axes = drawn.add_axes((0.1, 0.08, 0.8, 0.72), projection="polar")
     assert isinstance(axes, PolarAxes)
     levels = [*plot.levels, *(value for line in plot.lines for value in line.y)] or [0.0]
     top = 5 * math.floor(max(levels) / 5 + 1.1)
@@ -178,7 +182,7 @@ def _polar(drawn: Figure, plot: Plot) -> None:
     axes.set_theta_direction(-1)
     axes.set_ylim(bottom, top)
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 5, 10], prune="lower"))
-    axes.tick_params(axis="x", pad=-2)
+    axes.tick_params(axis="x", pad=1)
     drawn.text(0.01, 0.02, axis_label(plot.y_label, scale_for(plot.y_unit, 1.0)))
     _legend(drawn, keys)
 

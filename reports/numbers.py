@@ -8,8 +8,9 @@ from limits.model import Scalar, as_text
 
 NO_VALUE = "no value"
 _UNCERTAINTY_DIGITS = 2
-_PLAIN_DIGITS = 6
+_PLAIN_DIGITS = 4
 """For a value without an uncertainty."""
+_CARRIER_DIGITS = 9
 _FINEST_DIGITS = 12
 _FLOAT_DIGITS = 17
 _SMALLEST_PLAIN = 1e-6
@@ -69,8 +70,8 @@ def format_value(
     number = scale.spell(value, places, trimmed=not spread)
     if not spread:
         return scale.with_symbol(number)
-    # Hertz on a carrier and microseconds on a burst read better than a row of noughts.
-    own = scale_for(unit, spread) if unit in _PREFIXES and spread < 1e-3 * scale.factor else scale
+    # Hertz on a carrier read better than a row of noughts.
+    own = scale_for(unit, spread) if scale.symbol == "MHz" else scale
     own_places = _places(spread / own.factor, _UNCERTAINTY_DIGITS)
     plus_minus = own.with_symbol(own.spell(spread, own_places))
     if own != scale:
@@ -80,11 +81,12 @@ def format_value(
     return f"{number} ± {plus_minus}"
 
 
-def format_rounded(value: float, unit: str, uncertainty: float | None, bounds: Iterable[float] = ()) -> str:
-    """As `format_value`, but with the uncertainty left unsaid."""
-    scale = scale_for(unit, max(abs(value), uncertainty or 0.0))
-    places = _decimal_places(value, uncertainty or 0.0, scale, tuple(bounds))
-    return scale.with_symbol(scale.spell(value, places, trimmed=not uncertainty))
+def format_bare(value: float, scale: Scale, uncertainty: float | None, bounds: tuple[float, ...]) -> str:
+    """For a crowded table: the number alone, with few digits, but like `format_value` on its own side of `bounds`."""
+    places = max(_places(max(map(abs, (value, *bounds))) / scale.factor, _PLAIN_DIGITS), 0)
+    if uncertainty:
+        places = min(places, _places(uncertainty / scale.factor, _UNCERTAINTY_DIGITS))
+    return scale.spell(value, _clear_of(bounds, value, scale, places), trimmed=not uncertainty)
 
 
 def format_size(value: float, unit: str, digits: int = 3, *, uncertainty: float | None = None) -> str:
@@ -93,7 +95,7 @@ def format_size(value: float, unit: str, digits: int = 3, *, uncertainty: float 
     places = _places(value / scale.factor, digits)
     if uncertainty:
         places = min(places, max(_places(uncertainty / scale.factor, _UNCERTAINTY_DIGITS), places - digits + 1))
-    return scale.with_symbol(scale.spell(value, max(places, 0), trimmed=not uncertainty))
+    return scale.with_symbol(scale.spell(value, places, trimmed=not uncertainty))
 
 
 def format_bounds(bounds: Iterable[float], unit: str, near: float | None = None) -> list[str]:
@@ -132,9 +134,13 @@ def _decimal_places(value: float, uncertainty: float, scale: Scale, bounds: tupl
     if uncertainty:
         places = min(_places(uncertainty / scale.factor, _UNCERTAINTY_DIGITS), _places(scaled, _FINEST_DIGITS))
     else:
-        places = _places(scaled, _FINEST_DIGITS - 3 if scale.symbol == "MHz" else _PLAIN_DIGITS)
-    places = max(places, 0)
-    while places < _places(scaled, _FLOAT_DIGITS) and any(_crosses(value, each, scale, places) for each in bounds):
+        places = max(_places(scaled, _CARRIER_DIGITS if scale.symbol == "MHz" else _PLAIN_DIGITS), 0)
+    return _clear_of(bounds, value, scale, places)
+
+
+def _clear_of(bounds: tuple[float, ...], value: float, scale: Scale, places: int) -> int:
+    finest = _places(value / scale.factor, _FLOAT_DIGITS)
+    while places < finest and any(_crosses(value, each, scale, places) for each in bounds):
         places += 1
     return places
 

@@ -9,9 +9,10 @@ from limits.model import Limit, LimitSet, Verdict
 from reports import wording
 from reports.conformance import Entry
 from reports.model import Reading
+from reports.numbers import format_size
 
-WINDOW_SHARE = 0.05
-"""The part of a limit's window that weighs as much as one expanded uncertainty when margins are ranked."""
+WINDOW_SHARE, BOUND_SHARE = 0.05, 0.01
+"""The part of a limit's window, or of its one bound, that weighs as much as U when margins are ranked."""
 _VARIANTS = ("carrier_mhz", "signal", "method")
 """Conditions that make readings of one id different things."""
 
@@ -72,25 +73,25 @@ class Row:
         return self.judgement.margin is not None and telling and self.limit.otherwise == "fail"
 
     @property
-    def window(self) -> float | None:
-        low, high = self.judgement.low, self.judgement.high
-        return None if low is None or high is None else high - low
-
-    @property
     def reserve(self) -> float:
-        """The margin over the larger of the uncertainty and a share of the window, or failing both, of the bound."""
-        yardstick = max(self.reading.uncertainty or 0.0, WINDOW_SHARE * (self.window or 0.0))
-        yardstick = yardstick or WINDOW_SHARE * abs(self.judgement.low or self.judgement.high or 0.0)
-        return (self.judgement.margin or 0.0) / yardstick if yardstick and self.has_margin else math.inf
+        """The margin in units of its yardstick; the smaller, the thinner."""
+        size, share, _ = self._yardstick()
+        return (self.judgement.margin or 0.0) / (size * share) if size and self.has_margin else math.inf
 
     @property
     def reserve_text(self) -> str:
-        margin, uncertainty = self.judgement.margin or 0.0, self.reading.uncertainty or 0.0
-        if self.window and WINDOW_SHARE * self.window > uncertainty:
-            return f"{100 * margin / self.window:.2g} % of window"
-        if uncertainty:
-            return f"{margin / uncertainty:.{1 if margin < 100 * uncertainty else 0}f} × U"
-        return f"{100 * WINDOW_SHARE * self.reserve:.0f} % of limit"
+        size, share, name = self._yardstick()
+        ratio = (self.judgement.margin or 0.0) / size
+        return f"{format_size(ratio, '', 2)} × U" if share == 1 else f"{format_size(ratio, '%', 2)} of {name}"
+
+    def _yardstick(self) -> tuple[float, float, str]:
+        low, high = self.judgement.low, self.judgement.high
+        if low is not None and high is not None:
+            of_limit = high - low, WINDOW_SHARE, "window"
+        else:
+            # A share of a level in decibels means nothing.
+            of_limit = 0.0 if self.reading.unit.startswith("dB") else abs(low or high or 0.0), BOUND_SHARE, "limit"
+        return max((self.reading.uncertainty or 0.0, 1.0, "U"), of_limit, key=lambda each: each[0] * each[1])
 
 
 def judged(entries: Iterable[Entry]) -> Iterator[Judged]:

@@ -1,5 +1,6 @@
 """The templates of the pages. Whatever is put into them is escaped."""
 
+import re
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from reports import numbers, wording
+
+_BEFORE_UNIT = re.compile(r"(?<=[\d⁹]) (?=[^\d± ])(?!to |and |or )|(?<=[×±≤≥<>]) ")
 
 
 def render(template: str, **values: Any) -> str:
@@ -29,6 +32,11 @@ def css_string(text: str) -> Markup:
     """Text for a style sheet, where HTML's escapes do not work."""
     plain = (char if char.isascii() and (char.isalnum() or char in " .-") else f"\\{ord(char):x} " for char in text)
     return Markup(f'"{"".join(plain)}"')
+
+
+def unbroken(text: str) -> str:
+    """With no line break between a number and its sign or unit."""
+    return _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
 
 
 def moment(utc: datetime) -> str:
@@ -52,6 +60,7 @@ def _environment() -> Environment:
         "href": href,
         "moment": moment,
         "some_of": wording.some_of,
+        "unbroken": unbroken,
         "words": wording.status_words,
     }
     return environment

@@ -10,7 +10,7 @@ from limits.judging import SEVERITY, Judgement
 from limits.model import Conditions, Limit, LimitSet, Scalar, as_text
 from reports.conformance import Assessment, ClauseResult, Entry
 from reports.model import Reading
-from reports.numbers import format_bounds, format_rounded, format_size, format_value, is_number
+from reports.numbers import format_bounds, format_size, format_value, is_number
 
 __all__ = ["describe", "format_value", "readings_table", "summary_lines"]
 
@@ -30,7 +30,9 @@ _CONDITION_WORDS = {
     "load": "{} load",
     "temperature": "{} temperature",
     "signal": "{} signal",
+    "extreme": "extreme conditions",
 }
+_USUAL = {"load": "matched", "signal": "homing", "extreme": "no"}
 _SUMMARY_FAILURES, _SUMMARY_NAMES, _SUMMARY_OBSTACLES = 5, 6, 2
 
 
@@ -74,13 +76,9 @@ def badness(judgement: Judgement) -> tuple[int, float]:
     return SEVERITY.index(judgement.verdict), math.inf if judgement.margin is None else judgement.margin
 
 
-def value_text(reading: Reading, *, with_uncertainty: bool = True) -> str:
+def value_text(reading: Reading) -> str:
     bounds = [bound for each in reading.judgements for bound in (each.low, each.high) if bound is not None]
-    unit, value = shown_unit(reading.id, reading.unit), reading.value
-    if with_uncertainty or value is None or not is_number(value):
-        text = format_value(value, unit, reading.uncertainty, bounds=bounds)
-    else:
-        text = format_rounded(float(value), unit, reading.uncertainty, bounds)
+    text = format_value(reading.value, shown_unit(reading.id, reading.unit), reading.uncertainty, bounds=bounds)
     return f"at least {text}" if reading.at_least and value is not None else text
 
 
@@ -89,10 +87,11 @@ def limit_text(limit: Limit, limits: LimitSet, judgement: Judgement | None = Non
     unit = shown_unit(limit.measurement, limits.quantities[limit.measurement].unit)
     low, high = (judgement.low, judgement.high) if judgement else (limit.low, limit.high)
     near = float(value) if value is not None and is_number(value) else None
-    if expected := (judgement.expected if judgement else limit.one_of):
-        return " or ".join(expected)
     if limit.same_as:
-        return f"as {limit.same_as}"
+        differs = judgement and judgement.expected and judgement.verdict != "pass"
+        return f"{judgement.expected[0]}, as {limit.same_as}" if judgement and differs else f"as {limit.same_as}"
+    if limit.one_of:
+        return " or ".join(limit.one_of)
     if limit.about:
         if low is None or high is None:
             ratio = limit.within_ratio or 0.0
@@ -116,10 +115,8 @@ def margin_text(reading: Reading, judgement: Judgement | None) -> str:
 def conditions_text(conditions: Conditions) -> str:
     """The conditions that a reader needs. The set point gives way to the temperature read back."""
     unsaid = {*_REFERENCES, *(["setpoint_c"] if "temperature_c" in conditions else [])}
-    usual = {"load": "matched", "signal": "homing"}
-    return ", ".join(
-        _condition(name, value) for name, value in conditions.items() if name not in unsaid and usual.get(name) != value
-    )
+    said = {name: value for name, value in conditions.items() if name not in unsaid and value is not False}
+    return ", ".join(_condition(name, value) for name, value in said.items() if _USUAL.get(name) != value)
 
 
 def _condition(name: str, value: Scalar) -> str:

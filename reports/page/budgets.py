@@ -8,6 +8,8 @@ from reports.model import Reading
 from reports.numbers import format_size
 
 _DIGITS = 2
+_NEGLIGIBLE = 0.005
+"""Of the expanded uncertainty."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,13 @@ def _budget(reading: Reading, assessment: Assessment) -> Budget:
     unit = wording.shown_unit(reading.id, reading.unit)
     applying = assessment.limits.applying(reading.id, reading.conditions)
     caps = [limit.max_uncertainty for limit in applying if limit.max_uncertainty is not None]
+
+    def size(part: float) -> str:
+        return "negligible" if part < _NEGLIGIBLE * (reading.uncertainty or 0.0) else format_size(part, unit, _DIGITS)
+
     return Budget(
         title=wording.title_of(reading.id, assessment.limits),
-        lines=[
-            (line.source, line.distribution, format_size(line.standard_uncertainty, unit, _DIGITS))
-            for line in reading.budget
-        ],
+        lines=[(line.source, line.distribution, size(line.standard_uncertainty)) for line in reading.budget],
         expanded=format_size(reading.uncertainty or 0.0, unit, _DIGITS),
         cap=format_size(min(caps), unit) if caps else "",
     )

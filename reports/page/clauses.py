@@ -16,7 +16,7 @@ _NEAREST = 3
 class ClauseView:
     result: ClauseResult
     rows: list[Row]
-    """The clause's own limits, all that did not pass, and the nearest of the rest."""
+    """The clause's own limits, those on the test itself, all that did not pass, and the nearest of the rest."""
     further: list[Row]
     """Limits of the performance check that passed with more to spare."""
 
@@ -40,7 +40,9 @@ def clause_views(assessment: Assessment) -> list[ClauseView]:
     for result in listed_clauses(assessment):
         rows = worst_rows(_bearing(result), assessment.limits)
         own = {limit.id for limit in assessment.limits.limits if result.clause.id in limit.clauses}
-        further = [row for row in rows if row.verdict == "pass" and row.limit.id not in own]
+        rows.sort(key=lambda row: row.limit.id not in own)
+        passed = (row for row in rows if row.verdict == "pass" and row.limit.otherwise == "fail")
+        further = [row for row in passed if row.limit.id not in own]
         nearest = set(map(id, thinnest(further, _NEAREST)))
         further = [row for row in further if id(row) not in nearest] if len(further) > _ALL_SHOWN else []
         folded = set(map(id, further))

@@ -7,7 +7,7 @@ from reports import wording
 from reports.conformance import Assessment, Entry
 from reports.rows import Row, judged, thinnest, worst_rows
 
-_THINNEST = 6
+_THINNEST = 8
 _OPEN: tuple[Verdict, ...] = ("error", "inconclusive", "not-tested")
 
 

@@ -89,7 +89,9 @@ def procedure_views(assessment: Assessment) -> list[ProcedureView]:
 
 def _pictures(run: Run, attempt: Attempt, history: History, entries: Sequence[Entry]) -> Iterator[Picture]:
     if found := panels(run, attempt, history, entries):
-        yield draw_history("History. Dashed lines are limits.", found)
+        yield draw_history(
+            f"History of {attempt.procedure}" + "; dashed lines are limits" * any(each.levels for each in found), found
+        )
     plots = [plot for plot in run.plots if plot.attempt == attempt.number]
     yield from map(draw, sorted(plots, key=lambda plot: plot.kind != "timeline"))
 

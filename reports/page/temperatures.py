@@ -1,14 +1,16 @@
 """Results by temperature and supply: a column for each condition, a line for each limit, the worst in each cell."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from reports import wording
 from reports.conformance import Assessment, Entry
-from reports.numbers import is_number
+from reports.numbers import Scale, difference_unit, format_bare, format_size, is_number, scale_for
 from reports.rows import Row, judged, series, worst_rows
 
-_MOST_COLUMNS = 6
+_MOST_COLUMNS = 9
+_LONGEST_CELL = 9
 _MOST_SET_POINTS = 5
 """A procedure with more is a ramp, and has one column."""
 _SUPPLY = ("supply_v", "power")
@@ -25,7 +27,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Line:
-    row: Row
+    title: str
     bounds: str
     cells: list[tuple[Row, str] | None]
 
@@ -34,6 +36,10 @@ class Line:
 class Table:
     columns: list[Column]
     lines: list[Line]
+
+    @property
+    def spans(self) -> list[tuple[str, int]]:
+        return list(Counter(column.procedure for column in self.columns).items())
 
 
 def tables(assessment: Assessment) -> list[Table]:
@@ -99,16 +105,49 @@ def _columns(procedure: str, entries: Sequence[Entry], assessment: Assessment) -
 
 
 def _table(columns: list[Column], assessment: Assessment) -> Table:
-    firsts = {key: row for column in reversed(columns) for key, row in column.cells.items()}
+    firsts = {key: row for column in columns for key, row in column.cells.items()}
     order = {name: place for place, name in enumerate(assessment.limits.quantities)}
-    lines, seen = [], set()
+    several = len({row.variant for row in firsts.values()} - {""}) > 1
+    lines: dict[tuple[str, str], Line] = {}
     for key, row in sorted(firsts.items(), key=lambda pair: (order[pair[1].reading.id], pair[0][1:])):
-        rows = [column.cells.get(key) for column in columns]
-        bounds = {each.bounds for each in rows if each}
-        text = row.bounds if len(bounds) == 1 else wording.limit_text(row.limit, assessment.limits)
+        title = row.title + f" at {row.variant}" * (several and bool(row.variant))
+        line = _line(title, row, [column.cells.get(key) for column in columns])
         # Two standards may set the same limit.
-        if (said := (row.reading.id, key[1:], text)) not in seen:
-            seen.add(said)
-            cells = [each and (each, wording.value_text(each.reading, with_uncertainty=False)) for each in rows]
-            lines.append(Line(row, text, cells))
-    return Table(columns, lines)
+        lines.setdefault((line.title, line.bounds + row.bounds), line)
+    return Table(columns, list(lines.values()))
+
+
+def _line(title: str, row: Row, rows: list[Row | None]) -> Line:
+    """Cells on one scale, which the title names. A value that has a nominal one is given as its error."""
+    unit, bounds = wording.shown_unit(row.reading.id, row.reading.unit), row.bounds
+    sizes = [abs(bound - _nominal(row)) for bound in _bounds(row)]
+    sizes += [abs(float(each.reading.value or 0) - _nominal(each)) for each in rows if each and _numeric(each)]
+    if row.limit.about and sizes:
+        title, unit = f"{title}, error", difference_unit(unit)
+        alike = len({each.bounds.partition("±")[2] for each in rows if each}) == 1
+        bounds = f"± {format_size(sizes[0], unit, 4)}" if alike else wording.limit_text(row.limit, row.limits)
+    scale = scale_for(unit, max(sizes, default=0.0))
+    return Line(
+        title + f" ({scale.symbol})" * bool(scale.symbol), bounds, [each and _cell(each, scale) for each in rows]
+    )
+
+
+def _numeric(row: Row) -> bool:
+    return is_number(row.reading.value) and bool(_bounds(row))
+
+
+def _bounds(row: Row) -> list[float]:
+    return [bound for bound in (row.judgement.low, row.judgement.high) if bound is not None]
+
+
+def _nominal(row: Row) -> float:
+    return float(row.reading.conditions.get(row.limit.about or "", 0.0))
+
+
+def _cell(row: Row, scale: Scale) -> tuple[Row, str]:
+    if not _numeric(row):
+        return row, "same" if row.verdict == "pass" and len(row.value) > _LONGEST_CELL else row.value
+    nominal = _nominal(row)
+    bounds = tuple(bound - nominal for bound in _bounds(row))
+    text = format_bare(float(row.reading.value or 0) - nominal, scale, row.reading.uncertainty, bounds)
+    return row, f"≥ {text}" if row.reading.at_least else text

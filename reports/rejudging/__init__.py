@@ -7,12 +7,13 @@ from pathlib import Path
 from limits.errors import InputError
 from limits.model import DecisionRule, LimitSet
 from reports.conformance import Assessment, assess
-from reports.documents import Extras, new_folder, read_intact, sealed_digests, write_documents
+from reports.documents import Extras, new_folder, outside_runs, read_intact, sealed_digests, write_documents
 from reports.issue import Issue, Original
 from reports.joining import one_campaign
 from reports.record import Run
 from reports.rejudging.merging import merged_limits
 from reports.rejudging.staleness import changed_parameters, stale_readings
+from reports.storing import REPORT
 from reports.wording import counted
 
 
@@ -26,6 +27,8 @@ def rejudge(
     guard_factor: float | None = None,
 ) -> tuple[Assessment, Issue, list[Path]]:
     """Whatever is not given stays as the latest run has it."""
+    if output and (outside_runs(output) / REPORT).exists():
+        raise InputError(f"--output {output}: holds a report already, which must stay; name a new folder")
     runs = one_campaign([read_intact(folder) for folder in folders])
     last = runs[-1].header
     limits = merged_limits([run.header.limits for run in runs], last.item.traits, limit_names)
