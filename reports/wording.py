@@ -79,7 +79,7 @@ def badness(judgement: Judgement) -> tuple[int, float]:
 def value_text(reading: Reading) -> str:
     bounds = [bound for each in reading.judgements for bound in (each.low, each.high) if bound is not None]
     text = format_value(reading.value, shown_unit(reading.id, reading.unit), reading.uncertainty, bounds=bounds)
-    return f"at least {text}" if reading.at_least and value is not None else text
+    return f"at least {text}" if reading.at_least and reading.value is not None else text
 
 
 def limit_text(limit: Limit, limits: LimitSet, judgement: Judgement | None = None, value: Scalar | None = None) -> str:
