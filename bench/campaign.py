@@ -65,6 +65,8 @@ class Campaign:
                 bench.station.analyzer.use(lambda driver: driver.use_reference(analyzer.external_reference))
         except (InstrumentError, BenchError) as error:
             raise InputError(str(error)) from error
+        if not earlier and bench.operator.present:
+            self._confirm_wiring()
         for used in self._session.header.instruments:
             if used.calibration_due and used.calibration_due < bench.clock.utc().date():
                 text = (
@@ -91,6 +93,16 @@ class Campaign:
             if attempt.state == "void" and not procedure.spends_battery:
                 attempt = self._attempt(name, procedure, method, call, None)
         return Result(attempt, self._readings(attempt))
+
+    def _confirm_wiring(self) -> None:
+        file = self._bench.setup.bench
+        power = "the supply" if file.power == "supply" else "a fresh battery"
+        switch = "its switch on" if file.switch_left_on else "switched off"
+        instruction = f"Check that the beacon is in the chamber, {switch}, on {power}, and cabled to the attenuator."
+        try:
+            self._bench.operator.do("confirm", None, instruction)
+        except NotTestedError as error:
+            raise RunStopped("the operator did not confirm the wiring") from error
 
     def _readings(self, attempt: Attempt) -> list[Reading]:
         same = {each.number for each in self._attempts if each.procedure == attempt.procedure}

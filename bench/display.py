@@ -1,8 +1,7 @@
 """What the terminal shows while a run goes on: a line for each procedure, and a bar with the time left."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import TextIO
 
 from rich.console import Console
@@ -71,8 +70,3 @@ class Display:
         if self._bar.live.is_started:
             with suppress(OSError, SystemExit):
                 self._bar.stop()
-
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        self.clear()
-        yield

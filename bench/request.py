@@ -112,7 +112,7 @@ def _earlier_run(options: Options) -> Run:
     run = read_run(folder)
     if run.header.kind != "campaign":
         raise InputError(f"{folder}: is the analysis of a recording, which cannot be resumed")
-    if manifest.is_sealed(folder) and (findings := manifest.verify(folder)):
+    if manifest.is_sealed(folder) and (findings := manifest.changed_evidence(folder)):
         raise InputError(f"{folder}: cannot be resumed, since it was changed after it ended: {findings[0]}")
     return run
 

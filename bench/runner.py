@@ -1,20 +1,15 @@
-"""A campaign under pytest: its items are the procedures, and its outcomes follow the record."""
+"""A campaign under pytest: its items are the procedures, and their outcomes follow the record."""
 
-import html
 import inspect
 import os
-import shutil
 import sys
-import tempfile
 import traceback
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TextIO
 
 import pytest
-import pytest_html
 
 from bench.campaign import Campaign, Result
 from bench.display import Display
@@ -24,18 +19,19 @@ from bench.operator import TerminalOperator
 from bench.planning import Step, needed_bytes, plan_lines
 from bench.plugin import UNUSABLE_INPUT
 from bench.procedure import Plan, Procedure, duration_text
+from bench.pytest_logs import READINGS, PytestLogs
 from bench.request import Options, read_request
-from bench.session import Session, explain
+from bench.session import DISK_FULL, Session, explain
 from bench.stopping import RunStopped, Stopper
 from limits.errors import InputError
 from reports import manifest
 from reports.conformance import Assessment
 from reports.documents import publish
-from reports.wording import describe, readings_table, summary_lines
+from reports.wording import describe, summary_lines
 
-_LOGS = {"htmlpath": "pytest.html", "xmlpath": "junit.xml"}
-_RESULT = pytest.StashKey[Result]()
-_MOST_LINES = 12
+_OPTIONS = ("bench", "beacon", "limits", "answers", "run_dir", "resume", "sim_set", "sim_seed", "until", "unattended")
+_HEADINGS = {"fail": "The beacon failed.", "error": "Bench error.", "inconclusive": "Inconclusive."}
+_MOST_CAUSES = 12
 
 
 class Runner:
@@ -44,33 +40,99 @@ class Runner:
         if getattr(option, "numprocesses", None):
             raise InputError("-n: procedures share one bench and cannot run side by side")
         selection = {name: getattr(option, name) for name in ("markexpr", "keyword") if getattr(option, name)}
-        names = ("bench", "beacon", "limits", "answers", "run_dir", "resume", "sim_set", "sim_seed", "until")
-        given = {name: getattr(option, name) for name in names}
-        self.request = read_request(Options(**given, unattended=option.unattended, selection=selection))
-        vars(option).update(self.request.selection)
+        request = read_request(Options(**{name: getattr(option, name) for name in _OPTIONS}, selection=selection))
+        vars(option).update(request.selection)
         self._nightly = "nightly" in option.markexpr.replace("not nightly", "")
-        if self._nightly:
-            self.request = replace(self.request, unattended=True)
+        self.request = replace(request, unattended=request.unattended or self._nightly)
         self._config = config
         self._stopper = Stopper()
         self._assessment: Assessment | None = None
-        self._refusal = ""
-        self._stream = self._own_stdout()
-        self._display = Display(self._stream)
-        # pytest's own logs join the run only once it has begun, so that a refusal leaves a folder as it was.
-        self._scratch = tempfile.TemporaryDirectory()
-        for name, file in _LOGS.items():
-            if not getattr(option, name) and not (option.plan or option.collectonly):
-                setattr(option, name, str(Path(self._scratch.name, file)))
-        option.self_contained_html = True
+        self._refused = False
+        self._display = Display(_own_stdout(config))
+        self._logs = PytestLogs(config, request.folder, request.setup.limits)
+        config.pluginmanager.register(self._logs)
 
-    @staticmethod
-    def _own_stdout() -> Any:
-        """The terminal itself, which pytest's capture takes away from `sys.stdout` during a test."""
+    @pytest.hookimpl(trylast=True)
+    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
+        traits = self.request.setup.beacon.traits()
+        unfit = [
+            item
+            for item in items
+            if (_declared(item).applies and traits.isdisjoint(_declared(item).applies))
+            or (item.get_closest_marker("nightly") and not self._nightly)
+        ]
+        self._config.hook.pytest_deselected(items=unfit)
+        items[:] = [item for item in items if item not in unfit]
+
+    def pytest_report_collectionfinish(self) -> list[str]:
+        setup = self.request.setup
+        bench = "the simulated bench" if setup.self_simulated else setup.bench_source
+        return [f"Testing {setup.beacon.maker} {setup.beacon.model}, serial {setup.beacon.serial}, on {bench}"]
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
+        option, setup = self._config.option, self.request.setup
+        self._steps = {
+            item: Step(item.name.removeprefix("test_"), _declared(item))
+            for item in session.items
+            if _is_procedure(item)
+        }
+        if session.testsfailed or option.collectonly:
+            self._logs.withdraw()
+            return (yield)
+        names = [step.name for step in self._steps.values()]
+        if not names:
+            self._refuse("no procedure is selected that applies to this beacon; check -m and -k")
+        if twice := [name for name in names if names.count(name) > 1]:
+            self._refuse(f"two procedures are named {twice[0]}; rename one")
+        if option.plan:
+            self._display.say("\n".join(plan_lines(setup, list(self._steps.values()))))
+            self._logs.withdraw()
+            session.items.clear()
+            return (yield)
         try:
-            return open(os.dup(sys.stdout.fileno()), "w", encoding=sys.stdout.encoding, errors="replace")
-        except (OSError, ValueError):
-            return sys.stdout
+            with self._campaign():
+                return (yield)
+        except InputError as error:
+            self._refuse(str(error))
+
+    def _refuse(self, message: str) -> NoReturn:
+        if self._assessment is None:
+            self._logs.withdraw()
+        self._refused = True
+        self._config.add_cleanup(lambda: print(f"epirb-bench: {message}", file=sys.stderr))
+        pytest.exit("nothing was switched on", returncode=UNUSABLE_INPUT)
+
+    @contextmanager
+    def _campaign(self) -> Iterator[None]:
+        if reporter := self._config.pluginmanager.get_plugin("terminalreporter"):
+            reporter.showfspath, reporter.reportchars = False, ""
+        person = TerminalOperator(self._terminal) if self._at_terminal() else None
+        self.session = Session(self.request, self._display, person)
+        self._config.add_cleanup(self._stopper.install())
+        steps = list(self._steps.values())
+        try:
+            with self.session.opened(needed_bytes(self.request.setup, steps), self._stopper):
+                if not self.request.setup.self_simulated:
+                    self._display.say("\n".join(plan_lines(self.request.setup, steps)))
+                self._running = Campaign(self.session)
+                self._running.start(lambda name: any(each.name == name and each.procedure.resumable for each in steps))
+                yield
+        finally:
+            if self.session.begun:
+                self._publish()
+
+    def _at_terminal(self) -> bool:
+        """Between tests pytest still holds standard input, so it is let go for the moment."""
+        capture = self._config.pluginmanager.get_plugin("capturemanager")
+        if capture:
+            capture.suspend(in_=True)
+        try:
+            return bool(sys.stdin and sys.stdin.isatty())
+        finally:
+            if capture:
+                capture.resume()
+                capture.suspend()
 
     @contextmanager
     def _terminal(self) -> Iterator[None]:
@@ -84,96 +146,37 @@ class Runner:
             if capture:
                 capture.resume()
 
-    @pytest.hookimpl(trylast=True)
-    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
-        traits = self.request.setup.beacon.traits()
-        items[:] = [
-            item
-            for item in items
-            if (not _declared(item).applies or traits & set(_declared(item).applies))
-            and (self._nightly or not item.get_closest_marker("nightly"))
-        ]
-
-    def pytest_report_collectionfinish(self) -> list[str]:
-        setup = self.request.setup
-        bench = "the simulated bench" if setup.self_simulated else setup.bench_source
-        return [f"Testing {setup.beacon.maker} {setup.beacon.model}, serial {setup.beacon.serial}, on {bench}"]
-
-    @pytest.hookimpl(wrapper=True)
-    def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
-        option = self._config.option
-        self._steps = {item: Step(_name(item), _declared(item)) for item in session.items if _is_procedure(item)}
-        if session.testsfailed or (option.collectonly and not option.plan):
-            return (yield)
-        if not self._steps:
-            self._refuse("no procedure is selected that applies to this beacon; check -m and -k")
-        if option.plan or not self.request.setup.self_simulated:
-            self._display.say("\n".join(plan_lines(self.request.setup, list(self._steps.values()))))
-        if option.plan:
-            option.collectonly = True  # Makes pytest's own loop run nothing.
-            try:
-                return (yield)
-            finally:
-                option.collectonly = False
-        try:
-            with self._campaign(session):
-                return (yield)
-        except InputError as error:
-            self._refuse(str(error))
-
-    @contextmanager
-    def _campaign(self, session: pytest.Session) -> Iterator[None]:
-        if reporter := self._config.pluginmanager.get_plugin("terminalreporter"):
-            reporter.showfspath = False
-        with self._terminal_at_rest():
-            person = TerminalOperator(self._terminal) if sys.stdin and sys.stdin.isatty() else None
-        self.session = Session(self.request, self._display, person)
-        self._config.add_cleanup(self._stopper.install())
-        steps = list(self._steps.values())
-        try:
-            with self.session.opened(needed_bytes(self.request.setup, steps), self._stopper):
-                self._running = Campaign(self.session)
-                self._running.start(lambda name: any(step.name == name and step.procedure.resumable for step in steps))
-                yield
-        finally:
-            if self.session.begun:
-                self._publish()
-
-    @contextmanager
-    def _terminal_at_rest(self) -> Iterator[None]:
-        """Between tests only standard input is still captured."""
-        with self._terminal():
-            yield
-        if capture := self._config.pluginmanager.get_plugin("capturemanager"):
-            capture.suspend()
-
     def _publish(self) -> None:
+        folder = self.request.folder
         try:
-            self._assessment = publish(self.request.folder)
+            self._assessment = assessment = publish(folder)
         except (OSError, InputError) as error:
             self._display.say(
-                f"The reports could not be written ({error}); run: epirb-bench report {self.request.folder}"
+                f"The reports could not be written ({error}); make room and run: epirb-bench report {folder}"
             )
-
-    def _refuse(self, message: str) -> NoReturn:
-        self._refusal = message
-        pytest.exit("nothing was switched on", returncode=UNUSABLE_INPUT)
+            return
+        run = assessment.runs[-1]
+        remarks = ["simulated"] * run.header.simulated + ["interrupted"] * (run.progress.state != "finished")
+        verdict = f"Verdict: {assessment.verdict}" + (f" ({', '.join(remarks)})" if remarks else "")
+        self._logs.summary = [verdict, *summary_lines(assessment)]
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pyfunc_call(self, pyfuncitem: pytest.Function) -> bool | None:
         if (step := self._steps.get(pyfuncitem)) is None:
             return None
-        arguments = {name: pyfuncitem.funcargs[name] for name in inspect.signature(pyfuncitem.obj).parameters}
-        method = " ".join((pyfuncitem.obj.__doc__ or "").split())
+        function = pyfuncitem.obj
+        arguments = {name: pyfuncitem.funcargs[name] for name in inspect.signature(function).parameters}
+        method = " ".join((function.__doc__ or "").split())
         steps, plan = list(self._steps.values()), Plan(self.request.setup)
         ahead = [each for each in steps[steps.index(step) :] if not self._running.finished(each.name)]
         self.session.run_end_s = self.session.bench.clock.now_s() + sum(each.procedure.takes(plan) for each in ahead)
         try:
-            result = self._running.perform(step.name, step.procedure, method, lambda: _call(pyfuncitem.obj, arguments))
+            result = self._running.perform(step.name, step.procedure, method, lambda: _call(function, arguments))
         except Exception as error:  # Nothing is known about the bench's state any more, so the run ends.
-            self._display.say(traceback.format_exc() if explain(error) != "the disk is full" else "The disk is full.")
+            if explain(error) != DISK_FULL:
+                self._display.say(traceback.format_exc())
             raise RunStopped(explain(error)) from error
-        pyfuncitem.stash[_RESULT] = result
+        pyfuncitem.stash[READINGS] = result.readings
         self._conclude(step.name, result)
         return True
 
@@ -183,71 +186,55 @@ class Runner:
         causes = [sentence(attempt.note)] * bool(attempt.note) + list(dict.fromkeys(causes))
         took = "done earlier" if result.earlier else duration_text((attempt.end_s or 0.0) - attempt.start_s)
         self._display.say(f"{name} ({took})" + (f": {causes[0]}" if causes else ""), verdict)
-        more = [f"And {len(causes) - _MOST_LINES} more."] * (len(causes) > _MOST_LINES)
         if verdict == "not-tested":
             pytest.skip(f"Not tested. {causes[0]}")
         if verdict != "pass":
-            heading = {"fail": "The beacon failed.", "error": "Bench error.", "inconclusive": "Inconclusive."}[verdict]
-            pytest.fail("\n".join([heading, *causes[:_MOST_LINES], *more]), pytrace=False)
+            more = [f"And {len(causes) - _MOST_CAUSES} more."] * (len(causes) > _MOST_CAUSES)
+            pytest.fail("\n".join([_HEADINGS[verdict], *causes[:_MOST_CAUSES], *more]), pytrace=False)
 
     @pytest.hookimpl(wrapper=True)
-    def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-        report = yield
-        if report.when == "call" and _RESULT in item.stash:
-            table = readings_table(item.stash[_RESULT].readings, self.request.setup.limits)
-            vars(report)["extras"] = [pytest_html.extras.html(table)]
-        return report
-
-    @pytest.hookimpl(wrapper=True)
-    def pytest_report_teststatus(self, report: pytest.TestReport) -> Generator[None, Any, Any]:
+    def pytest_report_teststatus(self) -> Generator[None, Any, Any]:
         """The display has a line for each procedure, so pytest's dots are left out."""
         status = yield
-        return status if report.failed or self._config.option.verbose > 0 else (status[0], "", "")
-
-    def pytest_html_results_summary(self, prefix: list[str]) -> None:
-        """pytest-html shows an interrupted run as all green, so the run's own verdict goes first."""
-        if self._assessment:
-            lines = [self._verdict_line(self._assessment), *summary_lines(self._assessment)]
-            prefix.append(
-                "<p><b>{}</b><br>{}</p>".format(html.escape(lines[0]), "<br>".join(map(html.escape, lines[1:])))
-            )
-
-    def pytest_html_report_title(self, report: Any) -> None:
-        report.title = "EPIRB Bench test log; the conformance report is report.html"
+        return status if self._config.option.verbose > 0 else (status[0], "", "")
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        interrupted = session.exitstatus == pytest.ExitCode.INTERRUPTED and not self._refusal
+        """Status 2 is for unusable input, so an interrupted run has 1, as has one that failed before it was resumed."""
         failed = self._assessment is not None and self._assessment.verdict == "does-not-conform"
-        if not self._refusal and (interrupted or failed):
+        interrupted = self._assessment is not None and session.exitstatus == pytest.ExitCode.INTERRUPTED
+        if not self._refused and (interrupted or failed):
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
     def pytest_unconfigure(self) -> None:
-        folder, assessment = self.request.folder, self._assessment
-        if assessment:
-            with suppress(OSError):
-                for name, file in _LOGS.items():
-                    written = Path(getattr(self._config.option, name))
-                    if written.is_file() and written.resolve() != (folder / file).resolve():
-                        shutil.copyfile(written, folder / file)
-                manifest.seal(folder)
-            lines = [*summary_lines(assessment), self._verdict_line(assessment), f"Report: {folder / 'report.html'}"]
-            self.session.notices.send(f"EPIRB bench: {lines[-2]}", "\n".join(lines))
-            if undelivered := self.session.notices.undelivered():
-                lines.insert(0, f"{undelivered} of the notices could not be delivered.")
-            self._display.say("\n" + "\n".join(lines))
-        if self._refusal:
-            print(f"epirb-bench: {self._refusal}", file=sys.stderr)
-        self._scratch.cleanup()
-        if self._stream is not sys.stdout:
-            with suppress(OSError):
-                self._stream.close()
+        if self._assessment is None:
+            return
+        folder, (verdict, *summary) = self.request.folder, self._logs.summary
+        try:
+            self._logs.gather()
+            manifest.seal(folder)
+        except (OSError, InputError) as error:
+            summary.append(f"The run could not be sealed: {error}")
+        lines = [*summary, verdict, f"Report: {folder / 'report.html'}"]
+        self.session.notices.send(f"EPIRB bench: {verdict}", "\n".join(lines))
+        if undelivered := self.session.notices.undelivered():
+            lines.insert(0, f"{undelivered} of the notices could not be delivered.")
+        self._display.say("\n" + "\n".join(lines))
 
-    @staticmethod
-    def _verdict_line(assessment: Assessment) -> str:
-        run = assessment.runs[-1]
-        remarks = ["simulated"] * run.header.simulated + ["interrupted"] * (run.progress.state != "finished")
-        return f"Verdict: {assessment.verdict}" + (f" ({', '.join(remarks)})" if remarks else "")
+
+def _own_stdout(config: pytest.Config) -> TextIO:
+    """The terminal itself, which pytest's capture takes away from `sys.stdout` during a test."""
+    try:
+        stream = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding=sys.stdout.encoding, errors="replace")
+    except (OSError, ValueError):
+        return sys.stdout
+
+    def close() -> None:
+        with suppress(OSError):
+            stream.close()
+
+    config.add_cleanup(close)
+    return stream
 
 
 def _is_procedure(item: pytest.Item) -> bool:
@@ -258,10 +245,6 @@ def _declared(item: pytest.Item) -> Procedure:
     marker = item.get_closest_marker("procedure")
     declared: Procedure = marker.args[0] if marker else Procedure()
     return declared
-
-
-def _name(item: pytest.Item) -> str:
-    return item.name.removeprefix("test_")
 
 
 def _call(function: Callable[..., object], arguments: dict[str, object]) -> None:

@@ -28,6 +28,8 @@ from reports import manifest
 from reports.model import Header, Progress
 from reports.record import RecordWriter, Run
 
+DISK_FULL = "the disk is full"
+
 
 class Session:
     def __init__(self, request: Request, display: Display, person: Operator | None) -> None:
@@ -208,5 +210,5 @@ def explain(error: BaseException) -> str:
         getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
         or getattr(error, "sqlite_errorname", "") == "SQLITE_FULL"
     ):
-        return "the disk is full"
+        return DISK_FULL
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

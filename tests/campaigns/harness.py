@@ -97,7 +97,7 @@ def overrides_file(folder, changes):
 
 
 @contextmanager
-def opened(folder, beacon="homing", truth=(), *, bench=(), parameters=(), limits=(), **options):
+def opened(folder, beacon="homing", truth=(), *, bench=(), parameters=(), limits=(), stopper=None, **options):
     """A started campaign and its session. `bench` holds keys of a bench file; `beacon` is an example or a path."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     options.setdefault("run_dir", tempfile.mkdtemp(prefix="run-", dir=folder))
@@ -111,7 +111,7 @@ def opened(folder, beacon="homing", truth=(), *, bench=(), parameters=(), limits
         )
     )
     session = Session(request, Display(io.StringIO()), None)
-    with session.opened(0, Stopper()):
+    with session.opened(0, stopper or Stopper()):
         campaign = Campaign(session)
         campaign.start(lambda name: name in shipped() and declared(shipped()[name]).resumable)
         yield campaign, session

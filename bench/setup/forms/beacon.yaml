@@ -1,0 +1,48 @@
+# yaml-language-server: $schema=beacon.schema.json
+# The beacon under test, as its maker declares it. The signals that it has decide which standards apply.
+format: 1
+
+maker: Its maker
+model: Its model
+serial: Its serial number
+firmware: ""
+# received: 2026-01-31
+# condition: New, in its packaging
+# customer: {name: "", address: "", contact: ""}
+# report_number: ""
+# deviations: []                  # agreed departures from the methods
+
+temperature_class: 2              # 2: -20 to +55 °C; 1: -40 to +55 °C; 0: -55 to +70 °C
+
+# A 406 MHz EPIRB, tested to IMO MSC.471(101). Code it with a test protocol.
+satellite:
+  generation: 1                   # 1: C/S T.001; 2: C/S T.018
+  frequency_hz: 406.031 MHz
+  hex_id: 1D1C2468ACFFBFF         # 15 digits, or 23 in the second generation
+  message: long
+ais: {mmsi: "974001234"}
+gnss: yes
+light: yes
+
+# A homer, tested to ITU-R M.690. Give the frequency to which it is tuned for the test, such as 121.65 MHz.
+homing:
+  carriers_hz: [121.5 MHz]
+  power_dbm: 50 mW                # nominal; the analyzer's range follows from it
+
+# A VHF EPIRB, tested to ITU-R M.693, has this in place of satellite, ais, gnss and light.
+# dsc: {mmsi: "232001234", power_dbm: 500 mW}
+
+supply:
+  nominal_v: 9
+  low_v: 7.65
+  high_v: 9.9
+  limit_a: 2                      # the supply trips above this, so allow for the 406 MHz burst
+
+# The pre-discharge is (self-discharge + loss_factor × (stand-by + self-tests)) / operating current.
+battery:
+  capacity_mah: 3300              # at the lowest operating temperature
+  operating_a: 55 mA
+  self_discharge_mah: 160
+  standby_mah: 20
+  self_tests_mah: 40
+  loss_factor: 1                  # 1.65 for Cospas-Sarsat

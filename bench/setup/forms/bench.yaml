@@ -1,0 +1,64 @@
+# yaml-language-server: $schema=bench.schema.json
+# Your laboratory's bench. Take out any instrument that you do not have: what needs it is reported as not tested.
+# Numbers may carry their units. Files are named relative to this one. docs/setup.md has every key.
+format: 1
+
+laboratory:
+  name: Your laboratory
+  address: Its address
+authorized_by: ""                 # printed in the report's signature block
+
+# A beacon that is heard outside the laboratory raises a real distress alert, so nothing is activated until you
+# declare one of these. Radiated tests need the shielded room.
+# shielding: shielded-room
+# shielding: closed-coaxial-path
+
+visa_backend: "@py"               # PyVISA-py; "@ivi" selects a vendor's VISA
+
+# The driver is chosen from the instrument's identity. Put in your own addresses and calibration dates.
+instruments:
+  analyzer:
+    address: TCPIP::127.0.0.1::5025::SOCKET
+    calibration_due: 2000-01-01
+    external_reference: yes       # 406 MHz stability needs a rubidium or GNSS-disciplined reference
+    reference_accuracy: 1e-8      # from its certificate
+    level_accuracy_db: 0.3        # from the analyzer's data sheet
+    damage_dbm: 30
+  oscilloscope:
+    address: TCPIP::127.0.0.1::5026::SOCKET
+    calibration_due: 2000-01-01
+    channels: {homer: 1, satellite: 2, ais: 3, light: 4}
+    # candela_per_volt: 4.6       # the photodiode's calibration at its distance from the light
+  chamber:
+    address: TCPIP::127.0.0.1::57732::SOCKET
+    driver: espec-p300            # or weiss-simserv, watlow-f4t; or operator, with no address
+    serial: ""                    # for a controller that does not tell its own
+    calibration_due: 2000-01-01
+  supply:
+    address: TCPIP::127.0.0.1::5027::SOCKET
+    calibration_due: 2000-01-01
+    channels: {beacon: 2, relay: 3}   # add gnss: 1 if an output switches the GNSS signal
+  positioner:
+    driver: operator              # or an address, for an ETS-Lindgren 2090 or an Innco CO3000
+
+power: supply                     # how the beacon is wired when a run starts; or battery, a fresh one
+
+# Each loss is a constant, a CSV table or a Touchstone file. Tables are interpolated, never extrapolated.
+paths:
+  conducted:
+    losses: [30 dB]
+    uncertainty_db: 0.2           # k = 2
+  # radiated:
+  #   losses: [cable.s2p]
+  #   antenna_factor: antenna.csv
+  #   range_m: 3
+  #   uncertainty_db: 2
+
+# The beacon's true position: a surveyed point, or the track that your GNSS simulator plays.
+# gnss: {latitude_deg: 50.0, longitude_deg: -5.0}
+# gnss: {track: drift.gpx}
+
+decision_rule: shared-risk        # or guard-band, four-state
+limits: []                        # such as [M.690-2, EN300066, our-overrides.yaml]
+# answers: inspections.yaml       # prepared answers to the inspections
+# notify: ["mailto://user:password@example.com"]
