@@ -20,7 +20,7 @@ CARRIERS_HZ = (121.5e6, 243e6)
 _HOLD_S = 0.004
 """Longer than the slowest audio cycle."""
 _HOLDS_A_PIECE = 1000
-_SHOWN = (*ids.HOMING, "homing.mask_margin_db")
+_SHOWN = (*ids.HOMING, "homing.mask_margin_db", *ids.MODULATION_ALONG_SWEEP)
 _NOT_IN_AUDIO = ("homing.depth", "homing.duty", "homing.carrier_share", *ids.KEYING)
 
 
