@@ -52,6 +52,7 @@ _POWER = _number(-100, 60)
 _SPUR = _number(-150, 20)
 _SPUR_OFFSET = _number(-100e6, 1.5e9)
 _GAIN = _number(-60, 30)
+_ELEVATION = _number(-90, 90)
 _CELSIUS = _number(-100, 200)
 _DELAY = _number(0, 1e6)
 _CLOCK = _number(0, 1e12)
@@ -94,7 +95,9 @@ TABLE = (
 
     Key("antenna.tilt_deg", _number(0, 90), "5", "Polarization, from vertical"),
     Key("antenna.ripple_db", _number(0, 60), "1.5", "Gain at azimuth 0° and 180° over that at 90° and 270°"),
-    Key("antenna.gain_dbi", _GAIN, "1", "Mean gain at 406 MHz, at every elevation"),
+    Key("antenna.gain_dbi", _GAIN, "1", "Mean gain at 406 MHz, at every elevation out of shadow"),
+    Key("antenna.shadow_below_deg", _ELEVATION, "-90", "406 MHz is 20 dB down below this elevation − azimuth/90"),
+    Key("antenna.shadow_above_deg", _ELEVATION, "90", "406 MHz is 20 dB down above this elevation + azimuth/90"),
     Key("antenna.homing_gain_dbi", _GAIN, "2.15", "Mean gain for homer, AIS and DSC, at its best elevation of 10°"),
 
     Key("battery.life_h", _number(0.001, 1e4), "55", "Life at −20 °C after the declared pre-discharge at 23 °C"),
@@ -120,6 +123,8 @@ TABLE = (
     Key("406.first_burst_s", _DELAY, None, "From activation to 90 % power (default 50; second generation 4)"),
     Key("406.self_test_bursts", _number(0, 100, whole=True), "1", "Bursts in a self-test, 5 s apart"),
     Key("406.self_test_sync", _FLAG, "yes", "With no, a self-test uses the distress frame sync or code"),
+    Key("406.self_test_position", _FLAG, "no", "A self-test sends a real position in place of the default"),
+    Key("406.distress_sync", _FLAG, "yes", "With no, an active beacon uses the self-test frame sync or code"),
     Key("406.stuck", _number(0, 1e6, no=0, yes=1e9), "no", "The first burst stays on: yes, or for so many seconds"),
     Key("406.period_min_s", _PERIOD, None, "Shortest period (default 47.7; second generation's 30 s stage 25.1)"),
     Key("406.period_max_s", _PERIOD, None, "Longest period (default 52.3; second generation's 30 s stage 34.9)"),
@@ -142,7 +147,7 @@ TABLE = (
     Key("406.chip_rate_hz", _number(38000, 38800), "38400", "Mean chip rate over the burst", 2),
     Key("406.chip_rate_variation_hz_per_s", _number(-100, 100), "0", "Steady change of the chip rate", 2),
     Key("406.iq_offset_chips", _number(-1, 1), "0.5", "Delay of Q behind I", 2),
-    Key("406.iq_imbalance", _number(-0.9, 0.9), "0", "1 − Q/I in amplitude", 2),
+    Key("406.iq_imbalance", _number(-0.9, 0.9), "0", "I/Q − 1 in amplitude; if negative, 1 − Q/I", 2),
     Key("406.evm", _number(0, 0.5), "0.005", "RMS error of the despread symbols", 2),
     Key("406.pulse", _choice("half-sine", "rectangular"), "half-sine", "Chip shape: half-sine or rectangular", 2),
     Key("406.out_of_band", _number(0, 0.5), None, "Share beyond ±50 kHz, by spurs at ±60–75 kHz (default: clean)", 2),
@@ -154,6 +159,8 @@ TABLE = (
     Key("ais.offset_hz", _OFFSET, "0", "Carrier error on both channels"),
     Key("ais.power_dbm", _POWER, "30", "Steady power in a packet"),
     Key("ais.deviation_hz", _number(100, 10000), "2400", "Deviation in a long run of one level"),
+    Key("ais.first_deviation_hz", _number(100, 10000), None, "The same in training bits 0 and 1 (default: as later)"),
+    Key("ais.early_deviation_hz", _number(100, 10000), None, "The same in training bits 2 and 3 (default: as later)"),
     Key("ais.bit_rate_hz", _number(8000, 11000), "9600", "Bit rate"),
     Key("ais.ramp_up_s", _POWER_EDGE, "0.0005", "From −50 dB to 80 % power; full power comes a bit before training"),
     Key("ais.ramp_down_s", _POWER_EDGE, "0.0004", "From the end of the end flag to −50 dB"),
@@ -179,6 +186,7 @@ TABLE = (
     Key("gnss.first_fix_s", _DELAY, "20", "To the first fix, once active and under a GNSS signal"),
     Key("gnss.fix_interval_s", _number(1, 1e6), "120", "Between fixes; a multiple of 60 comes 4 s before AIS bursts"),
     Key("gnss.error_m", _DISTANCE, "3", "Eastward error of every fix"),
+    Key("gnss.moving", _FLAG, "yes", "With no, the GNSS signal stays at the start of the track: a surveyed point"),
     Key("gnss.stale_after_s", _number(0, 1e6, never=math.inf), "290", "Age at which AIS stamps a fix 63, or never"),
 
     Key("dsc.offset_hz", _OFFSET, "0", "Carrier error"),

@@ -84,11 +84,14 @@ class Ais(Transmitter):
     def _modulation(self, bits: str, grid: Grid) -> Complex:
         """NRZI levels through a Gaussian filter set the frequency; the ramps carry a bare carrier."""
         levels = np.where(np.cumsum(bit_array(bits) == 0) % 2, 1.0, -1.0)
+        usual_hz = self.truth.number("ais.deviation_hz")
+        levels[:2] *= self.truth.number("ais.first_deviation_hz", usual_hz) / usual_hz
+        levels[2:4] *= self.truth.number("ais.early_deviation_hz", usual_hz) / usual_hz
         offsets = np.arange(-_FILTER_BITS * _POINTS_PER_BIT, _FILTER_BITS * _POINTS_PER_BIT + 1) / _POINTS_PER_BIT
         gaussian = np.exp(-2 * (np.pi * BANDWIDTH_TIME * offsets) ** 2 / math.log(2))
         frequency = np.convolve(np.repeat(levels, _POINTS_PER_BIT), gaussian / gaussian.sum())
         turns = np.cumulative_sum(frequency, include_initial=True)
-        turns *= self.truth.number("ais.deviation_hz") * self._bit_s / _POINTS_PER_BIT
+        turns *= usual_hz * self._bit_s / _POINTS_PER_BIT
         into_bits = grid.times() / self._bit_s - RAMP_BITS
         samples = phasor_of_turns(np.interp((into_bits + _FILTER_BITS) * _POINTS_PER_BIT, np.arange(len(turns)), turns))
         if droop_db := self.truth.number("ais.droop_db"):
@@ -110,7 +113,7 @@ class Ais(Transmitter):
             mmsi=self._mmsi,
             status=self.truth.whole("ais.status"),
             position=fix.position if fix else None,
-            speed_kn=TRACK_SPEED_KN if fix else None,
+            speed_kn=TRACK_SPEED_KN * self.truth.flag("gnss.moving") if fix else None,
             course_deg=0.0 if fix else None,
             stamp=math.floor(fresh.time_s) % 60 if fresh else NO_FIX_STAMP,
             timeout=timeout,

@@ -36,7 +36,8 @@ class Navigator:
             if first_s <= until_s:
                 taken_s = until_s if fresh else self._latest_s(run, first_s, until_s)
                 error_m = self._truth.number("gnss.error_m") + east_m
-                return Fix(taken_s, moved_east(track_position(taken_s - since_s), error_m))
+                played_s = taken_s - since_s if self._truth.flag("gnss.moving") else 0.0
+                return Fix(taken_s, moved_east(track_position(played_s), error_m))
         return None
 
     def _latest_s(self, run: Run, first_s: float, until_s: float) -> float:
