@@ -16,6 +16,7 @@ BEST_VHF_ELEVATION_DEG = 10.0
 _UHF_FROM_HZ = 300e6
 _LOAD_LOSS_DB = {"matched": 0.0, "mismatch": 10 * math.log10(4 / 3), "open": 30.0, "short": 30.0}
 _CROSS_POLAR_FLOOR = 1e-3
+_SHADOW_DB = 20.0
 _FIELD_TO_POWER_DB = 10 * math.log10(30 / 50)
 """E = √(30·EIRP)/d, and the receiver takes V²/50 Ω."""
 
@@ -54,6 +55,9 @@ class Path:
     def _antenna_dbi(self, frequency_hz: float, azimuth_deg: float, elevation_deg: float) -> float:
         ripple_db = self._truth.number("antenna.ripple_db") / 2 * math.cos(2 * math.radians(azimuth_deg))
         if frequency_hz >= _UHF_FROM_HZ:
-            return self._truth.number("antenna.gain_dbi") + ripple_db
+            slant_deg = azimuth_deg % 360 / 90
+            lowest_deg = self._truth.number("antenna.shadow_below_deg") - slant_deg
+            lit = lowest_deg <= elevation_deg <= self._truth.number("antenna.shadow_above_deg") + slant_deg
+            return self._truth.number("antenna.gain_dbi") + ripple_db - (0.0 if lit else _SHADOW_DB)
         lobe_db = 20 * math.log10(math.cos(math.radians(elevation_deg - BEST_VHF_ELEVATION_DEG)))
         return self._truth.number("antenna.homing_gain_dbi") + ripple_db + lobe_db

@@ -50,7 +50,7 @@ def test_a_self_test_has_its_own_code():
 def test_evm_imbalance_and_a_bad_preamble_are_as_set():
     rows = symbols(beacon(evm=0.026, iq_imbalance=0.16, bad_preamble="yes"), 4)
     sizes = np.abs(rows[:, 2:])
-    assert 1 - sizes[1].mean() / sizes[0].mean() == pytest.approx(0.16, abs=1e-3)
+    assert sizes[0].mean() / sizes[1].mean() - 1 == pytest.approx(0.16, abs=1e-3)
     assert np.std(sizes / sizes.mean(axis=1, keepdims=True)) == pytest.approx(0.026, rel=0.01)
     assert (rows[:, :25] < 0).sum() == 2
 

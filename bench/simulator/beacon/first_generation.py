@@ -52,7 +52,7 @@ class FirstGeneration(Satellite):
 
     def modulation(self, run: Run, index: int, conditions: Conditions, grid: Grid) -> Complex:
         time_s, state = self.time_s(run, index), conditions.state
-        fix = self.navigator.fix(run, state, time_s, self.truth.number("406.position_error_m"))
+        fix = self.fix(run, state, time_s)
         position = fix.position if fix and time_s - fix.time_s < POSITION_KEPT_S else None
         phase_rad = smooth_steps(*self._edges(self._identity.hex_id(state), position, self.marks_self_test(run)), grid)
         self._add_frequency_step(phase_rad, grid, -1 if index % 2 else 1)

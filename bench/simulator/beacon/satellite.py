@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from bench.simulator.beacon.emission import Emission, Span, Transmitter, from_db, gaps
-from bench.simulator.beacon.navigator import Navigator
+from bench.simulator.beacon.navigator import Fix, Navigator
 from bench.simulator.beacon.waveforms import Complex, Gate, Grid
+from bench.simulator.installation import track_position
 from bench.simulator.numerics import first_index, uniform
-from bench.simulator.plant.state import Run
+from bench.simulator.plant.state import Run, State
 from bench.simulator.plant.timeline import Conditions, Timeline
 from bench.simulator.truth import Truth
 
@@ -66,7 +67,12 @@ class Satellite(Transmitter):
         return heapq.merge(bursts, leaks, key=lambda emission: emission.start_s)
 
     def marks_self_test(self, run: Run) -> bool:
-        return run.self_test and self.truth.flag("406.self_test_sync")
+        return self.truth.flag("406.self_test_sync") if run.self_test else not self.truth.flag("406.distress_sync")
+
+    def fix(self, run: Run, state: State, time_s: float, *, fresh: bool = False) -> Fix | None:
+        if run.self_test and self.truth.flag("406.self_test_position"):
+            return Fix(time_s, track_position(0.0))
+        return self.navigator.fix(run, state, time_s, self.truth.number("406.position_error_m"), fresh=fresh)
 
     def spoiled(self, bits: str) -> str:
         if not self.truth.given("406.bad_bit"):

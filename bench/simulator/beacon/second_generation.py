@@ -102,7 +102,8 @@ class SecondGeneration(Satellite):
         # Errors of opposite sign in I and Q, and in each pair of symbols, leave the power and the mean levels alone.
         chance = np.random.default_rng(int(uniform(self.truth.seed, "evm", run.number, index) * 2**48))
         errors = np.outer(chance.choice((-1.0, 1.0), SYMBOLS // 2), (1, -1)).ravel() * self.truth.number("406.evm")
-        ratio = 1 - self.truth.number("406.iq_imbalance")
+        imbalance = self.truth.number("406.iq_imbalance")
+        ratio = 1 / (1 + imbalance) if imbalance > 0 else 1 - imbalance
         sizes = np.array((1 + errors, ratio * (1 - errors)))
         levels = (np.where(symbols, -sizes, sizes) / np.sqrt(np.mean(sizes**2))).astype(np.float32)
         codes = SELF_TEST_CODES if self.marks_self_test(run) else DISTRESS_CODES
@@ -114,7 +115,7 @@ class SecondGeneration(Satellite):
     def _message(self, run: Run, time_s: float, conditions: Conditions) -> str:
         design, on_demand = self.truth.design, not self.truth.given("gnss.fix_interval_s")
         state = conditions.state
-        fix = self.navigator.fix(run, state, time_s, self.truth.number("406.position_error_m"), fresh=on_demand)
+        fix = self.fix(run, state, time_s, fresh=on_demand)
         position, age_s = (fix.position, max(time_s - fix.time_s, 0.0)) if fix else (None, None)
         return second_message.message(
             second_message.main_field(
