@@ -18,6 +18,8 @@ FIRST_BURST_S = 300.0
 REARM_S = 5.0
 """Kept free before a burst is due, for a real analyzer to change its set-up."""
 _EARLY_S = 1.0
+_EARLY_POLL_SHARE = 0.02
+"""Of the shortest period: fine enough for a burst that is too early by more than `_EARLY_S`."""
 
 
 class Window(NamedTuple):
@@ -106,7 +108,8 @@ class Follower(ABC):
         activated = Estimate(armed_s - bench.beacon.age_s(), bench.posture.beacon.activation_sigma_s)
         before = self.last or activated
         opens_s = before.value + (due.shortest_s if self.last else 0.0) - _EARLY_S
-        poll_s, early_poll_s = (FINE_POLL_S, COARSE_POLL_S) if timed else (COARSE_POLL_S, math.inf)
+        early_poll_s = max(COARSE_POLL_S, _EARLY_POLL_SHARE * due.shortest_s if self.last else 0.0)
+        poll_s, early_poll_s = (FINE_POLL_S, early_poll_s) if timed else (COARSE_POLL_S, math.inf)
         vigil = Vigil(self.patience_s(), poll_s, opens_s, early_poll_s, fetch=analysed)
         capture = bench.receiver.triggered(self.tuning(full=full), vigil)
         if capture is None:

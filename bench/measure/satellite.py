@@ -1,5 +1,6 @@
 """The 406 MHz signal of either generation."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -51,6 +52,13 @@ class SatelliteFollower(Follower):
         self._recent = deque[_Frequencies](
             maxlen=round(bench.number("406.stability_bursts")) if self.first_generation else 0
         )
+        self._heard_at_v = deque[float](maxlen=2)
+        """The supply voltage at each of the last two bursts."""
+
+    def free_until_s(self) -> float:
+        """Not before one period has been heard whole at this voltage: a burst too many would go unseen meanwhile."""
+        heard_whole = self._heard_at_v.count(self._bench.posture.beacon.voltage_v) == self._heard_at_v.maxlen
+        return super().free_until_s() if heard_whole else -math.inf
 
     def window(self, count: int) -> Window:
         for stage, (intervals, shortest_s, longest_s) in enumerate(self._schedule, 1):
@@ -76,9 +84,15 @@ class SatelliteFollower(Follower):
         observation = self._bench.observe(capture, method, "406", {"load": load}, **arguments)
         observation.references["406.frequency_hz"] = {"nominal_hz": nominal_hz}
         observation.references["406.hex_id"] = {"declared": self._declared.hex_id}
+        if not self.first_generation:
+            observation.references["406.power_dbm"] = {"power_declared": True, "nominal_dbm": self._declared.power_dbm}
+        if not observation.findings.messages:  # A burst that names no beacon is no alert.
+            self._bench.record(observation, "406.burst_s", "406.bch_valid")
+            raise self._bench.silence("406", observation.findings.unmeasured["406.hex_id"], observation)
         return observation
 
     def derive(self, burst: Burst, *, timed: bool) -> list[Derived]:
+        self._heard_at_v.append(self._bench.posture.beacon.voltage_v)
         derived = self._stability(burst) if self.first_generation else []
         if burst.interval and burst.due:
             derived.append(

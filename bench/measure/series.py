@@ -27,6 +27,8 @@ class BurstSeries:
         self._frequencies: dict[float, float] = {}
         self._periods: dict[int, float] = {}
         self._stable = False
+        capped = "406.measured_bursts" in bench.setup.limits.parameters
+        self._most_measured = max(bench.number("406.measured_bursts"), 1) if capped else math.inf
 
     def __enter__(self) -> Self:
         first = self._next().measured
@@ -74,12 +76,12 @@ class BurstSeries:
             self._next()
 
     def _next(self) -> Burst:
-        burst = self._follower.next(full=True, timed=True)
+        burst = self._follower.next(full=True, timed=True, analysed=self._follower.count < self._most_measured)
+        self._extremes.offer_burst(burst, self._follower.ids(full=True))
         if burst.interval is None:
             raise VoidError("the observation had a gap, so the periods cannot be judged.")
-        self._extremes.offer_burst(burst, self._follower.ids(full=True))
         self._stable |= any(each.id == "406.short_term" for each in burst.derived)
-        if isinstance(found := burst.measured.findings.values.get("406.frequency_hz"), Estimate):
+        if burst.observation and isinstance(found := burst.measured.findings.values.get("406.frequency_hz"), Estimate):
             self._frequencies[self._bench.beacon.age_s()] = found.value - burst.measured.capture.center_hz
         if burst.due:
             self._periods[self._follower.count] = burst.interval.value

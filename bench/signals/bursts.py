@@ -1,4 +1,4 @@
-"""Finding bursts by their envelope, and the power and edges of one. Nothing here depends on the modulation."""
+"""Finding bursts by their envelope, and the edges of one. Nothing here depends on the modulation."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError
+from bench.signals.findings import Estimate, Samples, UnusableCaptureError
 
 _PIECE_SAMPLES = 1 << 20
 _BLOCK_S = 0.002
@@ -17,7 +17,6 @@ _LEAST_CONTRAST = 1.5
 """The power of a burst over that of its surroundings, at the least."""
 _STEADY_SHARE = 0.5
 """A steady envelope holds this share of the power, or more, in a capture that is a signal from end to end."""
-_SHORTEST_POWER_S = 0.02
 _LARGEST_AMPLITUDE = 1e8
 _RAIL_SHARE = 0.02
 DB_PER_RATIO = 10 / math.log(10)
@@ -40,17 +39,6 @@ def find_bursts(
             start = first * width
             stop = len(samples) if last == len(samples) // width else last * width
             yield max(0, start - margin), min(len(samples), min(stop, start + longest) + margin)
-
-
-def burst_power(samples: NDArray[Any], rate_hz: float) -> Findings:
-    """`406.power_dbm` of the strongest burst in a capture, of either generation."""
-    samples = checked(samples)
-    start, stop = strongest_burst(samples, rate_hz, shortest_s=_SHORTEST_POWER_S)
-    guard = (stop - start) // 20
-    flat = samples[start + guard : stop - guard]
-    refuse_clipped(flat)
-    quiet = samples[: max(0, start - guard)]
-    return Findings({"406.power_dbm": _mean_power_dbm(power_of(flat), power_of(quiet))})
 
 
 def checked(samples: NDArray[Any]) -> NDArray[np.complex64]:
@@ -150,22 +138,6 @@ def _ramp(amplitude: NDArray[Any], noise: float, correlation: float, width: int)
         return Estimate(float(at + (width - 1) / 2), math.hypot(noise / slope, blur))
 
     return Ramp(crossing(low, math.sqrt(0.1)), crossing(high, math.sqrt(0.9)))
-
-
-def _mean_power_dbm(power: NDArray[Any], quiet: NDArray[Any]) -> Estimate:
-    """The mean power less the noise. Without a quiet lead-in the noise is known only to lie below the ripple."""
-    mean = float(power.mean(dtype=np.float64))
-    parts = power[: len(power) // 16 * 16].reshape(16, -1).mean(axis=1, dtype=np.float64)
-    if len(quiet) >= _FEWEST_BLOCK_SAMPLES:
-        noise = float(np.median(quiet)) / math.log(2)
-        doubt = 2 * noise / math.sqrt(len(quiet))
-    else:
-        noise = doubt = (mean - _steady_power(power)) / 2
-    signal = mean - noise
-    if not signal > 0:
-        raise UnusableCaptureError("no-signal", "No burst stands above the noise")
-    sigma = math.hypot(float(parts.std(ddof=1)) / 4, doubt, 1e-6 * signal)
-    return Estimate(10 * math.log10(signal), DB_PER_RATIO * sigma / signal)
 
 
 def _steady_power(power: NDArray[Any]) -> float:

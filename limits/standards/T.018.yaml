@@ -77,6 +77,10 @@ limits:
   406.power_rise_s: {clauses: [T.018:2.4.1], below: 0.5 ms, standing: standard, max_uncertainty: 0.1 ms}
   406.power_fall_s: {clauses: [T.018:2.4.1], below: 0.5 ms, standing: standard, max_uncertainty: 0.1 ms}
   406.power_before_dbm: {clauses: [T.018:2.4.1], max: -10, standing: standard}
+  406.power_dbm:
+    {when: {load: matched, power_declared: yes}, about: nominal_dbm, within: 3, otherwise: inconclusive,
+     standing: laboratory, remark: It is compared with the declared power.,
+     source: "T.018 limits only the EIRP, which cannot be vouched for at a power far from the declared one"}
   406.eirp_share: {clauses: [T.018:2.4.2], above: 0.65, standing: standard}
   406.eirp_low_elevation_share: {clauses: [T.018:2.4.2], min: 0.9, standing: standard}
   406.bch_valid: {clauses: [T.018:3], one_of: [yes], standing: standard}
@@ -104,6 +108,7 @@ parameters:
     source: "Stages: number of intervals (0 is without end), shortest and longest in seconds"
   406.warm_up_s: {value: 0, standing: standard}
   406.period_count: {value: 50, standing: standard, source: Intervals of the last stage}
+  406.measured_bursts: {value: 115, standing: laboratory, source: Any later ones in the timed series are only timed}
   406.period_repeats: {value: 0, standing: laboratory}
   homing.start_s: {value: 300, standing: standard, source: The latest start of the homer after activation}
   shock.step_c: {value: 50, standing: standard}

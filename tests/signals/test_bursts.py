@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from bench.signals.bursts import burst_power, find_bursts, rising_edge
-from bench.signals.findings import UnusableCaptureError
-from tests.signals.first_generation_formulas import Burst, noise
+from bench.signals.bursts import find_bursts, rising_edge
+from tests.signals.first_generation_formulas import noise
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -66,25 +65,6 @@ def test_leakage_is_not_part_of_a_burst():
 )
 def test_no_burst_is_found_where_there_is_none(samples):
     assert not len(spans_s(samples))
-
-
-@pytest.mark.parametrize("snr_db", [5, 25, 60])
-@pytest.mark.parametrize("span", [slice(None), slice(1100, 26_000)])
-def test_burst_power_holds_the_truth(snr_db, span):
-    rng, clean = np.random.default_rng(1), Burst().clean(50e3)[span]
-    results = [burst_power(clean + noise(rng, len(clean), 50e3, 37 - snr_db), 50e3) for _ in range(30)]
-    assert set(results[0].values) == {"406.power_dbm"}
-    value, sigma = np.array([found.values["406.power_dbm"] for found in results]).T
-    assert np.mean(np.abs(value - 37) < 2 * sigma) > 0.85
-    assert sigma.mean() < (1 if snr_db == 5 else 0.02)
-
-
-def test_burst_power_names_the_defect():
-    clipped = np.clip(Burst().capture(RATE_HZ).view(np.float32), -60, 60).view(np.complex64)
-    for samples, defect in ((recording(0.6), "no-signal"), (clipped, "clipped"), (clipped[:50], "too-short")):
-        with pytest.raises(UnusableCaptureError) as caught:
-            burst_power(samples, RATE_HZ)
-        assert caught.value.defect == defect
 
 
 def test_a_ramp_is_timed_at_10_and_90_percent_of_power():

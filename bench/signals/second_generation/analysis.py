@@ -23,6 +23,7 @@ _SLOWEST_HZ = 2 * CHIP_RATE_HZ
 _QUIET_FROM_S = 0.025
 _ROUGH_S = 0.002  # how far the burst finder's edges may be off
 _SETTLING_S = 0.0002
+_STUCK_BURST_S = 1.02  # one that is still on so long after its chips have run out is given the length seen
 _LEAST_SYMBOL_SHARE = 0.15
 _UNDISTORTED_EVM = 0.003
 _NOISIEST_SYMBOL = 0.05  # the variance of its gain; the phase cannot be followed much beyond this
@@ -61,6 +62,9 @@ def analyze_burst(
     noise = _measure_quiet(findings, samples, rate_hz, (start, stop), baseband, symbols, (middle_hz, band_hz))
     power_mw = _measure_power(findings, steady, rate_hz, noise)
     _measure_edges(findings, rise, fall)
+    if rise and stop == len(samples) and (seen_s := duration_s - rise.high_s.value) >= _STUCK_BURST_S:
+        findings.values["406.burst_s"] = Estimate(seen_s, math.hypot(rise.high_s.sigma, 1 / rate_hz))
+        del findings.unmeasured["406.burst_s"]
     modulation.measure_chip_clock(findings, baseband, symbols)
     modulation.measure_quality(findings, symbols, power_mw / baseband.power_mw, noise.over(baseband.power_mw))
     modulation.read_message(findings, symbols, lock.mode, rise.high_s.value if rise else start / rate_hz)
