@@ -12,7 +12,6 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -173,22 +172,26 @@ def _polar(drawn: Figure, plot: Plot) -> None:
     top = 5 * math.floor(max(levels) / 5 + 1.1)
     bottom = max(top - _POLAR_RANGE_DB, 5 * math.ceil(min(levels) / 5 - 2))
     pens, keys = cycle(_PENS), {}
+    cuts = [line.label for line in plot.lines if line.style != "limit"]
     for line in plot.lines:
+        label, style = line.label, LIMIT_STYLE if line.style == "limit" else next(pens)
+        if len(cuts) > len(_PENS) and line.style != "limit":
+            label, style = f"{cuts[0]} to {cuts[-1]}", {"color": INK, "linewidth": 0.5}
         closed = np.radians(line.x + line.x[:1]), np.maximum(line.y + line.y[:1], bottom)
-        (keys[line.label],) = axes.plot(*closed, **(LIMIT_STYLE if line.style == "limit" else next(pens)), zorder=3)
+        (keys[label],) = axes.plot(*closed, **style, zorder=3)
     for level in plot.levels:
         (keys["Limit"],) = axes.plot(np.linspace(0, 2 * np.pi, 91), np.full(91, level), **LIMIT_STYLE)
     axes.set_theta_zero_location("N")
     axes.set_theta_direction(-1)
     axes.set_ylim(bottom, top)
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 5, 10], prune="lower"))
-    axes.tick_params(axis="x", pad=1)
+    axes.tick_params(axis="x", pad=2)
     drawn.text(0.01, 0.02, axis_label(plot.y_label, scale_for(plot.y_unit, 1.0)))
     _legend(drawn, keys)
 
 
 def _timeline(drawn: Figure, plot: Plot) -> None:
-    axes: Axes = drawn.add_axes((0.1, 0.23, 0.885, 0.73))
+    axes = drawn.add_axes((0.1, 0.23, 0.885, 0.73))
     for place, line in enumerate(plot.lines):
         spans = [(start, end - start) for start, end in zip(line.x, line.y, strict=True)]
         axes.broken_barh(spans, (place - 0.3, 0.6), facecolor=INK, edgecolor=INK, linewidth=0.4, zorder=3)

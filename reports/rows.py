@@ -80,17 +80,20 @@ class Row:
 
     @property
     def reserve_text(self) -> str:
-        size, share, name = self._yardstick()
-        ratio = (self.judgement.margin or 0.0) / size
-        return f"{format_size(ratio, '', 2)} × U" if share == 1 else f"{format_size(ratio, '%', 2)} of {name}"
+        margin, uncertainty = self.judgement.margin or 0.0, self.reading.uncertainty or 0.0
+        size, _, name = self._yardstick()
+        if name == "U" or margin < uncertainty:
+            return f"{format_size(margin / uncertainty, '', 2)} × U"
+        return f"{format_size(margin / size, '%', 2)} of {name}"
 
     def _yardstick(self) -> tuple[float, float, str]:
         low, high = self.judgement.low, self.judgement.high
         if low is not None and high is not None:
             of_limit = high - low, WINDOW_SHARE, "window"
         else:
-            # A share of a level in decibels means nothing.
-            of_limit = 0.0 if self.reading.unit.startswith("dB") else abs(low or high or 0.0), BOUND_SHARE, "limit"
+            # A time or frequency may be 1 % from its bound by design, but a ratio that near is thin.
+            telling = not (self.reading.unit and self.reading.uncertainty)
+            of_limit = abs(low or high or 0.0) * telling, BOUND_SHARE, "limit"
         return max((self.reading.uncertainty or 0.0, 1.0, "U"), of_limit, key=lambda each: each[0] * each[1])
 
 

@@ -106,7 +106,9 @@ def limit_text(limit: Limit, limits: LimitSet, judgement: Judgement | None = Non
 
 def margin_text(reading: Reading, judgement: Judgement | None) -> str:
     """Signed, and empty where a margin says nothing."""
-    if judgement is None or judgement.margin is None or (reading.at_least and judgement.margin >= 0):
+    if judgement is None or judgement.margin is None or reading.withheld in ("error", "not-tested"):
+        return ""
+    if reading.at_least and judgement.margin >= 0:
         return ""
     size = format_size(judgement.margin, shown_unit(reading.id, reading.unit), uncertainty=reading.uncertainty)
     return f"+{size}" if judgement.margin > 0 else size
@@ -144,7 +146,7 @@ def describe(reading: Reading, limits: LimitSet) -> str:
         if margin := margin_text(reading, judgement):
             text += f", {_standing_to(reading, judgement, margin)}; the limit is {limit}"
         else:
-            text += f"; it must be {limit}"
+            text += f"; the limit is {limit}" if judgement.margin is not None else f"; it must be {limit}"
     return printable(f"{text}. {remarks(reading, judgement)}".strip())
 
 
@@ -210,10 +212,11 @@ def clauses_by_entry(assessment: Assessment) -> dict[int, list[str]]:
 
 def failed_clauses(group: Sequence[Entry], cited: dict[int, list[str]]) -> list[str]:
     """The clauses that these readings fail: first those that the limit names, then those of their procedures."""
-    judgement = deciding(group[0].reading)
-    counting = [name for entry in group for name in cited.get(entry.index, ())]
-    passed = {name for each in group[0].reading.judgements if each.verdict != "fail" for name in each.clauses}
-    return list(dict.fromkeys([*(judgement.clauses if judgement else ()), *(n for n in counting if n not in passed)]))
+    judgements = sorted(group[0].reading.judgements, key=badness)
+    named = [name for each in judgements if each.verdict == "fail" for name in each.clauses]
+    passed = {name for each in judgements for name in each.clauses} - set(named)
+    counting = [name for entry in group for name in cited.get(entry.index, ()) if name not in passed]
+    return list(dict.fromkeys(named + counting))
 
 
 def describe_failure(entry: Entry, limits: LimitSet) -> str:
@@ -241,7 +244,7 @@ def summary_lines(assessment: Assessment) -> list[str]:
         again = f" The worst of {len(group)} failing readings." if len(group) > 1 else ""
         lines.append(f"Failed {names}".rstrip() + f": {sentence}{again}")
     if len(shown) < len(failed):
-        lines.append(f"{len(failed) - len(shown)} more limits failed; see the report.")
+        lines.append(f"{len(failed) - len(shown)} more failures are in the report.")
     for status in ("error", "inconclusive", "not-tested"):
         if group_of := [result for result in clauses if result.status == status]:
             cause = f" {group_of[0].gaps[0]}" if status != "not-tested" and group_of[0].gaps else ""

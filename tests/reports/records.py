@@ -7,12 +7,14 @@ from limits.loading import load_limits
 from limits.model import DecisionRule
 from reports.documents import publish
 from reports.manifest import seal
-from reports.model import Attempt, Contribution, Header, InstrumentUsed, Item, Progress, Reading
+from reports.model import Attempt, Attestation, Contribution, Header, InstrumentUsed, Item, Progress, Reading
 from reports.record import RecordWriter
 
 START = datetime(2031, 3, 1, 8, 0, tzinfo=UTC)
 HOMER = ("homing", "homing-only", "class-2")
 ITEM = Item(maker="Example", model="H-1", serial="0042", firmware="1.10", traits=HOMER)
+EPIRB = ITEM.model_copy(update={"traits": ("satellite", "t001", "long", "class-2", "homing", "ais", "gnss", "light")})
+HOSTILE = """</style></title><script>x("&amp;")</script><img src=x onerror='x'>{{7*7}}$\\frac{$"""
 ANALYZER = InstrumentUsed(
     role="analyzer", driver="x", maker="Keysight", model="N9020B", serial="MY1", calibration_due=date(2032, 1, 1)
 )
@@ -71,6 +73,13 @@ class Recorder:
         self.procedure("modulation", method="Depth and duty cycle from an I/Q capture.")
         self.reading("homing.depth", depth, uncertainty, evidence=evidence, conditions=conditions, origin="capture")
         return self.reading("homing.duty", 0.41, 0.002, evidence=evidence, conditions=conditions, origin="capture")
+
+    def attested(self, clause_id, passed, *, evidence=(), note="", **attestation):
+        signed = Attestation(**{"by": "The operator", "when": "2031-03-01"} | attestation)
+        self.procedure(f"inspection[{clause_id}]")
+        return self.reading(
+            "inspection.passed", passed, origin="attested", attestation=signed, evidence=evidence, note=note
+        )
 
     def close(self, state="finished", **fields):
         self.writer.checkpoint(self.progress(state=state, **fields), {})
