@@ -3,7 +3,7 @@
 import pytest
 
 from bench.live import Bench
-from bench.measure import homing, ids
+from bench.measure import homing
 from bench.procedure import procedure
 
 
@@ -14,4 +14,4 @@ def test_keying(bench: Bench) -> None:
     whole keying cycles are judged; a pause for a 406 MHz burst is left out here, and counted in the timing procedure.
     """
     for carrier in homing.started(bench):
-        bench.record(homing.keying(bench, carrier), *ids.KEYING)
+        homing.record_keying(bench, carrier)

@@ -12,13 +12,12 @@ from bench.procedure import procedure
 @procedure("ais", takes=lambda plan: 60 * plan.number("ais.bursts") + 240)
 def test_ais_schedule(bench: Bench) -> None:
     """Every packet of a whole cycle of bursts is captured, timed and decoded. The oscilloscope watches the 406 MHz
-    detector meanwhile, so that a message which gave way to a 406 MHz burst is excused, and counted.
+    detector meanwhile, so that a message which gave way to a 406 MHz burst is excused, and counted. Any
+    packet that is outside a limit of the transmitter or the frame, Message 14 included, is recorded too.
     """
     packets, findings = watch_bursts(bench, round(bench.number("ais.bursts")))
     excused = ["ais.excused"] if "ais.excused" in findings.values else []
     bench.record_findings(findings, *ids.AIS_SCHEDULE, *excused, captures=packets)
-    for packet in packets:
-        if not packet.findings.messages[0].valid:
-            bench.record(packet, "ais.fcs_valid")
+    ais.record_failures(bench, packets)
     for message in ais.messages(packets):
         bench.logbook.message(message)

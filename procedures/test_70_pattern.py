@@ -5,7 +5,7 @@ import pytest
 
 from bench import steps
 from bench.live import Bench
-from bench.measure import homing, pattern
+from bench.measure import homing, pattern, swept
 from bench.paths import DIPOLE_GAIN_DBI
 from bench.procedure import Plan, procedure
 from bench.setup.loading import Carrier
@@ -14,7 +14,7 @@ from bench.signals.findings import Estimate
 
 def _takes_s(plan: Plan) -> float:
     dsc_s = plan.bursts(5 + 720 / plan.number("pattern.burst_step_deg")) if plan.setup.beacon.dsc else 0
-    return plan.homing(7 * 720 / plan.number("pattern.step_deg") + 60) + dsc_s
+    return plan.homing(7 * 720 / plan.number("pattern.step_deg") + 120) + dsc_s
 
 
 @pytest.mark.pattern
@@ -43,6 +43,8 @@ def _measure(bench: Bench, antenna_range: pattern.Range, carrier: Carrier, step_
     elevation_deg = antenna_range.best_elevation(bench.setup.limits.table("pattern.elevations_deg")[0])
     cut = antenna_range.cut(step_deg)
     antenna_range.restore()
+    if cut.total_dbm.max() < carrier.power_dbm - swept.ABSENT_BELOW_DB:
+        raise bench.silence(carrier.signal, f"nothing is radiated on {carrier.frequency_hz / 1e6:g} MHz")
     conditions = {"signal": carrier.signal, "carrier_mhz": carrier.frequency_hz / 1e6, "elevation_deg": elevation_deg}
     results = {
         "pattern.vertical_ratio_db": cut.difference(np.min(cut.vertical_dbm - cut.horizontal_dbm)),

@@ -4,13 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from bench.errors import BenchError
 from bench.live import Bench
 from bench.measure import ids
 from bench.measure.following import TRIGGER_BELOW_DB
+from bench.measure.screening import failing
 from bench.observation import Observation
 from bench.plots import plot_curves
 from bench.receiver import COARSE_POLL_S, FINE_POLL_S, Tuning, Vigil
-from bench.signals.findings import Findings, Message
+from bench.signals.findings import Findings, Message, UnusableCaptureError
 from limits.model import Scalar
 
 RATE_HZ = 250e3
@@ -24,6 +26,7 @@ _NEXT_PACKET_S = 1.8
 _SECOND_POLL_S = 0.15
 """Fine enough to tell the UTC second in which a packet was sent."""
 _POSITION_REPORT = 1
+_PARTIAL_PACKETS = 3
 
 
 def complete(findings: Findings) -> dict[str, dict[str, Scalar]]:
@@ -35,6 +38,17 @@ def complete(findings: Findings) -> dict[str, dict[str, Scalar]]:
 
 
 def packet(bench: Bench, vigil: Vigil, *, with_mask: bool = False) -> Observation | None:
+    """The next whole packet. The analyzer may be armed in the middle of one, but not of several in a row."""
+    for _ in range(_PARTIAL_PACKETS):
+        try:
+            return _packet(bench, vigil, with_mask)
+        except BenchError as error:
+            if not (isinstance(error.__cause__, UnusableCaptureError) and error.__cause__.defect == "too-short"):
+                raise
+    raise bench.silence("ais", f"the transmissions last over {1000 * (CAPTURE_S - PRETRIGGER_S):.0f} ms")
+
+
+def _packet(bench: Bench, vigil: Vigil, with_mask: bool) -> Observation | None:
     first, *_, last = bench.setup.carriers("ais")
     between = first._replace(frequency_hz=(first.frequency_hz + last.frequency_hz) / 2)
     capture = bench.receiver.triggered(Tuning(between, RATE_HZ, CAPTURE_S, PRETRIGGER_S, TRIGGER_BELOW_DB), vigil)
@@ -108,6 +122,15 @@ class Visit:
 def record(bench: Bench, observation: Observation) -> None:
     bench.record(observation, *ids.AIS)
     bench.logbook.message(messages([observation])[0])
+
+
+def record_failures(bench: Bench, packets: Sequence[Observation]) -> None:
+    """Among many packets, the first that is outside each limit."""
+    open_ids = list(ids.AIS)
+    for each in packets:
+        failed = failing(bench, each, open_ids)
+        bench.record(each, *failed)
+        open_ids = [name for name in open_ids if name not in failed]
 
 
 def plot(bench: Bench, observation: Observation) -> None:

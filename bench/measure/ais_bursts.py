@@ -6,7 +6,7 @@ from bench.measure.detectors import Detectors
 from bench.observation import Observation
 from bench.receiver import FINE_POLL_S
 from bench.signals.ais import schedule
-from bench.signals.findings import Findings
+from bench.signals.findings import Findings, UnusableCaptureError
 
 WINDOW_S = 40.0
 """From the soonest that a burst can start until the latest has ended, with a margin."""
@@ -21,8 +21,8 @@ def watch_bursts(bench: Bench, count: int) -> tuple[list[Observation], Findings]
     spans: list[tuple[float, float]] = []
     bench.beacon.activate()
     bench.announce(f"Timing {count} AIS bursts", 60.0 * (count + 2))
+    last = ais.listen(bench, ais.PATIENCE_S, to_burst_end=True)  # The analyzer finds its range on this one.
     with bench.unbroken():
-        last = ais.listen(bench, ais.PATIENCE_S, to_burst_end=True)
         for _ in range(count):
             if not last:
                 raise bench.silence("ais", "an AIS burst did not come when it was due")
@@ -40,10 +40,13 @@ def watch_bursts(bench: Bench, count: int) -> tuple[list[Observation], Findings]
             else:
                 listen()
             last = packets[heard:]
-    findings = schedule(
-        ais.messages(packets),
-        time_sigma_s=max([FINE_POLL_S / 4, *(packet.capture.start_sigma_s for packet in packets)]),
-        hex_id=bench.setup.beacon.satellite.hex_id[:15],
-        satellite_spans=spans if detectors else None,
-    )
+    try:
+        findings = schedule(
+            ais.messages(packets),
+            time_sigma_s=max([FINE_POLL_S / 4, *(packet.capture.start_sigma_s for packet in packets)]),
+            hex_id=bench.setup.beacon.satellite.hex_id[:15],
+            satellite_spans=spans if detectors else None,
+        )
+    except UnusableCaptureError as error:
+        raise bench.silence("ais", str(error), packets[0] if packets else None) from error
     return packets, findings

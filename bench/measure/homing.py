@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from bench.errors import SpoiledCaptureError, VoidError
 from bench.live import Bench
-from bench.measure import ids, swept
+from bench.measure import ids, swept, unwanted
 from bench.observation import Observation
 from bench.plots import plot_curves
 from bench.receiver import Tuning
@@ -15,7 +16,7 @@ RATE_HZ = 100e3
 CAPTURE_S = 8.0
 """Holds a whole keying cycle, even when a 406 MHz burst spoils another."""
 KEYING_RATE_HZ = 25e3
-KEYING_CAPTURE_S = 60.0
+"""At 121.5 MHz. It holds a carrier anywhere within its tolerance."""
 ENVELOPE_S, ENVELOPE_POINTS = 5.0, 1_000_000
 
 
@@ -32,7 +33,9 @@ def time_to_start_s(bench: Bench) -> float:
 
 def capture(bench: Bench, carrier: Carrier, *, with_mask: bool = False, for_keying: bool = False) -> Observation:
     """One I/Q capture of a carrier with all that it shows."""
-    rate_hz, duration_s = (KEYING_RATE_HZ, KEYING_CAPTURE_S) if for_keying else (RATE_HZ, CAPTURE_S)
+    rate_hz, duration_s = RATE_HZ, CAPTURE_S
+    if for_keying:
+        rate_hz, duration_s = KEYING_RATE_HZ * swept.multiple(carrier), swept.WATCH_S
     observation = bench.observe(
         bench.receiver.capture(Tuning(carrier, rate_hz, duration_s)),
         "homing-iq",
@@ -59,7 +62,12 @@ def on_scope(bench: Bench, carrier: Carrier) -> bool:
 
 def envelope(bench: Bench, carrier: Carrier) -> Observation:
     """The RF envelope. The beacon is switched off and on again, to read the detector with no RF on the same range."""
-    record = bench.scope.record(["homer"], ENVELOPE_S, ENVELOPE_POINTS)["homer"]
+    try:
+        record = bench.scope.record(["homer"], ENVELOPE_S, ENVELOPE_POINTS)["homer"]
+    except SpoiledCaptureError as error:
+        if (silent_s := swept.longest_silence_s(bench, carrier)) < ENVELOPE_S:
+            raise
+        raise VoidError(f"the homer is off for {silent_s:.0f} s at a time, longer than an envelope record.") from error
     bench.beacon.deactivate()
     zero_v = float(np.mean(bench.scope.record_once(["homer"], 1.0, 100_000)["homer"].values()))
     started(bench)
@@ -99,16 +107,21 @@ def record_sweep(bench: Bench, carrier: Carrier) -> None:
 
 
 def record_mask(bench: Bench, carrier: Carrier) -> None:
+    observation = capture(bench, carrier, with_mask=True) if bench.receiver.has_iq else swept.snippets(bench, carrier)
+    mask = unwanted.MaskSearch(bench, carrier, observation)
+    mask.record_far()
     if bench.receiver.has_iq:
-        observation = capture(bench, carrier, with_mask=True)
         bench.record(observation, "homing.mask_margin_db")
         plot(bench, observation, "spectrum")
     else:
-        swept.record_mask(bench, carrier)
+        mask.record_near()
 
 
-def keying(bench: Bench, carrier: Carrier) -> Observation:
-    return capture(bench, carrier, for_keying=True) if bench.receiver.has_iq else swept.keying(bench, carrier)
+def record_keying(bench: Bench, carrier: Carrier) -> None:
+    if bench.receiver.has_iq:
+        bench.record(capture(bench, carrier, for_keying=True), *ids.KEYING)
+    else:
+        swept.record_keying(bench, carrier)
 
 
 def check(bench: Bench, carrier: Carrier) -> None:

@@ -21,6 +21,8 @@ FAINTEST_DB = 35.0
 """Under the declared power: a burst that does not reach this counts as this strong, which cannot favour the beacon's
 vertical pattern by enough to pass."""
 _BURST_SAMPLE_S = 0.04
+_SPARE_S = 3.0
+"""Beyond a homer's longest silence, for a 406 MHz pause that may adjoin it."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Range:
         self._positioner = bench.station.positioner
         self._slant_db = 0.0
         self._by_hand = False
+        self._dwell_s = swept.LEVEL_S
 
     def elevate(self, elevation_deg: float) -> None:
         """Move the receive antenna up the mast, or have it placed by hand where the mast does not reach."""
@@ -81,6 +84,8 @@ class Range:
     def best_elevation(self, elevations_deg: Sequence[float]) -> float:
         """Go to the elevation at which the vertical signal is strongest."""
         self.polarize("vertical")
+        if self._follower is None:
+            self._dwell_s = max(swept.LEVEL_S, swept.longest_silence_s(self._bench, self._carrier) + _SPARE_S)
 
         def level_dbm(elevation_deg: float) -> float:
             self.elevate(elevation_deg)
@@ -113,7 +118,7 @@ class Range:
         bench = self._bench
         bench.tend_if_due()
         if self._follower is None:
-            observation = swept.level(bench, self._carrier)
+            observation = swept.level(bench, self._carrier, self._dwell_s)
         elif (found := burst_level(bench, self._follower, FAINTEST_DB)) is None:
             return Estimate(self._carrier.power_dbm - FAINTEST_DB + self._slant_db, 0.0), None
         else:

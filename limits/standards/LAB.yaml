@@ -94,7 +94,7 @@ parameters:
     {value: [[5, 10, 15, 20]], standing: unconfirmed, source: "Recalled from IEC 61097-2: the best of these is used"}
   homing.start_s: {applies: [not t018], value: 5, standing: laboratory, source: The wait after activation}
   homing.mask:
-    value: [[12500, 25000, -25, -25], [25000, 100000, -30, -30]]
+    value: [[12500, 25000, -25, -25], [25000, 250000, -30, -30]]
     standing: laboratory
     source: "47 CFR 80.211(e): from and to Hz, from and to dB below the mean power"
   homing.spurious_bands_hz:
