@@ -27,7 +27,7 @@ RULE = (
     f"and by more than {100 * LEAST_SHARE:g} % of the first margin. The uncertainty of each point is the readings' own "
     "or their scatter about the line, whichever is larger."
 )
-_MOST_PLOTS, _MOST_LINES, _MOST_COLUMNS = 24, 8, 4
+_LEAST_PLOTS, _MOST_PLOTS, _MOST_LINES, _MOST_COLUMNS = 8, 40, 8, 4
 
 
 @dataclass(frozen=True)
@@ -119,13 +119,16 @@ def write_page(comparison: Comparison, output: Path | None) -> Path:
     runs = [assessment.runs[0] for assessment in comparison.assessments]
     path = outside_runs(output or runs[-1].folder.resolve().with_name("compare.html"))
     places = list(range(1, len(runs) + 1))
+    marked = sum(trend.drifts or trend.fails for trend in comparison.trends)
     page = render(
         "compare.html",
         comparison=comparison,
         simulated=any(run.header.simulated for run in runs),
         reports=[path_from(path.parent, run.folder / REPORT) for run in runs],
         places=places if len(places) <= _MOST_COLUMNS else places[:1] + places[1 - _MOST_COLUMNS :],
-        pictures=[_picture(trend, len(runs)) for trend in comparison.trends[:_MOST_PLOTS]],
+        pictures=[
+            _picture(trend, len(runs)) for trend in comparison.trends[: min(max(marked, _LEAST_PLOTS), _MOST_PLOTS)]
+        ],
         rule=RULE,
     )
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,6 @@
 """Writing the documents: into a run when it ends, and again or elsewhere later."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -41,7 +41,7 @@ def publish(folder: Path) -> Assessment:
 
 def write_documents(assessment: Assessment, issue: Issue, extras: Extras) -> list[Path]:
     """Write the documents, and keep a sealed run's manifest true of them. The results go first: they cost least."""
-    makers = {
+    makers: dict[str, Callable[[], bytes]] = {
         RESULTS: lambda: results_text(assessment, issue).encode(),
         REPORT: lambda: report_html(assessment, issue).encode(),
     }

@@ -52,6 +52,7 @@ _STYLE: dict[Any, Any] = {
     "ytick.major.size": 0,
 }
 HALF_IN, FULL_IN = 3.5, 7.1
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _BUCKETS = 400
 _POLAR_RANGE_DB = 40.0
 _PANEL_IN = 1.2
@@ -87,7 +88,7 @@ def figure(width_in: float, height_in: float) -> Iterator[Figure]:
 
 def as_uri(drawn: Figure) -> str:
     text = io.BytesIO()
-    FigureCanvasSVG(drawn).print_svg(text, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    FigureCanvasSVG(drawn).print_svg(text, metadata=_NO_METADATA)  # type: ignore[no-untyped-call]
     return "data:image/svg+xml;base64," + base64.b64encode(text.getvalue()).decode()
 
 

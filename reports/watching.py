@@ -55,7 +55,7 @@ def _newest_first(row: Row) -> float:
 
 def _followed(run: Run) -> list[tuple[str, str, str, float]]:
     """The last of each value that the procedure in hand follows between its readings, with its limits and time."""
-    limits, latest = run.header.limits, {}
+    limits, latest = run.header.limits, dict[str, tuple[float, float]]()
     for _, time_s, values in run.history(run.attempts[-1].number) if run.attempts else ():
         latest |= {name: (value, time_s) for name, value in values.items() if name in limits.quantities}
     rows = []
@@ -85,7 +85,7 @@ class LiveServer(ThreadingHTTPServer):
 
     def answers_to(self, host_header: str) -> bool:
         """On loopback only local names count, so that no web page can read the run under a name of its own."""
-        if not ipaddress.ip_address(self.server_address[0]).is_loopback:
+        if not ipaddress.ip_address(str(self.server_address[0])).is_loopback:
             return True
         name = host_header.lower().removesuffix(f":{self.server_address[1]}").strip("[]")
         return name in (self._host.lower(), "localhost", "127.0.0.1", "::1")

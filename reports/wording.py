@@ -18,7 +18,7 @@ _IN_PER_CENT = re.compile(r"duty|share|evm$|out_of_band|iq_imbalance")
 """Ratios that the standards state in per cent."""
 _REFERENCES = ("nominal_hz", "nominal_s", "declared", "decoded")
 """Conditions that show in the limit, and so need not be said again."""
-_CONDITION_UNITS = {"c": "°C", "v": "V", "mhz": "MHz", "hz": "Hz", "s": "s", "h": "h", "deg": "°", "m": "m"}
+_CONDITION_UNITS = {unit.lower().lstrip("°"): unit for unit in ("°C", "V", "MHz", "kHz", "Hz", "s", "h", "m", "dB")}
 _CONDITION_WORDS = {
     "temperature_c": "{}",
     "setpoint_c": "set to {}",
@@ -26,7 +26,7 @@ _CONDITION_WORDS = {
     "carrier_mhz": "{}",
     "power": "on {}",
     "path": "{}",
-    "method": "by {}",
+    "method": "{} method",
     "load": "{} load",
     "temperature": "{} temperature",
     "signal": "{} signal",
@@ -124,9 +124,10 @@ def conditions_text(conditions: Conditions) -> str:
 def _condition(name: str, value: Scalar) -> str:
     stem, _, suffix = name.rpartition("_")
     text = as_text(value)
-    if stem and suffix in _CONDITION_UNITS and is_number(value):
-        number = f"{round(float(value), 1) + 0.0:.1f}" if suffix == "c" else f"{value:.7g}"
-        text = f"{number.replace('-', '−')} {_CONDITION_UNITS[suffix]}".replace(" °", "°", suffix == "deg")
+    if is_number(value):
+        text = (f"{round(float(value), 1) + 0.0:.1f}" if suffix == "c" else f"{value:.9g}").replace("-", "−")
+    if stem and (suffix in _CONDITION_UNITS or suffix == "deg"):
+        text += "°" if suffix == "deg" else f" {_CONDITION_UNITS[suffix]}"
     else:
         stem = name
     return _CONDITION_WORDS[name].format(text) if name in _CONDITION_WORDS else f"{stem.replace('_', ' ')} {text}"
@@ -210,13 +211,16 @@ def clauses_by_entry(assessment: Assessment) -> dict[int, list[str]]:
     return found
 
 
-def failed_clauses(group: Sequence[Entry], cited: dict[int, list[str]]) -> list[str]:
-    """The clauses that these readings fail: first those that the limit names, then those of their procedures."""
+def failed_clauses(group: Sequence[Entry], cited: dict[int, list[str]], limits: LimitSet) -> list[str]:
+    """The clauses that these readings fail: those of the limits, of their procedures, and that include any of them."""
     judgements = sorted(group[0].reading.judgements, key=badness)
     named = [name for each in judgements if each.verdict == "fail" for name in each.clauses]
     passed = {name for each in judgements for name in each.clauses} - set(named)
     counting = [name for entry in group for name in cited.get(entry.index, ()) if name not in passed]
-    return list(dict.fromkeys(named + counting))
+    found = list(dict.fromkeys(named + counting))
+    for name in found:
+        found += [clause.id for clause in limits.clauses if name in clause.includes and clause.id not in found]
+    return found
 
 
 def describe_failure(entry: Entry, limits: LimitSet) -> str:
@@ -240,7 +244,8 @@ def summary_lines(assessment: Assessment) -> list[str]:
     lines = [f"{counted(len(clauses), 'clause')}: {counts or 'nothing to judge'}."]
     shown = failed if len(failed) <= _SUMMARY_FAILURES + 1 else failed[:_SUMMARY_FAILURES]
     for group in shown:
-        names, sentence = some_of(failed_clauses(group, cited), 3), describe_failure(group[0], assessment.limits)
+        names = some_of(failed_clauses(group, cited, assessment.limits), 3)
+        sentence = describe_failure(group[0], assessment.limits)
         again = f" The worst of {len(group)} failing readings." if len(group) > 1 else ""
         lines.append(f"Failed {names}".rstrip() + f": {sentence}{again}")
     if len(shown) < len(failed):

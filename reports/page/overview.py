@@ -59,7 +59,7 @@ def _goes_without_saying(gap: str) -> bool:
 
 def _failure(group: list[Entry], assessment: Assessment, cited: dict[int, list[str]]) -> Failure:
     return Failure(
-        clauses=wording.failed_clauses(group, cited),
+        clauses=wording.failed_clauses(group, cited, assessment.limits),
         sentence=wording.describe_failure(group[0], assessment.limits),
         entry=group[0],
         count=len(group),

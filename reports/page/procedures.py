@@ -11,6 +11,7 @@ from reports.model import Attempt
 from reports.numbers import is_number
 from reports.page.histories import History, panels, read_histories
 from reports.record import Run
+from reports.rows import Row, judged, worst_rows
 
 _PICTURES_BYTES = 5_000_000
 """Leaves room for text and photographs in a file of 10 MB."""
@@ -43,6 +44,8 @@ class ProcedureView:
     bursts: tuple[int, ...] | None
     """Expected, seen and analysed."""
     noted: list[Noted]
+    uncited: list[Row]
+    """Judged, but counting for no clause."""
     pictures: list[Picture]
     left_out: int
     """Plots for which the file has no room."""
@@ -52,7 +55,7 @@ def utc_at(run: Run, time_s: float) -> datetime:
     return run.header.started + timedelta(seconds=time_s)
 
 
-def procedure_views(assessment: Assessment) -> list[ProcedureView]:
+def procedure_views(assessment: Assessment, cited: dict[int, list[str]]) -> list[ProcedureView]:
     inspections = {clause.procedures[-1] for clause in assessment.limits.clauses if clause.inspection}
     by_attempt: dict[int, list[Entry]] = {}
     for entry in assessment.entries:
@@ -80,6 +83,7 @@ def procedure_views(assessment: Assessment) -> list[ProcedureView]:
                 inspection=attempt.procedure in inspections,
                 bursts=_bursts(entries),
                 noted=list(_noted(entries, assessment)),
+                uncited=worst_rows(judged(each for each in entries if each.index not in cited), assessment.limits),
                 pictures=pictures,
                 left_out=planned - len(pictures) if room <= 0 else 0,
             )

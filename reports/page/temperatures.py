@@ -128,7 +128,9 @@ def _line(title: str, row: Row, rows: list[Row | None]) -> Line:
         bounds = f"± {format_size(sizes[0], unit, 4)}" if alike else wording.limit_text(row.limit, row.limits)
     scale = scale_for(unit, max(sizes, default=0.0))
     return Line(
-        title + f" ({scale.symbol})" * bool(scale.symbol), bounds, [each and _cell(each, scale) for each in rows]
+        title + f" ({scale.symbol})" * bool(scale.symbol),
+        bounds,
+        [_cell(each, scale) if each else None for each in rows],
     )
 
 

@@ -37,6 +37,7 @@ def test_a_retest_does_not_hide_the_failure(first, tmp_path, cli):
     failed = Recorder(tmp_path / "failed", day=-1).modulation(0.8).sealed()
     assert cli("report", failed, first, "--output", tmp_path / "out")[0] == 1
     assert statuses(tmp_path / "out")["M.690-3:b"] == "fail"
+    assert "Of those, M.690-3:b failed." in report_of(tmp_path / "out").text
     assert "of run failed. Tested again since; the failure stands." in report_of(tmp_path / "out").first.text
 
 

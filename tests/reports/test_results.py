@@ -56,11 +56,13 @@ def test_results_have_the_published_form(tmp_path):
 
 
 def test_a_recording_lists_only_the_clauses_that_it_bears_on(tmp_path):
-    folder = Recorder(tmp_path / "run", kind="recording", instruments=()).modulation(0.8).sealed()
+    recorder = Recorder(tmp_path / "run", kind="recording", instruments=()).modulation(0.8)
+    folder = recorder.procedure("recording").reading("homing.power_dbm", None, note="Not calibrated.").sealed()
     assert statuses(folder) == {"M.690-3:b": "fail"}
     page = report_of(folder)
     assert "Analysis of a recording" in page.text
     assert "M.690-3:a" not in page.text
+    assert "Homing peak envelope power Not calibrated. no value" in page.text
     assert "Authorized by" not in page.text
 
 

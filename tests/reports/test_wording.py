@@ -115,6 +115,6 @@ def test_the_summary_stays_within_a_dozen_plain_lines(tmp_path):
     lines = summary_lines(assess([read_run(recorder.close("interrupted", reason="Ctrl-C"))]))
     assert len(lines) == 12
     assert all(line.isprintable() for line in lines)
-    assert lines[1].startswith("Failed T.001:2.2.2: 406 MHz burst length: 1000 s")
+    assert lines[1].startswith("Failed T.001:2.2.2, MSC.471:B1: 406 MHz burst length: 1000 s")
     for words in ("3 more failures", "The link was lost.", "Inconclusive: MSC.471:B4.1", "Ctrl-C", "overdue"):
         assert words in "\n".join(lines)
