@@ -65,6 +65,8 @@ def _log(logbook: Logbook, entry: Entry, clock_ppm: float) -> None:
         value, details = float(entry.value.value), details | {"uncertainty": expanded, "budget": lines}
     else:
         value = entry.value
+    if entry.flattered and logbook.draft(entry.id, value, entry.conditions, **details).verdict == "pass":
+        details |= {"withheld": "inconclusive", "note": f"Inside its limit, but {entry.flattered} {entry.note}".strip()}
     logbook.doubt = lambda: entry.doubt
     logbook.add(entry.id, value, entry.conditions, **details)
 

@@ -107,7 +107,7 @@ def _representatives(readings: Sequence[Reading]) -> Iterator[tuple[Reading, int
 
 def _outcome(assessment: Assessment) -> str:
     readings = assessment.runs[-1].readings
-    counts = Counter(reading.verdict for reading in readings if reading.verdict != "info")
+    counts = Counter[str](reading.verdict for reading in readings if reading.verdict != "info")
     tally = ", ".join(f"{counts[verdict]} {status_words(verdict)}" for verdict in SEVERITY if verdict in counts)
     if failed := dict.fromkeys(title_of(each.id, assessment.limits) for each in readings if each.verdict == "fail"):
         return f"FAILED ({tally}): {some_of(list(failed), _NAMED_FAILURES)}."

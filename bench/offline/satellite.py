@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from bench.measure import ids
-from bench.measure.satellite import analysis_arguments
+from bench.measure.satellite import OUT_OF_BAND_RATE_HZ, analysis_arguments
 from bench.offline import series
 from bench.offline.sheet import Entry, Sheet
 from bench.setup.beacon_file import Satellite
@@ -84,6 +84,11 @@ def _add_burst(sheet: Sheet, burst: Findings, conditions: dict[str, Scalar], *, 
         entries["406.coding"] = _coding(fields, time_s, declared=declared is not None)
     if burst.values.get("406.polarity") is False:
         entries["406.polarity"] = entries["406.polarity"].noted("A recorder that swaps I and Q has the same effect.")
+    if "406.out_of_band" in entries and sheet.source.rate_hz < OUT_OF_BAND_RATE_HZ:
+        missed = f"below {OUT_OF_BAND_RATE_HZ / 1e3:g} kS/s a recording misses part of the power out of band."
+        entries["406.out_of_band"] = replace(entries["406.out_of_band"], flattered=missed)
+    if declared and not first and "406.power_dbm" in entries:
+        entries["406.power_dbm"] = entries["406.power_dbm"].under(power_declared=True, nominal_dbm=declared.power_dbm)
     if not burst.values:
         entries = {name: replace(entry, withheld="inconclusive") for name, entry in entries.items()}
     if _is_self_test(burst):

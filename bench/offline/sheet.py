@@ -37,6 +37,8 @@ class Entry:
     """False for a value that is only shown: no limit is meant for it, or what the limit refers to is not known."""
     doubt: str = ""
     """Why a value outside its limit is inconclusive and not a failure; it follows "Outside its limit, but"."""
+    flattered: str = ""
+    """Why a value inside its limit is inconclusive and not a pass; it follows "Inside its limit, but"."""
     withheld: Literal["inconclusive"] | None = None
     at_least: bool = False
     allowance: tuple[str, float] | None = None

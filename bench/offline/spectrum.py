@@ -138,7 +138,7 @@ def _with_doubts(sheet: Sheet, entry: Entry, trace: _Trace, mask: Mask, headroom
     worst_db = float(trace.level_db[np.argmin(ceiling_db(trace.offset_hz, mask) - trace.level_db)])
     if margin >= least_db:
         narrow = margin + wider_db < least_db
-        return replace(entry, withheld="inconclusive", note=f"The mask is for {bandwidths}.") if narrow else entry
+        return replace(entry, flattered=f"the mask is for {bandwidths}.") if narrow else entry
     if margin + headroom_db >= least_db:
         return replace(entry, doubt="the carrier's power is above the trace's highest point; give --carrier-dbm.")
     if margin + headroom_db + wider_db >= least_db:

@@ -120,6 +120,7 @@ def test_second_generation(analyze, tmp_path, chips, failed):
     outcome = analyze(path, "406-sgb", *options)
     assert (outcome.having("fail"), outcome.json["messages"][0]["hex"]) == (failed, burst.hex)
     assert outcome.having("pass") >= {"406.frequency_hz", "406.burst_s", "406.mask_margin_db"}
+    assert outcome.one("406.out_of_band")["verdict"] == "inconclusive"
 
 
 def test_a_clipped_second_generation_burst_is_refused(analyze, tmp_path):
