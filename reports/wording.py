@@ -31,6 +31,7 @@ _CONDITION_WORDS = {
     "temperature": "{} temperature",
     "signal": "{} signal",
     "extreme": "extreme conditions",
+    "n": "N = {}",
 }
 _USUAL = {"load": "matched", "signal": "homing", "extreme": "no"}
 _SUMMARY_FAILURES, _SUMMARY_NAMES, _SUMMARY_OBSTACLES = 5, 6, 2

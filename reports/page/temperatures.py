@@ -10,7 +10,7 @@ from reports.numbers import Scale, difference_unit, format_bare, format_size, is
 from reports.rows import Row, judged, series, worst_rows
 
 _MOST_COLUMNS = 9
-_LONGEST_CELL = 9
+_LONGEST_CELL = 7
 _MOST_SET_POINTS = 5
 """A procedure with more is a ramp, and has one column."""
 _SUPPLY = ("supply_v", "power")
