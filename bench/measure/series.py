@@ -9,7 +9,7 @@ import numpy as np
 from bench.errors import VoidError
 from bench.live import Bench
 from bench.measure import satellite
-from bench.measure.following import Burst
+from bench.measure.following import REARM_S, Burst
 from bench.plots import line
 from bench.signals.findings import Estimate
 from bench.soak.extremes import Extremes
@@ -26,20 +26,21 @@ class BurstSeries:
         self._extremes = Extremes(bench, {})
         self._frequencies: dict[float, float] = {}
         self._periods: dict[int, float] = {}
+        self._waiting: list[Burst] = []
+        """Bursts that come too close together to be recorded between one and the next."""
         self._stable = False
         capped = "406.measured_bursts" in bench.setup.limits.parameters
         self._most_measured = max(bench.number("406.measured_bursts"), 1) if capped else math.inf
 
     def __enter__(self) -> Self:
-        first = self._next().measured
-        self._bench.logbook.message(first.findings.messages[0], first.capture.start_s)
-        satellite.plot(self._bench, first)
+        self._next()
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         if kind is None or issubclass(kind, Exception):
+            self._judge_waiting()
             self._extremes.flush()
         if kind is None:
             for title, x, y, points in (
@@ -77,7 +78,7 @@ class BurstSeries:
 
     def _next(self) -> Burst:
         burst = self._follower.next(full=True, timed=True, analysed=self._follower.count < self._most_measured)
-        self._extremes.offer_burst(burst, self._follower.ids(full=True))
+        self._waiting.append(burst)
         if burst.interval is None:
             raise VoidError("the observation had a gap, so the periods cannot be judged.")
         self._stable |= any(each.id == "406.short_term" for each in burst.derived)
@@ -85,8 +86,18 @@ class BurstSeries:
             self._frequencies[self._bench.beacon.age_s()] = found.value - burst.measured.capture.center_hz
         if burst.due:
             self._periods[self._follower.count] = burst.interval.value
-        self._bench.tend_if_due()
+        if self._follower.due().shortest_s > 2 * REARM_S:
+            self._judge_waiting()
+            self._bench.tend_if_due()
         return burst
+
+    def _judge_waiting(self) -> None:
+        while self._waiting:
+            burst = self._waiting.pop(0)
+            self._extremes.offer_burst(burst, self._follower.ids(full=True))
+            if burst.due is None:
+                self._bench.logbook.message(burst.measured.findings.messages[0], burst.start.value)
+                satellite.plot(self._bench, burst.measured)
 
     def _record_spread(self, periods: list[Estimate], conditions: dict[str, Scalar], *, may_repeat: bool) -> bool:
         """False means that an extreme was missed, which chance alone can do, and that the stage is to be repeated."""

@@ -40,7 +40,7 @@ class Envelope:
 def find_envelope(baseband: Baseband, halves: HalfBits) -> Envelope:
     """Each end is timed against the power near it, so that a burst that sags is not taken to end early."""
     power = power_of(baseband.samples)
-    noise_mw = _noise_mw(baseband, power)
+    noise_mw, ripple = _noise_and_ripple(baseband, power)
     times_s = halves.times_s()
     levels_mw, bias_sigma_mw = _plateau_levels(baseband, halves, power, noise_mw)
     ramps = []
@@ -51,14 +51,14 @@ def find_envelope(baseband: Baseband, halves: HalfBits) -> Envelope:
             level_mw = _mean(levels_mw[start:stop])
         else:  # The carrier outlasts the message.
             level_mw = _mean(power[baseband.index(early_s) : baseband.index(late_s)]) - noise_mw
-        ramps.append(_ramp(baseband, power, end_s, inwards, level_mw, noise_mw) if level_mw > 0 else None)
+        ramps.append(_ramp(baseband, power, end_s, inwards, level_mw, noise_mw, ripple) if level_mw > 0 else None)
     rise, fall = ramps
     settled_s = (rise.high.value if rise else baseband.start_s) + _SETTLING_S
     flat = levels_mw[min(int(times_s.searchsorted(settled_s)), halves.first) : -1]
-    mean_mw, ripple = _mean(flat), flat[1:] - flat[:-1]
+    mean_mw, steps = _mean(flat), flat[1:] - flat[:-1]
     if not mean_mw > 0:
         raise UnusableCaptureError("no-signal", "No burst stands above the noise")
-    sigma_mw = math.hypot(math.sqrt(ripple @ ripple / 2) / len(ripple), bias_sigma_mw, _POWER_FLOOR * mean_mw)
+    sigma_mw = math.hypot(math.sqrt(steps @ steps / 2) / len(steps), bias_sigma_mw, _POWER_FLOOR * mean_mw)
     return Envelope(Estimate(mean_mw, sigma_mw), noise_mw, rise, fall.high if fall else None)
 
 
@@ -94,14 +94,19 @@ def _mean(values: Reals) -> float:
     return float(values.sum()) / len(values)
 
 
-def _noise_mw(baseband: Baseband, power: Reals) -> float:
-    """From the ripple on the preamble's power, which the beacon's phase noise does not reach."""
+def _noise_and_ripple(baseband: Baseband, power: Reals) -> tuple[float, float]:
+    """The noise in milliwatts, and the relative ripple of the amplitude, which a spurious line adds to.
+
+    Both come from the preamble's power, which the beacon's phase noise does not reach.
+    """
     start, stop = (baseband.index(baseband.start_s + inset_s) for inset_s in _SETTLED_S)
     steady = power[start:stop].astype(np.float64)
     lag = max(2, round(_NOISE_LAG_S * baseband.rate_hz))
-    ripple = steady[lag:] - steady[:-lag]
+    changes = steady[lag:] - steady[:-lag]
     mean_mw = _mean(steady)
-    return mean_mw - math.sqrt(max(0.0, mean_mw**2 - float(ripple @ ripple) / (2 * len(ripple))))
+    steady -= mean_mw
+    noise_mw = mean_mw - math.sqrt(max(0.0, mean_mw**2 - float(changes @ changes) / (2 * len(changes))))
+    return noise_mw, math.sqrt(float(steady @ steady) / len(steady)) / (2 * mean_mw + 1e-300)
 
 
 def _plateau_levels(baseband: Baseband, halves: HalfBits, power: Reals, noise_mw: float) -> tuple[Reals, float]:
@@ -121,12 +126,12 @@ def _plateau_levels(baseband: Baseband, halves: HalfBits, power: Reals, noise_mw
 
 
 def _ramp(
-    baseband: Baseband, power: Reals, end_s: float, inwards: int, level_mw: float, noise_mw: float
+    baseband: Baseband, power: Reals, end_s: float, inwards: int, level_mw: float, noise_mw: float, ripple: float
 ) -> Ramp | None:
     """Noise is averaged and taken from the power before its root is, or it would lift the foot of the ramp."""
     start, stop = sorted(baseband.index(end_s + inwards * inset_s) for inset_s in (-_OUTSIDE_S, _SETTLED_S[0]))
     noise_share = noise_mw / level_mw
-    noise = math.sqrt(noise_share / 2 + noise_share**2)
+    noise = max(math.sqrt(noise_share / 2 + noise_share**2), ripple)
     width = max(1, min(int(NOISE_CORRELATION * (noise / _MOST_ENVELOPE_NOISE) ** 2), (stop - start) // 20))
     shares, origin = power[start:stop] / level_mw, start + (width - 1) / 2
     if width > 1:
