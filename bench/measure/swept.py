@@ -159,7 +159,7 @@ def repeated(
 
 
 def held(bench: Bench, traces: list[Capture], method: dict[str, Scalar], rank: int = 1) -> Observation:
-    """The highest of several sweeps at each point, which fills the holes that keying leaves; or the `rank`th highest."""
+    """The highest (or `rank`th highest) of several sweeps at each point, which fills the holes that keying leaves."""
     levels_dbm = np.sort([trace.samples for trace in traces], axis=0)[-rank]
     return bench.observe(replace(traces[0], samples=levels_dbm), "none", "homing", method)
 

@@ -153,7 +153,11 @@ def record_spurious(bench: Bench, low_hz: float, high_hz: float) -> None:
     level_dbm += np.interp(frequencies_hz, knots_hz, corrections_db)
     at = int(np.argmax(level_dbm))
     if math.isfinite(level_dbm[at]):
-        highest, note = Estimate(float(level_dbm[at]), 0.0), f"At {frequencies_hz[at] / 1e6:.2f} MHz."
+        noise_dbm = np.median(peaks.capture.samples) + np.interp(frequencies_hz[at], knots_hz, corrections_db)
+        highest, note = (
+            narrowband.held_peak_dbm(float(level_dbm[at]), float(noise_dbm)),
+            f"At {frequencies_hz[at] / 1e6:.2f} MHz.",
+        )
         bench.record_value("homing.spurious_dbm", highest, band, captures=[peaks, lasting], note=note)
 
 

@@ -18,6 +18,8 @@ PACKET_S = 0.06
 """An AIS packet's gap in the homer, as a narrow filter and the trace's points stretch it."""
 _SETTLING_RBWS = 1.0
 _TIMING_POINTS = 3
+_MOSTLY_NOISE = 1 / 3
+"""Of a peak's amplitude. Nearer the noise than this, a reading is only an upper bound."""
 _METHOD_SIGMA = 0.02
 """Of the share: the filter is Gaussian rather than square, and line and mean power are read at different times."""
 
@@ -103,6 +105,12 @@ def _silences(dips: list[list[int]], pause: list[int] | None, rate_hz: float, ke
             last = min(stop, first + round(keyed.off_s * rate_hz) + 2 * _TIMING_POINTS)
             due = last + round(keyed.on_s * rate_hz) - 2 * _TIMING_POINTS
             yield [first, last]
+
+
+def held_peak_dbm(level_dbm: float, noise_dbm: float) -> Estimate:
+    """A held peak as read. Its interval reaches down to the line that the held noise could have raised so far."""
+    noise_share = min(10 ** ((noise_dbm - level_dbm) / 20), _MOSTLY_NOISE)
+    return Estimate(level_dbm, -10 * math.log10(1 - noise_share))
 
 
 def worst_places(margins_db: NDArray[Any], count: int) -> list[int]:

@@ -108,9 +108,10 @@ class Carrier:
         jumps = (
             0.0 if cycles.envelope.outline is None else cycles.envelope.peak**2 * audio_hz / (4 * np.pi**2 * reach_hz)
         )
+        # Edges that look abrupt within the band may still be too slow to put anything beyond it.
         return Estimate(
             beyond * channel.band_limited - noise,
-            math.hypot(beyond / 3, jumps, noise * math.hypot(0.06, waveform.noise_error)),
+            math.hypot(beyond / math.sqrt(3), jumps, noise * math.hypot(0.06, waveform.noise_error)),
         )
 
     def mean_power(self, correction: Estimate, window_s: float) -> Estimate:

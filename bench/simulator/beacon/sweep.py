@@ -108,7 +108,7 @@ class Sweep:
 
     @cached_property
     def _edges_s(self) -> Times:
-        """Half-amplitude instants, rising first. Each pulse takes exactly its share of its own cycle."""
+        """Half-amplitude instants, rising first. Each pulse is its share of the instantaneous audio period."""
         position = self._position((np.arange(_LAW_POINTS) + 0.5) / _LAW_POINTS)
         frequency_hz = self._law_hz(position)
         # A slight bow, which spares both ends, fits a whole number of cycles so that no cycle is broken.
@@ -116,10 +116,9 @@ class Sweep:
         bow = np.sin(np.pi * position) ** 2
         frequency_hz += (round(cycles) - cycles) / self._period_s * bow / bow.mean()
         turns = np.cumulative_sum(frequency_hz, include_initial=True) * self._period_s / _LAW_POINTS
-        rises_s = np.interp(np.arange(round(cycles) + 1), turns, np.linspace(0, self._period_s, _LAW_POINTS + 1))
-        edges_s = np.repeat(rises_s, 2)[:-1]
-        edges_s[1::2] += self._duty * np.diff(rises_s)
-        return edges_s
+        edge_turns = np.repeat(np.arange(round(cycles) + 1.0), 2)[:-1]
+        edge_turns[1::2] += self._duty
+        return np.interp(edge_turns, turns, np.linspace(0, self._period_s, _LAW_POINTS + 1))
 
     def _position(self, elapsed: Times) -> Times:
         """From 0 at the low end of the sweep to 1 at the high end."""
