@@ -91,6 +91,8 @@ class BeaconControl:
         self._commit()
 
     def deactivate(self) -> None:
+        if self.posture.outputs:
+            self.vouch()
         self._output(self._channels.relay, on=False)
         self._feed(on=False)
         if not self.on_supply:
@@ -184,7 +186,10 @@ class BeaconControl:
         self._station.supply.use(configure)
 
     def vouch(self) -> None:
-        """Check that the supply's outputs are as they were set. If not, the beacon's operation was broken."""
+        """Check that the supply's outputs are as they were set. If not, the beacon's operation was broken.
+
+        A trip or a reboot leaves an output off until it is switched on again, so a later look misses neither.
+        """
         for channel in self._channels.in_use():
             state = self._station.supply.use(partial(_read, channel))
             expected = channel in self.posture.outputs

@@ -86,7 +86,8 @@ class Campaign:
             return result
         opened = self._open if self._open and self._open.procedure == name else None
         if opened and self._break and procedure.spends_battery and self._bench.posture.journal.done:
-            self._open = None
+            again = f"{opened.note} Resuming once more starts it over, with a fresh battery."
+            opened, self._open = self._close(opened, "void", again), None
             return Result(opened, self._readings(opened))
         attempt = self._attempt(name, procedure, method, call, None if self._break else opened)
         for _ in range(REPEATS):

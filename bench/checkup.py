@@ -92,10 +92,8 @@ def _instrument(setup: Setup, station: Station, role: str, entry: InstrumentEntr
     station.open(role, entry, AbsentOperator(), setup.limits.number("chamber.ramp_c_per_min"))
     driver = station.links[role].driver
     serial = driver.identity.serial or entry.serial
-    yield Finding(
-        "ok",
-        f"{role}: {driver.identity.maker} {driver.identity.model} {serial or ''} at {entry.address}, driver {driver.driver_name}",
-    )
+    name = " ".join(filter(None, (driver.identity.maker, driver.identity.model, serial)))
+    yield Finding("ok", f"{role}: {name} at {entry.address}, driver {driver.driver_name}")
     if not serial and entry.calibration_due:
         yield Finding("note", f"{role}: it does not tell its serial number; give it as serial, for the report")
     if isinstance(entry, AnalyzerEntry):

@@ -40,8 +40,7 @@ def locked(names: Iterable[str]) -> Iterator[None]:
         yield
 
 
-def claim_space(folder: Path, needed_bytes: float) -> None:
-    """Make the run's folder if the disk has room for the run, and set the reserve aside."""
+def check_space(folder: Path, needed_bytes: float) -> None:
     existing = next(each for each in (folder, *folder.parents) if each.exists())
     free_bytes = shutil.disk_usage(existing).free
     if free_bytes < needed_bytes + RESERVE_BYTES:
@@ -49,6 +48,9 @@ def claim_space(folder: Path, needed_bytes: float) -> None:
             f"{folder}: the disk has {free_bytes / 1e6:.0f} MB free, and this run may need "
             f"{(needed_bytes + RESERVE_BYTES) / 1e6:.0f} MB; free some space or choose another --run-dir"
         )
+
+
+def set_reserve_aside(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         (folder / RESERVE).write_bytes(bytes(RESERVE_BYTES))

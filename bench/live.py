@@ -30,7 +30,9 @@ if TYPE_CHECKING:
     from bench.measure.following import Follower
 
 TEND_EVERY_S = 60.0
-"""How often chamber and supply are read, the ramp is stepped and a checkpoint is committed."""
+"""How often the chamber is read, the ramp is stepped and a checkpoint is committed."""
+VOUCH_EVERY_S = 1800.0
+"""How often the supply is read, besides before each failure, each switching off and each resume."""
 _TEND_NEEDS_S = 2.0
 _OVERSLEPT_S = 30.0
 _SILENT_FOR_S = 300.0
@@ -67,7 +69,7 @@ class Bench:
         self.replay = Replay(posture, self.checkpoint)
         self._store = store
         self._step: tuple[str, float | None] = "", None
-        self._tended_s = -math.inf
+        self._tended_s = self._vouched_s = -math.inf
         logbook.doubt = self._doubt
         for link in station.links.values():
             link.on_recovery = self._recovered
@@ -100,7 +102,7 @@ class Bench:
         """As `record_value`, for the named ones among findings. One that they do not show is inconclusive."""
         for name in measurement_ids:
             cause = sentence(findings.unmeasured.get(name, "the observation does not show it"))
-            missing = {} if name in findings.values else {"withheld": "inconclusive", "note": cause}
+            missing: dict[str, Any] = {} if name in findings.values else {"withheld": "inconclusive", "note": cause}
             self.record_value(name, findings.values.get(name), conditions, **details | missing)
 
     def conditions(self) -> dict[str, Scalar]:
@@ -171,7 +173,9 @@ class Bench:
         self._tended_s = self.clock.now_s()
         if self._tended_s > self.until_s:
             raise RunStopped("the time given with --until has come")
-        self.beacon.vouch()
+        if self._tended_s >= self._vouched_s + VOUCH_EVERY_S:
+            self._vouched_s = self._tended_s
+            self.beacon.vouch()
         self.climate.tend()
         if self.climate.measured_c is not None and not self.posture.climate.at_ambient:
             self.logbook.history(self.clock.now_s(), {"chamber.temperature_c": self.climate.measured_c})
@@ -212,10 +216,13 @@ class Bench:
         self._store(progress)
 
     def _doubt(self) -> str:
-        if self.beacon.active:
+        if self.posture.beacon.outputs or self.beacon.active:
+            self._vouched_s = -math.inf
             self.tend()
         return self.posture.doubt
 
     def _recovered(self, role: str, lost_s: float, cause: str) -> None:
+        if role == "supply":
+            self._vouched_s = -math.inf
         self.logbook.event("link", f"Reconnected after: {cause}")
         self.note_gap(lost_s, f"the link to the {role} was down")

@@ -30,6 +30,7 @@ class Logbook:
         bench: BenchFile | None,
         *,
         durable: bool,
+        simulated: bool = False,
     ) -> None:
         self.folder = folder
         self.limits = limits
@@ -37,7 +38,7 @@ class Logbook:
         self._clock = clock
         self._rule = rule
         self._bench = bench
-        self._durable = durable
+        self._storing = {"durable": durable, "simulated": simulated}
         self._captures = last_number(folder)
         self._caveats: set[str] = set()
         self.attempt = Attempt(number=0, procedure="", start_s=0.0)
@@ -124,7 +125,7 @@ class Logbook:
                 observation.capture,
                 description,
                 observation.analysis,
-                durable=self._durable,
+                **self._storing,
             )
         return observation.evidence
 

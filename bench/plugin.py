@@ -1,4 +1,4 @@
-"""The pytest plugin: the options, the markers and the `bench` fixture. It stays out of any run that has no procedures."""
+"""The pytest plugin: the options, the markers and the `bench` fixture. It stays out of a run without procedures."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -81,7 +81,12 @@ class Receiver:
 
     def prepare(self, tuning: Tuning) -> None:
         """Set the analyzer up beforehand, so that arming it later takes no time."""
-        self._station.analyzer.use(lambda analyzer: (analyzer.arm_iq(self._iq_setup(tuning)), analyzer.abort()))
+
+        def set_up(analyzer: Analyzer) -> None:
+            analyzer.arm_iq(self._iq_setup(tuning))
+            analyzer.abort()
+
+        self._station.analyzer.use(set_up)
 
     def capture(self, tuning: Tuning) -> Capture:
         """A capture that starts at once."""

@@ -85,7 +85,7 @@ class Scope:
         return self._station.oscilloscope.use(take)
 
     def _rerange(self, name: Input, waveform: Waveform) -> bool:
-        """Choose a better range for an input if there is one. Zero volts stays on screen, for the reading with no RF."""
+        """Choose a better range for an input if there is one. Zero volts, the level with no RF, stays on screen."""
         low_v, high_v = self._ranges_v.get(name, _FIRST_RANGE_V)
         if waveform.clipped:
             self._ranges_v[name] = low_v - (high_v - low_v), high_v + 2 * (high_v - low_v)

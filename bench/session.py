@@ -57,7 +57,10 @@ class Session:
             clock = self._clock()
             self._transcript = transcript.Transcript(clock)
             station, operator, header = self._connect(stack, clock)
-            guards.claim_space(request.folder, needed_bytes)
+            guards.check_space(request.folder, needed_bytes)
+            if request.earlier:
+                manifest.unseal(request.folder)
+            guards.set_reserve_aside(request.folder)
             stack.callback(guards.release_reserve, request.folder)
             self._writer = RecordWriter(request.folder, durable=not setup.self_simulated)
             stack.callback(self._writer.close)
@@ -119,14 +122,19 @@ class Session:
 
     def _begin(self, station: Station, operator: Operator, clock: Clock, header: Header) -> Bench:
         request, setup, earlier = self.request, self.request.setup, self.request.earlier
-        if earlier:
-            manifest.unseal(request.folder)
-        else:
+        if not earlier:
             self._writer.begin(header, Progress(utc=clock.utc(), heartbeat=datetime.now(UTC)))
         self.begun, self.header = True, header
         self._transcript.open(request.folder / transcript.FILE)
         logbook = Logbook(
-            request.folder, self._writer, clock, setup.limits, setup.rule, setup.bench, durable=not setup.self_simulated
+            request.folder,
+            self._writer,
+            clock,
+            setup.limits,
+            setup.rule,
+            setup.bench,
+            durable=not setup.self_simulated,
+            simulated=header.simulated,
         )
         logbook.readings = list(earlier.readings) if earlier else []
         stored = earlier.resume.get("posture") if earlier else None
@@ -175,7 +183,7 @@ class Session:
 
 
 def last_time_s(run: Run) -> float:
-    return max([run.progress.time_s, *(each.time_s for each in (*run.readings, *run.events))])
+    return max([run.progress.time_s, *(each.time_s for each in run.readings), *(each.time_s for each in run.events)])
 
 
 def _gap_s(request: Request) -> float:

@@ -76,7 +76,7 @@ class Station:
             connection = Connection(role, str(entry.address), entry.driver, backend, entry.timeout_s, entry.options)
             driver = connect(connection, self._clock, self._log)
         found = driver.identity.serial
-        if entry.serial and found and entry.serial.casefold() not in found.casefold().split("/") + [found.casefold()]:
+        if entry.serial and found and entry.serial.casefold() not in (found.casefold(), *found.casefold().split("/")):
             driver.close()
             raise IdentityError(
                 f"{role} at {entry.address}: its serial number is {found}, not {entry.serial}; "

@@ -50,8 +50,12 @@ def switch_off(bench: Bench) -> None:
 
 @step
 def set_voltage(bench: Bench, voltage_v: float) -> bool:
-    """Change the supply's voltage. On its own battery the beacon has only that one, which the record then says."""
+    """Switch off and change the supply's voltage, so that the step is not taken for the beacon's instability.
+
+    On its own battery the beacon has one voltage only, which the record then says.
+    """
     if bench.beacon.on_supply:
+        bench.beacon.deactivate()
         bench.beacon.set_voltage(voltage_v)
     else:
         bench.record_value(
@@ -127,7 +131,7 @@ def return_to_ambient(bench: Bench, recovery_h: float | None = None) -> None:
 
 
 def restore(bench: Bench, route: Route) -> None:
-    """The state in which a procedure starts: off, at ambient, on its usual power at nominal voltage, into a matched load."""
+    """How a procedure starts: off, at ambient, on its usual power at nominal voltage, into a matched load."""
     beacon, climate = bench.beacon, bench.posture.climate
     if climate.held_outside:
         bench.operator.do("hold", None, "Put the beacon back into the climate chamber.")

@@ -90,6 +90,8 @@ class LimitsFile(Applicable):
     title: Text | None = None
     based_on: Text | None = None
     """A shipped standard whose entries this file has too, under its own id, unless it gives them anew."""
+    separate: Flag = False
+    """Its limits count for its own clauses only, as those of a national regime do."""
     quantities: dict[str, QuantityEntry] = {}
     clauses: dict[str, ClauseEntry] = {}
     limits: dict[str, LimitEntry] = {}

@@ -21,6 +21,7 @@ class Judgement(Frozen):
     margin: float | None = None
     """The distance to the nearer bound in the value's unit; negative outside."""
     remark: str = ""
+    separate: bool = False
 
 
 def worst(verdicts: Iterable[Verdict], default: Verdict = "info") -> Verdict:
@@ -56,7 +57,8 @@ def _judge(
     limit: Limit, rule: DecisionRule, value: Scalar | None, uncertainty: float | None, conditions: Conditions
 ) -> Judgement:
     low, high = bounds(limit, conditions)
-    expected = (as_text(conditions[limit.same_as]),) if limit.same_as in conditions else limit.one_of
+    declared = conditions.get(limit.same_as or "")
+    expected = limit.one_of if declared is None else (as_text(declared),)
     margin = None
     verdict: Verdict
     if value is None:
@@ -83,6 +85,7 @@ def _judge(
         expected=expected,
         margin=margin,
         remark=remark,
+        separate=limit.separate,
     )
 
 
@@ -93,7 +96,7 @@ def _decide(
     if rule.name == "shared-risk":
         # A value further outside than its own uncertainty fails however large that is.
         if cap is not None and uncertainty > cap and margin >= -uncertainty:
-            return "inconclusive", f"Not valid: the uncertainty exceeds the {cap:.3g} allowed."
+            return "inconclusive", "Not valid: the uncertainty is above its cap."
         return ("pass" if inside else "fail"), ""
     guard = rule.guard_factor * uncertainty
     if inside and margin >= guard:

@@ -50,6 +50,7 @@ class _Resolver:
         self._clauses: dict[str, Clause] = {}
         self._entries: dict[str, tuple[str, LimitEntry]] = {}
         self._parameters: dict[str, Parameter] = {}
+        self._separate: set[str] = set()
         self._overrides: list[Override] = []
         self._known: set[str] = set()
         """Every clause, family, limit and parameter, also those that do not apply to this beacon."""
@@ -69,6 +70,8 @@ class _Resolver:
             return
         if file.id:
             self._standards.append(standard)
+        if file.separate:
+            self._separate.add(standard.id)
         self._add_clauses(name, standard, file)
         for key, limit in file.limits.items():
             if limit.applies_to(self._traits):
@@ -175,6 +178,7 @@ class _Resolver:
             within_ratio=number("within_ratio", ""),
             max_uncertainty=number("max_uncertainty", step_unit),
             one_of=entry.one_of,
+            separate=bool(entry.clauses) and limit_id.rpartition("/")[0] in self._separate,
             **entry.model_dump(exclude={"applies", *Bounds.model_fields}),
         )
         _check(limit, entry, where)

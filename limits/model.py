@@ -18,7 +18,7 @@ BudgetKind = Literal[
 
 
 class Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class Quantity(Frozen):
@@ -82,6 +82,8 @@ class Limit(Frozen):
     max_uncertainty: float | None = None
     otherwise: Literal["fail", "inconclusive", "error"] = "fail"
     """A limit on the bench or on the test's conduct does not fail the beacon."""
+    separate: bool = False
+    """It belongs to another regime, and counts for no clause but its own."""
     remark: str = ""
     remark_if: str | None = None
     """The value for which the remark is made; always, when None."""

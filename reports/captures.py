@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 from limits.errors import InputError
 
 FOLDER = "captures"
-_DATATYPES = {"cf32_le": np.dtype("<c8"), "rf32_le": np.dtype("<f4"), "ri16_le": np.dtype("<i2"), "ru8": np.dtype("u1")}
+_DATATYPES: dict[str, np.dtype[Any]] = {
+    "cf32_le": np.dtype("<c8"),
+    "rf32_le": np.dtype("<f4"),
+    "ri16_le": np.dtype("<i2"),
+    "ru8": np.dtype("u1"),
+}
+_OWN_FIELDS = ("unit", "start_s", "start_sigma_s", "step", "offset")
 _EXTENSION = {"name": "epirb", "version": "1.0.0", "optional": True}
 
 
@@ -34,32 +40,43 @@ class Capture:
 
     def values(self) -> NDArray[Any]:
         if self.samples.dtype.kind in "iu":
-            return np.float32(self.offset) + np.float32(self.step) * self.samples
+            return np.asarray(np.float32(self.offset) + np.float32(self.step) * self.samples)
         return self.samples
 
 
 def write_capture(
-    run_folder: Path, number: int, capture: Capture, description: str, analysis: dict[str, Any], *, durable: bool
+    run_folder: Path,
+    number: int,
+    capture: Capture,
+    description: str,
+    analysis: dict[str, Any],
+    *,
+    durable: bool,
+    simulated: bool = False,
 ) -> str:
     """Store a capture with how it was analysed, and return its path inside the run."""
-    from sigmf import SigMFFile
-
     datatype = next(name for name, dtype in _DATATYPES.items() if dtype == capture.samples.dtype)
-    fields = {name: getattr(capture, name) for name in ("unit", "start_s", "start_sigma_s", "step", "offset")}
-    metadata = SigMFFile(
-        global_info={
+    own = {name: getattr(capture, name) for name in _OWN_FIELDS} | {"analysis": analysis, "simulated": simulated}
+    # Written directly, since the sigmf package can take seconds to import; a test has that package validate it.
+    metadata = {
+        "global": {
             "core:datatype": datatype,
+            "core:version": "1.2.0",
             "core:sample_rate": capture.rate_hz,
             "core:description": description,
             "core:recorder": "epirb-bench",
             "core:extensions": [_EXTENSION],
-            **{f"epirb:{name}": value for name, value in (fields | {"analysis": analysis}).items()},
-        }
-    )
-    metadata.add_capture(0, metadata={"core:frequency": capture.center_hz})
+            **{f"epirb:{name}": value for name, value in own.items()},
+        },
+        "captures": [{"core:sample_start": 0, "core:frequency": capture.center_hz}],
+        "annotations": [],
+    }
     name = f"{FOLDER}/{number:04d}"
     (run_folder / FOLDER).mkdir(exist_ok=True)
-    for suffix, content in ((".sigmf-data", capture.samples.tobytes()), (".sigmf-meta", metadata.dumps().encode())):
+    for suffix, content in (
+        (".sigmf-data", np.ascontiguousarray(capture.samples).data.cast("B")),
+        (".sigmf-meta", json.dumps(metadata, indent=1).encode()),
+    ):
         with (run_folder / f"{name}{suffix}").open("wb") as file:
             file.write(content)
             if durable:
@@ -77,7 +94,7 @@ def read_capture(meta_path: Path) -> tuple[Capture, dict[str, Any]]:
             samples=np.fromfile(meta_path.with_suffix(".sigmf-data"), _DATATYPES[found["core:datatype"]]),
             rate_hz=found["core:sample_rate"],
             center_hz=metadata["captures"][0]["core:frequency"],
-            **{name: found[f"epirb:{name}"] for name in ("unit", "start_s", "start_sigma_s", "step", "offset")},
+            **{name: found[f"epirb:{name}"] for name in _OWN_FIELDS},
         )
         return capture, found["epirb:analysis"]
     except (OSError, ValueError, LookupError, TypeError) as error:

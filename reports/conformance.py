@@ -88,7 +88,8 @@ def verdict_for(clause: Clause, entry: Entry) -> Verdict:
     verdict = worst(
         judgement.verdict
         for judgement in entry.reading.judgements
-        if clause.id in judgement.clauses or (own and (clause.every_reading or not judgement.clauses))
+        if clause.id in judgement.clauses
+        or (own and not judgement.separate and (clause.every_reading or not judgement.clauses))
     )
     if entry.superseded:
         return "fail" if verdict == "fail" else "info"

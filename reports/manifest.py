@@ -61,12 +61,8 @@ def reseal(folder: Path, documents: Iterable[str]) -> None:
 
 def unseal(folder: Path) -> None:
     """Open a run again, if its evidence is intact. Its documents go too: they describe a record about to change."""
-    if is_sealed(folder):
-        changed = [each for each in _differences(folder) if each.in_evidence]
-        if _only_opened(folder):
-            changed = [each for each in changed if not each.name.startswith(DATABASE)]
-        if changed:
-            raise InputError(f"{folder}: the run cannot go on, since its evidence is not as sealed ({changed[0].text})")
+    if is_sealed(folder) and (changed := changed_evidence(folder)):
+        raise InputError(f"{folder}: the run cannot go on, since its evidence is not as sealed ({changed[0]})")
     for name in (REPORT, RESULTS, PDF, CSV, MANIFEST):
         (folder / name).unlink(missing_ok=True)
 
@@ -98,20 +94,6 @@ def _differences(folder: Path) -> list[_Difference]:
         if (printed := pattern.search(text)) and printed[1] != digest:
             found.append(_Difference(MANIFEST, f"changed: {MANIFEST} (it does not give the digest printed in {name})"))
     return found
-
-
-def _only_opened(folder: Path) -> bool:
-    """Whether the record is as sealed but for what a writer does on opening it, before it has added anything.
-
-    In SQLite's file header that sets the journal mode (bytes 18 and 19) and steps the change counter (24 and 92).
-    """
-    record, log = folder / DATABASE, folder / f"{DATABASE}-wal"
-    if not record.is_file() or (log.is_file() and log.stat().st_size):
-        return False
-    content = bytearray(record.read_bytes())
-    content[18:20] = b"\x01\x01"
-    content[24:28] = content[92:96] = max(int.from_bytes(content[24:28]) - 1, 0).to_bytes(4)
-    return hashlib.sha256(content).hexdigest() == _read(folder)[0].get(DATABASE)
 
 
 def _names(folder: Path) -> Iterator[str]:

@@ -133,6 +133,8 @@ class Reading(Frozen):
     """`capture`: analysing the first evidence file again gives this value."""
     at_least: bool = False
     """The test ended before the quantity did, as a battery's life does, so the margin says nothing."""
+    for_information: bool = False
+    """No limit is meant for it, as for the signal of a ship that a recording holds beside the beacon's."""
     attestation: Attestation | None = None
     note: str = ""
     withheld: Literal["inconclusive", "error", "not-tested"] | None = None
@@ -143,6 +145,8 @@ class Reading(Frozen):
     def judged(self, limits: LimitSet, rule: DecisionRule) -> "Reading":
         """This reading with the judgements and the verdict that these limits give it."""
         judgements = judge(limits, rule, self.id, self.value, self.uncertainty, self.conditions)
+        if self.for_information:
+            judgements = ()
         if self.withheld:
             judgements = tuple(each.model_copy(update={"verdict": self.withheld}) for each in judgements)
         verdict = worst((each.verdict for each in judgements), default=self.withheld or "info")

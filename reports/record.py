@@ -2,8 +2,9 @@
 
 import json
 import sqlite3
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ CREATE TABLE state (name TEXT PRIMARY KEY, json TEXT NOT NULL);
 CREATE TABLE attempts (number INTEGER PRIMARY KEY, json TEXT NOT NULL);
 CREATE TABLE history (number INTEGER PRIMARY KEY, attempt INTEGER NOT NULL, time_s REAL NOT NULL, json TEXT NOT NULL);
 """ + "".join(f"CREATE TABLE {table} (number INTEGER PRIMARY KEY, json TEXT NOT NULL);" for table in _TABLES.values())
+_CLOSE_TRIES = 100
 _PUT_STATE = "INSERT OR REPLACE INTO state VALUES (?, ?)"
 
 
@@ -61,7 +63,12 @@ class RecordWriter:
     def close(self) -> None:
         """Fold the write-ahead log in, so that the record is one file that reading never changes."""
         with closing(self._database):
-            self._database.execute("PRAGMA journal_mode = DELETE")
+            # SQLite does not wait here for a reader, such as the live page. If one stays, the log stays, and is as good.
+            for _ in range(_CLOSE_TRIES):
+                with suppress(sqlite3.OperationalError):
+                    self._database.execute("PRAGMA journal_mode = DELETE")
+                    return
+                time.sleep(0.1)
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,8 @@ from reports.model import Attempt, Contribution, Header, Item, Party, Progress
 from reports.record import RecordWriter
 
 PROCEDURE = "recording"
-JUDGED, SENDER = "judged", "sender"
-"""The conditions by which a stored limit tells the readings that it is meant for."""
+SENDER = "sender"
+"""The condition by which a stored limit tells the readings that it is meant for."""
 _UNDECLARED = "not declared"
 _CLOCKED_BUDGETS = ("carrier", "time", "scope-time")
 
@@ -32,8 +32,7 @@ def write_record(sheet: Sheet, folder: Path) -> None:
     """Judge every entry, and leave a finished run's database in the folder."""
     now, duration_s = datetime.now(UTC), sheet.source.duration_s
     senders = _sender_names({entry.traits or sheet.traits for entry in sheet.entries} or {sheet.traits})
-    exempt = {entry.id for entry in sheet.entries if not entry.judged}
-    limits, rule = _limits(sheet, senders, exempt), DecisionRule(name=sheet.request.rule)
+    limits, rule = _limits(sheet, senders), DecisionRule(name=sheet.request.rule)
     with closing(RecordWriter(folder, durable=False)) as writer:
         writer.begin(_header(sheet, now, limits, rule, senders), Progress(utc=now, heartbeat=now))
         logbook = Logbook(folder, writer, VirtualClock(now), limits, rule, None, durable=False)
@@ -42,21 +41,20 @@ def write_record(sheet: Sheet, folder: Path) -> None:
             Attempt(number=1, procedure=PROCEDURE, method=method, state="finished", start_s=0.0, end_s=duration_s)
         )
         for entry in sheet.entries:
-            marks: dict[str, Scalar] = {JUDGED: entry.judged} if entry.id in exempt else {}
-            marks |= {SENDER: senders[entry.traits or sheet.traits]} if len(senders) > 1 else {}
+            marks: dict[str, Scalar] = {SENDER: senders[entry.traits or sheet.traits]} if len(senders) > 1 else {}
             _log(logbook, entry.under(**marks), sheet.source.clock_ppm(sheet.request))
         for message in sheet.messages:
             logbook.message(message)
         for text in (*sheet.caveats, *_clock_caveat(sheet)):
             logbook.caveat(text)
         for figure in sheet.figures:
-            conditions = figure.conditions | {JUDGED: True}
-            plot_curves(logbook, figure.signal, figure.findings, mask=figure.mask, conditions=conditions)
+            plot_curves(logbook, figure.signal, figure.findings, mask=figure.mask, conditions=figure.conditions)
         writer.checkpoint(Progress(state="finished", time_s=duration_s, utc=now, heartbeat=now), {})
 
 
 def _log(logbook: Logbook, entry: Entry, clock_ppm: float) -> None:
     details: dict[str, Any] = {"time_s": entry.time_s, "note": entry.note, "at_least": entry.at_least}
+    details["for_information"] = not entry.judged
     details |= {"withheld": entry.withheld} if entry.withheld else {}
     value: Scalar | None
     if isinstance(entry.value, Estimate):
@@ -103,7 +101,7 @@ def _sender_names(kinds: set[frozenset[str]]) -> dict[frozenset[str], str]:
     return {traits: " ".join(sorted(traits - common)) or "plain" for traits in sorted(kinds, key=sorted)}
 
 
-def _limits(sheet: Sheet, senders: dict[frozenset[str], str], exempt: set[str]) -> LimitSet:
+def _limits(sheet: Sheet, senders: dict[frozenset[str], str]) -> LimitSet:
     """One set that gives each stored reading its verdict again, whatever kinds of station share the file."""
     sets = {
         name: sheet.limits if traits == sheet.traits else load_limits(traits, sheet.request.limits)
@@ -112,7 +110,7 @@ def _limits(sheet: Sheet, senders: dict[frozenset[str], str], exempt: set[str]) 
     base = next(iter(sets.values()))
     shared = [limit for limit in base.limits if all(limit in each.limits for each in sets.values())]
     own = [_only(limit, SENDER, name) for name, each in sets.items() for limit in each.limits if limit not in shared]
-    limits = tuple(_only(limit, JUDGED, "yes") if limit.measurement in exempt else limit for limit in shared + own)
+    limits = tuple(shared + own)
     return LimitSet(**{name: getattr(base, name) for name in LimitSet.model_fields} | {"limits": limits})
 
 

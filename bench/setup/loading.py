@@ -78,8 +78,9 @@ class Setup:
             input_dbm = carrier.power_dbm + POWER_ALLOWANCE_DB - self.conducted.correction_db(carrier.frequency_hz)
             if analyzer and input_dbm > analyzer.damage_dbm:
                 found.append(
-                    f"{self.bench_source}: paths.conducted: {carrier.frequency_hz / 1e6:g} MHz could reach the analyzer "
-                    f"at {input_dbm:.1f} dBm, above its damage level of {analyzer.damage_dbm:g} dBm; add attenuation"
+                    f"{self.bench_source}: paths.conducted: {carrier.frequency_hz / 1e6:g} MHz could reach the "
+                    f"analyzer at {input_dbm:.1f} dBm, above its damage level of {analyzer.damage_dbm:g} dBm; "
+                    "add attenuation"
                 )
         return found
 

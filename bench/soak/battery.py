@@ -38,21 +38,15 @@ def pre_discharge(bench: Bench) -> None:
 
 @step
 def record_life(bench: Bench, outcome: Outcome) -> None:
-    life_h, required = outcome["heard_s"] / HOUR_S, required_h(bench.setup)
+    life_h, silent = outcome["heard_s"] / HOUR_S, outcome["silent"]
     conduct = [each for each in bench.logbook.attempt_readings() if each.id.startswith(("soak.", "chamber."))]
-    details: dict[str, object] = {"at_least": True, "note": "The beacon was still working when the test ended."}
-    if outcome["silent"]:
-        details = {
-            "note": f"The {outcome['silent']} signal was last heard {duration_text(outcome['heard_s'])} after activation."
-        }
+    doubt = ""
     if any(each.verdict == "inconclusive" for each in conduct):
-        details |= {
-            "withheld": "inconclusive",
-            "note": "The temperature or the observation cannot be vouched for throughout.",
-        }
-    elif life_h < required <= life_h + outcome["down_s"] / HOUR_S:
-        details |= {
-            "withheld": "inconclusive",
-            "note": "It falls short only by the time for which no process was running.",
-        }
-    bench.record_value("battery.life_h", life_h, **details)  # type: ignore[arg-type]
+        doubt = "The temperature or the observation cannot be vouched for throughout."
+    elif life_h < required_h(bench.setup) <= life_h + outcome["down_s"] / HOUR_S:
+        doubt = "It falls short only by the time for which no process was running."
+    heard = f"The {silent} signal was last heard {duration_text(outcome['heard_s'])} after activation."
+    note = f"{heard if silent else 'The beacon was still working when the test ended.'} {doubt}".strip()
+    bench.record_value(
+        "battery.life_h", life_h, note=note, at_least=not silent, withheld="inconclusive" if doubt else None
+    )

@@ -1,4 +1,4 @@
-"""What the analyzer and the oscilloscope do between two bursts: the other signals' parts of a check, or a quick look."""
+"""What is done between two bursts: the other signals' parts of a check, or a quick look."""
 
 from collections.abc import Callable
 from functools import partial

@@ -3,6 +3,7 @@ format: 1
 id: 47CFR80
 title: 47 CFR Part 80 (2018), homing signal
 applies: [homing]
+separate: yes
 
 clauses:
   47CFR80:209(a): {requirement: Carrier within 50 ppm, procedures: [carrier]}

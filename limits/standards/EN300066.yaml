@@ -4,6 +4,7 @@ format: 1
 id: EN300066
 title: ETSI EN 300 066 V1.3.1, homing signal
 applies: [homing]
+separate: yes
 
 clauses:
   EN300066:frequency: {requirement: Carrier within 50 ppm, procedures: [carrier]}

@@ -86,7 +86,7 @@ parameters:
   battery.check_every_h: {value: 6, standing: unconfirmed, source: Recalled from IEC 61097-2}
   soak.visit_every_s:
     {applies: [not homing-only], value: 600, standing: laboratory, source: How often a long test listens for homer and AIS}
-  soak.visit_every_s@homing-only: {applies: [homing-only], value: 120, standing: laboratory}
+  soak.visit_every_s@homing-only: {applies: [homing-only], value: 180, standing: laboratory}
   nightly.soak_h: {value: 1, standing: laboratory}
   pattern.step_deg: {value: 10, standing: laboratory}
   pattern.burst_step_deg: {value: 30, standing: unconfirmed, source: Recalled from IEC 61097-2 and C/S T.007}

@@ -10,7 +10,7 @@ import pytest
 
 from limits.errors import InputError
 from reports import manifest
-from reports.record import RecordWriter, read_run
+from reports.record import read_run
 from tests.reports.pages import contents, report_of, results_of, statuses
 from tests.reports.records import Recorder
 
@@ -119,20 +119,15 @@ def test_removing_the_manifest_earns_no_new_digest(run, cli):
     assert cli("verify", run)[0] == 1
 
 
-@pytest.mark.parametrize("opened", [False, True])
 @pytest.mark.parametrize("edited", [False, True])
-def test_only_an_intact_run_is_unsealed(run, opened, edited):
+def test_only_an_intact_run_is_unsealed(run, edited):
     if edited:
         edit_record(run)
-    writer = RecordWriter(run, durable=False) if opened else None
-    if edited:
         with pytest.raises(InputError, match=r"changed: record\.sqlite"):
             manifest.unseal(run)
     else:
         manifest.unseal(run)
     assert manifest.is_sealed(run) == (run / "report.html").exists() == edited
-    if writer:
-        writer.close()
 
 
 def test_evidence_is_hashed_once_from_publishing_to_sealing(tmp_path, monkeypatch):

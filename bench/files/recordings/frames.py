@@ -103,6 +103,7 @@ class FileSamples:
     layout: Literal["real", "complex", "polar"]
     column: int = 0
     scale: float = 1.0
+    offset: float = 0.0
 
     def __len__(self) -> int:
         return len(self.frames)
@@ -115,7 +116,8 @@ class FileSamples:
             samples = own[:, 0] * np.exp(1j * own[:, 1])
         else:
             samples = (own.view(np.complex64) if self.layout == "complex" else own)[:, 0]
-        return np.asarray(samples if self.scale == 1 else samples * np.float32(self.scale))
+        samples = samples if self.scale == 1 else samples * np.float32(self.scale)
+        return np.asarray(samples + np.float32(self.offset) if self.offset else samples)
 
     def checked_for_clipping(self) -> bool:
         """Read every sample once, refusing any that is not finite, and say whether the converter clipped."""

@@ -6,13 +6,14 @@ The SigMF library maps the whole data file into memory, so the samples are read 
 import hashlib
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
 from bench.files.recordings.archive import base_name, metadata_text, only_member
-from bench.files.recordings.frames import MAX_CHANNELS, Extent, typed_samples
+from bench.files.recordings.frames import MAX_CHANNELS, BinaryFrames, Extent, typed_samples
 from bench.files.recordings.recording import Kind, Options, Recording
 from limits.errors import InputError
 from limits.reading.fields import Count, Hertz, Text, Volts
@@ -35,7 +36,8 @@ class _Global(BaseModel):
     trailing_bytes: Size = Field(0, alias="core:trailing_bytes")
     sha512: Text | None = Field(None, alias="core:sha512")
     unit: Text | None = Field(None, alias="epirb:unit")
-    step_v: Volts = Field(0.0, alias="epirb:step_v", ge=0)
+    step_v: Volts = Field(0.0, alias="epirb:step", ge=0)
+    offset_v: Volts = Field(0.0, alias="epirb:offset")
 
 
 class _Capture(BaseModel):
@@ -120,9 +122,13 @@ def _recording(options: Options, document: dict[str, Any], meta: _Metadata, data
     if core.sha512 and _sha512(data) != core.sha512.strip().lower():
         raise InputError(f"{data.path}: does not match its core:sha512, so it is cut short or changed; copy it again")
     calibrated = core.unit == "sqrt-mW" and kind != "audio"
-    return Recording(
-        samples, kind, rate_hz, center_hz, calibrated, samples.checked_for_clipping(), core.step_v, document
-    )
+    step_v = core.step_v if kind == "envelope" else 0.0
+    if step_v and isinstance(frames := samples.frames, BinaryFrames) and frames.dtype.kind != "f":
+        # An oscilloscope's codes as the bench stores them: counted from the lowest, and never clipped.
+        zero_code = frames.full_scale - 0.5 if frames.dtype.kind == "u" else 0.0
+        volts = replace(samples, scale=frames.full_scale * step_v, offset=core.offset_v + zero_code * step_v)
+        return Recording(volts, kind, rate_hz, center_hz, calibrated, False, step_v, document)
+    return Recording(samples, kind, rate_hz, center_hz, calibrated, samples.checked_for_clipping(), step_v, document)
 
 
 def _refuse_broken_stream(captures: list[_Capture], path: Path) -> None:
