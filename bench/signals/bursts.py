@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from bench.signals.findings import Estimate, Samples, UnusableCaptureError
 
 _PIECE_SAMPLES = 1 << 20
+_ENERGY_ROW = 1024
 _BLOCK_S = 0.002
 _FEWEST_BLOCK_SAMPLES = 32
 _STRETCH_BLOCKS = 1 << 14
@@ -54,8 +55,17 @@ def checked(samples: NDArray[Any]) -> NDArray[np.complex64]:
 
 
 def power_of(samples: NDArray[Any]) -> NDArray[np.floating[Any]]:
-    power: NDArray[np.floating[Any]] = samples.real**2 + samples.imag**2
+    power: NDArray[np.floating[Any]] = np.abs(samples)
+    power *= power
     return power
+
+
+def energy_of(samples: NDArray[np.complex64]) -> float:
+    """The sum of the powers, with no array made of them. Short rows keep single precision's rounding small."""
+    parts = np.ascontiguousarray(samples).view(np.float32)
+    whole = len(parts) - len(parts) % _ENERGY_ROW
+    rows = parts[:whole].reshape(-1, _ENERGY_ROW)
+    return float(np.einsum("ij,ij->i", rows, rows).sum(dtype=np.float64) + parts[whole:] @ parts[whole:])
 
 
 def strongest_burst(samples: NDArray[Any], rate_hz: float, *, shortest_s: float) -> tuple[int, int]:
@@ -68,7 +78,7 @@ def strongest_burst(samples: NDArray[Any], rate_hz: float, *, shortest_s: float)
         raise UnusableCaptureError("no-signal", "No burst stands above the noise")
     if len(spans) == 1:
         return spans[0]
-    return max(spans, key=lambda span: float(power_of(samples[span[0] : span[1]]).sum()))
+    return max(spans, key=lambda span: energy_of(samples[span[0] : span[1]]))
 
 
 def refuse_clipped(samples: NDArray[np.complex64]) -> None:

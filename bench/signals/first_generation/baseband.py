@@ -86,6 +86,11 @@ def refuse_slow(rate_hz: float) -> None:
         )
 
 
+def mean_of(values: Reals) -> float:
+    """Several times faster than `mean` on the short arrays of one burst."""
+    return float(np.add.reduce(values)) / len(values)
+
+
 def strongest_line(power: Reals, first: int, last: int) -> float:
     """The fractional bin of a spectrum's highest point from bin `first` up to `last`, by a parabola in decibels."""
     peak = first + int(power[first:last].argmax())

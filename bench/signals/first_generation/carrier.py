@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +39,7 @@ class Carrier:
         phases = self.phases[max(0, start) : max(0, start + count)]
         if len(phases) < max(3, 0.9 * count):
             return None
-        lever = np.arange(len(phases)) - (len(phases) - 1) / 2
-        spread, radians_to_hz = float(lever @ lever), 1 / (2 * math.pi * step_s)
+        (lever, spread), radians_to_hz = _lever(len(phases)), 1 / (2 * math.pi * step_s)
         return Estimate(float(lever @ phases) / spread * radians_to_hz, self.noise_rad / spread**0.5 * radians_to_hz)
 
     def mean_offset_hz(self) -> float:
@@ -62,7 +61,7 @@ def follow_carrier(halves: HalfBits) -> Carrier:
     phases[first:] -= middle.value
     sigma = math.hypot(middle.sigma, noise_rad * modulation.noise_gain, modulation.unsettled_rad, _LEVEL_FLOOR_RAD)
     positive, negative = (Estimate(middle.value + side * modulation.half_swing_rad, sigma) for side in (1, -1))
-    return Carrier(halves.times_s(), phases, noise_rad, positive, negative, first)
+    return Carrier(halves.times_s, phases, noise_rad, positive, negative, first)
 
 
 class _Modulation(NamedTuple):
@@ -80,20 +79,27 @@ def _modulation(halves: HalfBits) -> _Modulation:
     A rising and a falling edge each leave a tail, or ringing, in the next two half-bits: what remains is the settled
     level. The fit is to differences, which the carrier's wander hardly touches.
     """
-    signs = halves.signs
+    terms, weights, noise_gain = _fitter(halves.signs.tobytes())
+    phases = halves.phases[halves.first :]
+    fit = weights @ (phases[1:] - phases[:-1])
+    unsettled_rad = _LATE_TAIL_SHARE * max(abs(float(fit[3])), abs(float(fit[4])))
+    return _Modulation(fit @ terms, float(fit[0]), noise_gain, unsettled_rad)
+
+
+@lru_cache(maxsize=2)
+def _fitter(packed_signs: bytes) -> tuple[Reals, Reals, float]:
+    """The level's and the tails' terms, the weights that fit them, and the level's noise gain, for one message."""
+    signs = np.frombuffer(packed_signs)
     edges = (signs - np.concatenate(([0.0], signs[:-1]))) / 2
     terms = np.zeros((6, len(signs)))
     terms[0], terms[1], terms[2] = signs, np.maximum(edges, 0), np.minimum(edges, 0)
     terms[3:5, 1:] = terms[1:3, :-1]
     terms[5] = np.arange(len(signs))
     steps = terms[:, 1:] - terms[:, :-1]
-    phases = halves.phases[halves.first :]
     # The ridge takes the levels as settled in a message that has no double-width pulse to show otherwise.
     weights = np.linalg.inv(steps @ steps.T + np.diag(_RIDGE)) @ steps
-    fit = weights @ (phases[1:] - phases[:-1])
     gains = weights[0, 1:] - weights[0, :-1]
-    unsettled_rad = _LATE_TAIL_SHARE * float(max(abs(fit[3]), abs(fit[4])))
-    return _Modulation(fit[:5] @ terms[:5], float(fit[0]), math.sqrt(2 * gains @ gains), unsettled_rad)
+    return terms[:5], weights[:5], math.sqrt(2 * gains @ gains)
 
 
 def _step_at(phases: Reals, at: int, noise_rad: float) -> Estimate:
@@ -112,6 +118,13 @@ def _step_at(phases: Reals, at: int, noise_rad: float) -> Estimate:
             if variance < best.sigma**2:
                 best = Estimate(float(readings[at - span]), math.sqrt(variance))
     return best
+
+
+@lru_cache(maxsize=8)
+def _lever(count: int) -> tuple[Reals, float]:
+    """Each point's distance from the middle, and the sum of their squares."""
+    lever = np.arange(count) - (count - 1) / 2
+    return lever, float(lever @ lever)
 
 
 @cache

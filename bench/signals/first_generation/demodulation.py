@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from bench.signals.bursts import power_of
 from bench.signals.findings import UnusableCaptureError
-from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, strongest_line
+from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, mean_of, strongest_line
 
 PLATEAU = (0.2, 0.55)
 """Where the phase of a half-bit is read: the start and the length, in half-bits."""
@@ -45,6 +46,7 @@ class HalfBits:
         bits: list[int] = (self.signs[::2] > 0).astype(int).tolist()
         return bits
 
+    @cached_property
     def times_s(self) -> Reals:
         """The middle of each plateau."""
         return self.origin_s + (np.arange(len(self.plateaus)) + PLATEAU[0] + PLATEAU[1] / 2) * self.period_s
@@ -112,7 +114,7 @@ def _message_span(plateaus: Phasors) -> tuple[int, int]:
     """The half-bits of the message: pairs of full size with a phase step in the middle of each."""
     size = np.abs(plateaus)
     turn = np.abs(np.angle(plateaus[1:] * plateaus[:-1].conj()))
-    turn[np.minimum(size[1:], size[:-1]) < 0.3 * size.mean()] = 0
+    turn[np.minimum(size[1:], size[:-1]) < 0.3 * mean_of(size)] = 0
     parity = int(turn[1::2].sum() > turn[::2].sum())
     swings = turn[parity::2]
     typical = float(np.sort(swings)[-min(_FEWEST_BITS, len(swings))])

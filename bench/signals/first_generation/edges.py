@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bench.signals.findings import Estimate, Findings
-from bench.signals.first_generation.baseband import Baseband, Phasors, Reals
+from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, mean_of
 from bench.signals.first_generation.carrier import Carrier
 from bench.signals.first_generation.demodulation import PLATEAU, HalfBits
 
@@ -43,8 +43,8 @@ class Edges:
 def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
     """An edge that comes late leaves more of the old level in a window about it: the window's mean gives its time."""
     first, period_s = halves.first, halves.period_s
-    numbers = np.flatnonzero(halves.signs[1:] != halves.signs[:-1]) + 1
-    signs, after = halves.signs[numbers], first + numbers
+    numbers, terms, inverse = _clock_terms(halves.signs.tobytes())
+    signs, after = terms[2], first + numbers
     share = PLATEAU[0] + PLATEAU[1] / 2
     middle = (carrier.positive.value + carrier.negative.value) / 2
     turns = np.exp(-1j * (share * carrier.phases[after - 1] + (1 - share) * carrier.phases[after] + middle))
@@ -53,15 +53,12 @@ def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
     steps = np.abs(halves.plateaus[after] - halves.plateaus[after - 1]) + 1e-30
     late_s = -2 * reach_s * signs * (baseband.means(nominal_s - reach_s, 2 * reach_s) * turns).imag / steps
 
-    terms = np.empty((3, len(numbers)))
-    terms[0], terms[1], terms[2] = 1, numbers, signs
-    inverse = np.linalg.inv(terms @ terms.T)
     fit = inverse @ (terms @ late_s)
     jitter_s = late_s - fit @ terms
     variance = float(jitter_s @ jitter_s) / (len(numbers) - 3) + 1e-18
     sigmas = np.sqrt(variance * inverse.diagonal())
     # Jitter beyond what noise explains is the beacon's own. It is followed, or it would blur the mean edge.
-    noise_s = 2 * reach_s * carrier.noise_rad * abs(halves.plateaus[first]) / float(steps.mean())
+    noise_s = 2 * reach_s * carrier.noise_rad * abs(halves.plateaus[first]) / mean_of(steps)
     own_share = max(0.0, 1 - 3 * noise_s**2 / variance)
     return Edges(
         Estimate(halves.origin_s + first * period_s + float(fit[0]), math.hypot(sigmas[0], _START_FLOOR_S)),
@@ -70,6 +67,15 @@ def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
         signs > 0,
         turns,
     )
+
+
+@lru_cache(maxsize=2)
+def _clock_terms(packed_signs: bytes) -> tuple[NDArray[np.intp], Reals, Reals]:
+    """For one message: the half-bits that begin with an edge; start, period and direction; their inverse moments."""
+    signs = np.frombuffer(packed_signs)
+    numbers = np.flatnonzero(signs[1:] != signs[:-1]) + 1
+    terms = np.stack([np.ones(len(numbers)), numbers, signs[numbers]])
+    return numbers, terms, np.linalg.inv(terms @ terms.T)
 
 
 def measure_shape(found: Findings, baseband: Baseband, carrier: Carrier, edges: Edges, noise_rad: float) -> None:
@@ -84,7 +90,7 @@ def measure_shape(found: Findings, baseband: Baseband, carrier: Carrier, edges: 
     levels = [0.9 * low - middle, 0.1 * low - middle, 0.1 * high - middle, 0.9 * high - middle]
     # Ringing that lasts into the next edge makes each edge differ with the bits before it.
     lead = len(up) // 10
-    unsettled_rad = max(abs(up[:lead].mean() + middle - low), abs(down[:lead].mean() + middle - high))
+    unsettled_rad = max(abs(mean_of(up[:lead]) + middle - low), abs(mean_of(down[:lead]) + middle - high))
     noise_rad = math.hypot(noise_rad, carrier.positive.sigma / 2, unsettled_rad / 2)
     rise = _crossings(times_s[0], up, levels, noise_rad)
     fall = _crossings(times_s[1], -down, [-level for level in levels], noise_rad)
@@ -128,9 +134,8 @@ def _mean_edges(baseband: Baseband, edges: Edges, offset_hz: float) -> tuple[Rea
     sums = (weights @ windows[starts]).reshape(2, fine, -1).transpose(0, 2, 1).reshape(2, -1)
     grid = np.arange((_KERNEL_REACH - reach) * fine, (reach - _KERNEL_REACH) * fine)
     rounding = places - exact
-    times_s = np.add.outer((rounding[edges.rising].mean(), rounding[~edges.rising].mean()), grid) / (
-        fine * baseband.rate_hz
-    )
+    times_s = np.add.outer((mean_of(rounding[edges.rising]), mean_of(rounding[~edges.rising])), grid)
+    times_s /= fine * baseband.rate_hz
     shapes = np.array([np.convolve(row, _kernel(fine), "valid") for row in sums])
     return times_s, np.angle(shapes) - 2 * np.pi * offset_hz * times_s
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bench.signals.bursts import DB_PER_RATIO, Ramp, power_of, rising_edge
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError
-from bench.signals.first_generation.baseband import NOISE_CORRELATION, Baseband, Reals
+from bench.signals.first_generation.baseband import NOISE_CORRELATION, Baseband, Reals, mean_of
 from bench.signals.first_generation.demodulation import PLATEAU, HalfBits
 
 _SETTLED_S = (0.025, 0.05)
@@ -41,21 +41,21 @@ def find_envelope(baseband: Baseband, halves: HalfBits) -> Envelope:
     """Each end is timed against the power near it, so that a burst that sags is not taken to end early."""
     power = power_of(baseband.samples)
     noise_mw, ripple = _noise_and_ripple(baseband, power)
-    times_s = halves.times_s()
+    times_s = halves.times_s
     levels_mw, bias_sigma_mw = _plateau_levels(baseband, halves, power, noise_mw)
     ramps = []
     for end_s, inwards in ((baseband.start_s, 1), (baseband.stop_s, -1)):
         early_s, late_s = sorted(end_s + inwards * inset_s for inset_s in _SETTLED_S)
         start, stop = times_s.searchsorted((early_s, late_s))
         if stop < len(times_s):
-            level_mw = _mean(levels_mw[start:stop])
+            level_mw = mean_of(levels_mw[start:stop])
         else:  # The carrier outlasts the message.
-            level_mw = _mean(power[baseband.index(early_s) : baseband.index(late_s)]) - noise_mw
+            level_mw = mean_of(power[baseband.index(early_s) : baseband.index(late_s)]) - noise_mw
         ramps.append(_ramp(baseband, power, end_s, inwards, level_mw, noise_mw, ripple) if level_mw > 0 else None)
     rise, fall = ramps
     settled_s = (rise.high.value if rise else baseband.start_s) + _SETTLING_S
     flat = levels_mw[min(int(times_s.searchsorted(settled_s)), halves.first) : -1]
-    mean_mw, steps = _mean(flat), flat[1:] - flat[:-1]
+    mean_mw, steps = mean_of(flat), flat[1:] - flat[:-1]
     if not mean_mw > 0:
         raise UnusableCaptureError("no-signal", "No burst stands above the noise")
     sigma_mw = math.hypot(math.sqrt(steps @ steps / 2) / len(steps), bias_sigma_mw, _POWER_FLOOR * mean_mw)
@@ -90,10 +90,6 @@ def _measure_length(found: Findings, baseband: Baseband, envelope: Envelope) -> 
         found.unmeasured["406.burst_s"] = "The capture does not show both ends of the burst"
 
 
-def _mean(values: Reals) -> float:
-    return float(values.sum()) / len(values)
-
-
 def _noise_and_ripple(baseband: Baseband, power: Reals) -> tuple[float, float]:
     """The noise in milliwatts, and the relative ripple of the amplitude, which a spurious line adds to.
 
@@ -103,7 +99,7 @@ def _noise_and_ripple(baseband: Baseband, power: Reals) -> tuple[float, float]:
     steady = power[start:stop].astype(np.float64)
     lag = max(2, round(_NOISE_LAG_S * baseband.rate_hz))
     changes = steady[lag:] - steady[:-lag]
-    mean_mw = _mean(steady)
+    mean_mw = mean_of(steady)
     steady -= mean_mw
     noise_mw = mean_mw - math.sqrt(max(0.0, mean_mw**2 - float(changes @ changes) / (2 * len(changes))))
     return noise_mw, math.sqrt(float(steady @ steady) / len(steady)) / (2 * mean_mw + 1e-300)
@@ -116,11 +112,11 @@ def _plateau_levels(baseband: Baseband, halves: HalfBits, power: Reals, noise_mw
     mean power has over the power of the mean.
     """
     width = round(PLATEAU[1] * halves.period_s * baseband.rate_hz)
-    starts = np.minimum((halves.times_s() * baseband.rate_hz - width / 2 + 1).astype(np.intp), len(power) - width - 1)
+    starts = np.minimum((halves.times_s * baseband.rate_hz - width / 2 + 1).astype(np.intp), len(power) - width - 1)
     bounds = np.add.outer(starts, (0, width)).ravel()
     total_mw = np.add.reduceat(power, bounds)[::2].astype(np.float64) / width
     steady = slice(halves.first // 4, halves.first - 1)
-    excess_mw = _mean(total_mw[steady] - power_of(halves.plateaus[steady])) + noise_mw * NOISE_CORRELATION / width
+    excess_mw = mean_of(total_mw[steady] - power_of(halves.plateaus[steady])) + noise_mw * NOISE_CORRELATION / width
     excess_mw = min(excess_mw, 1.2 * noise_mw)
     return total_mw - excess_mw, noise_mw * math.sqrt(2 / (width * halves.first))
 

@@ -1,11 +1,16 @@
 """What the bits of a burst say, as findings."""
 
+from functools import lru_cache
+
 from bench.signals.findings import Findings, Message
 from bench.signals.messages406 import decode_first
 from bench.signals.messages406.first import FRAME_SYNCS, LONG_BITS, SHORT_BITS
 
 SYNC_BITS = 15
 HEADER_BITS = 24
+
+_decoded = lru_cache(maxsize=2)(decode_first)
+"""A beacon sends the same bits for hours."""
 
 
 def frame_sync(bits: list[int]) -> str:
@@ -31,7 +36,7 @@ def add_message(found: Findings, bits: list[int], time_s: float) -> None:
         found.values["406.bch_valid"] = False
         found.unmeasured["406.hex_id"] = f"The message stops after {len(bits)} bits"
         return
-    fields = decode_first(bits[: LONG_BITS if len(bits) >= LONG_BITS else SHORT_BITS])
+    fields = dict(_decoded(bytes(bits[: LONG_BITS if len(bits) >= LONG_BITS else SHORT_BITS])))
     fields["valid"] = fields["valid"] and is_whole(bits)
     found.values["406.bch_valid"] = fields["valid"]
     found.values["406.hex_id"] = fields["hex_id_15"]

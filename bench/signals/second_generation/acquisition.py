@@ -25,6 +25,7 @@ _SLIP_SAMPLES = 64 * CHIP_SAMPLES  # how far the chips may stray from their nomi
 _SEARCH_CHIPS = slice(_BLOCK_CHIPS, 4 * _BLOCK_CHIPS)
 _SEARCH_SIZE = 32768  # at two samples a chip: the code may begin up to a quarter of a second in
 _FOUND_RATIO = 18.0  # of a correlation peak's power over the mean; noise gets there once in a thousand searches
+_CERTAIN_RATIO = 300.0  # far above what one code gives against the other, which then need not be tried
 _HELD_RATIO = 10.0
 _FEWEST_BLOCKS = 4
 _STRAY_SAMPLES = 2 * CHIP_SAMPLES
@@ -42,10 +43,15 @@ class Lock(NamedTuple):
 def find_code(baseband: Baseband) -> Lock | None:
     delay = _DELAY_CHIPS * CHIP_SAMPLES
     product = np.zeros_like(baseband.samples)
-    product[delay:] = baseband.samples[delay:] * baseband.samples[:-delay].conj()
+    np.conjugate(baseband.samples[:-delay], out=product[delay:])
+    product *= baseband.samples
     head = product[: 2 * _SEARCH_SIZE : 2]
     head_bins = fft.fft(head - head.mean(), _SEARCH_SIZE)
-    matches = {mode: power_of(fft.ifft(head_bins * _search_template(mode))) for mode in REGISTERS}
+    matches = {}
+    for name in REGISTERS:
+        matches[name] = match = power_of(fft.ifft(head_bins * _search_template(name), overwrite_x=True))
+        if match.max() > _CERTAIN_RATIO * match.mean():
+            break
     mode = max(matches, key=lambda name: matches[name].max())
     if not matches[mode].max() > _FOUND_RATIO * matches[mode].mean():
         return None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.bursts import DB_PER_RATIO, checked, power_of, refuse_clipped
+from bench.signals.bursts import DB_PER_RATIO, checked, energy_of, refuse_clipped
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError, thinned
 from bench.signals.masks import Mask
 from bench.signals.second_generation import modulation, spectrum
@@ -185,7 +185,7 @@ def _measure_quiet(
 
 def _measure_power(findings: Findings, steady: NDArray[np.complex64], rate_hz: float, noise: Noise) -> float:
     """Adds the mean power less the noise, and returns it in milliwatts."""
-    total_mw = float(power_of(steady).mean())
+    total_mw = energy_of(steady) / len(steady)
     least_mw, most_mw = noise.least_per_hz * noise.width_hz, noise.most_per_hz * noise.width_hz
     power_mw = max(total_mw - (least_mw + most_mw) / 2, total_mw / 100)
     scatter_mw = math.sqrt(2 * total_mw * noise.most_per_hz * rate_hz / len(steady))
@@ -214,7 +214,8 @@ def _measure_edges(findings: Findings, rise: Edge | None, fall: Edge | None) -> 
 def _power_curve(samples: NDArray[np.complex64], rate_hz: float) -> Curve:
     """Averaged over two chips."""
     width = round(2 * rate_hz / CHIP_RATE_HZ)
-    power_mw = power_of(samples[: len(samples) // width * width]).reshape(-1, width) @ np.full(width, 1 / width)
+    rows = samples[: len(samples) // width * width].view(np.float32).reshape(-1, 2 * width)
+    power_mw = np.einsum("ij,ij->i", rows, rows).astype(np.float64) / width
     level_dbm = 10 * np.log10(np.maximum(power_mw, 1e-12 * power_mw.max()))
     return thinned((np.arange(len(power_mw)) + 0.5) * width / rate_hz, level_dbm)
 

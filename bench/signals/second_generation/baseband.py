@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from bench.signals.bursts import power_of
+from bench.signals.bursts import energy_of, power_of
 from bench.signals.second_generation.codes import CHIP_RATE_HZ
 
 CHIP_SAMPLES = 4
@@ -83,20 +83,28 @@ def to_baseband(samples: NDArray[np.complex64], rate_hz: float, start_s: float) 
     ratio = Fraction(rate_hz / (CHIP_SAMPLES * CHIP_RATE_HZ)).limit_denominator(4096)
     repeats = fft.next_fast_len(len(samples) // ratio.numerator + 1)
     size, new_size = repeats * ratio.numerator, repeats * ratio.denominator
-    power_mw = float(power_of(samples).mean()) or 1.0
-    bins = fft.fftshift(fft.fft(samples * np.float32(power_mw**-0.5 / size), size))
-    shares = power_of(bins) * np.float32(size / len(samples))
+    power_mw = energy_of(samples) / len(samples) or 1.0
+    bins = np.zeros(size, dtype=np.complex64)
+    np.multiply(samples, np.float32(power_mw**-0.5 / size), out=bins[: len(samples)])
+    bins = fft.fft(bins, overwrite_x=True)
+    shares = fft.fftshift(power_of(bins))
+    shares *= np.float32(size / len(samples))
     duration_s = len(samples) / rate_hz
     spectrum = Spectrum(shares, rate_hz / size, power_mw * duration_s, duration_s)
 
     shift = round(_rough_carrier_hz(spectrum) / spectrum.bin_hz)
     reach = int(_STOP * CHIP_RATE_HZ / spectrum.bin_hz)
-    gain = filter_gain(np.arange(-reach, reach + 1, dtype=np.float32) * (spectrum.bin_hz / CHIP_RATE_HZ))
-    passed = bins.take(np.arange(-reach, reach + 1) + size // 2 + shift, mode="wrap") * gain
+    passed = bins.take(np.arange(shift - reach, shift + reach + 1), mode="wrap")
+    passed *= _filter_bins(reach, spectrum.bin_hz)
     kept = np.zeros(new_size, dtype=np.complex64)
     kept[: reach + 1], kept[-reach:] = passed[reach:], passed[:reach]
     filtered = fft.ifft(kept, norm="forward", overwrite_x=True)
     return Baseband(filtered, power_mw, new_size * spectrum.bin_hz, start_s, shift * spectrum.bin_hz, spectrum)
+
+
+@lru_cache(maxsize=2)
+def _filter_bins(reach: int, bin_hz: float) -> NDArray[np.float64]:
+    return filter_gain(np.arange(-reach, reach + 1, dtype=np.float32) * (bin_hz / CHIP_RATE_HZ))
 
 
 def _rough_carrier_hz(spectrum: Spectrum) -> float:

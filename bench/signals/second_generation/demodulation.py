@@ -61,11 +61,14 @@ class Symbols:
         powers: Floats = (np.abs(self.pulses) ** 2).sum(axis=1) / 2
         return powers
 
+    @cached_property
+    def _passed(self) -> float:
+        chip_rates, spectra = pulse_spectra(self.pulses)
+        return float(np.average(filter_gain(chip_rates) ** 2, weights=(np.abs(spectra) ** 2).sum(axis=0)))
+
     def gain_variances(self, noise_per_hz: float) -> Floats:
         """What white noise adds to the gain of a whole symbol, for each channel."""
-        chip_rates, spectra = pulse_spectra(self.pulses)
-        passed = np.average(filter_gain(chip_rates) ** 2, weights=(np.abs(spectra) ** 2).sum(axis=0))
-        variances: Floats = noise_per_hz * CHIP_RATE_HZ * passed / (2 * SYMBOL_CHIPS * self.powers)
+        variances: Floats = noise_per_hz * CHIP_RATE_HZ * self._passed / (2 * SYMBOL_CHIPS * self.powers)
         return variances
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.bursts import find_bursts, power_of, refuse_clipped
+from bench.signals.bursts import energy_of, find_bursts, refuse_clipped
 from bench.signals.findings import Samples, UnusableCaptureError
 from bench.signals.second_generation.acquisition import Lock, find_code
 from bench.signals.second_generation.baseband import CHIP_SAMPLES, Baseband, to_baseband
@@ -46,11 +46,11 @@ def find_burst(samples: NDArray[np.complex64], rate_hz: float) -> Burst:
     """The strongest burst, its ends known to a couple of milliseconds."""
     if len(samples) < _SHORTEST_S * rate_hz:
         raise UnusableCaptureError("too-short", f"The capture lasts {len(samples) / rate_hz:.3g} s; a burst lasts 1 s")
-    energies = {span: _energy(samples[slice(*span)]) for span in rough_spans(samples, rate_hz)}
+    energies = {span: energy_of(samples[slice(*span)]) for span in rough_spans(samples, rate_hz)}
     start, stop = max(energies, key=energies.__getitem__, default=(0, len(samples)))
     reach = round(_FILTER_MARGIN_S * rate_hz)
     sides = [side for side in (samples[:start][-reach:], samples[stop:][:reach]) if len(side)]
-    floor_mw = min((_energy(side) / len(side) for side in sides), default=0.0)
+    floor_mw = min((energy_of(side) / len(side) for side in sides), default=0.0)
     clear = energies.get((start, stop), 0.0) > _CLEAR_CONTRAST * floor_mw * (stop - start)
 
     margin = reach if clear else round(MARGIN_S * rate_hz)
@@ -69,7 +69,3 @@ def find_burst(samples: NDArray[np.complex64], rate_hz: float) -> Burst:
     if stop - start < _SHORTEST_S * rate_hz:
         raise UnusableCaptureError("too-short", "The capture ends just after the burst begins")
     raise UnusableCaptureError("unreadable", "The burst carries neither the normal nor the self-test code of C/S T.018")
-
-
-def _energy(samples: NDArray[np.complex64]) -> float:
-    return float(power_of(samples).sum())
