@@ -105,6 +105,11 @@ class SatelliteFollower(Follower):
     def _stability(self, burst: Burst) -> list[Derived]:
         """Over the last 18 bursts, once that many consecutive ones have followed the warm-up."""
         bench = self._bench
+        if burst.observation is None:
+            bench.logbook.caveat(
+                "Some bursts were only counted. Frequency stability is judged only where "
+                f"{self._recent.maxlen} in a row were measured."
+            )
         values = burst.observation.findings.values if burst.observation else {}
         readings = [value for name in _FREQUENCIES if isinstance(value := values.get(name), Estimate)]
         usable = len(readings) == len(_FREQUENCIES) and bench.beacon.age_s() >= bench.number("406.warm_up_s")
