@@ -1,6 +1,5 @@
 """`epirb-bench run`: pytest on the installed procedures, untouched by any pytest settings where it is started."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,7 +11,6 @@ _USAGE_ERROR, _UNUSABLE_INPUT = 4, 2
 def run_pytest(arguments: Sequence[str]) -> int:
     package = Path(__file__).resolve().parent
     procedures = package.parent / "procedures"
-    sys.path.append(str(Path.cwd()))  # A laboratory's own drivers lie beside its bench file.
     fixed = ["-c", str(package / "launch.ini"), f"--rootdir={package.parent}", f"--confcutdir={procedures}"]
     status = int(pytest.main([str(procedures), *fixed, "-p", "bench.plugin", "-p", "no:cacheprovider", *arguments]))
     return _UNUSABLE_INPUT if status == _USAGE_ERROR else status

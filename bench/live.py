@@ -33,7 +33,9 @@ TEND_EVERY_S = 60.0
 """How often the chamber is read, the ramp is stepped and a checkpoint is committed."""
 VOUCH_EVERY_S = 1800.0
 """How often the supply is read, besides before each failure, each switching off and each resume."""
-_TEND_NEEDS_S = 2.0
+_TEND_NEEDS_S = 8.0
+"""A real chamber is slow to talk to, so tending waits for a pause this long rather than blur a burst's time."""
+_TEND_OVERDUE_S = 120.0
 _OVERSLEPT_S = 30.0
 _SILENT_FOR_S = 300.0
 _SAME_GAP_S = 10.0
@@ -156,7 +158,7 @@ class Bench:
         end_s = self.clock.now_s() + duration_s
         while (left_s := end_s - self.clock.now_s()) > 1e-9:
             due_s = self._tended_s + TEND_EVERY_S - self.clock.now_s()
-            if due_s < 1e-6 and left_s > _TEND_NEEDS_S:
+            if due_s < -_TEND_OVERDUE_S or (due_s < 1e-6 and left_s > _TEND_NEEDS_S):
                 self.tend()
                 continue
             start_s, nap_s = self.clock.now_s(), left_s if due_s < 1e-6 else min(left_s, due_s)

@@ -17,7 +17,7 @@ class Notices:
         try:
             import apprise
         except ImportError:
-            raise InputError(f'{source}: notify: needs Apprise; install it with pip install ".[notify]"') from None
+            raise InputError(f"{source}: notify: needs Apprise; pip install apprise") from None
         self._apprise = apprise.Apprise()
         for number, url in enumerate(urls, 1):
             if not self._apprise.add(url):  # The URL holds a password or a token, so the message leaves it out.

@@ -42,6 +42,14 @@ class Request:
     unattended: bool
     selection: dict[str, Any]
 
+    @property
+    def in_hand(self) -> str | None:
+        """The procedure that was running when the earlier process was killed."""
+        if self.earlier and self.earlier.progress.state == "running" and self.earlier.attempts:
+            last = self.earlier.attempts[-1]
+            return last.procedure if last.state == "running" else None
+        return None
+
     def stored(self) -> dict[str, Any]:
         """What a resumed run reads again, and must match."""
         setup = self.setup

@@ -62,7 +62,9 @@ class Runner:
             or (item.get_closest_marker("nightly") and not self._nightly)
         ]
         self._config.hook.pytest_deselected(items=unfit)
-        items[:] = [item for item in items if item not in unfit]
+        # A soak that a killed run left goes on first, since any other procedure would disturb it.
+        in_hand = self.request.in_hand
+        items[:] = sorted((item for item in items if item not in unfit), key=lambda item: _name(item) != in_hand)
 
     def pytest_report_collectionfinish(self) -> list[str]:
         setup = self.request.setup
@@ -72,11 +74,7 @@ class Runner:
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
         option, setup = self._config.option, self.request.setup
-        self._steps = {
-            item: Step(item.name.removeprefix("test_"), _declared(item))
-            for item in session.items
-            if _is_procedure(item)
-        }
+        self._steps = {item: Step(_name(item), _declared(item)) for item in session.items if _is_procedure(item)}
         if session.testsfailed or option.collectonly:
             self._logs.withdraw()
             return (yield)
@@ -85,6 +83,11 @@ class Runner:
             self._refuse("no procedure is selected that applies to this beacon; check -m and -k")
         if twice := [name for name in names if names.count(name) > 1]:
             self._refuse(f"two procedures are named {twice[0]}; rename one")
+        if self.request.in_hand not in (None, *names) and not option.plan:
+            self._refuse(
+                f"{self.request.in_hand} was running when the run was killed, and is not selected; select it, or give "
+                f"it up with epirb-bench safe {self.request.folder}"
+            )
         if option.plan:
             self._display.say("\n".join(plan_lines(setup, list(self._steps.values()))))
             self._logs.withdraw()
@@ -235,6 +238,10 @@ def _own_stdout(config: pytest.Config) -> TextIO:
 
     config.add_cleanup(close)
     return stream
+
+
+def _name(item: pytest.Item) -> str:
+    return item.name.removeprefix("test_")
 
 
 def _is_procedure(item: pytest.Item) -> bool:

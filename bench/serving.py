@@ -22,7 +22,7 @@ def serve(bench: str, beacon: str | None, sim_set: Sequence[str], seed: int, wri
     hand_back = stopper.install()
     with closing(Simulation(setup, RealClock(), seed, parse_settings(sim_set))) as simulation:
         if write:
-            _write_bench_file(write, setup, simulation)
+            write_bench_file(write, setup, simulation)
         for role, entry in simulation.entries.items():
             if entry.address:
                 print(f"{role:<13} {entry.driver:<23} {entry.address}", *entry.options.values())
@@ -34,7 +34,7 @@ def serve(bench: str, beacon: str | None, sim_set: Sequence[str], seed: int, wri
     hand_back()
 
 
-def _write_bench_file(path: Path, setup: Setup, simulation: Simulation) -> None:
+def write_bench_file(path: Path, setup: Setup, simulation: Simulation) -> None:
     data = setup.bench.model_dump(mode="json", exclude_defaults=True, exclude={"simulator"})
     data["instruments"] = {
         role: entry.model_dump(mode="json", exclude_defaults=True) for role, entry in simulation.entries.items()

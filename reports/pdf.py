@@ -14,7 +14,7 @@ def weasyprint() -> ModuleType:
         with contextlib.redirect_stdout(io.StringIO()):  # It prints a notice of its own when Pango is missing.
             import weasyprint as library
     except ImportError as error:
-        raise InputError(f"--pdf needs WeasyPrint: pip install 'epirb-bench[pdf]', {advice}") from error
+        raise InputError(f"--pdf needs WeasyPrint: pip install weasyprint, {advice}") from error
     except OSError as error:
         raise InputError(f"--pdf: WeasyPrint cannot load the Pango library; install Pango, {advice}") from error
     return library  # type: ignore[no-any-return]

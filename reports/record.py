@@ -63,7 +63,7 @@ class RecordWriter:
     def close(self) -> None:
         """Fold the write-ahead log in, so that the record is one file that reading never changes."""
         with closing(self._database):
-            # SQLite does not wait here for a reader, such as the live page. If one stays, the log stays, and is as good.
+            # SQLite does not wait here for a reader such as the live page. If one stays, so does the log.
             for _ in range(_CLOSE_TRIES):
                 with suppress(sqlite3.OperationalError):
                     self._database.execute("PRAGMA journal_mode = DELETE")

@@ -72,7 +72,8 @@ def listen(bench: Bench, duration_s: float, *, timed: bool = False, to_burst_end
     end_s, opens_s, burst_s = bench.clock.now_s() + duration_s, -math.inf, -math.inf
     poll_s = FINE_POLL_S if timed else _SECOND_POLL_S
     while (left_s := end_s - bench.clock.now_s()) > 0:
-        bench.tend_if_due()
+        if opens_s > bench.clock.now_s() + BURST_S:  # Between two packets there is no time for a slow chamber.
+            bench.tend_if_due()
         if (found := packet(bench, Vigil(left_s, poll_s, opens_s, 4 * COARSE_POLL_S))) is None:
             break
         heard.append(found)

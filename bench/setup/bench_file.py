@@ -174,4 +174,6 @@ class BenchFile(Strict):
         supply = self.instruments.supply
         if self.power == "supply" and (supply is None or supply.channels.beacon is None):
             raise ValueError("power: no supply channel feeds the beacon; add one, or write power: battery")
+        if self.power == "battery" and self.switch_left_on:
+            raise ValueError("switch_left_on: on its own battery the beacon would be transmitting; take this out")
         return self

@@ -1,5 +1,6 @@
 """Reading all the set-up files of a run and checking them against each other, before any instrument is touched."""
 
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -121,7 +122,10 @@ def load_bench(source: str | None) -> tuple[str, BenchFile]:
     data = read_yaml(source)
     if isinstance(data, dict) and "simulator" in data:
         return str(Path(source).absolute()), validate(_simulated(data, source), BenchFile, source)
-    return str(Path(source).absolute()), load_model(source, BenchFile)
+    path, file = Path(source).absolute(), load_model(source, BenchFile)
+    if any(":" in (entry.driver or "") for entry in file.instruments.by_role().values()):
+        sys.path.append(str(path.parent))  # A laboratory's own driver may lie beside its bench file.
+    return str(path), file
 
 
 def _simulated(given: dict[str, Any], source: str) -> dict[str, Any]:

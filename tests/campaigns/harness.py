@@ -110,6 +110,12 @@ def opened(folder, beacon="homing", truth=(), *, bench=(), parameters=(), limits
             **options,
         )
     )
+    with started(request, stopper) as running:
+        yield running
+
+
+@contextmanager
+def started(request, stopper=None):
     session = Session(request, Display(io.StringIO()), None)
     with session.opened(0, stopper or Stopper()):
         campaign = Campaign(session)

@@ -272,7 +272,7 @@ def test_without_weasyprint_the_message_says_what_to_install(short_run, cli, mon
     monkeypatch.setitem(sys.modules, "weasyprint", None)
     status, printed = cli("report", short_run, "--pdf")
     assert status == 2
-    assert "epirb-bench[pdf]" in printed
+    assert "pip install weasyprint" in printed
 
 
 def test_a_real_run_is_not_marked_as_simulated(tmp_path):

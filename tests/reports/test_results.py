@@ -24,7 +24,7 @@ os._exit(9)
 
 def test_results_have_the_published_form(tmp_path):
     recorder = Recorder(tmp_path / "run", item=EPIRB).modulation().reading("homing.present", True)
-    recorder.reading("homing.sweep_rate_hz", float("nan"), float("inf"), budget=())
+    recorder.reading("homing.sweep_rate_hz", None, withheld="error")
     fields = {"hex": "FFFE2F", "valid": "shadowed", "speed": float("nan")}
     recorder.writer.add(DecodedMessage(attempt=1, signal="406", time_s=0.35, valid=True, fields=fields))
     assessment = publish(recorder.close())
