@@ -58,23 +58,26 @@ def _burst(beacon, also_breaks=(), **truth):
     return Trial(beacon, one_burst, keys(**truth), also_breaks=also_breaks)
 
 
-def _shock(beacon, run_h, bursts_per_hour="all", also_breaks=(), **truth):
+def _shock(beacon, run_h, bursts_per_hour="all", **truth):
     parameters = BRIEF | {"406.warm_up_s": 0, "shock.run_h": run_h, "soak.visit_every_s": 1e5}
     bench = {"soak": {"bursts_per_hour": bursts_per_hour}}
-    return Trial(without_ais(beacon), "thermal_shock", keys(drift_per_c=0, **truth), parameters, bench, also_breaks)
+    return Trial(without_ais(beacon), "thermal_shock", keys(drift_per_c=0, **truth), parameters, bench)
+
+
+_PAST_404 = "A message reaches its least length only at 404.04 bit/s."
 
 
 # fmt: off
 def _first_generation_signal():
     low = _series(
         FIRST, first_burst_s=47.58, period_min_s=47.54, period_max_s=52.04, period_mean_s=48.53, offset_hz=-990,
-        power_dbm=35.5, preamble_s=0.15845, bit_rate_hz=403.95, slope_per_min=-0.99e-9, residual=0, phase_positive_rad=1.002,
-        phase_negative_rad=-1.198, rise_s=50.5e-6, fall_s=50.5e-6,
+        power_dbm=35.5, preamble_s=0.15845, bit_rate_hz=403.95, slope_per_min=-0.99e-9, residual=0,
+        phase_positive_rad=1.002, phase_negative_rad=-1.198, rise_s=50.5e-6, fall_s=50.5e-6,
     )
     too_low = _series(
         FIRST, first_burst_s=47.42, period_min_s=47.46, period_max_s=51.96, period_mean_s=48.47, offset_hz=-1010,
-        power_dbm=34.5, preamble_s=0.15835, bit_rate_hz=404.1, slope_per_min=-1.01e-9, residual=0, phase_positive_rad=0.998,
-        phase_negative_rad=-1.202, rise_s=48.5e-6, fall_s=48.5e-6,
+        power_dbm=34.5, preamble_s=0.15835, bit_rate_hz=404.1, slope_per_min=-1.01e-9, residual=0,
+        phase_positive_rad=0.998, phase_negative_rad=-1.202, rise_s=48.5e-6, fall_s=48.5e-6,
     )
     high = _series(
         FIRST, period_min_s=47.96, period_max_s=52.46, period_mean_s=51.47, offset_hz=990, power_dbm=38.5,
@@ -90,19 +93,21 @@ def _first_generation_signal():
     )
     both = (
         "406.period_s 406.period_mean_s 406.frequency_hz 406.power_dbm 406.preamble_s 406.burst_s@long "
-        "406.message_s@long 406.slope_per_min@steady 406.phase_positive_rad 406.phase_negative_rad 406.rise_s 406.fall_s"
+        "406.slope_per_min@steady 406.phase_positive_rad 406.phase_negative_rad 406.rise_s 406.fall_s"
     )
     wide = _series(FIRST, period_spread=1.99, leak_dbm=-10.3, residual=2.975e-9, spur_db=-35.4)
     too_wide = _series(FIRST, period_spread=2.01, leak_dbm=-9.5, residual=3.025e-9, spur_db=-34.6)
     extremes = ("T.001/406.period_shortest_s", "T.001/406.period_longest_s")
     narrow, too_narrow = (_series(FIRST, extremes, period_spread=spread_s) for spread_s in (0.507, 0.493))
-    longer = "The message's length leaves its limit at nearly the same bit rate."
     return [
         *_cases("T.001", low, too_low, low=f"{both} 406.first_burst_s 406.period_longest_s"),
         *_cases("T.001", high, too_high, high=(
             f"{both} 406.period_shortest_s 406.symmetry 406.short_term 406.power_rise_s")),
         *_cases("T.001", low, too_low, high="406.bit_rate_hz"),
-        *_cases("T.001", high, too_high, low="406.bit_rate_hz", bound_by=longer),
+        *_cases("T.001", low, too_low, low="406.message_s@long", bound_by=_PAST_404),
+        *_cases("T.001", high, too_high, high="406.message_s@long"),
+        *_cases("T.001", high, too_high, low="406.bit_rate_hz",
+                bound_by="The message is too long from 396.04 bit/s down."),
         *_cases("T.001", wide, too_wide, low="406.mask_margin_db",
                 high="406.period_deviation_s 406.power_before_dbm 406.residual"),
         *_cases("T.001", narrow, too_narrow, low="406.period_deviation_s",
@@ -114,14 +119,17 @@ def _first_generation_signal():
 
 
 def _first_generation_variants():
-    short = "406.burst_s@short 406.message_s@short 406.frequency_hz@channel-b"
-    rate = ("T.001/406.bit_rate_hz",)
+    low = _series(SHORT_ON_B, offset_hz=-1990, preamble_s=0.15842, bit_rate_hz=403.97)
+    too_low = _burst(
+        SHORT_ON_B, ("T.001/406.bit_rate_hz",), offset_hz=-2010, preamble_s=0.15842, bit_rate_hz=404.12
+    )
+    high = _series(SHORT_ON_B, offset_hz=1990, preamble_s=0.16158, bit_rate_hz=396.08)
+    too_high = _burst(SHORT_ON_B, offset_hz=2010, preamble_s=0.16159, bit_rate_hz=396.005)
+    both = "406.burst_s@short 406.frequency_hz@channel-b"
     return [
-        *_cases("T.001", _series(SHORT_ON_B, offset_hz=-1990, preamble_s=0.15842, bit_rate_hz=403.97),
-                _burst(SHORT_ON_B, (*rate, "T.001/406.preamble_s"), offset_hz=-2010, preamble_s=0.15838, bit_rate_hz=404.1),
-                low=short, bound_by="A short message reaches its least length only past 404 bit/s."),
-        *_cases("T.001", _series(SHORT_ON_B, offset_hz=1990, preamble_s=0.16158, bit_rate_hz=396.08),
-                _burst(SHORT_ON_B, offset_hz=2010, preamble_s=0.16159, bit_rate_hz=396.005), high=short),
+        *_cases("T.001", low, too_low, low=both),
+        *_cases("T.001", low, too_low, low="406.message_s@short", bound_by=_PAST_404),
+        *_cases("T.001", high, too_high, high=f"{both} 406.message_s@short"),
         *_cases("T.001", _series(RLS, bit_rate_hz=399.61), _burst(RLS, bit_rate_hz=399.59), low="406.bit_rate_hz@rls"),
         *_cases("T.001", _series(RLS, bit_rate_hz=400.39), _burst(RLS, bit_rate_hz=400.41), high="406.bit_rate_hz@rls"),
     ]
@@ -217,8 +225,8 @@ def _second_generation_soaks():
 
 
 def _self_tests():
-    def trial(beacon, also_breaks=(), **truth):
-        return Trial(beacon, "self_test", keys(**truth), also_breaks=also_breaks)
+    def trial(beacon, **truth):
+        return Trial(beacon, "self_test", keys(**truth))
 
     wrong = {"self_test_bursts": 2, "self_test_sync": "no", "self_test_position": "yes", "bad_bit": 100}
     marks = "self_test.bursts self_test.frame_sync self_test.default_position self_test.hex_id"

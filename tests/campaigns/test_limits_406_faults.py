@@ -71,6 +71,11 @@ def test_a_message_cut_before_its_identity_ends_fails(procedure):
     assert {"406.bch_valid", "406.present"} <= outcome.with_verdict("fail")
 
 
+def test_a_self_test_whose_position_is_only_partly_the_default_fails():
+    outcome = Trial(FIRST, "self_test", keys(bad_bit=122)).outcome
+    assert outcome.with_verdict("fail") == {"self_test.bch_valid", "self_test.default_position"}
+
+
 def test_a_spur_does_not_hide_a_slow_power_rise():
     trial = Trial(FIRST, one_burst, keys(power_rise_s=5.1e-3, spur_db=-36))
     assert trial.broken() == {"T.001/406.power_rise_s"}
