@@ -10,6 +10,7 @@ from bench.paths import DIPOLE_GAIN_DBI
 from bench.procedure import Plan, procedure
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
+from limits.model import Conditions
 
 
 def _takes_s(plan: Plan) -> float:
@@ -45,7 +46,11 @@ def _measure(bench: Bench, antenna_range: pattern.Range, carrier: Carrier, step_
     antenna_range.restore()
     if cut.total_dbm.max() < carrier.power_dbm - swept.ABSENT_BELOW_DB:
         raise bench.silence(carrier.signal, f"nothing is radiated on {carrier.frequency_hz / 1e6:g} MHz")
-    conditions = {"signal": carrier.signal, "carrier_mhz": carrier.frequency_hz / 1e6, "elevation_deg": elevation_deg}
+    conditions: Conditions = {
+        "signal": carrier.signal,
+        "carrier_mhz": carrier.frequency_hz / 1e6,
+        "elevation_deg": elevation_deg,
+    }
     results = {
         "pattern.vertical_ratio_db": cut.difference(np.min(cut.vertical_dbm - cut.horizontal_dbm)),
         "pattern.variation_db": cut.difference(np.ptp(cut.vertical_dbm)),

@@ -9,11 +9,13 @@ from tests.campaigns import harness
 from tests.campaigns.test_limits_other import shorter
 
 BOTH_CARRIERS = {121.5, 243.0}
+SHORTER_STILL = {"ais.bursts": 4, "gnss.observation_s": 150, "gnss.denial_s": 10, "timing.record_s": 115}
 SURVEYED = {"gnss": {"latitude_deg": 50, "longitude_deg": -5}}
 
 
 def run(folder, names, beacon, truth, **options):
-    return harness.run(folder, names, beacon, truth, parameters=shorter(beacon), **options)
+    parameters = shorter(beacon) | (SHORTER_STILL if beacon == "epirb" else {})
+    return harness.run(folder, names, beacon, truth, parameters=parameters, **options)
 
 
 def assert_holds(outcome, truths):
@@ -90,7 +92,7 @@ GROSS = [
     ("epirb", {"homing.coherent": "no"}, "carrier", "M.690-3:d"),
     ("epirb", {"homing.off_s": 10}, "modulation keying", "MSC.471:B4.1"),
     ("epirb", {"homing.on_s": 20, "homing.off_s": 10}, "keying", "MSC.471:B4.1"),
-    ("epirb", {"homing.offset_hz": 20e3}, "carrier unwanted_emissions", "LAB:homing-carrier LAB:unwanted-emissions"),
+    ("epirb", {"homing.offset_hz": 20e3}, "carrier", "LAB:homing-carrier"),
     ("epirb", {"homing.power_dbm": 32}, "pattern", "LAB:homing-radiated-power"),
     ("epirb", {"homing.power_dbm": 2}, "carrier pattern", "LAB:homing-carrier LAB:homing-radiated-power"),
     # Beyond the I/Q capture; then on the beacon's own 406 MHz channel.

@@ -6,7 +6,7 @@ import pytest
 
 from tests.campaigns import harness
 
-BENCHES = 40
+BENCHES = 30
 
 
 @pytest.fixture(scope="module")

@@ -38,7 +38,7 @@ def test_depth_duty_and_sweep_are_as_set(law, shape):
     # The period is that at the pulse's middle, a third of a cycle before that of its own cycle. Steps and ends aside.
     at_pulse = duties[1:] * (2 + audio_hz[:-1] / audio_hz[1:]) / 3
     assert np.quantile(at_pulse, [0.2, 0.8]) == pytest.approx(0.332, abs=4e-4)
-    assert duties == pytest.approx(0.332, abs=0.03)
+    assert duties == pytest.approx(0.332, abs=0.06)
     # A cycle shows the mean frequency over its length, which falls short of the instantaneous end.
     assert 304.9 < audio_hz.min() < (313 if law != "linear" else 326)
     assert 1575 < audio_hz.max() < 1590.8

@@ -118,7 +118,7 @@ class Sweep:
         turns = np.cumulative_sum(frequency_hz, include_initial=True) * self._period_s / _LAW_POINTS
         edge_turns = np.repeat(np.arange(round(cycles) + 1.0), 2)[:-1]
         edge_turns[1::2] += self._duty
-        return np.interp(edge_turns, turns, np.linspace(0, self._period_s, _LAW_POINTS + 1))
+        return np.asarray(np.interp(edge_turns, turns, np.linspace(0, self._period_s, _LAW_POINTS + 1)))
 
     def _position(self, elapsed: Times) -> Times:
         """From 0 at the low end of the sweep to 1 at the high end."""
