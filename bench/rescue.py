@@ -17,7 +17,6 @@ from bench.stopping import RunStopped, Stopper
 from instruments.errors import InstrumentError
 from limits.loading import load_limits
 from reports import manifest
-from reports.documents import publish
 from reports.record import read_run
 
 _SAFE = "The outputs are off, the motors are stopped and the chamber is heading for ambient, all read back."
@@ -60,6 +59,8 @@ def _make_real_bench_safe(file: BenchFile, ambient_c: float) -> list[str]:
 
 def _make_simulation_safe(folder: Path) -> bool:
     """Its state is in its record, so the run is opened again and ended."""
+    from reports.documents import publish
+
     session = Session(read_request(Options(run_dir=str(folder), resume=True)), Display(sys.stdout), None)
     with suppress(RunStopped), session.opened(0, Stopper()):
         raise RunStopped("its process was killed, and the bench was made safe afterwards")

@@ -26,7 +26,6 @@ from bench.stopping import RunStopped, Stopper
 from limits.errors import InputError
 from reports import manifest
 from reports.conformance import Assessment
-from reports.documents import publish
 from reports.wording import describe, summary_lines
 
 _OPTIONS = ("bench", "beacon", "limits", "answers", "run_dir", "resume", "sim_set", "sim_seed", "until", "unattended")
@@ -150,6 +149,8 @@ class Runner:
                 capture.resume()
 
     def _publish(self) -> None:
+        from reports.documents import publish
+
         folder = self.request.folder
         try:
             self._assessment = assessment = publish(folder)
