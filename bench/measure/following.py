@@ -59,6 +59,7 @@ class Burst:
 
 class Follower(ABC):
     signal: str
+    fine_poll_s = FINE_POLL_S
 
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
@@ -109,7 +110,7 @@ class Follower(ABC):
         before = self.last or activated
         opens_s = before.value + (due.shortest_s if self.last else 0.0) - _EARLY_S
         early_poll_s = max(COARSE_POLL_S, _EARLY_POLL_SHARE * due.shortest_s if self.last else 0.0)
-        poll_s, early_poll_s = (FINE_POLL_S, early_poll_s) if timed else (COARSE_POLL_S, math.inf)
+        poll_s, early_poll_s = (self.fine_poll_s, early_poll_s) if timed else (COARSE_POLL_S, math.inf)
         vigil = Vigil(self.patience_s(), poll_s, opens_s, early_poll_s, fetch=analysed)
         capture = bench.receiver.triggered(self.tuning(full=full), vigil)
         if capture is None:

@@ -48,6 +48,7 @@ class SatelliteFollower(Follower):
         self._declared = bench.setup.beacon.satellite
         self._limits = bench.setup.limits
         self._schedule = self._limits.table("406.schedule")
+        self.fine_poll_s = bench.number("406.poll_s")
         self.first_generation = self._declared.generation == "1"
         self._recent = deque[_Frequencies](
             maxlen=round(bench.number("406.stability_bursts")) if self.first_generation else 0

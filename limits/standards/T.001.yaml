@@ -118,6 +118,7 @@ parameters:
   406.s3_gap_s: {value: 0, standing: unconfirmed, source: Recalled from C/S T.007 A.3.2.1}
   406.window_s: {value: 0.1, standing: unconfirmed, source: Recalled from C/S T.007 A.3.2.1}
   406.period_count: {value: 18, standing: unconfirmed, source: Recalled from C/S T.007 A.3.1.1}
+  406.poll_s: {value: 0.02, standing: laboratory, source: How often the analyzer is asked for its trigger when periods are timed}
   406.period_repeats: {value: 3, standing: unconfirmed, source: Recalled from C/S T.007 A.3.1.1}
   shock.step_c: {value: 30, standing: standard}
   eirp.range:

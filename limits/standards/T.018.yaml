@@ -109,6 +109,7 @@ parameters:
   406.warm_up_s: {value: 0, standing: standard}
   406.period_count: {value: 50, standing: standard, source: Intervals of the last stage}
   406.measured_bursts: {value: 115, standing: laboratory, source: Any later ones in the timed series are only timed}
+  406.poll_s: {value: 0.02, standing: laboratory, source: How often the analyzer is asked for its trigger when periods are timed}
   406.period_repeats: {value: 0, standing: laboratory}
   homing.start_s: {value: 300, standing: standard, source: The latest start of the homer after activation}
   shock.step_c: {value: 50, standing: standard}

@@ -17,10 +17,10 @@ from tests.campaigns.trials_406 import (
     SHORT_ON_B,
     USER_LOCATION,
     Trial,
+    bare,
     coded,
     keys,
     one_burst,
-    without_ais,
 )
 
 
@@ -61,7 +61,7 @@ def _burst(beacon, also_breaks=(), **truth):
 def _shock(beacon, run_h, bursts_per_hour="all", **truth):
     parameters = BRIEF | {"406.warm_up_s": 0, "shock.run_h": run_h, "soak.visit_every_s": 1e5}
     bench = {"soak": {"bursts_per_hour": bursts_per_hour}}
-    return Trial(without_ais(beacon), "thermal_shock", keys(drift_per_c=0, **truth), parameters, bench)
+    return Trial(bare(beacon), "thermal_shock", keys(drift_per_c=0, **truth), parameters, bench)
 
 
 _PAST_404 = "A message reaches its least length only at 404.04 bit/s."
@@ -152,23 +152,23 @@ def _second_generation_signal():
         return replace(_series(SECOND, period_spread=4.8, **truth), parameters=MOSTLY_TIMED | {"406.period_count": 5})
 
     low = _series(
-        SECOND, early_period_s=4.84, period_min_s=25.04, period_max_s=34.84, late_period_min_s=115.04,
-        late_period_max_s=124.84, period_spread=2.52, burst_s=0.99903, offset_hz=-1190, chip_rate_hz=38399.41,
+        SECOND, early_period_s=4.85, period_min_s=25.05, period_max_s=34.85, late_period_min_s=115.05,
+        late_period_max_s=124.85, period_spread=2.52, burst_s=0.99903, offset_hz=-1190, chip_rate_hz=38399.41,
         iq_offset_chips=0.4903, out_of_band=0.00992, leak_dbm=-10.3,
     )
     too_low = _series(
-        SECOND, early_period_s=4.78, period_min_s=24.96, period_max_s=34.76, late_period_min_s=114.96,
-        late_period_max_s=124.76, period_spread=2.48, burst_s=0.99897, offset_hz=-1210, chip_rate_hz=38399.39,
+        SECOND, early_period_s=4.75, period_min_s=24.95, period_max_s=34.75, late_period_min_s=114.95,
+        late_period_max_s=124.75, period_spread=2.48, burst_s=0.99897, offset_hz=-1210, chip_rate_hz=38399.39,
         iq_offset_chips=0.4897, out_of_band=0.01008, leak_dbm=-9.5,
     )
     high = at_extremes(
-        first_burst_s=7.92, early_period_s=4.98, period_min_s=25.16, period_max_s=34.96,
-        late_period_min_s=115.16, late_period_max_s=124.96, burst_s=1.00097, offset_hz=1190, chip_rate_hz=38400.59,
+        first_burst_s=7.92, early_period_s=4.95, period_min_s=25.15, period_max_s=34.95,
+        late_period_min_s=115.15, late_period_max_s=124.95, burst_s=1.00097, offset_hz=1190, chip_rate_hz=38400.59,
         iq_offset_chips=0.5097, iq_imbalance=0.149, evm=0.0247, frequency_variation=7.33e-9,
     )
     too_high = at_extremes(
-        first_burst_s=8.08, early_period_s=5.02, period_min_s=25.24, period_max_s=35.04,
-        late_period_min_s=115.24, late_period_max_s=125.04, burst_s=1.00103, offset_hz=1210, chip_rate_hz=38400.61,
+        first_burst_s=8.08, early_period_s=5.05, period_min_s=25.25, period_max_s=35.05,
+        late_period_min_s=115.25, late_period_max_s=125.05, burst_s=1.00103, offset_hz=1210, chip_rate_hz=38400.61,
         iq_offset_chips=0.5103, iq_imbalance=0.151, evm=0.0253, frequency_variation=7.45e-9,
     )
     both = (
@@ -188,26 +188,25 @@ def _second_generation_signal():
 
 
 def _second_generation_bursts():
-    """These disturb the quantities above, so they have runs of their own, cut to the first stage of the schedule."""
+    """These disturb the quantities above, so they have runs of their own, of two bursts each."""
 
     def trial(**truth):
         brief = MOSTLY_TIMED | {"406.schedule": [[0, 4.8, 5.0]], "406.period_count": 1}
         return Trial(SECOND, "satellite_signal", keys(**truth), brief)
 
-    def sweeping(rate):
-        return trial(chip_rate_variation_hz_per_s=rate)
-
+    low, too_low = (trial(chip_rate_variation_hz_per_s=rate) for rate in (-0.58, -0.62))
+    high = trial(chip_rate_variation_hz_per_s=0.58, power_rise_s=494e-6, power_fall_s=494e-6, power_dbm=39.5)
+    too_high = trial(chip_rate_variation_hz_per_s=0.62, power_rise_s=505e-6, power_fall_s=505e-6)
+    spur = trial(spur_db=-41.0, spur_offset_hz=70e3, power_dbm=34.5)
     variation = "406.chip_rate_variation_hz_per_s 406.preamble_chip_rate_variation_hz_per_s"
-    ramps, slow_ramps = (trial(power_rise_s=ramp_s, power_fall_s=ramp_s) for ramp_s in (494e-6, 505e-6))
-    spur, high_spur = (trial(spur_db=level_db, spur_offset_hz=70e3) for level_db in (-41.0, -40.6))
     declared = {"clause": "T.018:2.4.1", "verdict": "inconclusive"}
     return [
-        *_cases("T.018", sweeping(-0.58), sweeping(-0.62), low=variation, step=0.021),
-        *_cases("T.018", sweeping(0.58), sweeping(0.62), high=variation, step=0.021),
-        *_cases("T.018", ramps, slow_ramps, high="406.power_rise_s 406.power_fall_s"),
-        *_cases("T.018", spur, high_spur, low="406.mask_margin_db"),
-        *_cases("T.018", trial(power_dbm=34.5), trial(power_dbm=33.5), low="406.power_dbm", **declared),
-        *_cases("T.018", trial(power_dbm=39.5), trial(power_dbm=40.5), high="406.power_dbm", **declared),
+        *_cases("T.018", low, too_low, low=variation, step=0.021),
+        *_cases("T.018", high, too_high, high=variation, step=0.021),
+        *_cases("T.018", high, too_high, high="406.power_rise_s 406.power_fall_s"),
+        *_cases("T.018", spur, trial(spur_db=-40.6, spur_offset_hz=70e3), low="406.mask_margin_db"),
+        *_cases("T.018", spur, trial(power_dbm=33.5), low="406.power_dbm", **declared),
+        *_cases("T.018", high, trial(power_dbm=40.5), high="406.power_dbm", **declared),
     ]
 
 
@@ -258,7 +257,7 @@ def _positions():
     """A position is coded in steps: of 4″ in the location protocols, 4′ in user-location and 1/32768° in T.018."""
 
     def trial(beacon, fix_s=20, **truth):
-        return Trial(without_ais(beacon), "gnss", keys(**truth) | {"gnss.first_fix_s": fix_s})
+        return Trial(bare(beacon), "gnss", keys(**truth) | {"gnss.first_fix_s": fix_s})
 
     steady = {"period_min_s": 50, "period_max_s": 50}
     first = trial(FIRST, 590, first_burst_s=49.3, position_error_m=-480, **steady)

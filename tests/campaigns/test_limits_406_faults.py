@@ -4,12 +4,12 @@ import pytest
 
 from bench import steps
 from tests.campaigns.harness import BRIEF
-from tests.campaigns.trials_406 import FIRST, MOSTLY_TIMED, PLB_ID, SECOND, Trial, keys, one_burst, without_ais
+from tests.campaigns.trials_406 import FIRST, MOSTLY_TIMED, PLB_ID, SECOND, Trial, bare, keys, one_burst
 
 BEACONS = {"first": FIRST, "second": SECOND}
 SHORTEST_SERIES = {
     "first": {"406.period_count": 2, "406.period_repeats": 0, "406.warm_up_s": 0, "406.stability_bursts": 3},
-    "second": MOSTLY_TIMED | {"406.schedule": [[5, 4.8, 5], [0, 25, 35]], "406.period_count": 2},
+    "second": MOSTLY_TIMED | {"406.schedule": [[5, 4.8, 5], [0, 25, 35]], "406.period_count": 2, "homing.start_s": 45},
 }
 OTHER_ID = {"first": PLB_ID, "second": "9D14BB844D3937503B484D2"}
 # Each fault's settings, and the measurement that must show it.
@@ -37,8 +37,9 @@ def check(bench):
 @pytest.mark.parametrize("fault", GROSS)
 def test_a_gross_fault_never_passes(generation, procedure, fault):
     truth, shown_by = GROSS[fault]
-    beacon = without_ais(BEACONS[generation]) | {"light": False}
-    outcome = Trial(beacon, procedure, truth or keys(hex_id=OTHER_ID[generation]), SHORTEST_SERIES[generation]).outcome
+    beacon = bare(BEACONS[generation])
+    parameters = SHORTEST_SERIES[generation] | {"406.poll_s": 0.05}
+    outcome = Trial(beacon, procedure, truth or keys(hex_id=OTHER_ID[generation]), parameters).outcome
     verdict = "inconclusive" if (generation, shown_by) == ("second", "406.power_dbm") else "fail"
     assert any(name.endswith(shown_by) for name in outcome.with_verdict(verdict))
     assert outcome.states()[-1] in ("finished", "void")
@@ -85,7 +86,7 @@ def test_a_slope_between_the_two_limits_passes_on_a_ramp_only():
     ramp = {"operating.cold_c": 21, "operating.hot_c": 23, "gradient.first_hold_h": 0.1, "gradient.hold_h": 0.02}
     parameters = BRIEF | ramp | {"406.warm_up_s": 0, "406.stability_bursts": 4, "soak.visit_every_s": 1e5}
     truth = keys(slope_per_min=1.5e-9, residual=0, drift_per_c=0)
-    outcome = Trial(without_ais(FIRST), "gradient", truth, parameters).outcome
+    outcome = Trial(bare(FIRST), "gradient", truth, parameters).outcome
     assert outcome.verdicts("T.001/406.slope_per_min@steady") == {"fail"}
     assert outcome.verdicts("T.001/406.slope_per_min@changing") == {"pass"}
     assert outcome.status("T.001:4.2.2") == "fail"

@@ -21,8 +21,9 @@ def coded(**changes):
     return example("epirb", satellite=example("epirb")["satellite"] | changes)
 
 
-def without_ais(beacon):
-    return {key: value for key, value in beacon.items() if key != "ais"}
+def bare(beacon):
+    """Without the AIS and the light, whose checks take time and have tests of their own."""
+    return {key: value for key, value in beacon.items() if key not in ("ais", "light")}
 
 
 FIRST = example("epirb")
@@ -34,7 +35,7 @@ RLS = coded(hex_id=RLS_ID)
 
 # Series cut short. Overriding a method's parameters leaves every limit as it is.
 NO_WARM_UP = {"406.warm_up_s": 0, "406.period_repeats": 0}
-MOSTLY_TIMED = {"406.measured_bursts": 2}
+MOSTLY_TIMED = {"406.measured_bursts": 2, "406.poll_s": 0.04}
 
 
 def one_burst(bench):
