@@ -109,11 +109,11 @@ GROSS = [
     ("epirb", {"ais.offset_hz": 20e3}, "ais_signal", "M.1371-5:A9-transmitter"),
     ("epirb", {"ais.power_dbm": 15}, "ais_signal", "M.1371-5:A9-transmitter"),
     ("epirb", {"ais.ramp_up_s": 0.02}, "ais_signal", "M.1371-5:A9-transmitter"),
-    ("epirb", {"ais.power_dbm": -100}, "ais_schedule gnss", "M.1371-5:A9-schedule MSC.471:A4.1"),
+    ("epirb", {"ais.power_dbm": -100}, "ais_schedule", "M.1371-5:A9-schedule"),
     ("vhf-dsc", {"dsc.interval_s": 250, "dsc.interval_step_s": 0}, "dsc_schedule", "M.693-1:3-bursts"),
     ("vhf-dsc", {"dsc.offset_hz": 20e3}, "dsc_signal", "M.693-1:2-tolerance"),
     ("vhf-dsc", {"dsc.power_dbm": 12}, "dsc_signal", "M.693-1:2-power"),
-    ("vhf-dsc", {"dsc.power_dbm": -100}, "dsc_signal pattern", "M.693-1:2-power M.693-1:2-antenna"),
+    ("vhf-dsc", {"dsc.power_dbm": -100}, "pattern", "M.693-1:2-antenna"),
 ]
 # fmt: on
 
