@@ -10,7 +10,6 @@ from bench.paths import DIPOLE_GAIN_DBI
 from bench.procedure import Plan, procedure
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
-from limits.model import Conditions
 
 
 def _takes_s(plan: Plan) -> float:
@@ -46,7 +45,7 @@ def _measure(bench: Bench, antenna_range: pattern.Range, carrier: Carrier, step_
     antenna_range.restore()
     if cut.total_dbm.max() < carrier.power_dbm - swept.ABSENT_BELOW_DB:
         raise bench.silence(carrier.signal, f"nothing is radiated on {carrier.frequency_hz / 1e6:g} MHz")
-    conditions: Conditions = {
+    conditions: dict[str, str | float] = {
         "signal": carrier.signal,
         "carrier_mhz": carrier.frequency_hz / 1e6,
         "elevation_deg": elevation_deg,
