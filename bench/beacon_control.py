@@ -1,5 +1,6 @@
 """Powering, wiring and switching the beacon: by supply and relay where the bench has them, else by the operator."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -10,6 +11,7 @@ from bench.operator import Operator
 from bench.posture import BeaconPosture, Load, Power, Route
 from bench.setup.bench_file import SupplyChannels
 from bench.setup.loading import Setup
+from bench.signals.findings import Estimate
 from bench.station import Station
 from instruments.roles import OutputState, Supply
 
@@ -56,7 +58,10 @@ class BeaconControl:
         self._commit = commit
         self._supply = setup.bench.instruments.supply
         self._channels = self._supply.channels if self._supply else SupplyChannels()
+        self._switching_s = clock.now_s()
         self.posture = posture
+        self.protected = False
+        """Whether the supply is known to have its voltages and trips. One whose link was lost may have rebooted."""
 
     @property
     def active(self) -> bool:
@@ -66,17 +71,20 @@ class BeaconControl:
     def on_supply(self) -> bool:
         return self.posture.power == "supply"
 
-    def age_s(self) -> float:
-        """The time since activation."""
+    def activated(self) -> Estimate:
+        """When the beacon was activated, on the bench's clock."""
         if self.posture.activated_s is None:
             raise BenchError("the procedure measured a beacon that it had not activated.")
-        return self._clock.now_s() - self.posture.activated_s
+        return Estimate(self.posture.activated_s, self.posture.activation_sigma_s)
+
+    def age_s(self) -> float:
+        return self._clock.now_s() - self.activated().value
 
     def activate(self) -> None:
         if self.active:
             return
-        self._feed(on=True)
         by_hand = self._channels.relay is None and not self.posture.switch_on
+        self._feed(on=True)
         if by_hand:
             self.posture.switch_on = True  # Assumed from here on, so that an interrupted prompt ends in a warning.
             try:
@@ -85,8 +93,10 @@ class BeaconControl:
                 self.posture.switch_on = False
                 raise
         self._output(self._channels.relay, on=True)
-        self.posture.activated_s = self._clock.now_s()
-        self.posture.activation_sigma_s = OPERATOR_SIGMA_S if by_hand else RELAY_SIGMA_S
+        # A slow supply switches somewhere between being asked and having been read back.
+        took_s = 0.0 if by_hand else self._clock.now_s() - self._switching_s
+        self.posture.activated_s = self._clock.now_s() - took_s / 2
+        self.posture.activation_sigma_s = OPERATOR_SIGMA_S if by_hand else math.hypot(RELAY_SIGMA_S, took_s / 12**0.5)
         self.posture.battery_fresh &= self.on_supply
         self._commit()
 
@@ -184,6 +194,7 @@ class BeaconControl:
                 supply.configure(channel, voltage_v, limit_a, round(protect_v, 2))
 
         self._station.supply.use(configure)
+        self.protected = True
 
     def vouch(self) -> None:
         """Check that the supply's outputs are as they were set. If not, the beacon's operation was broken.
@@ -222,8 +233,9 @@ class BeaconControl:
             return
 
         def switch(supply: Supply) -> None:
-            if on:  # A supply that has rebooted since has lost its voltages and trips.
+            if on and not self.protected:
                 self.protect()
+            self._switching_s = self._clock.now_s()
             supply.switch(channel, on)
 
         self._station.supply.use(switch)

@@ -225,6 +225,6 @@ class Bench:
 
     def _recovered(self, role: str, lost_s: float, cause: str) -> None:
         if role == "supply":
-            self._vouched_s = -math.inf
+            self._vouched_s, self.beacon.protected = -math.inf, False
         self.logbook.event("link", f"Reconnected after: {cause}")
         self.note_gap(lost_s, f"the link to the {role} was down")

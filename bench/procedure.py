@@ -52,7 +52,7 @@ class Plan:
     @property
     def check(self) -> float:
         """One performance check from activation."""
-        return self.homing(10.0) + (120.0 if self.setup.beacon.satellite else 10.0)
+        return self.homing(10.0) + (170.0 if self.setup.beacon.satellite else 10.0)
 
 
 @dataclass(frozen=True)

@@ -71,22 +71,28 @@ class Receiver:
         self._wait = wait
         self._note_gap = note_gap
         self._raised_db: dict[str, float] = {}
+        self._prepared: tuple[Tuning, float] | None = None
 
     @property
     def has_iq(self) -> bool:
         return self._station.analyzer.driver.max_iq_samples > 0
 
-    def forget_ranges(self) -> None:
+    def reset(self) -> None:
         self._raised_db.clear()
+        self.disarm()
 
     def prepare(self, tuning: Tuning) -> None:
-        """Set the analyzer up beforehand, so that arming it later takes no time."""
+        """Arm the analyzer now for the next `triggered`, so that a burst at the very moment of activation is caught."""
+        self._station.analyzer.use(lambda analyzer: self._arm(analyzer, tuning))
+        self._prepared = tuning, self._clock.now_s()
 
-        def set_up(analyzer: Analyzer) -> None:
-            analyzer.arm_iq(self._iq_setup(tuning))
-            analyzer.abort()
+    def is_prepared(self, tuning: Tuning) -> bool:
+        return self._prepared is not None and self._prepared[0] == tuning
 
-        self._station.analyzer.use(set_up)
+    def disarm(self) -> None:
+        if self._prepared:
+            self._prepared = None
+            self._station.analyzer.use(lambda analyzer: analyzer.abort())
 
     def capture(self, tuning: Tuning) -> Capture:
         """A capture that starts at once."""
@@ -101,6 +107,7 @@ class Receiver:
 
     def sweep(self, carrier: Carrier, setup: SweepSetup) -> Trace:
         """One sweep, with the reference level chosen for this carrier."""
+        self.disarm()
         return self._ranged(
             carrier,
             lambda analyzer: analyzer.sweep(replace(setup, reference_dbm=self._reference_dbm(carrier))),
@@ -159,10 +166,18 @@ class Receiver:
             pretrigger_s=tuning.pretrigger_s,
         )
 
-    def _acquire(self, analyzer: Analyzer, tuning: Tuning, vigil: Vigil) -> Capture | None:
+    def _arm(self, analyzer: Analyzer, tuning: Tuning) -> None:
+        self.disarm()
         analyzer.arm_iq(self._iq_setup(tuning))
-        before_s = after_s = self._clock.now_s()
-        deadline_s = before_s + vigil.timeout_s
+
+    def _acquire(self, analyzer: Analyzer, tuning: Tuning, vigil: Vigil) -> Capture | None:
+        if self._prepared and self.is_prepared(tuning):
+            before_s, self._prepared = self._prepared[1], None
+        else:
+            self._arm(analyzer, tuning)
+            before_s = self._clock.now_s()
+        after_s = self._clock.now_s()
+        deadline_s = after_s + vigil.timeout_s
         remaining_s = tuning.duration_s - tuning.pretrigger_s
         while tuning.trigger_below_db is not None:
             polled_s = self._clock.now_s()

@@ -81,6 +81,9 @@ def require_bursts(bench: Bench, *, remote_chamber: bool = False) -> None:
     """End a long procedure before it starts, on a bench that could not finish it."""
     if not bench.receiver.has_iq:
         raise NotTestedError(NO_IQ)
+    most, window = bench.setup.bench.soak.bursts_per_hour, bench.setup.limits.parameters.get("406.stability_bursts")
+    if window and most != "all" and most < bench.number("406.stability_bursts"):
+        raise NotTestedError(f"with {most} bursts analysed an hour, no window of the frequency stability is complete.")
     if remote_chamber and bench.climate.manual:
         raise NotTestedError("a controlled gradient needs a chamber with remote control.")
 
@@ -143,7 +146,7 @@ def restore(bench: Bench, route: Route) -> None:
     if beacon.posture.battery_spent and not beacon.on_supply:
         beacon.fit_fresh_battery()
     beacon.set_voltage(bench.setup.beacon.supply.nominal_v)
-    bench.receiver.forget_ranges()
+    bench.receiver.reset()
     bench.tend()
 
 

@@ -5,6 +5,7 @@ import pytest
 from bench.live import Bench
 from bench.measure import satellite
 from bench.procedure import procedure
+from bench.signals.messages406 import has_default_position
 
 
 @pytest.mark.satellite
@@ -21,5 +22,4 @@ def test_self_test(bench: Bench) -> None:
         for name in ("frame_sync", "burst_s", "hex_id", "bch_valid"):
             value, conditions = burst.findings.values.get(f"406.{name}"), burst.conditions_of(f"406.{name}")
             bench.record_value(f"self_test.{name}", value, conditions, captures=[burst])
-        default = message.fields.get("latitude") is None and message.fields.get("position_valid") is not False
-        bench.record_value("self_test.default_position", default, captures=[burst])
+        bench.record_value("self_test.default_position", has_default_position(message.fields), captures=[burst])

@@ -24,7 +24,9 @@ def test_timing(bench: Bench) -> None:
     bands = detectors.Detectors(bench, ["homer", "satellite", "ais"])
     with bench.unbroken():
         first = bands.record(bench.number("timing.record_s"), meanwhile=bench.beacon.activate)
-    bench.record_findings(first.findings(from_activation=True), *FROM_ACTIVATION, *THROUGHOUT, captures=first.captures)
+    bench.record_findings(
+        first.findings(bench.beacon.activated()), *FROM_ACTIVATION, *THROUGHOUT, captures=first.captures
+    )
     detectors.plot(bench, first, "The first two minutes after activation", until_s=120.0)
     for _ in range(1, round(bench.number("timing.records"))):
         later = bands.record(bench.number("timing.record_s"))

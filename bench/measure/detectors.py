@@ -1,5 +1,6 @@
 """When each transmitter is on, from the oscilloscope's band detectors, on one time base."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from bench.observation import Observation
 from bench.plots import line
 from bench.scope import Input
 from bench.signals import timeline
-from bench.signals.findings import Findings
+from bench.signals.findings import Estimate, Findings
 
 POINTS = 2_000_000
 RANGING_S = 70.0
@@ -29,11 +30,18 @@ class Record:
     duration_s: float
     interval_s: float
 
-    def findings(self, *, from_activation: bool = False) -> Findings:
+    def findings(self, activated: Estimate | None = None) -> Findings:
+        """`activated` is when the beacon was switched on, on the bench's clock, if that was during the record."""
         homer, satellite, ais = (self.spans.get(name, []) for name in ("homer", "satellite", "ais"))
-        return timeline.analyze(
-            homer, satellite, ais, self.duration_s, self.interval_s, from_activation=from_activation
+        found = timeline.analyze(
+            homer, satellite, ais, self.duration_s, self.interval_s, from_activation=bool(activated)
         )
+        for name in ("timing.homer_start_s", "timing.ais_delay_s"):
+            if activated and isinstance(delay := found.values.get(name), Estimate):
+                found.values[name] = Estimate(
+                    self.start_s + delay.value - activated.value, math.hypot(delay.sigma, activated.sigma)
+                )
+        return found
 
 
 class Detectors:

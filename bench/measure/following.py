@@ -106,19 +106,19 @@ class Follower(ABC):
     def next(self, *, full: bool = False, timed: bool = False, analysed: bool = True) -> Burst:
         """Wait for the next burst. `full` captures a band wide enough for the mask; `timed` polls finely."""
         bench, due, armed_s = self._bench, self.due(), self._bench.clock.now_s()
-        activated = Estimate(armed_s - bench.beacon.age_s(), bench.posture.beacon.activation_sigma_s)
-        before = self.last or activated
+        before = self.last or bench.beacon.activated()
         opens_s = before.value + (due.shortest_s if self.last else 0.0) - _EARLY_S
         early_poll_s = max(COARSE_POLL_S, _EARLY_POLL_SHARE * due.shortest_s if self.last else 0.0)
         poll_s, early_poll_s = (self.fine_poll_s, early_poll_s) if timed else (COARSE_POLL_S, math.inf)
         vigil = Vigil(self.patience_s(), poll_s, opens_s, early_poll_s, fetch=analysed)
+        in_time = armed_s <= opens_s + _EARLY_S if self.last else bench.receiver.is_prepared(self.tuning(full=full))
         capture = bench.receiver.triggered(self.tuning(full=full), vigil)
         if capture is None:
             level_dbm = self._carrier.power_dbm - TRIGGER_BELOW_DB
             raise bench.silence(self.signal, f"no burst above {level_dbm:g} dBm came in {vigil.timeout_s:.0f} s")
 
         start = Estimate(capture.start_s, capture.start_sigma_s)
-        listened = armed_s <= opens_s + (_EARLY_S if self.last else 2 * _EARLY_S) and not bench.gaps_s(before.value)
+        listened = in_time and not bench.gaps_s(before.value)
         elapsed = Estimate(start.value - before.value, math.hypot(start.sigma, before.sigma))
         burst = Burst(start, None, elapsed if listened else None, due if self.last else None)
         if self.last:

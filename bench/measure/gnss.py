@@ -39,7 +39,7 @@ def record_satellite_position(bench: Bench, truth: Truth) -> None:
     bench.announce("Waiting for a position at 406 MHz", _patience_s(bench))
     with bench.unbroken():
         while True:
-            burst = steps.follow(bench).next()
+            burst = steps.follow(bench).next(full=True)
             message, age_s = burst.measured.findings.messages[0], bench.beacon.age_s()
             encoded = message.valid and message.fields.get("latitude") is not None
             if encoded or age_s > _patience_s(bench):

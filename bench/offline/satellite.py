@@ -12,7 +12,7 @@ from bench.signals import first_generation, second_generation
 from bench.signals.bursts import find_bursts
 from bench.signals.findings import Curve, Findings
 from bench.signals.first_generation.baseband import SHORTEST_BURST_S
-from bench.signals.messages406 import coding_faults
+from bench.signals.messages406 import coding_faults, has_default_position
 from limits.model import Scalar
 
 _FIRST = (*ids.FIRST_GENERATION, *ids.FIRST_GENERATION_SPECTRUM)
@@ -137,7 +137,7 @@ def _as_self_test(entries: dict[str, Entry], fields: dict[str, Any] | None, time
     for name in entries.keys() & {"406.burst_s", "406.message_s"} if first else ():
         entries[name] = entries[name].shown_only()
     if fields and fields["valid"] and "latitude" in fields:
-        entry = Entry("self_test.default_position", fields["latitude"] is None, time_s)
+        entry = Entry("self_test.default_position", has_default_position(fields), time_s)
         entries[entry.id] = entry if entry.value else entry.shown_only("Only a GNSS self-test may carry a position.")
 
 

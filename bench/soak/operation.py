@@ -137,7 +137,8 @@ class Operation:
 
     def _take(self, source: Follower) -> None:
         bench, full = self._bench, self._full_burst_due
-        burst = source.next(full=full, analysed=full or self._wanted())
+        # The analyzer was armed for a full capture before activation, and arming it anew could lose the first burst.
+        burst = source.next(full=full or source.last is None, analysed=full or self._wanted())
         counts = self._state["counts"]
         counts["expected"] += burst.expected
         counts["seen"] += 1

@@ -64,6 +64,13 @@ def test_a_mixed_bench_gives_the_same_results_within_uncertainty(tmp_path, keysi
         assert abs(ours.value - theirs.value) <= 2 * math.hypot(ours.uncertainty, theirs.uncertainty), name
 
 
+def test_a_burst_at_the_moment_of_activation_is_not_lost_behind_a_slow_supply(tmp_path):
+    slow = {"simulator": {"supply": "rigol-dp800"}}
+    run = harness.run(tmp_path, "satellite_signal", "epirb", {"406.first_burst_s": 0.03}, bench=slow)
+    assert run.status("T.001:4.5.6") == "fail"
+    assert run.value("406.first_burst_s") < 1
+
+
 def test_the_operator_can_be_the_chamber_and_the_switch(tmp_path):
     by_hand = {"simulator": {"chamber": "operator", "supply": "none"}}
     run = harness.run(
@@ -84,6 +91,7 @@ def test_the_operator_can_be_the_chamber_and_the_switch(tmp_path):
         ({"simulator": {"oscilloscope": "none"}}, {}, "timing", "MSC.471:B5.2", "no oscilloscope"),
         ({"simulator": {"analyzer": "siglent-ssa3000x"}}, {}, "satellite_signal", "T.001:2.3.1", "swept-only"),
         ({"simulator": {"chamber": "operator"}}, {}, "gradient", "T.001:4.2.2", "remote control"),
+        ({"soak": {"bursts_per_hour": 17}}, {}, "thermal_shock", "T.001:4.2.3", "frequency stability"),
         ({"shielding": "closed-coaxial-path"}, {}, "pattern", "M.690-3:a", "shielded room"),
         ({}, {"operator": "absent"}, "self_test", "MSC.471:A2.3.8", "no operator"),
         ({}, {"operator": "absent"}, "battery_life", "MSC.471:A2.4", "no operator"),

@@ -19,6 +19,11 @@ _IDENTITY_FORMS = {
 }
 
 
+def has_default_position(fields: Fields) -> bool:
+    """A position that is only partly the default pattern is not the default."""
+    return fields.get("latitude") is None and fields.get("position_valid") is not False
+
+
 def coding_faults(fields: Fields) -> list[str]:
     """Why a message or Hex ID is not a proper float-free EPIRB coding; empty if it is.
 
