@@ -63,6 +63,8 @@ class Simulation:
         }
         faults = {key: value for key, value in settings.items() if key in FAULT_KEYS}
         truth = {key: value for key, value in settings.items() if key not in FAULT_KEYS and key not in RUN_KEYS}
+        if setup.beacon.gnss and setup.bench.gnss and setup.bench.gnss.track is None:
+            truth.setdefault("gnss.moving", "no")
         try:
             self.world = World(_design(setup), clock, seed, truth)
             if state:

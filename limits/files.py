@@ -49,6 +49,7 @@ class Bounds(Strict):
     within_ratio: Text | None = None
     one_of: tuple[Text, ...] = ()
     max_uncertainty: Text | None = None
+    max_uncertainty_ratio: Text | None = None
 
 
 class LimitEntry(Applicable, Bounds):

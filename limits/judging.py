@@ -73,7 +73,7 @@ def _judge(
         margin = min(math.inf if low is None else value - low, math.inf if high is None else high - value)
         on_open_bound = (value == low and not limit.low_inclusive) or (value == high and not limit.high_inclusive)
         width = math.inf if low is None or high is None else high - low
-        verdict, remark = _decide(rule, margin, on_open_bound, uncertainty or 0.0, width, limit.max_uncertainty)
+        verdict, remark = _decide(rule, margin, on_open_bound, uncertainty or 0.0, width, limit.cap(value))
     if value is not None and limit.remark_if in (None, as_text(value)):
         remark = f"{remark} {limit.remark}".strip()
     return Judgement(

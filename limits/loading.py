@@ -16,6 +16,7 @@ TRAITS = frozenset(
 ) | frozenset(("t001", "t018", "short", "long", "rls", "user-location", "channel-b"))
 _OPPOSITE = {"min": "above", "above": "min", "max": "below", "below": "max"}
 _OPPOSITE |= {"within": "within_ratio", "within_ratio": "within"}
+_OPPOSITE |= {"max_uncertainty": "max_uncertainty_ratio", "max_uncertainty_ratio": "max_uncertainty"}
 
 
 def inspection_procedure(clause_id: str) -> str:
@@ -177,6 +178,7 @@ class _Resolver:
             within=number("within", step_unit),
             within_ratio=number("within_ratio", ""),
             max_uncertainty=number("max_uncertainty", step_unit),
+            max_uncertainty_ratio=number("max_uncertainty_ratio", ""),
             one_of=entry.one_of,
             separate=bool(entry.clauses) and limit_id.rpartition("/")[0] in self._separate,
             **entry.model_dump(exclude={"applies", *Bounds.model_fields}),

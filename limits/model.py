@@ -80,6 +80,8 @@ class Limit(Frozen):
     when: dict[str, str] = {}
     """Conditions that a reading must have for the limit to apply."""
     max_uncertainty: float | None = None
+    max_uncertainty_ratio: float | None = None
+    """Of the value, in place of `max_uncertainty` where the uncertainty grows with the value."""
     otherwise: Literal["fail", "inconclusive", "error"] = "fail"
     """A limit on the bench or on the test's conduct does not fail the beacon."""
     separate: bool = False
@@ -88,6 +90,10 @@ class Limit(Frozen):
     remark_if: str | None = None
     """The value for which the remark is made; always, when None."""
     source: str = ""
+
+    def cap(self, value: float) -> float | None:
+        """The largest expanded uncertainty with which a value is valid."""
+        return self.max_uncertainty if self.max_uncertainty_ratio is None else self.max_uncertainty_ratio * abs(value)
 
 
 class Parameter(Frozen):

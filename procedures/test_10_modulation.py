@@ -21,7 +21,7 @@ def test_modulation(bench: Bench) -> None:
             doubt = homing.compare(bench, *observations)
         else:
             bench.logbook.caveat(
-                f"No envelope detector follows {carrier.frequency_hz / 1e6:g} MHz, so its modulation was measured by one method only."
+                f"No envelope detector follows {carrier.frequency_hz / 1e6:g} MHz, so it had one method only."
             )
         for observation in observations:
             bench.record(observation, *ids.MODULATION, *ids.MODULATION_ALONG_SWEEP, **doubt)

@@ -11,7 +11,7 @@ from bench.procedure import procedure
 @procedure("dsc", takes=lambda plan: plan.bursts(plan.number("dsc.bursts")))
 def test_dsc_schedule(bench: Bench) -> None:
     """The bursts are timed from activation, with N = 0 for the first interval. Each interval is judged start to start;
-    it is also given end to start, which the standard's figure might mean, and flagged where that would change the result.
+    it is also given end to start, which the standard might mean, and flagged where that would change the result.
     """
     steps.switch_on(bench)
     with bench.unbroken():

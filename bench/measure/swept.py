@@ -82,8 +82,11 @@ def keying(bench: Bench, carrier: Carrier, duration_s: float = KEYING_S) -> Obse
 
 
 def record_sweep(bench: Bench, observation: Observation) -> None:
-    bench.record(observation, *(name for name in ids.SWEEP if name != "homing.sweep_rate_hz"))
-    bench.record_value("homing.sweep_rate_hz", None, observation.conditions, note=f"{_NO_IQ} An oscilloscope can.")
+    """Short traces can miss the sweep's very ends, so they can show an end to be outside but never inside."""
+    shown = ["homing.direction", *failing(bench, observation, ("homing.sweep_low_hz", "homing.sweep_high_hz"))]
+    bench.record(observation, *shown)
+    for name in (name for name in ids.SWEEP if name not in shown):
+        bench.record_value(name, None, observation.conditions, note=f"{_NO_IQ} An oscilloscope can.")
 
 
 def record_keying(bench: Bench, carrier: Carrier) -> None:

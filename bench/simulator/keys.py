@@ -75,7 +75,7 @@ TABLE = (
     Key("homing.sweep_low_hz", _number(50, 5000), "450", "Instantaneous audio frequency at the low end of the sweep"),
     Key("homing.sweep_high_hz", _number(50, 5000), "1450", "The same at the high end"),
     Key("homing.sweep_rate_hz", _number(0.5, 10), "3", "Sweeps a second"),
-    Key("homing.direction", _DIRECTION, "down", "down, up, triangle (both in each sweep) or alternating (in turn)"),
+    Key("homing.direction", _DIRECTION, "down", "down, up, triangle (both in a sweep) or alternating (two each way)"),
     Key("homing.law", _LAW, "exponential", "exponential, linear, period (linear in the period) or stepped"),
     Key("homing.shape", _choice("square", "sine"), "square", "Audio waveform: square or sine"),
     Key("homing.offset_hz", _OFFSET, "0", "Carrier error at 121.5 MHz; it doubles at 243 MHz"),

@@ -17,6 +17,10 @@ clauses:
     applies: [homing]
     requirement: The homer's unwanted emissions are suppressed
     procedures: [unwanted_emissions]
+  LAB:keying:
+    applies: [homing-only]
+    requirement: The homer is on for at least half the time
+    procedures: [keying]
   LAB:temperature:
     applies: [homing-only]
     requirement: Operates from −20 to +55 °C
@@ -50,6 +54,9 @@ limits:
   homing.spurious_dbm:
     {applies: [homing], clauses: [LAB:unwanted-emissions], max: 25 uW, standing: unconfirmed, max_uncertainty: 4,
      source: "TCN 68-200:2001 A.6; recalled from EN 300 066"}
+  homing.transmit_duty:
+    {applies: [homing-only], clauses: [LAB:keying], min: 0.5, standing: laboratory, max_uncertainty: 0.025,
+     source: As MSC.471(101) B4.1 asks of an EPIRB's homer}
   battery.life_h: {applies: [homing-only], clauses: [LAB:battery], min: 48, standing: laboratory}
   inspection.passed: {one_of: [yes], standing: standard}
 

@@ -246,7 +246,7 @@ limits:
     {clauses: [MSC.471:A2.1], applies: [t018], max: 30, standing: standard, max_uncertainty: 10,
      source: C/S T.018 4.5.5.2}
   light.effective_cd:
-    {clauses: [MSC.471:A2.3.11], min: 0.75, standing: standard, max_uncertainty: 0.25,
+    {clauses: [MSC.471:A2.3.11], min: 0.75, standing: standard, max_uncertainty_ratio: 25 %,
      source: That 0.75 cd is the effective (Blondel-Rey) intensity is from a secondary source}
   light.rate_per_min:
     {clauses: [MSC.471:A2.3.11], min: 20, max: 30, standing: unconfirmed, max_uncertainty: 1,

@@ -30,7 +30,7 @@ def budgets(assessment: Assessment) -> list[Budget]:
 def _budget(reading: Reading, assessment: Assessment) -> Budget:
     unit = wording.shown_unit(reading.id, reading.unit)
     applying = assessment.limits.applying(reading.id, reading.conditions)
-    caps = [limit.max_uncertainty for limit in applying if limit.max_uncertainty is not None]
+    caps = [cap for limit in applying if (cap := limit.cap(float(reading.value or 0.0))) is not None]
 
     def size(part: float) -> str:
         return "negligible" if part < _NEGLIGIBLE * (reading.uncertainty or 0.0) else format_size(part, unit, _DIGITS)

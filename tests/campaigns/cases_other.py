@@ -141,6 +141,9 @@ TRIALS = (
     Trial("transmitting duty", "epirb", ("keying",), (
         Move("homing.on_s", 1.17, 1.126, "low", "MSC.471/homing.transmit_duty"),
     ), {"homing.off_s": 1.124, "406.first_burst_s": 10}),
+    Trial("homer mostly off", "homing", ("keying",), (
+        Move("homing.on_s", 1.52, 1.48, "low", "LAB/homing.transmit_duty"),
+    ), {"homing.off_s": 1.5}),
     Trial("spurious", "homing", ("unwanted_emissions",), (
         Move("homing.harmonic_dbm", -16.7, -15.3, "high", "LAB/homing.spurious_dbm EN300066/homing.spurious_dbm"),
     ), sets=("EN300066",)),

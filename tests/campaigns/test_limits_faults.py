@@ -43,12 +43,10 @@ def test_every_sweep_law_and_shape_passes_keyed_or_not(tmp_path, law, shape, off
     assert outcome.value("homing.off_time_s") == pytest.approx(off_s, abs=1e-3)
 
 
-@pytest.mark.parametrize(("direction", "rate_hz"), [("triangle", 3), ("alternating", 6)])
+@pytest.mark.parametrize("direction", ["triangle", "alternating"])
 @pytest.mark.parametrize(("edition", "status"), [("M.690-3", "fail"), ("M.690-2", "pass")])
-def test_a_mixed_sweep_meets_edition_2_only(tmp_path, direction, rate_hz, edition, status):
-    """The rate that is judged is that at which the pattern repeats, so up and then down counts once."""
-    truth = {"homing.direction": direction, "homing.sweep_rate_hz": rate_hz}
-    outcome = run(tmp_path, "sweep", "homing", truth, limits=[edition])
+def test_a_mixed_sweep_meets_edition_2_only(tmp_path, direction, edition, status):
+    outcome = run(tmp_path, "sweep", "homing", {"homing.direction": direction}, limits=[edition])
     assert outcome.status(f"{edition}:c") == status
     found = outcome.readings("homing.direction")
     assert {(each.conditions["carrier_mhz"], each.value) for each in found} == {(mhz, "mixed") for mhz in BOTH_CARRIERS}
@@ -78,10 +76,16 @@ def test_a_missing_path_correction_shows(tmp_path):
 @pytest.mark.parametrize(("error_m", "status"), [(3, "pass"), (26, "fail")])
 def test_a_surveyed_point_stands_for_a_drifting_beacon(tmp_path, error_m, status):
     """A fix is 4 s old when sent, in which 3 kn cover 6.2 m. An odd interval lets the time stamp show each renewal."""
-    truth = {"gnss.moving": "no", "gnss.error_m": error_m, "gnss.fix_interval_s": 4.1}
+    truth = {"gnss.error_m": error_m, "gnss.fix_interval_s": 4.1}
     outcome = run(tmp_path, "gnss", "epirb", truth, bench=SURVEYED)
     assert outcome.status("MSC.471:A4.2") == status
     assert outcome.status("MSC.471:A2.1") == outcome.status("MSC.471:A4.1") == "pass"
+
+
+def test_a_bright_light_passes_though_its_uncertainty_is_large(tmp_path):
+    assert run(tmp_path, "light", "epirb", {"light.effective_cd": 10}).verdicts("MSC.471/light.effective_cd") == {
+        "pass"
+    }
 
 
 # fmt: off

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from bench.measure import ids
 from bench.signals import narrowband
 from bench.signals.findings import Estimate
 from tests.campaigns import harness
@@ -29,7 +30,7 @@ def by_carrier(outcome):
 @pytest.mark.parametrize(
     ("beacon", "bench", "open_ids"),
     [
-        ("homing", ALONE, {"homing.sweep_rate_hz", "homing.incidental_fm_hz"}),
+        ("homing", ALONE, {*ids.SWEEP, "homing.incidental_fm_hz"} - {"homing.direction"}),
         ("epirb", SWEPT, {"homing.incidental_fm_hz"}),
     ],
 )
@@ -47,6 +48,12 @@ def test_swept_results_agree_with_iq(tmp_path, beacon, bench, open_ids):
     }
     for key in ours.keys() & theirs.keys():
         assert abs(ours[key].value - theirs[key].value) <= ours[key].uncertainty + theirs[key].uncertainty, key
+
+
+def test_the_swept_mask_reads_the_sidebands_as_iq_does(tmp_path):
+    swept, iq = (run(tmp_path, "unwanted_emissions", "epirb", (), each) for each in (SWEPT, ()))
+    ours, theirs = (min(reading.value for reading in each.readings("homing.mask_margin_db")) for each in (swept, iq))
+    assert ours == pytest.approx(theirs, abs=2)
 
 
 def test_swept_faults_fail(tmp_path):

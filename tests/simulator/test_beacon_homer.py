@@ -46,12 +46,21 @@ def test_depth_duty_and_sweep_are_as_set(law, shape):
 
 @pytest.mark.parametrize(
     ("direction", "rising_share", "repeats_s"),
-    [("down", 0, 0.4), ("up", 1, 0.4), ("triangle", 0.5, 0.4), ("alternating", 0.5, 0.8)],
+    [("down", 0, 0.4), ("up", 1, 0.4), ("triangle", 0.5, 0.4)],
 )
 def test_direction_and_rate(direction, rising_share, repeats_s):
     starts_s, audio_hz, _ = cycles(capture(direction=direction, sweep_rate_hz=2.5, duration_s=2.4))
     assert np.mean(np.diff(audio_hz) > 0) == pytest.approx(rising_share, abs=0.02)
     assert np.diff(starts_s[1:][np.diff(1 * (audio_hz > 800)) > 0]) == pytest.approx(repeats_s, abs=1e-5)
+
+
+def test_alternating_sweeps_go_two_down_and_two_up():
+    starts_s, audio_hz, _ = cycles(capture(direction="alternating", sweep_rate_hz=2.5, duration_s=3.3))
+    mid_sweep = np.flatnonzero((np.diff(1 * (audio_hz > 800)) != 0) & (np.abs(np.diff(audio_hz)) < 30))
+    ways = "".join("u" if audio_hz[index + 1] > audio_hz[index] else "d" for index in mid_sweep)
+    assert len(ways) >= 8
+    assert ways in "dduu" * 4
+    assert starts_s[mid_sweep[4]] - starts_s[mid_sweep[0]] == pytest.approx(4 / 2.5, abs=1e-5)
 
 
 def test_the_second_carrier_has_twice_the_offset():

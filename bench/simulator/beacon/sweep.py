@@ -53,7 +53,7 @@ class Sweep:
         if self._low_hz > self._high_hz:
             raise ValueError(f"homing.sweep_low_hz ({self._low_hz:g}) is above sweep_high_hz ({self._high_hz:g})")
         self._direction = truth.text("homing.direction")
-        self._period_s = (2 if self._direction == "alternating" else 1) / truth.number("homing.sweep_rate_hz")
+        self._period_s = (4 if self._direction == "alternating" else 1) / truth.number("homing.sweep_rate_hz")
         self._sine = truth.text("homing.shape") == "sine"
         self._duty = truth.number("homing.duty", 0.5 if self._sine else 0.4)
         size = 2 ** math.ceil(math.log2(self._period_s / _TABLE_STEP_S))
@@ -122,7 +122,9 @@ class Sweep:
 
     def _position(self, elapsed: Times) -> Times:
         """From 0 at the low end of the sweep to 1 at the high end."""
-        position = {"up": elapsed, "down": 1 - elapsed}.get(self._direction, np.abs(1 - 2 * elapsed))
+        alternating = np.where(elapsed < 0.5, 1 - 4 * elapsed % 1, 4 * elapsed % 1)
+        shapes = {"up": elapsed, "down": 1 - elapsed, "triangle": np.abs(1 - 2 * elapsed), "alternating": alternating}
+        position = shapes[self._direction]
         return np.floor(position * STEPS) / (STEPS - 1) if self._truth.text("homing.law") == "stepped" else position
 
     def _law_hz(self, position: Times) -> Times:
