@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import pytest
 
+from bench.one_core import keep_numerics_to_one_thread
 from limits.errors import InputError
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ def pytest_configure(config: pytest.Config) -> None:
     paths = [(config.invocation_params.dir / str(arg).partition("::")[0]).resolve() for arg in config.args]
     if config.option.help or not any(path.is_relative_to(PROCEDURES) for path in paths):
         return
+    keep_numerics_to_one_thread()
     from bench.runner import Runner
 
     try:

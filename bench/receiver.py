@@ -12,7 +12,7 @@ from bench.errors import BenchError, NotTestedError, SpoiledCaptureError
 from bench.logbook import Logbook
 from bench.setup.loading import Carrier
 from bench.station import Station
-from instruments.roles import Analyzer, IqSetup, SweepSetup, Trace
+from instruments.roles import Acquisition, Analyzer, IqSetup, SweepSetup, Trace
 from reports.captures import Capture
 
 R = TypeVar("R")
@@ -179,6 +179,7 @@ class Receiver:
         after_s = self._clock.now_s()
         deadline_s = after_s + vigil.timeout_s
         remaining_s = tuning.duration_s - tuning.pretrigger_s
+        state: Acquisition = "acquiring"
         while tuning.trigger_below_db is not None:
             polled_s = self._clock.now_s()
             state = analyzer.acquisition()
@@ -192,7 +193,7 @@ class Receiver:
             pause_s = max(vigil.poll_s, min(vigil.early_poll_s, vigil.from_s - polled_s))
             self._wait(max(min(pause_s, deadline_s - polled_s), FINE_POLL_S))
         self._clock.sleep(after_s + remaining_s - self._clock.now_s())
-        while analyzer.acquisition() != "done":
+        while state != "done" and (state := analyzer.acquisition()) != "done":
             if self._clock.now_s() > after_s + remaining_s + _FINISH_GRACE_S:
                 raise BenchError("the analyzer did not finish its capture.")
             self._clock.sleep(_FINISH_POLL_S)

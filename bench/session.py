@@ -16,6 +16,7 @@ from bench.header import make_header, refuse_other_bench
 from bench.live import Bench
 from bench.logbook import Logbook
 from bench.notices import Notices
+from bench.one_core import OneCore
 from bench.operator import AbsentOperator, Operator
 from bench.posture import BeaconPosture, ClimatePosture, Posture
 from bench.request import Request, seconds_until
@@ -44,6 +45,7 @@ class Session:
         self.run_end_s: float | None = None
         self._person = person
         self._simulation: Simulation | None = None
+        self._core = OneCore()
         self._ending: dict[str, Any] = {}
 
     @contextmanager
@@ -99,6 +101,8 @@ class Session:
             world = earlier.resume.get("world") if earlier else None
             self._simulation = Simulation(setup, clock, request.seed, request.settings, world)
             stack.callback(self._simulation.close)
+            stack.callback(self._core.release)
+            self._core.keep()
             entries = self._simulation.entries
             operator = self._simulation.operator(self._person)
         if operator is None or request.unattended:
@@ -153,10 +157,12 @@ class Session:
             else max(self.run_end_s - progress.time_s, progress.step_left_s or 0.0)
         )
         progress = progress.model_copy(update={"run_left_s": left_s, **self._ending})
-        resume: dict[str, Any] = {"posture": self.bench.posture.model_dump(mode="json")}
+        resume: dict[str, Any] = {"posture": self.bench.posture}
         resume |= {"world": self._simulation.state()} if self._simulation else {"moment": moment()}
         self._writer.checkpoint(progress, resume)
         self._transcript.flush()
+        if self._simulation:
+            self._core.keep()
         self.display.show(progress, real_time=self._simulation is None)
 
     def _end(self, bench: Bench) -> None:

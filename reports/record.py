@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import to_json
 
 from limits.errors import InputError
 from reports.model import FORMAT, Attempt, DecodedMessage, Event, Header, Plot, Progress, Reading
@@ -57,7 +58,7 @@ class RecordWriter:
     def checkpoint(self, progress: Progress, resume: Mapping[str, Any]) -> None:
         """Store where the run stands, with what the bench needs to go on from there."""
         with self._database:
-            rows = [("progress", progress.model_dump_json()), ("resume", json.dumps(resume))]
+            rows = [("progress", progress.model_dump_json()), ("resume", to_json(resume).decode())]
             self._database.executemany(_PUT_STATE, rows)
 
     def close(self) -> None:

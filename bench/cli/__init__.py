@@ -5,6 +5,7 @@ import sys
 import typer
 
 from bench.cli import instruments, recordings, runs
+from bench.one_core import keep_numerics_to_one_thread
 from limits.errors import InputError
 
 UNUSABLE_INPUT = 2
@@ -25,6 +26,7 @@ for module in (instruments, recordings, runs):
 
 
 def main() -> None:
+    keep_numerics_to_one_thread()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A Windows code page has no µ or −, and must not crash on them.
             stream.reconfigure(errors="replace")

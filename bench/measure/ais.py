@@ -23,6 +23,7 @@ BURST_S = 14.0
 SOONEST_BURST_S = 50.0
 """From the first packet heard of one burst to the first of the next, with a margin."""
 _NEXT_PACKET_S = 1.8
+_LOOK_POLL_S = 5.0
 _SECOND_POLL_S = 0.15
 """Fine enough to tell the UTC second in which a packet was sent."""
 _POSITION_REPORT = 1
@@ -110,7 +111,7 @@ class Visit:
                 raise bench.silence("ais", f"no position report came on {where} in {PATIENCE_S:.0f} s")
             if start_s >= until_s:
                 return False
-            vigil = Vigil(min(until_s - start_s, PATIENCE_S - self._listened_s), 2 * COARSE_POLL_S)
+            vigil = Vigil(min(until_s - start_s, PATIENCE_S - self._listened_s), 2 * COARSE_POLL_S if self._in_full else _LOOK_POLL_S)
             found = packet(bench, vigil, with_mask=self._in_full)
             self._listened_s += bench.clock.now_s() - start_s
             if found and (

@@ -1,6 +1,7 @@
 """Of thousands of bursts, the readings and captures worth keeping: the worst, and the failing ones up to a cap."""
 
 import json
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -16,7 +17,7 @@ _SELECTORS = ("temperature", "stage", "extreme", "carrier_mhz")
 
 
 class Extremes:
-    """Every value is compared as it comes, and one that does not pass is committed at once.
+    """Every value is compared as it comes, and one outside its limits is committed at once.
 
     `state` is JSON, so that a resumed test keeps its extremes, though not their captures.
     """
@@ -72,7 +73,7 @@ class Extremes:
             return
 
         done = False
-        if self._bench.logbook.draft(name, value, conditions).verdict not in ("pass", "info"):
+        if not self._plainly_passes(name, value, conditions):
             first = series not in self._failing
             self._failing.add(series)
             if first or (value is not None and self._state.get("failures", 0) < self._cap):
@@ -84,6 +85,14 @@ class Extremes:
             time_s = source.capture.start_s if source else self._bench.clock.now_s()
             self._kept[key] = [name, number, sigma, time_s, conditions, done or value is None]
             self._observations[key] = source
+
+    def _plainly_passes(self, name: str, value: Value | None, conditions: Conditions) -> bool:
+        """A number inside its bounds can wait for `flush`, which judges the worst under the decision rule."""
+        if not isinstance(value, Estimate):
+            return self._bench.logbook.draft(name, value, conditions).verdict in ("pass", "info")
+        reaches = (bounds(limit, conditions) for limit in self._bench.setup.limits.applying(name, conditions))
+        inside = ((low is None or value.value > low) and (high is None or value.value < high) for low, high in reaches)
+        return math.isfinite(value.value + value.sigma) and all(inside)
 
     def _bears(self, name: str, conditions: Conditions, side: str) -> bool:
         if side not in ("low", "high"):
