@@ -1,5 +1,6 @@
 """What the terminal shows while a run goes on: a line for each procedure, and a bar with the time left."""
 
+import shutil
 import time
 from contextlib import suppress
 from typing import TextIO
@@ -18,7 +19,14 @@ class Display:
     """A terminal that has gone away, as after a hang-up, is no reason to stop."""
 
     def __init__(self, stream: TextIO) -> None:
-        self._console = Console(file=stream, markup=False, highlight=False, emoji=False, soft_wrap=True)
+        self._console = Console(
+            file=stream,
+            width=shutil.get_terminal_size().columns,
+            markup=False,
+            highlight=False,
+            emoji=False,
+            soft_wrap=True,
+        )
         columns = TextColumn("{task.description}", markup=False), BarColumn(), TextColumn("{task.fields[left]}")
         self._bar = Progress(
             *columns,

@@ -111,7 +111,10 @@ class Visit:
                 raise bench.silence("ais", f"no position report came on {where} in {PATIENCE_S:.0f} s")
             if start_s >= until_s:
                 return False
-            vigil = Vigil(min(until_s - start_s, PATIENCE_S - self._listened_s), 2 * COARSE_POLL_S if self._in_full else _LOOK_POLL_S)
+            vigil = Vigil(
+                min(until_s - start_s, PATIENCE_S - self._listened_s),
+                2 * COARSE_POLL_S if self._in_full else _LOOK_POLL_S,
+            )
             found = packet(bench, vigil, with_mask=self._in_full)
             self._listened_s += bench.clock.now_s() - start_s
             if found and (

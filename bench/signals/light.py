@@ -59,8 +59,9 @@ def analyze(volts: NDArray[Any], rate_hz: float, *, candela_per_volt: float, ste
         findings.unmeasured["light.rate_per_min"] = "the record holds the start of only one flash"
 
     shown = _widened(whole[weakest], (whole[weakest].stop - whole[weakest].start) // 4)
-    findings.curves["flash"] = thinned((np.arange(len(cd))[shown] - whole[weakest].start) / rate_hz, record.cd[shown])
-    findings.curves["record"] = thinned(np.arange(len(cd)) / rate_hz, record.cd)
+    findings.curves["flash"] = thinned(
+        (np.arange(*shown.indices(len(cd))) - whole[weakest].start) / rate_hz, record.cd[shown]
+    )
     return findings
 
 

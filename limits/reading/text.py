@@ -31,6 +31,8 @@ _SPACES = "\u00a0\u2007\u2009\u202f"
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
 _STRAY_BYTES = range(0xDC80, 0xDD00)
+_NOT_WESTERN = re.compile(r"(?=[^\0-\x7f]{0,3}[\udc80-\udcff])[^\0-\x7f]{4}|(?:[\udc81-\udc9f]\S){3}")
+"""Four bytes beyond ASCII in a row, or three pairs that start as Shift JIS does. Western words have neither."""
 _LOST_SECTOR = "\0" * 512
 
 
@@ -69,6 +71,16 @@ def read_bytes(path: Path | str, max_bytes: int) -> bytes:
 def read_text(path: Path | str, max_bytes: int = MAX_TEXT_BYTES) -> str:
     """A file's text, with plain line feeds and plain spaces, however it was saved."""
     return decode(read_bytes(path, max_bytes), str(path))
+
+
+def read_wording(path: Path | str, max_bytes: int) -> str:
+    """As `read_text`, for a file whose names go into a report, where the wrong code page would misspell them."""
+    data = read_bytes(path, max_bytes)
+    marked = data.startswith(tuple(_MARKS)) or _wide_encoding(data)
+    if not marked and (foreign := _NOT_WESTERN.search(text := data.decode("utf-8", errors="surrogateescape"))):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise InputError(f"{path}: line {line}: is in a code page that cannot be told; save the file as UTF-8")
+    return decode(data, str(path))
 
 
 def decode(data: bytes, source: str) -> str:

@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 
 from limits.errors import InputError
 from limits.reading.spelling import RepeatedKeyError, Speller, folded
-from limits.reading.text import read_text, shown
+from limits.reading.text import read_wording, shown
 from limits.reading.yaml_tree import Node, Place, parse_tree
 
 MAX_YAML_BYTES = 1_000_000
@@ -53,7 +53,7 @@ def load_model(path: Path | str, model: type[M]) -> M:
 
 
 def _tree(path: Path | str) -> Node:
-    return parse_tree(read_text(path, MAX_YAML_BYTES), str(path))
+    return parse_tree(read_wording(path, MAX_YAML_BYTES), str(path))
 
 
 def _validated(data: Any, model: type[M], source: str, tree: Node | None) -> M:

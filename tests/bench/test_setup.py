@@ -85,6 +85,18 @@ def test_values_mean_what_the_engineer_meant(lab):
     assert beacon.homing.power_dbm == pytest.approx(16.99, abs=0.01)
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Морская техника", "cp1251"), ("海洋設備", "cp932"), ("해양장비", "cp949")]
+)
+def test_a_name_in_another_code_page_is_refused_rather_than_misspelt(lab, name, encoding):
+    text = (EXAMPLES / "homing.yaml").read_text("utf-8")
+    (lab / "beacon.yaml").write_bytes(text.replace("Example", name).encode(encoding))
+    with pytest.raises(InputError, match=r"line 2: .* save the file as UTF-8"):
+        load_setup()
+    (lab / "beacon.yaml").write_bytes(text.replace("Example", "Société Müßig").encode("cp1252"))
+    assert load_setup().beacon.maker == "Société Müßig"
+
+
 def test_a_real_bench_takes_no_simulator_settings_and_needs_a_beacon(lab):
     with pytest.raises(InputError, match="are for the simulated bench"):
         read_request(Options(sim_set=["homing.depth=0.8"]))
