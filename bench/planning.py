@@ -11,7 +11,9 @@ from limits.loading import inspection_procedure
 
 _BYTES_A_STEP = 15e6
 _BYTES_AN_HOUR = 3e6
-_BYTES_AN_HOUR_KEEPING_ALL = 60e6
+_BYTES_AN_HOUR_KEEPING_ALL = 30e6
+_SECOND_GENERATION = 2.5
+"""How much more room its bursts take."""
 
 
 class Step(NamedTuple):
@@ -22,7 +24,8 @@ class Step(NamedTuple):
 def needed_bytes(setup: Setup, steps: Sequence[Step]) -> float:
     hours = sum(step.procedure.takes(Plan(setup)) for step in steps) / HOUR_S
     hourly = _BYTES_AN_HOUR_KEEPING_ALL if setup.bench.soak.keep == "all" else _BYTES_AN_HOUR
-    return _BYTES_A_STEP * sum(1 for step in steps if step.procedure.roles) + hours * hourly
+    size = _SECOND_GENERATION if "t018" in setup.beacon.traits() else 1
+    return size * (_BYTES_A_STEP * sum(1 for step in steps if step.procedure.roles) + hours * hourly)
 
 
 def plan_lines(setup: Setup, steps: Sequence[Step]) -> list[str]:
