@@ -23,9 +23,9 @@ def _takes_s(plan: Plan) -> float:
     spends_battery=True,
 )
 def test_battery_life(bench: Bench) -> None:
-    """A fresh battery is pre-discharged at ambient by what it would lose over its life. After a cold soak the beacon
-    runs on it at its lowest operating temperature for the time required. Every burst is caught, homer and AIS are
-    visited between them, and the performance check is made at the start, at intervals and at the end.
+    """A fresh battery is pre-discharged at ambient by what it would lose over its life, and the beacon is checked
+    meanwhile. After a cold soak it runs at its lowest operating temperature for the time required. Every burst is
+    caught, homer and AIS are visited between them, and the check is made at the start, at intervals and at the end.
     """
     cold_c = bench.number("operating.cold_c")
     battery.fit_fresh(bench)

@@ -4,7 +4,9 @@ from bench.live import Bench
 from bench.procedure import HOUR_S, duration_text
 from bench.setup.loading import Setup
 from bench.soak.operation import Outcome
-from bench.steps import step
+from bench.steps import performance_check, step
+
+CHECK_ALLOWANCE_S = 20 * 60.0
 
 
 def required_h(setup: Setup) -> float:
@@ -17,17 +19,37 @@ def fit_fresh(bench: Bench) -> None:
     bench.beacon.fit_fresh_battery()
 
 
-@step
 def pre_discharge(bench: Bench) -> None:
-    """Run the beacon until it has drawn what its battery would lose in store and in self-tests."""
-    battery = bench.setup.beacon.battery
+    """Run the beacon until it has drawn what its battery would lose in store and in self-tests.
+
+    A check near the end shows that it really ran: a beacon left switched off would meet the cold with a full battery.
+    """
+    start_s = _start_drawing(bench)
+    if duration_s := bench.setup.beacon.battery.pre_discharge_h * HOUR_S:
+        _draw_until(bench, start_s + duration_s - CHECK_ALLOWANCE_S)
+        performance_check(bench)
+        _draw_until(bench, start_s + duration_s)
+    _end_drawing(bench)
+
+
+@step
+def _start_drawing(bench: Bench) -> float:
     bench.posture.beacon.battery_spent = True
-    state = bench.replay.state(start_s=bench.observed_s())
-    left_s = state["start_s"] + battery.pre_discharge_h * HOUR_S - bench.observed_s()
-    if left_s > 0:
+    return bench.observed_s()
+
+
+@step
+def _draw_until(bench: Bench, until_s: float) -> None:
+    if (left_s := until_s - bench.observed_s()) > 0:
         bench.beacon.activate()
+        bench.follower = None
         bench.announce("Pre-discharge at ambient", left_s)
         bench.wait(left_s)
+
+
+@step
+def _end_drawing(bench: Bench) -> None:
+    battery = bench.setup.beacon.battery
     bench.beacon.deactivate()
     note = (
         f"{battery.self_discharge_mah:g} mAh self-discharge + {battery.loss_factor:g} × ({battery.standby_mah:g} mAh "

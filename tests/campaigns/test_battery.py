@@ -7,6 +7,10 @@ SHORT = BRIEF | {"battery.wait_h": 1.2, "battery.check_every_h": 1}
 COLD_FROM_S = 26_000
 
 
+def in_the_cold(run, name):
+    return [each for each in run.readings(name) if each.time_s > run.readings("battery.pre_discharge_h")[0].time_s]
+
+
 def two_hours(tmp_path, truth=(), beacon="epirb", **options):
     """The battery test against a limit of 2 h, for what happens in a soak rather than for its length."""
     limit = {"epirb": "MSC.471", "homing": "LAB", "vhf-dsc": "M.693-1"}[beacon] + "/battery.life_h"
@@ -46,10 +50,18 @@ def test_every_burst_is_caught_and_every_signal_checked_throughout(tmp_path):
         run.value("soak.bursts_expected") == run.value("soak.bursts_seen") == run.value("soak.bursts_analysed") >= 144
     )
     for name in ("homing.depth", "ais.mask_margin_db", "light.effective_cd", "406.mask_margin_db"):
-        times_h = [(each.time_s - COLD_FROM_S) / 3600 for each in run.readings(name)]
+        times_h = [(each.time_s - COLD_FROM_S) / 3600 for each in in_the_cold(run, name)]
         assert {round(time_h) for time_h in times_h} == {0, 1, 2}
     assert {each.conditions["power"] for each in run.readings("406.power_dbm")} == {"battery"}
-    assert all(abs(each.conditions["temperature_c"] + 20) < 1 for each in run.readings("406.power_dbm"))
+    assert all(abs(each.conditions["temperature_c"] + 20) < 1 for each in in_the_cold(run, "406.power_dbm"))
+
+
+def test_the_beacon_is_heard_at_the_end_of_a_pre_discharge_that_keeps_its_length(tmp_path):
+    run = two_hours(tmp_path)
+    (declared,), check = run.readings("battery.pre_discharge_h"), run.readings("406.mask_margin_db")[0]
+    assert check.conditions["temperature_c"] == pytest.approx(23, abs=1)
+    assert 0 < declared.time_s - check.time_s < 20 * 60
+    assert declared.time_s == pytest.approx(3600 * declared.value, abs=60)
 
 
 def test_the_bench_file_chooses_how_many_bursts_are_analysed_and_kept(tmp_path):
@@ -59,14 +71,15 @@ def test_the_bench_file_chooses_how_many_bursts_are_analysed_and_kept(tmp_path):
     stored = [
         path for path in (run.run.folder / "captures").glob("*-meta") if "first-generation" in path.read_text("utf-8")
     ]
-    assert len(stored) == run.value("soak.bursts_analysed")
+    in_pre_discharge = 2  # Its check hears one whole period.
+    assert len(stored) == run.value("soak.bursts_analysed") + in_pre_discharge
 
 
 def test_failing_bursts_are_kept_up_to_the_cap_and_the_worst_besides(tmp_path):
     run = two_hours(tmp_path, {"406.phase_positive_rad": 1.25}, bench={"soak": {"failing_captures": 5}})
     assert run.status("MSC.471:A2.4") == run.status("T.001:2.3.6") == "fail"
-    readings = run.readings("406.phase_positive_rad")
-    checks = len(run.readings("406.mask_margin_db"))
+    readings = in_the_cold(run, "406.phase_positive_rad")
+    checks = len(in_the_cold(run, "406.mask_margin_db"))
     assert checks + 5 <= len(readings) <= checks + 7
     assert all(each.evidence for each in readings)
 
