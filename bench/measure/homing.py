@@ -14,7 +14,7 @@ from limits.model import Scalar
 
 RATE_HZ = 100e3
 CAPTURE_S = 8.0
-"""Holds a whole keying cycle, even when a 406 MHz burst spoils another."""
+"""Nearly always holds a whole keying cycle, even when a 406 MHz burst spoils another."""
 KEYING_RATE_HZ = 25e3
 """At 121.5 MHz. It holds a carrier anywhere within its tolerance."""
 ENVELOPE_S, ENVELOPE_POINTS = 5.0, 1_000_000
@@ -124,14 +124,19 @@ def record_keying(bench: Bench, carrier: Carrier) -> None:
         swept.record_keying(bench, carrier)
 
 
-def check(bench: Bench, carrier: Carrier) -> None:
-    """The homer's part of the performance check."""
+def check(bench: Bench, carrier: Carrier, *, last_try: bool = True) -> bool:
+    """The homer's part of the performance check, and whether it is complete.
+
+    A pause or an AIS packet can leave a capture with no whole keying cycle. All else that it shows is recorded.
+    """
     observation = modulation(bench, carrier)
-    if bench.receiver.has_iq:
-        bench.record(observation, *ids.HOMING)
-    else:
+    if not bench.receiver.has_iq:
         bench.record(observation, *ids.MODULATION)
         swept.record_carrier(bench, carrier, observation, in_full=False)
+        return True
+    put_off = () if last_try else [name for name in ids.KEYING if name in observation.findings.unmeasured]
+    bench.record(observation, *(name for name in ids.HOMING if name not in put_off))
+    return not put_off
 
 
 def plot(bench: Bench, observation: Observation, curve: str) -> None:

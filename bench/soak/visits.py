@@ -1,5 +1,6 @@
 """What is done between two bursts: the other signals' parts of a check, or a quick look."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -9,6 +10,8 @@ from bench.live import Bench
 from bench.measure import ais, homing, ids, light, swept
 from bench.observation import Observation
 from bench.setup.loading import Carrier
+
+HOMER_TRIES = 4
 
 Seen = Callable[[Observation, str], None]
 """Takes a quick look's capture and the id of the level in it."""
@@ -23,10 +26,11 @@ class Visit(NamedTuple):
 
 def check(bench: Bench) -> list[Visit]:
     """The performance check of every declared signal but the alerting one, whose burst is caught in full instead."""
+    tries = Counter[Carrier]()
 
     def homer(carrier: Carrier, until_s: float) -> bool:
-        homing.check(bench, carrier)
-        return True
+        tries[carrier] += 1
+        return homing.check(bench, carrier, last_try=tries[carrier] >= HOMER_TRIES)
 
     def locating(visit: ais.Visit, until_s: float) -> bool:
         done = visit.listen(until_s)

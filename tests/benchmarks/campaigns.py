@@ -12,6 +12,7 @@ from tests.benchmarks.rows import Speed
 from tests.campaigns.harness import overrides_file
 
 BENCH = [sys.executable, "-m", "bench"]
+SOAK = ["-k", "battery_life"]
 
 
 @dataclass(frozen=True)
@@ -43,52 +44,32 @@ def _run_row(work, folder, options, most_s=None, most_mb=None):
     return spent, Speed(work, target, measured, met)
 
 
-def speed():
-    with tempfile.TemporaryDirectory() as scratch:
-        root, soak = Path(scratch), ["-k", "battery_life"]
-        rows = [
-            _run_row("Default simulated campaign", root / "epirb", [], 90, 500)[1],
-            _run_row("Campaign of example:homing", root / "homing", ["--beacon", "example:homing"], 60, 500)[1],
-            _run_row("Campaign of example:vhf-dsc", root / "dsc", ["--beacon", "example:vhf-dsc"])[1],
-            _run_row(
-                "Campaign of example:second-generation", root / "second", ["--beacon", "example:second-generation"]
-            )[1],
-        ]
-        short, row = _run_row("Simulated 48 h, every burst captured and analysed", root / "48", soak, 120, 500)
-        rows += [
-            row,
-            Speed("Disk of that run", "≤ 500 MB", f"{disk_mb(root / '48'):.0f} MB", disk_mb(root / "48") <= 500),
-        ]
-        for work, name, most_s in (
-            ("Report from the 48 h run", "48", 10),
-            ("Report from the default campaign", "epirb", None),
-        ):
-            wall_s, size_mb = cost("report", root / name).wall_s, (root / name / "report.html").stat().st_size / 1e6
-            rows.append(
-                Speed(
-                    work,
-                    f"≤ {most_s} s" if most_s else "≤ 10 MB",
-                    f"{wall_s:.1f} s, {size_mb:.1f} MB",
-                    wall_s <= most_s if most_s else size_mb <= 10,
-                )
-            )
+def _report_rows(soak, campaign):
+    for work, folder, most_s in (("48 h run", soak, 10), ("default campaign", campaign, None)):
+        wall_s, size_mb = cost("report", folder).wall_s, (folder / "report.html").stat().st_size / 1e6
+        target, met = (f"≤ {most_s} s", wall_s <= most_s) if most_s else ("≤ 10 MB", size_mb <= 10)
+        yield Speed(f"Report from the {work}", target, f"{wall_s:.1f} s, {size_mb:.1f} MB", met)
 
-        ten_times = [
-            "--limits",
-            overrides_file(root, {"MSC.471/battery.life_h": {"min": 480}}),
-            "--sim-set",
-            "battery.life_h=500",
-        ]
-        long, _ = _run_row("", root / "480", soak + ten_times)
-        times, memory = long.wall_s / short.wall_s, long.peak_mb / short.peak_mb
-        measured = f"{times:.1f} × the time ({long.wall_s:.0f} s), {memory:.2f} × the memory ({long.peak_mb:.0f} MB)"
-        rows.append(
-            Speed(
-                "Ten times the soak (480 h)",
-                "≤ 11 × the time, ≤ 1.2 × the memory",
-                measured,
-                times <= 11 and memory <= 1.2,
-            )
-        )
+
+def _ten_times_row(root, short):
+    limits = overrides_file(root, {"MSC.471/battery.life_h": {"min": 480}})
+    long, _ = _run_row("", root / "480", [*SOAK, "--limits", limits, "--sim-set", "battery.life_h=500"])
+    times, memory = long.wall_s / short.wall_s, long.peak_mb / short.peak_mb
+    measured = f"{times:.1f} × the time ({long.wall_s:.0f} s), {memory:.2f} × the memory ({long.peak_mb:.0f} MB)"
+    target = "≤ 11 × the time, ≤ 1.2 × the memory"
+    return Speed("Ten times the soak (480 h)", target, measured, times <= 11 and memory <= 1.2)
+
+
+def speed():
     help_s = min(cost("--help").wall_s for _ in range(3))
-    return [*rows, Speed("epirb-bench --help", "≤ 0.5 s", f"{help_s:.2f} s", help_s <= 0.5)]
+    yield Speed("epirb-bench --help", "≤ 0.5 s", f"{help_s:.2f} s", help_s <= 0.5)
+    with tempfile.TemporaryDirectory() as scratch:
+        root = Path(scratch)
+        yield _run_row("Default simulated campaign", root / "epirb", [], 90, 500)[1]
+        for name, most in (("homing", (60, 500)), ("vhf-dsc", ()), ("second-generation", ())):
+            yield _run_row(f"Campaign of example:{name}", root / name, ["--beacon", f"example:{name}"], *most)[1]
+        short, row = _run_row("Simulated 48 h, every burst captured and analysed", root / "48", SOAK, 120, 500)
+        yield row
+        yield Speed("Disk of that run", "≤ 500 MB", f"{disk_mb(root / '48'):.0f} MB", disk_mb(root / "48") <= 500)
+        yield from _report_rows(root / "48", root / "epirb")
+        yield _ten_times_row(root, short)
