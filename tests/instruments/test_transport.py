@@ -2,6 +2,7 @@
 
 import _thread
 import logging
+import signal
 import socket
 import struct
 import threading
@@ -160,7 +161,10 @@ def test_a_write_to_a_peer_that_has_stopped_reading_meets_the_deadline(serve, li
         link.write("7" * 32_000_000)
 
 
-def test_ctrl_c_in_an_exchange_closes_the_link(serve, link_to, opener):
+def test_ctrl_c_in_an_exchange_closes_the_link(serve, link_to, opener, request):
+    # A shell's background job starts with Ctrl-C ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     link = link_to(serve({"A?": lambda _: _thread.interrupt_main()}), opener)
     with pytest.raises(KeyboardInterrupt):
         link.query("A?")
