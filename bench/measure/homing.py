@@ -128,13 +128,15 @@ def check(bench: Bench, carrier: Carrier, *, last_try: bool = True) -> bool:
     """The homer's part of the performance check, and whether it is complete.
 
     A pause or an AIS packet can leave a capture with no whole keying cycle. All else that it shows is recorded.
+    One with no whole off period is not made again: its silence may be a drop-out, which the next would hide.
     """
     observation = modulation(bench, carrier)
     if not bench.receiver.has_iq:
         bench.record(observation, *ids.MODULATION)
         swept.record_carrier(bench, carrier, observation, in_full=False)
         return True
-    put_off = () if last_try else [name for name in ids.KEYING if name in observation.findings.unmeasured]
+    unseen = [name for name in ids.KEYING if name in observation.findings.unmeasured]
+    put_off = [] if last_try or "homing.off_time_s" in unseen else unseen
     bench.record(observation, *(name for name in ids.HOMING if name not in put_off))
     return not put_off
 

@@ -22,8 +22,18 @@ def test_a_capture_without_a_whole_keying_cycle_is_kept_and_made_again(tmp_path)
 
 
 def test_a_cycle_that_no_capture_holds_is_never_passed(tmp_path):
-    run = harness.run(tmp_path, checks(1), truth={"homing.on_s": 6, "homing.off_s": 3})
+    run = harness.run(tmp_path, checks(1), truth={"homing.on_s": 7.7, "homing.off_s": 0.4})
     assert len(run.readings("homing.depth")) == 2 * HOMER_TRIES
     assert [(each.value, each.withheld) for each in run.readings("homing.transmit_duty")] == [
         (None, "inconclusive")
     ] * 2
+
+
+def test_a_silence_that_outlasts_the_capture_is_not_hidden_by_another(tmp_path):
+    def check_as_it_drops_out(bench):
+        homing.started(bench)
+        bench.wait(398 - bench.beacon.age_s())
+        steps.performance_check(bench)
+
+    run = harness.run(tmp_path, check_as_it_drops_out, truth={"homing.on_s": 400, "homing.off_s": 5.5})
+    assert run.readings("homing.transmit_duty")[0].withheld == "inconclusive"
