@@ -42,7 +42,6 @@ def _start_drawing(bench: Bench) -> float:
 def _draw_until(bench: Bench, until_s: float) -> None:
     if (left_s := until_s - bench.observed_s()) > 0:
         bench.beacon.activate()
-        bench.follower = None
         bench.announce("Pre-discharge at ambient", left_s)
         bench.wait(left_s)
 
