@@ -2,8 +2,8 @@
 
 import secrets
 from datetime import datetime
-from importlib.metadata import version
 
+from bench import SOFTWARE
 from bench.request import Request
 from bench.setup.loading import Setup
 from limits.errors import InputError
@@ -18,7 +18,7 @@ def make_header(
     return Header(
         run_id=f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
         simulated=simulated,
-        software=f"epirb-bench {version('epirb-bench')}",
+        software=SOFTWARE,
         started=started,
         item=Item(
             **beacon.model_dump(include={"maker", "model", "serial", "firmware", "condition", "received"}),

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from bench.analyses import analyse
+from bench.analyses import Analysis, Method
 from bench.beacon_control import BeaconControl
 from bench.climate import Climate
 from bench.clock import Clock
@@ -124,14 +124,14 @@ class Bench:
         return (radiated or self.setup.conducted).correction_db(frequency_hz)
 
     def observe(
-        self, capture: Capture, method: str, signal: str, conditions: Conditions | None = None, **arguments: Any
+        self, capture: Capture, method: Method, signal: str, conditions: Conditions | None = None
     ) -> Observation:
         """Analyse a capture. If it holds no such signal, record that failure and raise `BeaconSilentError`."""
         correction_db = self.correction_db(capture.center_hz) if capture.center_hz else 0.0
-        analysis = {"method": method, "arguments": arguments, "correction_db": correction_db}
+        analysis = Analysis(method, correction_db)
         observation = Observation(capture, analysis, Findings(), self.conditions() | dict(conditions or {}))
         try:
-            observation.findings = analyse(capture, method, arguments, correction_db)
+            observation.findings = analysis.of(capture)
         except UnusableCaptureError as error:
             if error.defect not in _BEACONS_DEFECTS:
                 raise BenchError(f"a capture ({self.logbook.keep(observation)}) is unusable: {error}") from error

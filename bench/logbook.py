@@ -118,13 +118,13 @@ class Logbook:
         """Store a capture, once, and return its path in the run."""
         if observation.evidence is None:
             self._captures += 1
-            description = f"{self.attempt.procedure}: {observation.analysis['method']}"
+            description = f"{self.attempt.procedure}: {observation.analysis.method.name}"
             observation.evidence = write_capture(
                 self.folder,
                 self._captures,
                 observation.capture,
                 description,
-                observation.analysis,
+                observation.analysis.stored(),
                 **self._storing,
             )
         return observation.evidence

@@ -1,8 +1,8 @@
 """A capture together with what was found in it."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
+from bench.analyses import Analysis
 from bench.signals.findings import Findings
 from limits.model import Scalar
 from reports.captures import Capture
@@ -11,8 +11,8 @@ from reports.captures import Capture
 @dataclass
 class Observation:
     capture: Capture
-    analysis: dict[str, Any]
-    """Its method, arguments and path correction, from which `bench.analyses.analyse` gives the findings again."""
+    analysis: Analysis
+    """What gives the findings again from the stored capture."""
     findings: Findings
     conditions: dict[str, Scalar]
     references: dict[str, dict[str, Scalar]] = field(default_factory=dict)

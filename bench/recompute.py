@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
-from bench.analyses import analyse
+from bench.analyses import Analysis
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError, Value
 from bench.uncertainty import COVERAGE_FACTOR
 from limits.errors import InputError
@@ -83,7 +83,7 @@ def _analysed(folder: Path, evidence: str) -> Findings:
         raise InputError(f"{evidence or 'no file'} is named, which is not among the run's captures")
     capture, analysis = read_capture(folder / evidence)
     try:
-        return analyse(capture, analysis["method"], analysis["arguments"], analysis["correction_db"])
+        return Analysis.from_stored(analysis).of(capture)
     except (LookupError, TypeError, ValueError, ArithmeticError) as error:
         raise InputError(f"{evidence} does not fit its stored analysis ({error!r})") from error
 

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+from bench import SOFTWARE
 from bench.setup.loading import Setup, load_setup
 from bench.simulated import is_truth, parse_settings
 from limits.errors import InputError
@@ -65,6 +66,16 @@ class Request:
 
 
 def read_request(options: Options) -> Request:
+    """The run that the options ask for. Raises InputError, also where a run to be resumed cannot go on."""
+    request = read_unchecked(options)
+    if request.earlier:
+        _refuse_other_version(request, request.earlier)
+        _refuse_changes(request, request.earlier)
+    return request
+
+
+def read_unchecked(options: Options) -> Request:
+    """As `read_request`, for a run that is opened only to be made safe, whatever has changed since."""
     earlier = _earlier_run(options) if options.resume else None
     stored = earlier.header.setup if earlier else {}
     setup = load_setup(
@@ -80,7 +91,7 @@ def read_request(options: Options) -> Request:
     folder = Path(options.run_dir) if options.run_dir else _new_folder(setup)
     if not options.resume and folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: is in use; name a new folder, or add --resume to go on with the run in it")
-    request = Request(
+    return Request(
         setup=setup,
         folder=folder.absolute(),
         earlier=earlier,
@@ -90,9 +101,6 @@ def read_request(options: Options) -> Request:
         unattended=options.unattended,
         selection=options.selection or stored.get("selection", {}),
     )
-    if earlier:
-        _refuse_changes(request, earlier)
-    return request
 
 
 def seconds_until(time_of_day: str, now: datetime) -> float:
@@ -123,6 +131,23 @@ def _earlier_run(options: Options) -> Run:
     if manifest.is_sealed(folder) and (findings := manifest.changed_evidence(folder)):
         raise InputError(f"{folder}: cannot be resumed, since it was changed after it ended: {findings[0]}")
     return run
+
+
+def _refuse_other_version(request: Request, earlier: Run) -> None:
+    """Steps are resumed by their place in a procedure, and a run has one set of limits. A version may change both."""
+    other = earlier.resume.get("software", earlier.header.software)
+    if other == SOFTWARE:
+        return
+    if request.in_hand:
+        raise InputError(
+            f"{request.folder}: {other} began {request.in_hand}, and {SOFTWARE} cannot go on inside it; finish the run "
+            f"with {other}, or make the bench safe with epirb-bench safe {request.folder} and start a new run"
+        )
+    if request.setup.limits.model_dump() != earlier.header.limits.model_dump():
+        raise InputError(
+            f"{request.folder}: {other} began it with other limits than {SOFTWARE} has; finish the run with {other}, "
+            "or start a new run"
+        )
 
 
 def _refuse_changes(request: Request, earlier: Run) -> None:

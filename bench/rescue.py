@@ -8,7 +8,7 @@ from bench import guards
 from bench.clock import RealClock
 from bench.display import Display
 from bench.operator import AbsentOperator
-from bench.request import Options, read_request
+from bench.request import Options, read_unchecked
 from bench.session import Session
 from bench.setup.bench_file import BY_HAND, BenchFile
 from bench.setup.loading import load_bench
@@ -61,7 +61,7 @@ def _make_simulation_safe(folder: Path) -> bool:
     """Its state is in its record, so the run is opened again and ended."""
     from reports.documents import publish
 
-    session = Session(read_request(Options(run_dir=str(folder), resume=True)), Display(sys.stdout), None)
+    session = Session(read_unchecked(Options(run_dir=str(folder), resume=True)), Display(sys.stdout), None)
     with suppress(RunStopped), session.opened(0, Stopper()):
         raise RunStopped("its process was killed, and the bench was made safe afterwards")
     safe = publish(folder).runs[-1].progress.safe

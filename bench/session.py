@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
 
-from bench import guards, transcript
+from bench import SOFTWARE, guards, transcript
 from bench.clock import Clock, RealClock, VirtualClock, moment, seconds_between
 from bench.display import Display
 from bench.errors import BenchError
@@ -157,7 +157,7 @@ class Session:
             else max(self.run_end_s - progress.time_s, progress.step_left_s or 0.0)
         )
         progress = progress.model_copy(update={"run_left_s": left_s, **self._ending})
-        resume: dict[str, Any] = {"posture": self.bench.posture}
+        resume: dict[str, Any] = {"posture": self.bench.posture, "software": SOFTWARE}
         resume |= {"world": self._simulation.state()} if self._simulation else {"moment": moment()}
         self._writer.checkpoint(progress, resume)
         self._transcript.flush()

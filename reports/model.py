@@ -3,10 +3,13 @@
 from datetime import date, datetime
 from typing import Any, Literal
 
+from pydantic import model_validator
+
 from limits.judging import Judgement, judge, worst
 from limits.model import DecisionRule, Frozen, LimitSet, Scalar, Verdict
 
 FORMAT = 1
+_EXTREME_NOTES_1_0 = {"The lowest of the series.": "lowest", "The highest of the series.": "highest"}
 
 
 class Party(Frozen):
@@ -133,6 +136,8 @@ class Reading(Frozen):
     """`capture`: analysing the first evidence file again gives this value."""
     at_least: bool = False
     """The test ended before the quantity did, as a battery's life does, so the margin says nothing."""
+    series_extreme: Literal["lowest", "highest"] | None = None
+    """Set on what a long test kept of many values. It says nothing of the other extreme."""
     for_information: bool = False
     """No limit is meant for it, as for the signal of a ship that a recording holds beside the beacon's."""
     attestation: Attestation | None = None
@@ -141,6 +146,14 @@ class Reading(Frozen):
     """Set where the bench knows that the value, if there is one, must be neither passed nor failed."""
     judgements: tuple[Judgement, ...] = ()
     verdict: Verdict = "info"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_release_1_0(cls, stored: Any) -> Any:
+        """Release 1.0.0 marked a series' extreme by its note alone."""
+        if isinstance(stored, dict) and "series_extreme" not in stored and stored.get("note") in _EXTREME_NOTES_1_0:
+            return stored | {"series_extreme": _EXTREME_NOTES_1_0[stored["note"]]}
+        return stored
 
     def judged(self, limits: LimitSet, rule: DecisionRule) -> "Reading":
         """This reading with the judgements and the verdict that these limits give it."""

@@ -1,8 +1,11 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from bench.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
@@ -15,3 +18,17 @@ def reference_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("EPIRB_REFERENCE_DATA does not name the folder of reference recordings, exports and vectors")
     return Path(folder)
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Runs `epirb-bench` in this process, and gives its exit status and all that it printed."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["epirb-bench", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        printed = capsys.readouterr()
+        return stopped.value.code, printed.out + printed.err
+
+    return run

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from bench.analyses import AisPacket
 from bench.errors import BenchError
 from bench.live import Bench
 from bench.measure import ids
@@ -60,7 +61,7 @@ def _packet(bench: Bench, vigil: Vigil, with_mask: bool) -> Observation | None:
         bench.beacon.on_supply and beacon.voltage_v != bench.setup.beacon.supply.nominal_v
     )
     mask = bench.setup.limits.table("ais.mask") if with_mask else None
-    observation = bench.observe(capture, "ais", "ais", {"extreme": extreme}, mask=mask)
+    observation = bench.observe(capture, AisPacket(mask=mask), "ais", {"extreme": extreme})
     observation.references = complete(observation.findings) | {"ais.mmsi": {"declared": bench.setup.beacon.ais.mmsi}}
     observation.derived.add("ais.maker_series")
     observation.conditions["channel"] = str(observation.findings.messages[0].fields.get("channel"))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bench.analyses import EvidenceOnly
 from bench.live import Bench
 from bench.observation import Observation
 from bench.plots import line
@@ -66,7 +67,7 @@ class Detectors:
             spans[name] = timeline.on_spans(
                 record.values(), record.rate_hz, zero_v=zero_v, noise_v=noise_v, bridge_s=BRIDGE_S
             )
-            captures.append(self._bench.observe(record, "none", name))
+            captures.append(self._bench.observe(record, EvidenceOnly(), name))
         return Record(spans, captures, record.start_s, len(record.samples) / record.rate_hz, 1 / record.rate_hz)
 
 

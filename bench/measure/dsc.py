@@ -1,5 +1,6 @@
 """The DSC alert of a VHF EPIRB."""
 
+from bench.analyses import DscBurst
 from bench.measure import ids
 from bench.measure.following import TRIGGER_BELOW_DB, Burst, Derived, Follower, Window
 from bench.observation import Observation
@@ -31,7 +32,7 @@ class DscFollower(Follower):
 
     def observe(self, capture: Capture, *, full: bool) -> Observation:
         assert self._bench.setup.beacon.dsc is not None
-        observation = self._bench.observe(capture, "dsc", "dsc")
+        observation = self._bench.observe(capture, DscBurst(), "dsc")
         observation.references["dsc.frequency_hz"] = {"nominal_hz": self._carrier.frequency_hz}
         observation.references["dsc.mmsi"] = {"declared": self._bench.setup.beacon.dsc.mmsi}
         return observation

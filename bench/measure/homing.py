@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bench.analyses import HomingEnvelope, HomingIq
 from bench.errors import SpoiledCaptureError, VoidError
 from bench.live import Bench
 from bench.measure import ids, swept, unwanted
@@ -36,16 +37,14 @@ def capture(bench: Bench, carrier: Carrier, *, with_mask: bool = False, for_keyi
     rate_hz, duration_s = RATE_HZ, CAPTURE_S
     if for_keying:
         rate_hz, duration_s = KEYING_RATE_HZ * swept.multiple(carrier), swept.WATCH_S
-    observation = bench.observe(
-        bench.receiver.capture(Tuning(carrier, rate_hz, duration_s)),
-        "homing-iq",
-        "homing",
-        swept.conditions(carrier),
+    method = HomingIq(
         share_band_hz=swept.share_band_hz(bench, carrier),
         satellite_pauses=bench.setup.beacon.satellite is not None,
         mask=bench.setup.limits.table("homing.mask") if with_mask else None,
         nominal_hz=carrier.frequency_hz,
     )
+    taken = bench.receiver.capture(Tuning(carrier, rate_hz, duration_s))
+    observation = bench.observe(taken, method, "homing", swept.conditions(carrier))
     observation.references["homing.frequency_hz"] = {"nominal_hz": carrier.frequency_hz}
     return observation
 
@@ -72,7 +71,7 @@ def envelope(bench: Bench, carrier: Carrier) -> Observation:
     zero_v = float(np.mean(bench.scope.record_once(["homer"], 1.0, 100_000)["homer"].values()))
     started(bench)
     conditions = swept.conditions(carrier) | {"method": "oscilloscope"}
-    return bench.observe(record, "homing-envelope", "homing", conditions, zero_v=zero_v)
+    return bench.observe(record, HomingEnvelope(zero_v=zero_v), "homing", conditions)
 
 
 def compare(bench: Bench, first: Observation, second: Observation) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """The flashing light, from a calibrated photodiode on the oscilloscope."""
 
+from bench.analyses import LightFlashes
 from bench.errors import NotTestedError
 from bench.live import Bench
 from bench.observation import Observation
@@ -13,4 +14,4 @@ def flashes(bench: Bench) -> Observation:
     if scope is None or scope.candela_per_volt is None:
         raise NotTestedError("the photodiode has no calibration; give candela_per_volt in the bench file.")
     record = bench.scope.record(["light"], RECORD_S, POINTS)["light"]
-    return bench.observe(record, "light", "light", candela_per_volt=scope.candela_per_volt)
+    return bench.observe(record, LightFlashes(candela_per_volt=scope.candela_per_volt), "light")

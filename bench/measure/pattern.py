@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.analyses import SteadyPower
 from bench.live import Bench
 from bench.measure import swept
 from bench.measure.following import Follower
@@ -134,7 +135,7 @@ def burst_level(bench: Bench, follower: Follower, below_db: float) -> Observatio
     tuning = Tuning(usual.carrier, usual.rate_hz, _BURST_SAMPLE_S, 0.0, below_db)
     capture = bench.receiver.triggered(tuning, Vigil(follower.patience_s(), poll_s=2.0))
     signal = follower.signal
-    return bench.observe(capture, "steady-power", signal, measurement=f"{signal}.power_dbm") if capture else None
+    return bench.observe(capture, SteadyPower(measurement=f"{signal}.power_dbm"), signal) if capture else None
 
 
 def plot(

@@ -3,8 +3,9 @@
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from bench.analyses import burst_method
 from bench.live import Bench
 from bench.measure import ids
 from bench.measure.following import TRIGGER_BELOW_DB, Burst, Derived, Follower, Window
@@ -13,7 +14,7 @@ from bench.plots import plot_curves
 from bench.receiver import Tuning, Vigil
 from bench.signals.findings import Estimate
 from bench.signals.first_generation import stability
-from limits.model import LimitSet, Scalar
+from limits.model import Scalar
 from reports.captures import Capture
 
 FULL_RATE_HZ = 200e3
@@ -22,15 +23,6 @@ TRACKING_RATE_HZ = 50e3
 OUT_OF_BAND_RATE_HZ = 600e3
 """Half-sine chips leave under 0.01 % of their power beyond the ±240 kHz that this holds."""
 _FREQUENCIES = ("406.frequency_hz", "406.f2_hz", "406.f3_hz")
-
-
-def analysis_arguments(limits: LimitSet, *, first: bool, full: bool, nominal_hz: float | None) -> dict[str, Any]:
-    """The method's parameters, as the analysis of one burst takes them."""
-    arguments: dict[str, Any] = {"mask": limits.table("406.mask") if full else None, "curves": full}
-    if first:
-        windows_s = [limits.number(f"406.{name}") for name in ("s1_start_s", "window_s", "s3_gap_s")]
-        return arguments | {"windows_s": windows_s, "s2_bit": round(limits.number("406.s2_bit"))}
-    return arguments | {"nominal_hz": nominal_hz, "band_hz": limits.number("406.band_hz")}
 
 
 class _Frequencies(NamedTuple):
@@ -80,9 +72,8 @@ class SatelliteFollower(Follower):
 
     def observe(self, capture: Capture, *, full: bool) -> Observation:
         nominal_hz, load = self._carrier.frequency_hz, self._bench.posture.beacon.load
-        arguments = analysis_arguments(self._limits, first=self.first_generation, full=full, nominal_hz=nominal_hz)
-        method = "first-generation" if self.first_generation else "second-generation"
-        observation = self._bench.observe(capture, method, "406", {"load": load}, **arguments)
+        method = burst_method(self._limits, first=self.first_generation, full=full, nominal_hz=nominal_hz)
+        observation = self._bench.observe(capture, method, "406", {"load": load})
         observation.references["406.frequency_hz"] = {"nominal_hz": nominal_hz}
         observation.references["406.hex_id"] = {"declared": self._declared.hex_id}
         if not self.first_generation:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.analyses import EvidenceOnly, HomingKeying, HomingSnippets, OnLevel
 from bench.live import Bench
 from bench.measure import ids
 from bench.measure.screening import failing
@@ -47,7 +48,7 @@ def share_band_hz(bench: Bench, carrier: Carrier) -> float:
 def level(bench: Bench, carrier: Carrier, duration_s: float = LEVEL_S) -> Observation:
     """The peak level while the carrier is on."""
     trace = bench.receiver.trace(carrier, SweepSetup(carrier.frequency_hz, 0, 100e3, 0, duration_s))
-    return bench.observe(trace, "on-level", "homing", conditions(carrier), measurement="homing.power_dbm")
+    return bench.observe(trace, OnLevel(measurement="homing.power_dbm"), "homing", conditions(carrier))
 
 
 def heard(bench: Bench, carrier: Carrier) -> Observation:
@@ -71,14 +72,14 @@ def snippets(bench: Bench, carrier: Carrier) -> Observation:
     traces = repeated(bench, carrier, setup, SNIPPETS, longest_pause_s=0.5)
     joined = replace(traces[0], samples=np.concatenate([trace.samples for trace in traces]))
     method = conditions(carrier) | {"method": "zero span"}
-    return bench.observe(joined, "homing-snippets", "homing", method, points=len(traces[0].samples))
+    return bench.observe(joined, HomingSnippets(points=len(traces[0].samples)), "homing", method)
 
 
 def keying(bench: Bench, carrier: Carrier, duration_s: float = KEYING_S) -> Observation:
     heard(bench, carrier)
     trace = bench.receiver.trace(carrier, SweepSetup(carrier.frequency_hz, 0, 100e3, 0, duration_s))
     method = conditions(carrier) | {"method": "zero span"}
-    return bench.observe(trace, "homing-keying", "homing", method, satellite_pauses=bool(bench.setup.beacon.satellite))
+    return bench.observe(trace, HomingKeying(satellite_pauses=bool(bench.setup.beacon.satellite)), "homing", method)
 
 
 def record_sweep(bench: Bench, observation: Observation) -> None:
@@ -125,7 +126,7 @@ def _line(
     for _ in range(_LINE_ROUNDS):
         traces += repeated(bench, carrier, setup)
         line = held(bench, traces, method)
-        if line.capture.samples.max() + line.analysis["correction_db"] >= least_dbm:
+        if line.capture.samples.max() + line.analysis.correction_db >= least_dbm:
             break
     return line
 
@@ -137,13 +138,13 @@ def _record_share(
     band_hz = 2 * share_band_hz(bench, carrier)
     rbw_hz = max((each_hz for each_hz in _NARROW_RBWS_HZ if each_hz <= band_hz), default=_NARROW_RBWS_HZ[0])
     setup = SweepSetup(line_hz, 0, rbw_hz, 0, KEYING_S, detector="sample")
-    followed = bench.observe(bench.receiver.trace(carrier, setup), "none", "homing", method)
+    followed = bench.observe(bench.receiver.trace(carrier, setup), EvidenceOnly(), "homing", method)
     on, off = (timed.findings.values.get(f"homing.{name}_time_s") for name in ("on", "off"))
     mean_dbm, name = powers.findings.values.get("homing.mean_power_dbm"), "homing.carrier_share"
     found = Findings(unmeasured={name: "the traces do not show the keying, the mean power or a whole sweep"})
     if isinstance(on, Estimate) and isinstance(off, Estimate) and isinstance(mean_dbm, Estimate):
         keyed = narrowband.Keying(on.value, off.value, bool(bench.setup.beacon.satellite))
-        line_dbm = followed.capture.samples + followed.analysis["correction_db"]
+        line_dbm = followed.capture.samples + followed.analysis.correction_db
         if share := narrowband.share(line_dbm, followed.capture.rate_hz, rbw_hz, mean_dbm, keyed):
             found.values[name] = share
     bench.record_findings(found, name, conditions=method, captures=[followed, timed, powers])
@@ -164,7 +165,7 @@ def repeated(
 def held(bench: Bench, traces: list[Capture], method: dict[str, Scalar], rank: int = 1) -> Observation:
     """The highest (or `rank`th highest) of several sweeps at each point, which fills the holes that keying leaves."""
     levels_dbm = np.sort([trace.samples for trace in traces], axis=0)[-rank]
-    return bench.observe(replace(traces[0], samples=levels_dbm), "none", "homing", method)
+    return bench.observe(replace(traces[0], samples=levels_dbm), EvidenceOnly(), "homing", method)
 
 
 def frequencies_hz(trace: Capture) -> NDArray[np.float64]:

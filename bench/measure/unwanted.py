@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.analyses import EvidenceOnly
 from bench.live import Bench
 from bench.measure import swept
 from bench.observation import Observation
@@ -111,7 +112,9 @@ class MaskSearch:
             setup = SweepSetup(
                 round(self._carrier.frequency_hz + at_hz), 0, RBW_HZ, 0, swept.KEYING_S, detector="sample"
             )
-            trace = self._bench.observe(self._bench.receiver.trace(self._carrier, setup), "none", "homing", conditions)
+            trace = self._bench.observe(
+                self._bench.receiver.trace(self._carrier, setup), EvidenceOnly(), "homing", conditions
+            )
             mean_db = 10 * math.log10(np.mean(10 ** (self._levels_db(trace) / 10)) / duty)
             found.append((float(ceiling_db(np.array([offset_hz]), self._mask)[0]) - mean_db, float(at_hz), trace))
         return min(found, key=lambda each: each[0])
@@ -122,7 +125,7 @@ class MaskSearch:
     def _levels_db(self, trace: Observation) -> NDArray[np.float64]:
         assert isinstance(self._mean_dbm, Estimate)
         return np.asarray(trace.capture.samples, np.float64) + float(
-            trace.analysis["correction_db"] - self._mean_dbm.value
+            trace.analysis.correction_db - self._mean_dbm.value
         )
 
     def _margins_db(self, trace: Observation) -> NDArray[np.float64]:

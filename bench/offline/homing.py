@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from bench.analyses import HomingEnvelope, HomingIq, HomingKeying
 from bench.measure import ids
 from bench.offline.sheet import Entry, Sheet
 from bench.offline.source import Source
@@ -75,10 +76,11 @@ def _from_iq(sheet: Sheet, nominal_hz: float, mask: Mask | None, pauses: bool) -
 def _from_detector(sheet: Sheet, pauses: bool) -> Findings:
     source, zero_v = sheet.source, sheet.request.zero_v
     if source.stored:
-        from bench.analyses import analyse
-
-        arguments = source.stored.arguments | ({} if zero_v is None else {"zero_v": zero_v})
-        findings, zero_v = analyse(source.stored.capture, source.stored.method, arguments, 0.0), arguments.get("zero_v")
+        method = source.stored.method
+        if isinstance(method, HomingEnvelope):
+            zero_v = method.zero_v if zero_v is None else zero_v
+            method = HomingEnvelope(zero_v=zero_v)
+        findings = method.analyse(source.stored.capture)
     else:
         findings = homing.analyze_envelope(
             source.samples,
@@ -114,7 +116,8 @@ def _has_satellite_pauses(sheet: Sheet) -> bool | None:
     """Whether the homer pauses for 406 MHz bursts; None if nobody says."""
     if sheet.beacon:
         return sheet.beacon.satellite is not None
-    return sheet.source.stored.arguments.get("satellite_pauses") if sheet.source.stored else None
+    method = sheet.source.stored.method if sheet.source.stored else None
+    return method.satellite_pauses if isinstance(method, HomingIq | HomingKeying) else None
 
 
 def _allowing_pauses(sheet: Sheet, analyse: Callable[[bool], Findings]) -> tuple[Findings, str]:

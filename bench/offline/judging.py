@@ -5,10 +5,10 @@ import secrets
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from bench import SOFTWARE
 from bench.clock import VirtualClock
 from bench.logbook import Logbook
 from bench.offline.sheet import Entry, Sheet
@@ -130,7 +130,7 @@ def _header(
         run_id=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
         kind="recording",
         simulated=sheet.source.simulated,
-        software=f"epirb-bench {version('epirb-bench')}",
+        software=SOFTWARE,
         started=now,
         item=item,
         customer=Party(**beacon.customer.model_dump()) if beacon else Party(),

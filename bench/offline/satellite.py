@@ -3,12 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
+from bench.analyses import burst_method
 from bench.measure import ids
-from bench.measure.satellite import OUT_OF_BAND_RATE_HZ, analysis_arguments
+from bench.measure.satellite import OUT_OF_BAND_RATE_HZ
 from bench.offline import series
 from bench.offline.sheet import Entry, Sheet
 from bench.setup.beacon_file import Satellite
-from bench.signals import first_generation, second_generation
+from bench.signals import first_generation
 from bench.signals.bursts import find_bursts
 from bench.signals.findings import Curve, Findings
 from bench.signals.first_generation.baseband import SHORTEST_BURST_S
@@ -53,12 +54,11 @@ def _bursts(sheet: Sheet, *, first: bool) -> list[Findings]:
         sheet.caveat("A receiver's audio shows the message and the bit rate, and nothing else.")
         return first_generation.analyze_audio(source.samples, source.rate_hz)
     nominal_hz = None if first or source.center_hz is None else channel_hz(sheet, source.center_hz)
-    arguments = analysis_arguments(sheet.limits, first=first, full=True, nominal_hz=nominal_hz)
-    arguments["curves"] = sheet.request.report is not None
-    analysis = first_generation if first else second_generation
+    method = burst_method(sheet.limits, first=first, full=True, nominal_hz=nominal_hz)
+    method = method.model_copy(update={"curves": sheet.request.report is not None})
     if source.stored:
-        return [analysis.analyze_burst(source.samples[:], source.rate_hz, source.center_hz or 0.0, **arguments)]
-    bursts: list[Findings] = analysis.analyze_iq(source.samples, source.rate_hz, source.center_hz or 0.0, **arguments)
+        return [method.analyse(source.stored.capture)]
+    bursts = method.analyse_all(source.samples, source.rate_hz, source.center_hz or 0.0)
     if first and source.duration_s > 2 * SHORTEST_BURST_S + _FIRST_BURST_S:
         _note_unread(sheet, bursts)
     return bursts

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from bench.analyses import Analysis, HomingEnvelope, HomingKeying, HomingSnippets, Method
 from bench.files.exports import Export, read_export
 from bench.files.formats import EXPORT_FORMATS, format_of
 from bench.files.recordings import Recording, open_recording
@@ -43,8 +44,7 @@ class Stored(NamedTuple):
     """A capture that the bench wrote, with the way in which the bench analysed it."""
 
     capture: Capture
-    method: str
-    arguments: dict[str, Any]
+    method: Method
 
 
 @dataclass(frozen=True)
@@ -137,14 +137,13 @@ def _correction_db(request: Request, *, calibrated: bool) -> float | None:
 
 
 def _stored(request: Request, meta_path: Path, recording: Recording) -> Source:
-    capture, analysis = read_capture(meta_path)
+    capture, stored_analysis = read_capture(meta_path)
     try:
         kind = _STORED_KINDS[capture.unit]
-        stored = Stored(capture, str(analysis["method"]), dict(analysis["arguments"]))
-        stored_db, samples = float(analysis["correction_db"]), capture.values()
+        analysis, samples = Analysis.from_stored(stored_analysis), capture.values()
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(f"{meta_path}: its epirb: keys are damaged ({error!r})") from error
-    if kind != "iq" and not stored.method.startswith("homing-"):
+    if kind != "iq" and not isinstance(analysis.method, HomingEnvelope | HomingSnippets | HomingKeying):
         raise InputError(f"{meta_path}: is a level record that means nothing outside its run; use epirb-bench verify")
     given_db = _correction_db(request, calibrated=True)
     simulated, conditions = _from_run(meta_path.absolute())
@@ -154,8 +153,8 @@ def _stored(request: Request, meta_path: Path, recording: Recording) -> Source:
         recording.rate_hz,
         recording.center_hz or None,
         in_milliwatts=kind != "envelope",
-        correction_db=None if kind == "envelope" else stored_db if given_db is None else given_db,
-        stored=stored,
+        correction_db=None if kind == "envelope" else analysis.correction_db if given_db is None else given_db,
+        stored=Stored(capture, analysis.method),
         simulated=simulated or recording.metadata.get("epirb:simulated") is True,
         conditions=conditions,
     )

@@ -24,8 +24,3 @@ def on_level_dbm(trace_dbm: NDArray[Any]) -> Estimate:
     """The level while a keyed carrier is on, from a peak-detected trace: the median of its points near the highest."""
     top_dbm = trace_dbm[trace_dbm >= trace_dbm.max() - 3.0]
     return Estimate(float(np.median(top_dbm)), float(top_dbm.std()))
-
-
-def highest_dbm(trace_dbm: NDArray[Any]) -> Estimate:
-    """The highest point of a trace. Noise can only raise it, so it has no scatter to state."""
-    return Estimate(float(trace_dbm.max()), 0.0)

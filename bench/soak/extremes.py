@@ -47,9 +47,18 @@ class Extremes:
         for key, (name, value, sigma, time_s, conditions, done) in self._kept.items():
             side = key.rpartition("|")[2]
             if not done and (name, time_s) not in recorded and self._bears(name, conditions, side):
-                note = {"low": "The lowest of the series.", "high": "The highest of the series."}.get(side, "")
+                extreme = {"low": "lowest", "high": "highest"}.get(side)
+                note = f"The {extreme} of the series." if extreme else ""
                 whole = value if sigma is None else Estimate(value, sigma)
-                self._record(name, whole, conditions, self._observations.get(key), time_s=time_s, note=note)
+                self._record(
+                    name,
+                    whole,
+                    conditions,
+                    self._observations.get(key),
+                    time_s=time_s,
+                    note=note,
+                    series_extreme=extreme,
+                )
                 recorded.add((name, time_s))
         self._kept.clear()
         self._observations.clear()

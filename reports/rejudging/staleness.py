@@ -41,8 +41,6 @@ _ENTERS = {
 }
 """For a parameter, the measurements and procedures that it enters. The first pattern that fits counts, and a parameter
 that none fits is taken to enter everything measured."""
-_EXTREMES = ("The lowest of the series.", "The highest of the series.")
-"""The notes on what a long test kept of its values."""
 
 
 def changed_parameters(old: LimitSet, new: LimitSet) -> list[str]:
@@ -75,7 +73,7 @@ def _fits(subjects: Iterable[str], patterns: list[str]) -> bool:
 
 def _hidden_side(reading: Reading, run: Run, limits: LimitSet) -> str:
     """Why a reading says too little of a new bound: it is one extreme of a series, or the test ended before it did."""
-    if not (reading.at_least or reading.note in _EXTREMES):
+    if not (reading.at_least or reading.series_extreme):
         return ""
     fails = reading.judged(limits, run.header.rule).verdict == "fail"
     if reading.at_least:

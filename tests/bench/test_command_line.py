@@ -10,29 +10,15 @@ import threading
 import time
 from datetime import datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from pathlib import Path
 
 import pytest
 
 from reports import manifest
 from reports.record import read_run
 from tests.campaigns import harness, trials
+from tests.support.processes import BENCH, PYTEST, ROOT, call, posix_only, results
 
-ROOT = Path(__file__).parents[2]
-PYTEST = [sys.executable, "-m", "pytest", str(ROOT / "procedures"), "-p", "no:cacheprovider"]
-BENCH = [sys.executable, "-m", "bench"]
 DSC = ["--beacon", "example:vhf-dsc"]
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
-
-
-def call(folder, *command):
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
-    options = {"capture_output": True, "encoding": "utf-8", "stdin": subprocess.DEVNULL, "timeout": 600}
-    return subprocess.run(command, cwd=folder, env=environment, **options)
-
-
-def results(folder):
-    return json.loads((folder / "results.json").read_text("utf-8"))
 
 
 @pytest.fixture

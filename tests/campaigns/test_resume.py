@@ -16,8 +16,8 @@ from limits.errors import InputError
 from reports import manifest
 from reports.documents import publish
 from reports.record import read_run
-from tests.bench.test_command_line import BENCH, call
 from tests.campaigns import harness, trials
+from tests.support.processes import BENCH, call
 
 PARAMETERS = harness.BRIEF | {"operating.run_h": 1}
 NAMES = ["dsc_signal", "operating_temperature"]

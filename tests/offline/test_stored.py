@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from bench.analyses import analyse
+from bench.analyses import Analysis
 from bench.clock import VirtualClock
 from bench.logbook import Logbook
 from bench.measure import ids
@@ -42,8 +42,8 @@ def recorded(tmp_path_factory):
             (iq, "homing-iq", {"share_band_hz": 30}, 37.0, ("homing.depth", "homing.power_dbm", "homing.direction")),
             (scope, "homing-envelope", {"zero_v": 0.03}, 0.0, ids.MODULATION),
         ):
-            analysis = {"method": method, "arguments": arguments, "correction_db": correction_db}
-            logbook.record(Observation(capture, analysis, analyse(capture, **analysis), {}), names)
+            analysis = Analysis.from_stored({"method": method, "arguments": arguments, "correction_db": correction_db})
+            logbook.record(Observation(capture, analysis, analysis.of(capture), {}), names)
         logbook.add("homing.present", True, {})
     return folder
 

@@ -138,7 +138,7 @@ def test_a_value_that_cannot_follow_the_change_is_not_tested(tmp_path, cli, limi
     recorder = Recorder(tmp_path / "run").procedure("unwanted_emissions").reading("homing.mask_margin_db", 12.0, 1.0)
     recorder.procedure("stowage").reading("homing.depth", 0.93, 0.01)
     recorder.procedure("battery_life").reading("battery.life_h", 48.1, at_least=True)
-    recorder.reading("homing.power_dbm", 17.0, 0.4, note="The lowest of the series.")
+    recorder.reading("homing.power_dbm", 17.0, 0.4, series_extreme="lowest")
     path = limits_file(f"overrides:\n  {override}")
     assert cli("rejudge", recorder.close(), "--limits", path, "--output", tmp_path / "out")[0] == 0
     for reading in results_of(tmp_path / "out")["measurements"]:
