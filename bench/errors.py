@@ -1,5 +1,8 @@
 """How a procedure can end early without the beacon being to blame."""
 
+UNUSABLE_INPUT = 2
+"""The exit status for a file, option or folder that cannot be used."""
+
 
 class BenchError(Exception):
     """The bench is at fault. The procedure's clauses become `error`."""
@@ -19,3 +22,7 @@ class VoidError(Exception):
 
 class BeaconSilentError(Exception):
     """There is nothing more to measure. The failure has been recorded already."""
+
+
+class RunStopped(KeyboardInterrupt):
+    """Ends the run, with the reason. Nothing that handles ordinary errors catches it."""

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-from bench.one_core import keep_numerics_to_one_thread
+from bench.errors import UNUSABLE_INPUT
+from bench.run.cpu import keep_numerics_to_one_thread
 from limits.errors import InputError
 
 if TYPE_CHECKING:
-    from bench.live import Bench
+    from bench.control.bench import Bench
 
 PROCEDURES = Path(__file__).resolve().parent.parent / "procedures"
-UNUSABLE_INPUT = 2
 RUNNER = "epirb-runner"
 MARKERS = {
     "homing": "the 121.5 and 243 MHz signal",
@@ -55,7 +55,7 @@ def pytest_configure(config: pytest.Config) -> None:
     if config.option.help or not any(path.is_relative_to(PROCEDURES) for path in paths):
         return
     keep_numerics_to_one_thread()
-    from bench.runner import Runner
+    from bench.pytest_run.hooks import Runner
 
     try:
         config.pluginmanager.register(Runner(config), RUNNER)

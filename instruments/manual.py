@@ -6,7 +6,7 @@ from instruments.errors import InstrumentError
 from instruments.roles import ChamberState, Identity, Polarization
 
 
-class Hands(Protocol):
+class Prompter(Protocol):
     """Someone to ask. `action`, `value` and `reading` say in a word what the sentence says, for a scripted operator."""
 
     def do(self, action: str, value: str | float | None, instruction: str) -> None: ...
@@ -18,8 +18,8 @@ class _ByHand:
     driver_name = "operator"
     identity = Identity(maker="", model="worked by the operator", serial="", firmware="")
 
-    def __init__(self, hands: Hands) -> None:
-        self._hands = hands
+    def __init__(self, prompter: Prompter) -> None:
+        self._prompter = prompter
 
     def reconnect(self) -> None:
         """There is no link to lose."""
@@ -29,19 +29,19 @@ class _ByHand:
 
 
 class ManualChamber(_ByHand):
-    def __init__(self, hands: Hands, ramp_c_per_min: float) -> None:
-        super().__init__(hands)
+    def __init__(self, prompter: Prompter, ramp_c_per_min: float) -> None:
+        super().__init__(prompter)
         self._ramp_c_per_min = ramp_c_per_min
         self._setpoint_c: float | None = None
 
     def read(self) -> ChamberState:
-        measured_c = self._hands.read("chamber", "°C", "What does the chamber's thermometer read?")
+        measured_c = self._prompter.read("chamber", "°C", "What does the chamber's thermometer read?")
         setpoint_c = measured_c if self._setpoint_c is None else self._setpoint_c
         return ChamberState(measured_c, setpoint_c, running=True, alarms=None)
 
     def set_temperature(self, setpoint_c: float) -> None:
         ramp = f"at no more than {self._ramp_c_per_min:g} °C/min"
-        self._hands.do(
+        self._prompter.do(
             "chamber", setpoint_c, f"Bring the chamber to {setpoint_c:g} °C {ramp}, and wait until it is there."
         )
         self._setpoint_c = setpoint_c
@@ -49,7 +49,7 @@ class ManualChamber(_ByHand):
     def logged_range_c(self) -> tuple[float, float]:
         """The lowest and highest temperature since the chamber arrived, from its own logger."""
         low_c, high_c = (
-            self._hands.read("chamber", "°C", f"What is the {which} temperature logged since the chamber arrived?")
+            self._prompter.read("chamber", "°C", f"What is the {which} temperature logged since the chamber arrived?")
             for which in ("lowest", "highest")
         )
         return low_c, high_c
@@ -69,15 +69,15 @@ class ManualPositioner(_ByHand):
     has_mast = True
 
     def turn_to(self, azimuth_deg: float) -> float:
-        self._hands.do("azimuth", azimuth_deg, f"Turn the beacon to an azimuth of {azimuth_deg:g}°.")
+        self._prompter.do("azimuth", azimuth_deg, f"Turn the beacon to an azimuth of {azimuth_deg:g}°.")
         return azimuth_deg
 
     def raise_to(self, height_m: float) -> float:
-        self._hands.do("height", height_m, f"Put the receive antenna {height_m:.2f} m above the beacon.")
+        self._prompter.do("height", height_m, f"Put the receive antenna {height_m:.2f} m above the beacon.")
         return height_m
 
     def polarize(self, polarization: Polarization) -> None:
-        self._hands.do("polarization", polarization, f"Turn the receive antenna to {polarization}.")
+        self._prompter.do("polarization", polarization, f"Turn the receive antenna to {polarization}.")
 
     def make_safe(self) -> None:
         """Nothing moves by itself."""

@@ -8,8 +8,8 @@ from pydantic import RootModel, field_validator
 
 from limits.errors import InputError
 from limits.model import BudgetKind, Quantity, Standing
-from limits.reading.fields import Flag, Number, Text
-from limits.reading.yaml_file import Strict, load_model
+from limits.parsing.fields import Flag, Number, Text
+from limits.parsing.yaml_file import Strict, load_model
 
 _STANDARDS = Path(__file__).with_name("standards")
 

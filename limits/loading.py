@@ -8,7 +8,7 @@ from pathlib import Path
 from limits.errors import InputError
 from limits.files import Bounds, LimitEntry, LimitsFile, OverrideEntry, read_limits, shipped_quantities
 from limits.model import Clause, Inspection, Limit, LimitSet, Override, Parameter, Quantity, Standard
-from limits.reading.fields import parse_quantity
+from limits.parsing.fields import parse_quantity
 
 DEFAULTS = ("MSC.471", "M.693-1", "M.690-3", "T.001", "T.018", "M.1371-5", "LAB")
 TRAITS = frozenset(

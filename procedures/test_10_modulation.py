@@ -2,9 +2,10 @@
 
 import pytest
 
-from bench.live import Bench
-from bench.measure import homing, ids
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.measure import homing
+from bench.pytest_run.marker import procedure
+from bench.results import ids
 
 
 @pytest.mark.homing
@@ -20,7 +21,7 @@ def test_modulation(bench: Bench) -> None:
             observations.append(homing.envelope(bench, carrier))
             doubt = homing.compare(bench, *observations)
         else:
-            bench.logbook.caveat(
+            bench.recorder.caveat(
                 f"No envelope detector follows {carrier.frequency_hz / 1e6:g} MHz, so it had one method only."
             )
         for observation in observations:

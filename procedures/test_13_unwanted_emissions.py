@@ -2,9 +2,9 @@
 
 import pytest
 
-from bench.live import Bench
-from bench.measure import homing, unwanted
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.measure import homing, homing_emissions
+from bench.pytest_run.marker import procedure
 
 
 @pytest.mark.homing
@@ -17,4 +17,4 @@ def test_unwanted_emissions(bench: Bench) -> None:
     for carrier in homing.started(bench):
         homing.record_mask(bench, carrier)
     for low_hz, high_hz in bench.setup.limits.table("homing.spurious_bands_hz"):
-        unwanted.record_spurious(bench, low_hz, high_hz)
+        homing_emissions.record_spurious(bench, low_hz, high_hz)

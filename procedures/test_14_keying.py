@@ -2,9 +2,9 @@
 
 import pytest
 
-from bench.live import Bench
+from bench.control.bench import Bench
 from bench.measure import homing
-from bench.procedure import procedure
+from bench.pytest_run.marker import procedure
 
 
 @pytest.mark.homing

@@ -3,9 +3,9 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.measure.series import BurstSeries
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.steps.burst_series import BurstSeries
 
 
 @pytest.mark.satellite

@@ -2,9 +2,9 @@
 
 import pytest
 
-from bench.live import Bench
+from bench.control.bench import Bench
 from bench.measure import satellite
-from bench.procedure import procedure
+from bench.pytest_run.marker import procedure
 from bench.signals.messages406 import coding_faults
 
 UNPOWERED_S = 60.0

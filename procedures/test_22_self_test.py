@@ -2,9 +2,9 @@
 
 import pytest
 
-from bench.live import Bench
+from bench.control.bench import Bench
 from bench.measure import satellite
-from bench.procedure import procedure
+from bench.pytest_run.marker import procedure
 from bench.signals.messages406 import has_default_position
 
 
@@ -18,7 +18,7 @@ def test_self_test(bench: Bench) -> None:
     bench.record_value("self_test.bursts", len(bursts), captures=bursts)
     for burst in bursts:
         message = burst.findings.messages[0]
-        bench.logbook.message(message, burst.capture.start_s)
+        bench.recorder.message(message, burst.capture.start_s)
         for name in ("frame_sync", "burst_s", "hex_id", "bch_valid"):
             value, conditions = burst.findings.values.get(f"406.{name}"), burst.conditions_of(f"406.{name}")
             bench.record_value(f"self_test.{name}", value, conditions, captures=[burst])

@@ -2,9 +2,9 @@
 
 import pytest
 
-from bench.live import Bench
+from bench.control.bench import Bench
 from bench.measure import satellite
-from bench.procedure import procedure
+from bench.pytest_run.marker import procedure
 
 
 @pytest.mark.satellite
@@ -24,4 +24,4 @@ def test_load_mismatch(bench: Bench) -> None:
         bench.wait(bench.number("mismatch.abuse_s"))
     for load in ("mismatch", "matched"):
         bench.beacon.fit_load(load)
-        bench.record(satellite.first_burst(bench), *satellite.SatelliteFollower(bench).ids(full=True))
+        bench.record(satellite.first_burst(bench), *satellite.SatelliteTracker(bench).ids(full=True))

@@ -3,10 +3,10 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.measure import ids
-from bench.plots import plot_curves
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.results import ids
+from bench.results.plots import plot_curves
 
 
 @pytest.mark.dsc
@@ -16,8 +16,8 @@ def test_dsc_signal(bench: Bench) -> None:
     and every call in it is decoded from both time-diversity streams, each of which must be right.
     """
     steps.switch_on(bench)
-    burst = steps.follow(bench).next(full=True)
+    burst = steps.burst_tracker(bench).next(full=True)
     bench.record(burst.measured, *ids.DSC)
     for message in burst.measured.findings.messages:
-        bench.logbook.message(message, burst.start.value)
-    plot_curves(bench.logbook, "dsc", burst.measured.findings)
+        bench.recorder.message(message, burst.start.value)
+    plot_curves(bench.recorder, "dsc", burst.measured.findings)

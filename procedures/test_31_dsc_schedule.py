@@ -3,8 +3,8 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
 
 
 @pytest.mark.dsc
@@ -15,12 +15,12 @@ def test_dsc_schedule(bench: Bench) -> None:
     """
     steps.switch_on(bench)
     with bench.unbroken():
-        bursts = [steps.follow(bench).next(timed=True) for _ in range(round(bench.number("dsc.bursts")))]
+        bursts = [steps.burst_tracker(bench).next(timed=True) for _ in range(round(bench.number("dsc.bursts")))]
     for burst in bursts:
         bench.record(burst.measured, "dsc.sequences")
     for burst in bursts[1:]:
         (name, interval, conditions), (pause_name, pause, _) = burst.derived
-        verdicts = {bench.logbook.draft(name, value, conditions).verdict for value in (interval, pause)}
+        verdicts = {bench.recorder.draft(name, value, conditions).verdict for value in (interval, pause)}
         note = "Timed end to start, the result would differ." if len(verdicts) > 1 else ""
         bench.record_value(name, interval, conditions, captures=[burst.measured], note=note)
         bench.record_value(pause_name, pause, conditions)

@@ -4,9 +4,9 @@ import math
 
 import pytest
 
-from bench.live import Bench
+from bench.control.bench import Bench
 from bench.measure import ais
-from bench.procedure import procedure
+from bench.pytest_run.marker import procedure
 
 
 @pytest.mark.ais

@@ -2,10 +2,11 @@
 
 import pytest
 
-from bench.live import Bench
-from bench.measure import ais, ids
+from bench.control.bench import Bench
+from bench.measure import ais
 from bench.measure.ais_bursts import watch_bursts
-from bench.procedure import procedure
+from bench.pytest_run.marker import procedure
+from bench.results import ids
 
 
 @pytest.mark.ais
@@ -20,4 +21,4 @@ def test_ais_schedule(bench: Bench) -> None:
     bench.record_findings(findings, *ids.AIS_SCHEDULE, *excused, captures=packets)
     ais.record_failures(bench, packets)
     for message in ais.messages(packets):
-        bench.logbook.message(message)
+        bench.recorder.message(message)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from bench.live import Bench
+from bench.control.bench import Bench
 from bench.measure import detectors
-from bench.procedure import procedure
+from bench.pytest_run.marker import procedure
 
 FROM_ACTIVATION = ("timing.ais_start_s", "timing.ais_delay_s", "timing.homer_start_s")
 THROUGHOUT = ("timing.ais_gap_s", "timing.homer_gap_s", "timing.homer_duty", "timing.homer_pause_s")

@@ -2,9 +2,10 @@
 
 import pytest
 
-from bench.live import Bench
-from bench.measure import ais, gnss
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.measure import ais
+from bench.pytest_run.marker import procedure
+from bench.steps import gnss
 
 
 @pytest.mark.gnss
@@ -15,7 +16,7 @@ def test_gnss(bench: Bench) -> None:
     new fix when first sent on AIS, are compared with the truth. The GNSS signal is then taken away until the fix
     must be shown as stale.
     """
-    truth = gnss.switch_on(bench)
+    truth = gnss.start(bench)
     gnss.record_satellite_position(bench, truth)
     if bench.setup.beacon.ais:
         with bench.unbroken():

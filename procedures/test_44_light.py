@@ -2,10 +2,11 @@
 
 import pytest
 
-from bench.live import Bench
-from bench.measure import ids, light
-from bench.plots import plot_curves
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.measure import light
+from bench.pytest_run.marker import procedure
+from bench.results import ids
+from bench.results.plots import plot_curves
 
 
 @pytest.mark.light
@@ -17,4 +18,4 @@ def test_light(bench: Bench) -> None:
     bench.beacon.activate()
     flashes = light.flashes(bench)
     bench.record(flashes, *ids.LIGHT)
-    plot_curves(bench.logbook, "light", flashes.findings)
+    plot_curves(bench.recorder, "light", flashes.findings)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from bench.live import Bench
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
 
 
 @pytest.mark.homing
@@ -16,4 +16,4 @@ def test_equipment(bench: Bench) -> None:
     beacon = bench.setup.beacon
     on_121_5 = any(carrier.frequency_hz < 200e6 for carrier in bench.setup.carriers("homing"))
     for name, declared in {"homing": on_121_5, "gnss": beacon.gnss, "ais": beacon.ais, "light": beacon.light}.items():
-        bench.logbook.add(f"declared.{name}", bool(declared), {})
+        bench.recorder.add(f"declared.{name}", bool(declared), {})

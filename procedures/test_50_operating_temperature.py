@@ -3,11 +3,12 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.procedure import Plan, procedure
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.run.plan import Durations
 
 
-def _takes_s(plan: Plan) -> float:
+def _takes_s(plan: Durations) -> float:
     soaks_s = plan.hours("operating.ambient_soak_h", "operating.soak_h", "operating.soak_h")
     ramps_s = plan.ramps(plan.number("ambient_c"), plan.number("operating.cold_c"), plan.number("operating.hot_c"))
     return soaks_s + ramps_s + 3 * (plan.hours("operating.run_h") + 3 * plan.check)

@@ -3,13 +3,14 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.procedure import Plan, procedure
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.run.plan import Durations
 
 EXTREMES = ("stowage.cold_c", "stowage.hot_c")
 
 
-def _takes_s(plan: Plan) -> float:
+def _takes_s(plan: Durations) -> float:
     ramps_s = plan.ramps(plan.number(EXTREMES[0]), plan.number("ambient_c"), plan.number(EXTREMES[1]))
     return (
         ramps_s

@@ -3,11 +3,13 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.procedure import HOUR_S, Plan, procedure
+from bench.clock import HOUR_S
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.run.plan import Durations
 
 
-def _takes_s(plan: Plan) -> float:
+def _takes_s(plan: Durations) -> float:
     cold_c, hot_c = plan.number("operating.cold_c"), plan.number("operating.hot_c")
     holds_s = plan.hours("gradient.soak_h", "gradient.first_hold_h", "gradient.hold_h", "gradient.hold_h")
     return plan.ramps(cold_c) + holds_s + 2 * HOUR_S * (hot_c - cold_c) / plan.number("gradient.rate_c_per_h")

@@ -3,11 +3,13 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.procedure import HOUR_S, Plan, procedure
+from bench.clock import HOUR_S
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.run.plan import Durations
 
 
-def _takes_s(plan: Plan) -> float:
+def _takes_s(plan: Durations) -> float:
     return plan.ramps(plan.number("operating.cold_c") + 10) + plan.hours("shock.soak_h", "shock.run_h")
 
 
@@ -43,11 +45,11 @@ def _keep_outside(bench: Bench, temperature_c: float) -> None:
     bench.operator.do(
         "hold", temperature_c, f"Take the beacon out of the chamber, still wired, and keep it at {temperature_c:g} °C."
     )
-    bench.posture.climate.held_outside = True
+    bench.state.climate.held_outside = True
 
 
 @steps.step
 def _put_inside(bench: Bench) -> None:
     bench.operator.do("hold", None, "Put the beacon into the chamber and close the door, within one minute.")
-    bench.posture.climate.held_outside = False
-    bench.posture.climate.changing_until_s = bench.clock.now_s() + 2 * bench.number("shock.run_h") * HOUR_S
+    bench.state.climate.held_outside = False
+    bench.state.climate.changing_until_s = bench.clock.now_s() + 2 * bench.number("shock.run_h") * HOUR_S

@@ -4,9 +4,9 @@ import statistics
 
 import pytest
 
-from bench.live import Bench
-from bench.plots import line
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.results.plots import line
 
 PROFILE_S = 300.0
 POLL_S = 0.13
@@ -24,7 +24,7 @@ def test_battery_projection(bench: Bench) -> None:
     start_s, profile = bench.clock.now_s(), {}
     while (time_s := bench.clock.now_s() - start_s) < PROFILE_S:
         profile[time_s] = bench.beacon.current_a()
-        bench.tend_if_due()
+        bench.poll_if_due()
         bench.wait(POLL_S)
     mean_a, battery = statistics.fmean(profile.values()), bench.setup.beacon.battery
     life_h = (battery.capacity_mah - battery.loss_mah) / (1000 * mean_a) if mean_a > 0 else None
@@ -34,4 +34,6 @@ def test_battery_projection(bench: Bench) -> None:
         "projected_life_h": life_h,
     }.items():
         bench.record_value(f"battery.{name}", value, origin="estimate", note="An estimate, which closes no clause.")
-    bench.logbook.plot("Supply current", ("Time", "s"), ("Current", "A"), [line("Measured", profile, profile.values())])
+    bench.recorder.plot(
+        "Supply current", ("Time", "s"), ("Current", "A"), [line("Measured", profile, profile.values())]
+    )

@@ -3,12 +3,14 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.procedure import HOUR_S, Plan, procedure
-from bench.soak import battery
+from bench.clock import HOUR_S
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.run.plan import Durations
+from bench.steps import battery
 
 
-def _takes_s(plan: Plan) -> float:
+def _takes_s(plan: Durations) -> float:
     running_h = plan.setup.beacon.battery.pre_discharge_h + battery.required_h(plan.setup)
     ramps_s = plan.ramps(plan.number("battery.soak_c"), plan.number("operating.cold_c"))
     return ramps_s + plan.hours("battery.soak_h", "battery.wait_h") + running_h * HOUR_S

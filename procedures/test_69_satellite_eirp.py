@@ -3,12 +3,14 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.measure import eirp, pattern
-from bench.procedure import Plan, procedure
+from bench.control.bench import Bench
+from bench.measure import pattern
+from bench.pytest_run.marker import procedure
+from bench.run.plan import Durations
+from bench.steps import eirp
 
 
-def _takes_s(plan: Plan) -> float:
+def _takes_s(plan: Durations) -> float:
     return plan.bursts(2 + len(plan.setup.limits.table("eirp.range")) * 720 / plan.number("pattern.burst_step_deg"))
 
 
@@ -28,7 +30,7 @@ def test_satellite_eirp(bench: Bench) -> None:
     conducted = eirp.conducted_power(bench)
     bench.beacon.connect("radiated")
     steps.switch_on(bench)
-    antenna_range = pattern.Range(bench, bench.setup.carriers("406")[0], steps.follow(bench))
+    antenna_range = pattern.Range(bench, bench.setup.carriers("406")[0], steps.burst_tracker(bench))
     cuts = []
     for elevation_deg, *_ in bench.setup.limits.table("eirp.range"):
         antenna_range.elevate(elevation_deg)

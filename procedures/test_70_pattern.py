@@ -4,15 +4,16 @@ import numpy as np
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.measure import homing, pattern, swept
-from bench.paths import DIPOLE_GAIN_DBI
-from bench.procedure import Plan, procedure
+from bench.control.bench import Bench
+from bench.measure import homing, homing_swept, pattern
+from bench.pytest_run.marker import procedure
+from bench.run.plan import Durations
 from bench.setup.loading import Carrier
+from bench.setup.rf_paths import DIPOLE_GAIN_DBI
 from bench.signals.findings import Estimate
 
 
-def _takes_s(plan: Plan) -> float:
+def _takes_s(plan: Durations) -> float:
     dsc_s = plan.bursts(5 + 720 / plan.number("pattern.burst_step_deg")) if plan.setup.beacon.dsc else 0
     return plan.homing(7 * 720 / plan.number("pattern.step_deg") + 120) + dsc_s
 
@@ -33,7 +34,10 @@ def test_pattern(bench: Bench) -> None:
     steps.switch_on(bench)
     for carrier in bench.setup.carriers("dsc"):
         _measure(
-            bench, pattern.Range(bench, carrier, steps.follow(bench)), carrier, bench.number("pattern.burst_step_deg")
+            bench,
+            pattern.Range(bench, carrier, steps.burst_tracker(bench)),
+            carrier,
+            bench.number("pattern.burst_step_deg"),
         )
     for carrier in homing.started(bench):
         _measure(bench, pattern.Range(bench, carrier), carrier, bench.number("pattern.step_deg"))
@@ -43,7 +47,7 @@ def _measure(bench: Bench, antenna_range: pattern.Range, carrier: Carrier, step_
     elevation_deg = antenna_range.best_elevation(bench.setup.limits.table("pattern.elevations_deg")[0])
     cut = antenna_range.cut(step_deg)
     antenna_range.restore()
-    if cut.total_dbm.max() < carrier.power_dbm - swept.ABSENT_BELOW_DB:
+    if cut.total_dbm.max() < carrier.power_dbm - homing_swept.ABSENT_BELOW_DB:
         raise bench.silence(carrier.signal, f"nothing is radiated on {carrier.frequency_hz / 1e6:g} MHz")
     conditions: dict[str, str | float] = {
         "signal": carrier.signal,

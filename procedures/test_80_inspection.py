@@ -3,9 +3,9 @@
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.measure import inspection
-from bench.procedure import procedure
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.steps import inspection
 
 
 @pytest.mark.inspection

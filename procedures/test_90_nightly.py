@@ -6,8 +6,10 @@ from itertools import cycle
 import pytest
 
 from bench import steps
-from bench.live import Bench
-from bench.procedure import HOUR_S, Plan, procedure
+from bench.clock import HOUR_S
+from bench.control.bench import Bench
+from bench.pytest_run.marker import procedure
+from bench.run.plan import Durations
 
 CYCLE = ("operating.cold_c", "operating.hot_c", "ambient_c")
 SPARE_S = 900.0
@@ -33,8 +35,8 @@ def test_nightly(bench: Bench) -> None:
 
 @steps.step
 def _fits(bench: Bench, temperature_c: float) -> bool:
-    plan = Plan(bench.setup)
-    legs_s = plan.ramp(bench.posture.climate.commanded_c, temperature_c) + plan.ramp(
+    plan = Durations(bench.setup)
+    legs_s = plan.ramp(bench.state.climate.commanded_c, temperature_c) + plan.ramp(
         temperature_c, bench.number("ambient_c")
     )
     return (

@@ -12,10 +12,10 @@ from limits.errors import InputError
 from reports import drawing, wording
 from reports.conformance import Assessment, assess
 from reports.documents import outside_runs, read_intact
+from reports.files import REPORT, path_from, write_whole
 from reports.joining import oldest_first
 from reports.numbers import difference_unit, format_size, scale_for
 from reports.rows import Row, judged, series, worst_rows
-from reports.storing import REPORT, path_from, write_whole
 from reports.templating import render
 
 COVERAGE_FACTOR = 2.0

@@ -8,13 +8,13 @@ from pathlib import Path
 from limits.errors import InputError
 from reports import manifest
 from reports.conformance import Assessment, assess
-from reports.issue import Issue
+from reports.document_info import Issue
+from reports.files import CSV, PDF, REPORT, RESULTS, write_whole
 from reports.page import report_html
 from reports.pdf import as_pdf
 from reports.record import DATABASE, Run, read_run
 from reports.results import results_text
 from reports.spreadsheet import readings_csv
-from reports.storing import CSV, PDF, REPORT, RESULTS, write_whole
 
 
 class TamperedError(Exception):

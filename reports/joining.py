@@ -6,8 +6,8 @@ from pathlib import Path
 
 from limits.errors import InputError
 from reports.conformance import Assessment, assess
+from reports.document_info import Issue
 from reports.documents import Extras, new_folder, read_intact, sealed_digests, write_documents
-from reports.issue import Issue
 from reports.record import Run
 
 _IDENTITY = ("maker", "model", "serial", "firmware", "traits", "declared")

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from limits.errors import InputError
 from reports import captures
+from reports.files import CSV, PDF, REPORT, RESULTS, write_whole
 from reports.record import DATABASE
-from reports.storing import CSV, PDF, REPORT, RESULTS, write_whole
 
 MANIFEST = "SHA256SUMS"
 _EVIDENCE = (DATABASE, "instruments.log", f"{captures.FOLDER}/", "attachments/")

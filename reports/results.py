@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from reports.conformance import Assessment, ClauseResult, Entry
-from reports.issue import Issue
+from reports.document_info import Issue
 from reports.model import FORMAT
 from reports.record import Run
 from reports.wording import clauses_by_entry, deciding, listed_clauses, title_of

@@ -6,7 +6,7 @@ import re
 
 from limits.model import Scalar, as_text
 from reports.conformance import Assessment, Entry
-from reports.issue import Issue
+from reports.document_info import Issue
 from reports.wording import clauses_by_entry, deciding, limit_named, title_of
 
 _COLUMNS = (

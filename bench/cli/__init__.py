@@ -5,10 +5,10 @@ import sys
 import typer
 
 from bench.cli import instruments, recordings, runs
-from bench.one_core import keep_numerics_to_one_thread
+from bench.errors import UNUSABLE_INPUT
+from bench.run.cpu import keep_numerics_to_one_thread
 from limits.errors import InputError
 
-UNUSABLE_INPUT = 2
 _PASSED_TO_PYTEST = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 app = typer.Typer(

@@ -26,14 +26,14 @@ def run(context: typer.Context) -> None:
     --sim-set KEY=VALUE  change the virtual beacon's truth (repeatable); --sim-seed N
     -m MARKER            homing, pattern, temperature, battery, satellite, dsc, ais, gnss, light, inspection, nightly
     """
-    from bench.launch import run_pytest
+    from bench.pytest_run.launch import run_pytest
 
     raise typer.Exit(run_pytest(context.args))
 
 
 def plan(context: typer.Context) -> None:
     """List the steps of a run, their real durations and when an operator is needed. Takes the options of `run`."""
-    from bench.launch import run_pytest
+    from bench.pytest_run.launch import run_pytest
 
     raise typer.Exit(run_pytest(["--plan", "-qq", *context.args]))
 
@@ -55,7 +55,7 @@ def check(
     ] = None,
 ) -> None:
     """Talk to each instrument, without activating the beacon, and say what is wrong and how to mend it."""
-    from bench.checkup import check_bench
+    from bench.cli.check import check_bench
 
     raise typer.Exit(0 if check_bench(bench, beacon, transcript) else 1)
 
@@ -67,7 +67,7 @@ def safe(
     bench: BenchOption = None,
 ) -> None:
     """Switch the outputs off, stop the motors and send the chamber to ambient, all read back."""
-    from bench.rescue import make_bench_safe
+    from bench.cli.safe import make_bench_safe
 
     raise typer.Exit(0 if make_bench_safe(bench, run_folder) else 1)
 
@@ -82,7 +82,7 @@ def simulate(
     write: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a bench file with their addresses.")] = None,
 ) -> None:
     """Serve the emulators on 127.0.0.1, in real time, until Ctrl-C."""
-    from bench.serving import serve
+    from bench.cli.simulate import serve
 
     serve(bench, beacon, sim_set or [], sim_seed, write)
 

@@ -126,7 +126,7 @@ def _without(text: str | None, unit: str) -> str | None:
 
 
 def _number(option: str, text: str | None, unit: str, within: tuple[float, float] | None = None) -> float | None:
-    from limits.reading.quantities import parse_quantity
+    from limits.parsing.quantities import parse_quantity
 
     if text is None:
         return None

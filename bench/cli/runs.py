@@ -135,7 +135,7 @@ def _extras(pdf: bool, csv: bool, paper: str) -> "Extras":
 
 
 def _recomputed(run: Path, *, already_failed: bool) -> list[str]:
-    from bench.recompute import recompute
+    from bench.results.recompute import recompute
 
     try:
         found = recompute(run)

@@ -11,7 +11,7 @@ from bench.files.exports import Export, Trace, read_export
 from bench.files.exports.export import Values
 from bench.files.formats import format_of
 from limits.errors import InputError
-from limits.reading.text import shown
+from limits.parsing.text import shown
 
 Kind = Literal["loss", "antenna-factor"]
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from limits.errors import InputError
-from limits.reading.text import file_size, reading
+from limits.parsing.text import file_size, reading
 
 Format = Literal["sigmf", "tar", "audio", "raw", "isf", "touchstone", "table"]
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from limits.reading.numbers import MAX_VALUE_CHARACTERS, plain
+from limits.parsing.numbers import MAX_VALUE_CHARACTERS, plain
 
 HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 SECONDS = {"ps": 1e-12, "ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}

@@ -4,16 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bench.analyses import AisPacket
+from bench.control.analyzer import COARSE_POLL_S, FINE_POLL_S, CaptureSetup, TriggerWait
+from bench.control.bench import Bench
 from bench.errors import BenchError
-from bench.live import Bench
-from bench.measure import ids
-from bench.measure.following import TRIGGER_BELOW_DB
-from bench.measure.screening import failing
-from bench.observation import Observation
-from bench.plots import plot_curves
-from bench.receiver import COARSE_POLL_S, FINE_POLL_S, Tuning, Vigil
-from bench.signals.findings import Findings, Message, UnusableCaptureError
+from bench.measure.burst_tracker import TRIGGER_BELOW_DB
+from bench.results import ids
+from bench.results.methods import AisPacket, complete
+from bench.results.observation import Observation
+from bench.results.plots import plot_curves
+from bench.signals.findings import Message, UnusableCaptureError
 from limits.model import Scalar
 
 RATE_HZ = 250e3
@@ -31,33 +30,27 @@ _POSITION_REPORT = 1
 _PARTIAL_PACKETS = 3
 
 
-def complete(findings: Findings) -> dict[str, dict[str, Scalar]]:
-    """Add what follows from a packet's findings, and return the nominal value for its frequency."""
-    if "ais.mmsi" in findings.values:
-        findings.values["ais.maker_series"] = str(findings.values["ais.mmsi"])[:3]
-    known = "ais.channel_hz" in findings.values
-    return {"ais.frequency_hz": {"nominal_hz": findings.number("ais.channel_hz")}} if known else {}
-
-
-def packet(bench: Bench, vigil: Vigil, *, with_mask: bool = False) -> Observation | None:
+def packet(bench: Bench, trigger_wait: TriggerWait, *, with_mask: bool = False) -> Observation | None:
     """The next whole packet. The analyzer may be armed in the middle of one, but not of several in a row."""
     for _ in range(_PARTIAL_PACKETS):
         try:
-            return _packet(bench, vigil, with_mask)
+            return _packet(bench, trigger_wait, with_mask)
         except BenchError as error:
             if not (isinstance(error.__cause__, UnusableCaptureError) and error.__cause__.defect == "too-short"):
                 raise
     raise bench.silence("ais", f"the transmissions last over {1000 * (CAPTURE_S - PRETRIGGER_S):.0f} ms")
 
 
-def _packet(bench: Bench, vigil: Vigil, with_mask: bool) -> Observation | None:
+def _packet(bench: Bench, trigger_wait: TriggerWait, with_mask: bool) -> Observation | None:
     first, *_, last = bench.setup.carriers("ais")
     between = first._replace(frequency_hz=(first.frequency_hz + last.frequency_hz) / 2)
-    capture = bench.receiver.triggered(Tuning(between, RATE_HZ, CAPTURE_S, PRETRIGGER_S, TRIGGER_BELOW_DB), vigil)
+    capture = bench.analyzer.triggered(
+        CaptureSetup(between, RATE_HZ, CAPTURE_S, PRETRIGGER_S, TRIGGER_BELOW_DB), trigger_wait
+    )
     if capture is None or bench.setup.beacon.ais is None:
         return None
-    beacon = bench.posture.beacon
-    extreme = bench.climate.extreme or (
+    beacon = bench.state.beacon
+    extreme = bench.chamber.extreme or (
         bench.beacon.on_supply and beacon.voltage_v != bench.setup.beacon.supply.nominal_v
     )
     mask = bench.setup.limits.table("ais.mask") if with_mask else None
@@ -75,8 +68,8 @@ def listen(bench: Bench, duration_s: float, *, timed: bool = False, to_burst_end
     poll_s = FINE_POLL_S if timed else _SECOND_POLL_S
     while (left_s := end_s - bench.clock.now_s()) > 0:
         if opens_s > bench.clock.now_s() + BURST_S:  # Between two packets there is no time for a slow chamber.
-            bench.tend_if_due()
-        if (found := packet(bench, Vigil(left_s, poll_s, opens_s, 4 * COARSE_POLL_S))) is None:
+            bench.poll_if_due()
+        if (found := packet(bench, TriggerWait(left_s, poll_s, opens_s, 4 * COARSE_POLL_S))) is None:
             break
         heard.append(found)
         start_s = found.capture.start_s
@@ -112,11 +105,11 @@ class Visit:
                 raise bench.silence("ais", f"no position report came on {where} in {PATIENCE_S:.0f} s")
             if start_s >= until_s:
                 return False
-            vigil = Vigil(
+            trigger_wait = TriggerWait(
                 min(until_s - start_s, PATIENCE_S - self._listened_s),
                 2 * COARSE_POLL_S if self._in_full else _LOOK_POLL_S,
             )
-            found = packet(bench, vigil, with_mask=self._in_full)
+            found = packet(bench, trigger_wait, with_mask=self._in_full)
             self._listened_s += bench.clock.now_s() - start_s
             if found and (
                 not self._in_full or found.findings.values.get("ais.message_type") in (_POSITION_REPORT, None)
@@ -127,18 +120,18 @@ class Visit:
 
 def record(bench: Bench, observation: Observation) -> None:
     bench.record(observation, *ids.AIS)
-    bench.logbook.message(messages([observation])[0])
+    bench.recorder.message(messages([observation])[0])
 
 
 def record_failures(bench: Bench, packets: Sequence[Observation]) -> None:
     """Among many packets, the first that is outside each limit."""
     open_ids = list(ids.AIS)
     for each in packets:
-        failed = failing(bench, each, open_ids)
+        failed = bench.recorder.would_fail(each, open_ids)
         bench.record(each, *failed)
         open_ids = [name for name in open_ids if name not in failed]
 
 
 def plot(bench: Bench, observation: Observation) -> None:
     suffix, mask = f", channel {observation.conditions['channel']}", bench.setup.limits.table("ais.mask")
-    plot_curves(bench.logbook, "ais", observation.findings, suffix=suffix, mask=mask)
+    plot_curves(bench.recorder, "ais", observation.findings, suffix=suffix, mask=mask)

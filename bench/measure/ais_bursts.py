@@ -1,10 +1,10 @@
 """Whole AIS bursts on the analyzer, with the 406 MHz bursts among them on the oscilloscope."""
 
-from bench.live import Bench
+from bench.control.analyzer import FINE_POLL_S
+from bench.control.bench import Bench
 from bench.measure import ais
 from bench.measure.detectors import Detectors
-from bench.observation import Observation
-from bench.receiver import FINE_POLL_S
+from bench.results.observation import Observation
 from bench.signals.ais import schedule
 from bench.signals.findings import Findings, UnusableCaptureError
 
@@ -16,7 +16,7 @@ _POINTS = 50_000
 def watch_bursts(bench: Bench, count: int) -> tuple[list[Observation], Findings]:
     """The packets of `count` bursts and what their schedule shows. A first burst, heard in part perhaps, leads in."""
     assert bench.setup.beacon.satellite is not None
-    detectors = Detectors(bench, ["satellite"]) if bench.scope.has("satellite") else None
+    detectors = Detectors(bench, ["satellite"]) if bench.oscilloscope.has("satellite") else None
     packets: list[Observation] = []
     spans: list[tuple[float, float]] = []
     bench.beacon.activate()

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bench.analyses import EvidenceOnly
-from bench.live import Bench
-from bench.observation import Observation
-from bench.plots import line
-from bench.scope import Input
+from bench.control.bench import Bench
+from bench.control.oscilloscope import Input
+from bench.results.methods import EvidenceOnly
+from bench.results.observation import Observation
+from bench.results.plots import line
 from bench.signals import timeline
 from bench.signals.findings import Estimate, Findings
 
@@ -51,16 +51,16 @@ class Detectors:
     def __init__(self, bench: Bench, names: Sequence[Input]) -> None:
         self._bench = bench
         self._names = names
-        bench.scope.require(names)
+        bench.oscilloscope.require(names)
         bench.beacon.activate()
         bench.wait(bench.number("homing.start_s") if "homer" in names else 0.0)
-        bench.scope.record(names, RANGING_S, POINTS // 10)
+        bench.oscilloscope.record(names, RANGING_S, POINTS // 10)
         bench.beacon.deactivate()
-        dark = {name: record.values() for name, record in bench.scope.record_once(names, 1.0, 100_000).items()}
+        dark = {name: record.values() for name, record in bench.oscilloscope.record_once(names, 1.0, 100_000).items()}
         self._zeros_v = {name: (float(np.mean(volts)), float(np.std(volts))) for name, volts in dark.items()}
 
     def record(self, duration_s: float, meanwhile: Callable[[], object] = lambda: None, points: int = POINTS) -> Record:
-        records = self._bench.scope.record_once(self._names, duration_s, points, meanwhile)
+        records = self._bench.oscilloscope.record_once(self._names, duration_s, points, meanwhile)
         spans, captures = {}, []
         for name, record in records.items():
             zero_v, noise_v = self._zeros_v[name]
@@ -77,4 +77,4 @@ def plot(bench: Bench, record: Record, title: str, until_s: float) -> None:
         line(_LABELS[name], (span[0] for span in spans), (min(span[1], until_s) for span in spans))
         for name, spans in shown.items()
     ]
-    bench.logbook.plot(title, ("Time", "s"), ("", ""), lines, kind="timeline")
+    bench.recorder.plot(title, ("Time", "s"), ("", ""), lines, kind="timeline")

@@ -1,10 +1,10 @@
 """The DSC alert of a VHF EPIRB."""
 
-from bench.analyses import DscBurst
-from bench.measure import ids
-from bench.measure.following import TRIGGER_BELOW_DB, Burst, Derived, Follower, Window
-from bench.observation import Observation
-from bench.receiver import Tuning
+from bench.control.analyzer import CaptureSetup
+from bench.measure.burst_tracker import TRIGGER_BELOW_DB, Burst, BurstTracker, Derived, Window
+from bench.results import ids
+from bench.results.methods import DscBurst
+from bench.results.observation import Observation
 from bench.signals.findings import Estimate
 from limits.model import Scalar
 from reports.captures import Capture
@@ -14,7 +14,7 @@ CAPTURE_S = 3.4
 """Holds seven sequences, so that a burst with too many is counted right."""
 
 
-class DscFollower(Follower):
+class DscTracker(BurstTracker):
     signal = "dsc"
     _burst_s = 0.0
 
@@ -24,8 +24,8 @@ class DscFollower(Follower):
         reach_s = max(limit.within or nominal_s * (limit.within_ratio or 0.0) for limit in limits)
         return Window(nominal_s - reach_s, nominal_s + reach_s, {"n": count - 1, "nominal_s": nominal_s})
 
-    def tuning(self, *, full: bool) -> Tuning:
-        return Tuning(self._carrier, RATE_HZ, CAPTURE_S, 0.02, TRIGGER_BELOW_DB)
+    def capture_setup(self, *, full: bool) -> CaptureSetup:
+        return CaptureSetup(self._carrier, RATE_HZ, CAPTURE_S, 0.02, TRIGGER_BELOW_DB)
 
     def ids(self, *, full: bool) -> tuple[str, ...]:
         return ids.DSC

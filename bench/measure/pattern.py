@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.analyses import SteadyPower
-from bench.live import Bench
-from bench.measure import swept
-from bench.measure.following import Follower
-from bench.observation import Observation
-from bench.plots import line
-from bench.receiver import Tuning, Vigil
+from bench.control.analyzer import CaptureSetup, TriggerWait
+from bench.control.bench import Bench
+from bench.measure import homing_swept
+from bench.measure.burst_tracker import BurstTracker
+from bench.results.methods import SteadyPower
+from bench.results.observation import Observation
+from bench.results.plots import line
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
 from instruments.roles import Polarization
@@ -45,16 +45,16 @@ class Cut:
 
 
 class Range:
-    """The antenna range, for one carrier. A pulsed signal needs its `follower`; a homer is there all the time."""
+    """The antenna range, for one carrier. A pulsed signal needs its `tracker`; a homer is there all the time."""
 
-    def __init__(self, bench: Bench, carrier: Carrier, follower: Follower | None = None) -> None:
+    def __init__(self, bench: Bench, carrier: Carrier, tracker: BurstTracker | None = None) -> None:
         self._bench = bench
         self._carrier = carrier
-        self._follower = follower
-        self._positioner = bench.station.positioner
+        self._tracker = tracker
+        self._positioner = bench.connections.positioner
         self._slant_db = 0.0
         self._by_hand = False
-        self._dwell_s = swept.LEVEL_S
+        self._dwell_s = homing_swept.LEVEL_S
 
     def elevate(self, elevation_deg: float) -> None:
         """Move the receive antenna up the mast, or have it placed by hand where the mast does not reach."""
@@ -85,8 +85,10 @@ class Range:
     def best_elevation(self, elevations_deg: Sequence[float]) -> float:
         """Go to the elevation at which the vertical signal is strongest."""
         self.polarize("vertical")
-        if self._follower is None:
-            self._dwell_s = max(swept.LEVEL_S, swept.longest_silence_s(self._bench, self._carrier) + _SPARE_S)
+        if self._tracker is None:
+            self._dwell_s = max(
+                homing_swept.LEVEL_S, homing_swept.longest_silence_s(self._bench, self._carrier) + _SPARE_S
+            )
 
         def level_dbm(elevation_deg: float) -> float:
             self.elevate(elevation_deg)
@@ -117,10 +119,10 @@ class Range:
 
     def _level(self) -> tuple[Estimate, Observation | None]:
         bench = self._bench
-        bench.tend_if_due()
-        if self._follower is None:
-            observation = swept.level(bench, self._carrier, self._dwell_s)
-        elif (found := burst_level(bench, self._follower, FAINTEST_DB)) is None:
+        bench.poll_if_due()
+        if self._tracker is None:
+            observation = homing_swept.level(bench, self._carrier, self._dwell_s)
+        elif (found := burst_level(bench, self._tracker, FAINTEST_DB)) is None:
             return Estimate(self._carrier.power_dbm - FAINTEST_DB + self._slant_db, 0.0), None
         else:
             observation = found
@@ -129,12 +131,12 @@ class Range:
         return Estimate(level.value + self._slant_db, level.sigma), observation
 
 
-def burst_level(bench: Bench, follower: Follower, below_db: float) -> Observation | None:
+def burst_level(bench: Bench, tracker: BurstTracker, below_db: float) -> Observation | None:
     """The power of the next burst, if it comes within `below_db` of the declared power."""
-    usual = follower.tuning(full=False)
-    tuning = Tuning(usual.carrier, usual.rate_hz, _BURST_SAMPLE_S, 0.0, below_db)
-    capture = bench.receiver.triggered(tuning, Vigil(follower.patience_s(), poll_s=2.0))
-    signal = follower.signal
+    usual = tracker.capture_setup(full=False)
+    capture_setup = CaptureSetup(usual.carrier, usual.rate_hz, _BURST_SAMPLE_S, 0.0, below_db)
+    capture = bench.analyzer.triggered(capture_setup, TriggerWait(tracker.patience_s(), poll_s=2.0))
+    signal = tracker.signal
     return bench.observe(capture, SteadyPower(measurement=f"{signal}.power_dbm"), signal) if capture else None
 
 
@@ -146,4 +148,4 @@ def plot(
     levels: Sequence[float] = (),
 ) -> None:
     lines = [line(label, azimuth_deg, level_dbm) for label, level_dbm in levels_dbm.items()]
-    bench.logbook.plot(title, ("Azimuth", "deg"), ("EIRP", "dBm"), lines, kind="polar", levels=tuple(levels))
+    bench.recorder.plot(title, ("Azimuth", "deg"), ("EIRP", "dBm"), lines, kind="polar", levels=tuple(levels))

@@ -5,13 +5,13 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from bench.analyses import burst_method
-from bench.live import Bench
-from bench.measure import ids
-from bench.measure.following import TRIGGER_BELOW_DB, Burst, Derived, Follower, Window
-from bench.observation import Observation
-from bench.plots import plot_curves
-from bench.receiver import Tuning, Vigil
+from bench.control.analyzer import CaptureSetup, TriggerWait
+from bench.control.bench import Bench
+from bench.measure.burst_tracker import TRIGGER_BELOW_DB, Burst, BurstTracker, Derived, Window
+from bench.results import ids
+from bench.results.methods import OUT_OF_BAND_RATE_HZ, burst_method
+from bench.results.observation import Observation
+from bench.results.plots import plot_curves
 from bench.signals.findings import Estimate
 from bench.signals.first_generation import stability
 from limits.model import Scalar
@@ -20,8 +20,6 @@ from reports.captures import Capture
 FULL_RATE_HZ = 200e3
 """Reaches both edges of the band from any channel."""
 TRACKING_RATE_HZ = 50e3
-OUT_OF_BAND_RATE_HZ = 600e3
-"""Half-sine chips leave under 0.01 % of their power beyond the ±240 kHz that this holds."""
 _FREQUENCIES = ("406.frequency_hz", "406.f2_hz", "406.f3_hz")
 
 
@@ -31,7 +29,7 @@ class _Frequencies(NamedTuple):
     changing: bool
 
 
-class SatelliteFollower(Follower):
+class SatelliteTracker(BurstTracker):
     signal = "406"
 
     def __init__(self, bench: Bench) -> None:
@@ -50,7 +48,7 @@ class SatelliteFollower(Follower):
 
     def free_until_s(self) -> float:
         """Not before one period has been heard whole at this voltage: a burst too many would go unseen meanwhile."""
-        heard_whole = self._heard_at_v.count(self._bench.posture.beacon.voltage_v) == self._heard_at_v.maxlen
+        heard_whole = self._heard_at_v.count(self._bench.state.beacon.voltage_v) == self._heard_at_v.maxlen
         return super().free_until_s() if heard_whole else -math.inf
 
     def window(self, count: int) -> Window:
@@ -60,10 +58,10 @@ class SatelliteFollower(Follower):
             count -= round(intervals)
         raise ValueError("the last stage of 406.schedule must be without end")
 
-    def tuning(self, *, full: bool) -> Tuning:
+    def capture_setup(self, *, full: bool) -> CaptureSetup:
         if self.first_generation:
-            return Tuning(self._carrier, FULL_RATE_HZ if full else TRACKING_RATE_HZ, 0.6, 0.02, TRIGGER_BELOW_DB)
-        return Tuning(self._carrier, OUT_OF_BAND_RATE_HZ if full else FULL_RATE_HZ, 1.12, 0.05, TRIGGER_BELOW_DB)
+            return CaptureSetup(self._carrier, FULL_RATE_HZ if full else TRACKING_RATE_HZ, 0.6, 0.02, TRIGGER_BELOW_DB)
+        return CaptureSetup(self._carrier, OUT_OF_BAND_RATE_HZ if full else FULL_RATE_HZ, 1.12, 0.05, TRIGGER_BELOW_DB)
 
     def ids(self, *, full: bool) -> tuple[str, ...]:
         if self.first_generation:
@@ -71,7 +69,7 @@ class SatelliteFollower(Follower):
         return ids.SECOND_GENERATION + (ids.SECOND_GENERATION_SPECTRUM if full else ())
 
     def observe(self, capture: Capture, *, full: bool) -> Observation:
-        nominal_hz, load = self._carrier.frequency_hz, self._bench.posture.beacon.load
+        nominal_hz, load = self._carrier.frequency_hz, self._bench.state.beacon.load
         method = burst_method(self._limits, first=self.first_generation, full=full, nominal_hz=nominal_hz)
         observation = self._bench.observe(capture, method, "406", {"load": load})
         observation.references["406.frequency_hz"] = {"nominal_hz": nominal_hz}
@@ -84,7 +82,7 @@ class SatelliteFollower(Follower):
         return observation
 
     def derive(self, burst: Burst, *, timed: bool) -> list[Derived]:
-        self._heard_at_v.append(self._bench.posture.beacon.voltage_v)
+        self._heard_at_v.append(self._bench.state.beacon.voltage_v)
         derived = self._stability(burst) if self.first_generation else []
         if burst.interval and burst.due:
             derived.append(
@@ -98,7 +96,7 @@ class SatelliteFollower(Follower):
         """Over the last 18 bursts, once that many consecutive ones have followed the warm-up."""
         bench = self._bench
         if burst.observation is None:
-            bench.logbook.caveat(
+            bench.recorder.caveat(
                 "Some bursts were only counted. Frequency stability is judged only where "
                 f"{self._recent.maxlen} in a row were measured."
             )
@@ -109,7 +107,7 @@ class SatelliteFollower(Follower):
             self._recent.clear()
         if not usable:
             return []
-        changed_s = bench.posture.climate.changing_until_s
+        changed_s = bench.state.climate.changing_until_s
         changing = changed_s >= 0 and burst.start.value <= changed_s + bench.number("gradient.settling_s")
         self._recent.append(_Frequencies(burst.start.value, readings, changing))
         if len(self._recent) < (self._recent.maxlen or 0):
@@ -125,24 +123,26 @@ class SatelliteFollower(Follower):
 
 def plot(bench: Bench, observation: Observation) -> None:
     mask = bench.setup.limits.table("406.mask")
-    plot_curves(bench.logbook, "406", observation.findings, mask=mask, conditions=observation.conditions)
+    plot_curves(bench.recorder, "406", observation.findings, mask=mask, conditions=observation.conditions)
 
 
 def first_burst(bench: Bench) -> Observation:
     """Activate the beacon and capture its first burst in full."""
-    follower = SatelliteFollower(bench)
-    bench.receiver.prepare(follower.tuning(full=True))
+    tracker = SatelliteTracker(bench)
+    bench.analyzer.prepare(tracker.capture_setup(full=True))
     bench.beacon.activate()
-    return follower.next(full=True).measured
+    return tracker.next(full=True).measured
 
 
 def listen(bench: Bench, duration_s: float, start: Callable[[], None]) -> list[Observation]:
     """Every burst that comes in a time after `start` has been called, whether or not the beacon is active."""
-    follower, found = SatelliteFollower(bench), []
-    bench.receiver.prepare(follower.tuning(full=False))
+    tracker, found = SatelliteTracker(bench), []
+    bench.analyzer.prepare(tracker.capture_setup(full=False))
     start()
     end_s = bench.clock.now_s() + duration_s
     with bench.unbroken():
-        while capture := bench.receiver.triggered(follower.tuning(full=False), Vigil(end_s - bench.clock.now_s())):
-            found.append(follower.observe(capture, full=False))
+        while capture := bench.analyzer.triggered(
+            tracker.capture_setup(full=False), TriggerWait(end_s - bench.clock.now_s())
+        ):
+            found.append(tracker.observe(capture, full=False))
     return found

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bench.measure import ids
-from bench.measure.ais import complete
 from bench.offline.sheet import Sheet
+from bench.results import ids
+from bench.results.methods import complete
 from bench.signals import ais
 from bench.signals.ais.bursts import BURST_GAP, BURST_MESSAGES, SPACING_S
 from bench.signals.findings import Findings, Message

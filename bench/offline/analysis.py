@@ -11,7 +11,7 @@ from bench.offline.source import open_source
 from bench.setup.beacon_file import BeaconFile
 from bench.signals.findings import UnusableCaptureError
 from limits.errors import InputError
-from limits.reading.yaml_file import load_model
+from limits.parsing.yaml_file import load_model
 from reports.conformance import Assessment, assess
 from reports.record import read_run
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from bench.measure import ids
 from bench.offline.sheet import Entry, Sheet
+from bench.results import ids
 from bench.signals import dsc
 from bench.signals.dsc.content import EPIRB_EMISSION
 from bench.signals.dsc.framing import DISTRESS

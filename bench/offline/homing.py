@@ -7,12 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from bench.analyses import HomingEnvelope, HomingIq, HomingKeying
-from bench.measure import ids
 from bench.offline.sheet import Entry, Sheet
 from bench.offline.source import Source
-from bench.signals import homing, narrowband
+from bench.results import ids
+from bench.results.methods import HomingEnvelope, HomingIq, HomingKeying
+from bench.signals import homing
 from bench.signals.findings import Estimate, Findings
+from bench.signals.homing import swept
 from bench.signals.homing.keying import PAUSE_SPACING_S
 from bench.signals.masks import Mask
 from bench.signals.vhf.recording import USABLE_BAND
@@ -104,7 +105,7 @@ def _excuse_pauses(findings: Findings, source: Source, zero_v: float) -> None:
     peaks = np.concatenate([np.abs(volts - zero_v).reshape(-1, width).max(axis=1) for volts in pieces])
     held_db = 20 * np.log10(np.maximum(peaks, 1e-6 * peaks.max()))
     strict, lenient = (
-        narrowband.keying(held_db, source.rate_hz / width, satellite_pauses=pauses) for pauses in (False, True)
+        swept.keying(held_db, source.rate_hz / width, satellite_pauses=pauses) for pauses in (False, True)
     )
     if lenient.values != strict.values:
         findings.values = {name: each for name, each in findings.values.items() if name not in ids.KEYING}

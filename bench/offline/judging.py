@@ -1,4 +1,4 @@
-"""From a worksheet to a run record, through the logbook and the limits that the bench uses."""
+"""From a worksheet to a run record, through the recorder and the limits that the bench uses."""
 
 import math
 import secrets
@@ -10,12 +10,12 @@ from typing import Any
 
 from bench import SOFTWARE
 from bench.clock import VirtualClock
-from bench.logbook import Logbook
 from bench.offline.sheet import Entry, Sheet
 from bench.offline.source import KIND_WORDS
-from bench.plots import plot_curves
+from bench.results.plots import plot_curves
+from bench.results.recorder import Recorder
+from bench.results.uncertainty import COVERAGE_FACTOR
 from bench.signals.findings import Estimate
-from bench.uncertainty import COVERAGE_FACTOR
 from limits.loading import load_limits
 from limits.model import DecisionRule, Limit, LimitSet, Scalar
 from reports.model import Attempt, Contribution, Header, Item, Party, Progress
@@ -35,38 +35,38 @@ def write_record(sheet: Sheet, folder: Path) -> None:
     limits, rule = _limits(sheet, senders), DecisionRule(name=sheet.request.rule)
     with closing(RecordWriter(folder, durable=False)) as writer:
         writer.begin(_header(sheet, now, limits, rule, senders), Progress(utc=now, heartbeat=now))
-        logbook = Logbook(folder, writer, VirtualClock(now), limits, rule, None, durable=False)
+        recorder = Recorder(folder, writer, VirtualClock(now), limits, rule, None, durable=False)
         method = f"Analysis of {KIND_WORDS[sheet.source.kind]} in {sheet.request.path.name}"
-        logbook.put_attempt(
+        recorder.put_attempt(
             Attempt(number=1, procedure=PROCEDURE, method=method, state="finished", start_s=0.0, end_s=duration_s)
         )
         for entry in sheet.entries:
             marks: dict[str, Scalar] = {SENDER: senders[entry.traits or sheet.traits]} if len(senders) > 1 else {}
-            _log(logbook, entry.under(**marks), sheet.source.clock_ppm(sheet.request))
+            _log(recorder, entry.under(**marks), sheet.source.clock_ppm(sheet.request))
         for message in sheet.messages:
-            logbook.message(message)
+            recorder.message(message)
         for text in (*sheet.caveats, *_clock_caveat(sheet)):
-            logbook.caveat(text)
+            recorder.caveat(text)
         for figure in sheet.figures:
-            plot_curves(logbook, figure.signal, figure.findings, mask=figure.mask, conditions=figure.conditions)
+            plot_curves(recorder, figure.signal, figure.findings, mask=figure.mask, conditions=figure.conditions)
         writer.checkpoint(Progress(state="finished", time_s=duration_s, utc=now, heartbeat=now), {})
 
 
-def _log(logbook: Logbook, entry: Entry, clock_ppm: float) -> None:
+def _log(recorder: Recorder, entry: Entry, clock_ppm: float) -> None:
     details: dict[str, Any] = {"time_s": entry.time_s, "note": entry.note, "at_least": entry.at_least}
     details["for_information"] = not entry.judged
     details |= {"withheld": entry.withheld} if entry.withheld else {}
     value: Scalar | None
     if isinstance(entry.value, Estimate):
-        lines = _budget(entry, entry.value, logbook.limits, clock_ppm)
+        lines = _budget(entry, entry.value, recorder.limits, clock_ppm)
         expanded = COVERAGE_FACTOR * math.hypot(*(line.standard_uncertainty for line in lines))
         value, details = float(entry.value.value), details | {"uncertainty": expanded, "budget": lines}
     else:
         value = entry.value
-    if entry.flattered and logbook.draft(entry.id, value, entry.conditions, **details).verdict == "pass":
+    if entry.flattered and recorder.draft(entry.id, value, entry.conditions, **details).verdict == "pass":
         details |= {"withheld": "inconclusive", "note": f"Inside its limit, but {entry.flattered} {entry.note}".strip()}
-    logbook.doubt = lambda: entry.doubt
-    logbook.add(entry.id, value, entry.conditions, **details)
+    recorder.doubt = lambda: entry.doubt
+    recorder.add(entry.id, value, entry.conditions, **details)
 
 
 def _budget(entry: Entry, estimate: Estimate, limits: LimitSet, clock_ppm: float) -> tuple[Contribution, ...]:

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from bench.analyses import burst_method
-from bench.measure import ids
-from bench.measure.satellite import OUT_OF_BAND_RATE_HZ
 from bench.offline import series
 from bench.offline.sheet import Entry, Sheet
+from bench.results import ids
+from bench.results.methods import OUT_OF_BAND_RATE_HZ, burst_method
 from bench.setup.beacon_file import Satellite
 from bench.signals import first_generation
 from bench.signals.bursts import find_bursts

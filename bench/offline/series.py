@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, takewhile
 
-from bench.measure import ids
 from bench.offline.sheet import Entry, Sheet
+from bench.results import ids
 from bench.signals.findings import Estimate, Findings
 from bench.signals.first_generation import stability
 

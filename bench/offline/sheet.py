@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from bench.logbook import sentence
 from bench.offline.request import Request
 from bench.offline.source import Source
+from bench.results.recorder import sentence
 from bench.setup.beacon_file import BeaconFile
 from bench.signals.findings import Estimate, Findings, Message, Value
 from bench.signals.masks import Mask

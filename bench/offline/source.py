@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from bench.analyses import Analysis, HomingEnvelope, HomingKeying, HomingSnippets, Method
 from bench.files.exports import Export, read_export
 from bench.files.formats import EXPORT_FORMATS, format_of
 from bench.files.recordings import Recording, open_recording
 from bench.files.units import SECONDS
 from bench.offline.request import Request
+from bench.results.methods import Analysis, HomingEnvelope, HomingKeying, HomingSnippets, Method
 from bench.signals.findings import Samples
 from limits.errors import InputError
 from limits.model import Scalar

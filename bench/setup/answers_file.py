@@ -8,8 +8,8 @@ from pydantic import Field
 from bench.setup.beacon_file import AsText
 from limits.errors import InputError
 from limits.model import LimitSet
-from limits.reading.fields import Date, Flag, Text
-from limits.reading.yaml_file import Strict, load_model
+from limits.parsing.fields import Date, Flag, Text
+from limits.parsing.yaml_file import Strict, load_model
 
 MAX_ATTACHMENT_BYTES = 100_000_000
 

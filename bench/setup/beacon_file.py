@@ -5,20 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from bench.signals.messages406 import decode
-from limits.reading.fields import (
-    Amperes,
-    Date,
-    Dbm,
-    Flag,
-    Hertz,
-    HexId,
-    MilliampHours,
-    Mmsi,
-    Number,
-    Text,
-    Volts,
-)
-from limits.reading.yaml_file import Strict
+from limits.parsing.fields import Amperes, Date, Dbm, Flag, Hertz, HexId, MilliampHours, Mmsi, Number, Text, Volts
+from limits.parsing.yaml_file import Strict
 
 AsText = BeforeValidator(str, json_schema_input_type=int | str)
 """Lets a choice that is spelt as a number be typed with or without quotes."""

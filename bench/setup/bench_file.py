@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from bench.setup.beacon_file import AsText, Party
-from limits.reading.fields import (
+from limits.parsing.fields import (
     Celsius,
     Count,
     Date,
@@ -20,7 +20,7 @@ from limits.reading.fields import (
     Text,
     Volts,
 )
-from limits.reading.yaml_file import Strict
+from limits.parsing.yaml_file import Strict
 
 ROLES = ("analyzer", "oscilloscope", "chamber", "supply", "positioner")
 BY_HAND = "operator"

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bench.files.tracks import read_track
-from bench.paths import RadiatedPath, SignalPath
 from bench.setup.answers_file import Answer, read_answers
 from bench.setup.beacon_file import BeaconFile
 from bench.setup.bench_file import BY_HAND, ROLES, BenchFile, GnssEntry
+from bench.setup.rf_paths import RadiatedPath, SignalPath
 from limits.errors import InputError
 from limits.files import is_shipped
 from limits.loading import load_limits
 from limits.model import DecisionRule, LimitSet
-from limits.reading.yaml_file import load_model, read_yaml, validate
+from limits.parsing.yaml_file import load_model, read_yaml, validate
 
 SIMULATED = "simulated"
 EXAMPLES = Path(__file__).parent.parent / "examples"

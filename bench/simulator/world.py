@@ -6,7 +6,7 @@ from typing import Any
 from bench.simulator.beacon.assembly import Beacon
 from bench.simulator.design import Design
 from bench.simulator.path import Path
-from bench.simulator.plant import hands
+from bench.simulator.plant import operator_actions
 from bench.simulator.plant.controls import Chamber, Motor, SupplyOutput
 from bench.simulator.plant.rules import Rules
 from bench.simulator.plant.state import BEACON_OUTPUT, GNSS_OUTPUT, RELAY_OUTPUT, State
@@ -53,8 +53,8 @@ class World:
         return self._outputs[channel]
 
     def operate(self, action: str, value: str | float | None = None) -> None:
-        """The operator's hands; `hands.ACTIONS` lists what they can do."""
-        hands.operate(self._timeline, action, value)
+        """The operator's hands; `operator_actions.ACTIONS` lists what they can do."""
+        operator_actions.operate(self._timeline, action, value)
 
     def transmitting(self) -> bool:
         """Whether the beacon is activated and working, be it in a burst or between two."""

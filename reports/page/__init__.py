@@ -2,7 +2,7 @@
 
 from reports import wording
 from reports.conformance import Assessment
-from reports.issue import Issue
+from reports.document_info import Issue
 from reports.page import attested, basis, budgets, clauses, events, messages, overview, procedures, temperatures
 from reports.templating import render
 

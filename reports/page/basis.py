@@ -7,7 +7,7 @@ from limits.judging import describe_rule
 from limits.model import Limit, Parameter, Standing, as_text
 from reports import wording
 from reports.conformance import Assessment
-from reports.issue import Issue
+from reports.document_info import Issue
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from pathlib import Path
 from limits.errors import InputError
 from limits.model import DecisionRule, LimitSet
 from reports.conformance import Assessment, assess
+from reports.document_info import Issue, Original
 from reports.documents import Extras, new_folder, outside_runs, read_intact, sealed_digests, write_documents
-from reports.issue import Issue, Original
+from reports.files import REPORT
 from reports.joining import one_campaign
 from reports.record import Run
 from reports.rejudging.merging import merged_limits
 from reports.rejudging.staleness import changed_parameters, stale_readings
-from reports.storing import REPORT
 from reports.wording import counted
 
 

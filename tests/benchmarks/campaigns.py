@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tests.benchmarks.rows import Speed
-from tests.campaigns.harness import overrides_file
+from tests.support.harness import overrides_file
 
 BENCH = [sys.executable, "-m", "bench"]
 SOAK = ["-k", "battery_life"]

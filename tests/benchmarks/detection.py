@@ -6,8 +6,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from bench import steps
-from bench.measure import ids
-from tests.campaigns import harness
+from bench.results import ids
+from tests.support import harness
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Trial:
 def first_burst(bench):
     """The part of the 406 MHz procedure that one burst shows."""
     steps.switch_on(bench)
-    bench.record(steps.follow(bench).next().measured, *ids.FIRST_GENERATION)
+    bench.record(steps.burst_tracker(bench).next().measured, *ids.FIRST_GENERATION)
 
 
 def _probes(signal, beacon, procedure, *rows):

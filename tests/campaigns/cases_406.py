@@ -5,7 +5,6 @@ Quantities that do not bear on each other share a run. Each group below names it
 
 from dataclasses import dataclass, replace
 
-from tests.campaigns.harness import BRIEF
 from tests.campaigns.trials_406 import (
     FIRST,
     MOSTLY_TIMED,
@@ -22,6 +21,7 @@ from tests.campaigns.trials_406 import (
     keys,
     one_burst,
 )
+from tests.support.harness import BRIEF
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,7 @@ def _first_generation_soaks():
 
 
 def _second_generation_signal():
-    def at_extremes(**truth):
+    def at_worst(**truth):
         """With nearly every period at one extreme or the other, a few of the last stage show both."""
         return replace(_series(SECOND, period_spread=4.8, **truth), parameters=MOSTLY_TIMED | {"406.period_count": 5})
 
@@ -161,12 +161,12 @@ def _second_generation_signal():
         late_period_max_s=124.75, period_spread=2.48, burst_s=0.99897, offset_hz=-1210, chip_rate_hz=38399.39,
         iq_offset_chips=0.4897, out_of_band=0.01008, leak_dbm=-9.5,
     )
-    high = at_extremes(
+    high = at_worst(
         first_burst_s=7.92, early_period_s=4.95, period_min_s=25.15, period_max_s=34.95,
         late_period_min_s=115.15, late_period_max_s=124.95, burst_s=1.00097, offset_hz=1190, chip_rate_hz=38400.59,
         iq_offset_chips=0.5097, iq_imbalance=0.149, evm=0.0247, frequency_variation=7.33e-9,
     )
-    too_high = at_extremes(
+    too_high = at_worst(
         first_burst_s=8.08, early_period_s=5.05, period_min_s=25.25, period_max_s=35.05,
         late_period_min_s=115.25, late_period_max_s=125.05, burst_s=1.00103, offset_hz=1210, chip_rate_hz=38400.61,
         iq_offset_chips=0.5103, iq_imbalance=0.151, evm=0.0253, frequency_variation=7.45e-9,

@@ -5,7 +5,7 @@ A trial is a pair of runs. Its moves are independent, so all go inside in one ru
 
 from dataclasses import dataclass, field
 
-from tests.campaigns import harness
+from tests.support import harness
 
 
 @dataclass(frozen=True)

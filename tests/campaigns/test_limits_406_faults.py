@@ -3,8 +3,8 @@
 import pytest
 
 from bench import steps
-from tests.campaigns.harness import BRIEF
 from tests.campaigns.trials_406 import FIRST, MOSTLY_TIMED, PLB_ID, SECOND, Trial, bare, keys, one_burst
+from tests.support.harness import BRIEF
 
 BEACONS = {"first": FIRST, "second": SECOND}
 SHORTEST_SERIES = {

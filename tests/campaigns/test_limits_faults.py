@@ -5,8 +5,8 @@ import itertools
 import pytest
 
 from bench.measure import homing
-from tests.campaigns import harness
 from tests.campaigns.test_limits_other import shorter
+from tests.support import harness
 
 BOTH_CARRIERS = {121.5, 243.0}
 SHORTER_STILL = {"ais.bursts": 4, "gnss.observation_s": 150, "gnss.denial_s": 10, "timing.record_s": 115}

@@ -4,7 +4,7 @@ import statistics
 
 import pytest
 
-from tests.campaigns import harness
+from tests.support import harness
 
 BENCHES = 30
 

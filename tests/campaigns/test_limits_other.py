@@ -3,9 +3,9 @@
 import pytest
 
 from bench.setup.loading import EXAMPLES
-from limits.reading.yaml_file import read_yaml
-from tests.campaigns import harness
+from limits.parsing.yaml_file import read_yaml
 from tests.campaigns.cases_other import SHORTER, TRIALS
+from tests.support import harness
 
 
 def performed(folder, trial, which):

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from bench.measure import ids
-from bench.signals import narrowband
+from bench.results import ids
 from bench.signals.findings import Estimate
-from tests.campaigns import harness
+from bench.signals.homing import swept
 from tests.campaigns.cases_other import HOMING
 from tests.campaigns.test_limits_other import failed_limits, shorter
+from tests.support import harness
 
 SWEPT = {"simulator": {"analyzer": "siglent-ssa3000x"}}
 ALONE = {"simulator": SWEPT["simulator"] | {"oscilloscope": "none"}}
@@ -102,5 +102,5 @@ def test_only_the_keying_and_one_pause_excuse_a_dip_in_the_line(dips_s, gives_wa
     time_s = np.arange(750) / rate_hz
     off = np.any([time_s % 2.25 >= 1.6, *((start_s <= time_s) & (time_s < end_s) for start_s, end_s in dips_s)], axis=0)
     line_dbm = np.where(off, -60.0, 10 * math.log10(0.45))
-    share = narrowband.share(line_dbm, rate_hz, 30.0, Estimate(0.0, 0.0), narrowband.Keying(1.6, 0.65, gives_way))
+    share = swept.share(line_dbm, rate_hz, 30.0, Estimate(0.0, 0.0), swept.Keying(1.6, 0.65, gives_way))
     assert share.value == pytest.approx(expected, abs=0.01 if expected else 0.15)

@@ -12,12 +12,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from bench import guards
+from bench.control.instrument_log import InstrumentLog
+from bench.run import disk_space
+from bench.run.stop_signals import Stopper
 from bench.simulator.plant.state import State
-from bench.stopping import Stopper
-from bench.transcript import Transcript
 from reports.record import RecordWriter, read_run
-from tests.campaigns import harness
+from tests.support import harness
 
 STOPS = (*["SIGKILL"] * 5, "SIGTERM", "SIGINT", "SIGHUP", "second SIGINT", "exception", "full disk", None)
 LINK_FAULTS = ("drop", "reboot", "late")
@@ -99,13 +99,13 @@ def _soak(folder, trial, resume, tally):
             sim_seed=trial.seed,
         ) as (campaign, session),
     ):
-        session.bench.logbook.on_reading = lambda reading: setattr(tally, "value", tally.value + 1)
+        session.bench.recorder.on_reading = lambda reading: setattr(tally, "value", tally.value + 1)
         harness.perform(campaign, session, "battery_life")
 
 
 def _arm(trial, run_folder):
     """Strike in the middle of an exchange with an instrument, or for errors at the next commit after it."""
-    log, checkpoint, lines, struck = Transcript.__call__, RecordWriter.checkpoint, [0], []
+    log, checkpoint, lines, struck = InstrumentLog.__call__, RecordWriter.checkpoint, [0], []
 
     def counting(self, *line):
         lines[0] += self._clock.now_s() >= trial.stop_at_s
@@ -115,14 +115,14 @@ def _arm(trial, run_folder):
         log(self, *line)
 
     def failing(self, *state):
-        if lines[0] >= trial.stop_line and trial.stop == "full disk" and (run_folder / guards.RESERVE).exists():
+        if lines[0] >= trial.stop_line and trial.stop == "full disk" and (run_folder / disk_space.RESERVE).exists():
             raise OSError(errno.ENOSPC, "No space left on device")
         if lines[0] >= trial.stop_line and trial.stop == "exception" and not struck:
             struck.append(True)
             raise ZeroDivisionError("a bug")
         checkpoint(self, *state)
 
-    Transcript.__call__, RecordWriter.checkpoint = counting, failing
+    InstrumentLog.__call__, RecordWriter.checkpoint = counting, failing
 
 
 def _in_process(*arguments):

@@ -8,7 +8,7 @@ from importlib import resources
 import yaml
 
 from bench.measure import satellite
-from tests.campaigns import harness
+from tests.support import harness
 
 
 def example(name, **changes):
@@ -40,7 +40,7 @@ MOSTLY_TIMED = {"406.measured_bursts": 2, "406.poll_s": 0.04}
 
 def one_burst(bench):
     """What the signal procedure records of each burst, for the first one only."""
-    bench.record(satellite.first_burst(bench), *satellite.SatelliteFollower(bench).ids(full=True))
+    bench.record(satellite.first_burst(bench), *satellite.SatelliteTracker(bench).ids(full=True))
 
 
 def keys(**values):

@@ -3,6 +3,6 @@
 import pyais
 import pyvisa
 
-from tests.campaigns import harness
+from tests.support import harness
 
 LOADED = (pyais, pyvisa, harness.shipped())

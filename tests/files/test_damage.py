@@ -9,12 +9,12 @@ from bench.files import describe
 from bench.files.recordings import open_recording
 from bench.files.tracks import read_track
 from limits.errors import InputError
-from limits.reading.yaml_file import load_model
+from limits.parsing.yaml_file import load_model
 from tests.files import test_corrections, test_tracks
 from tests.files.layouts import RECORDS, SWEEPS
 from tests.files.test_exports import isf
 from tests.files.test_recordings import IQ, PAIRS, iq_tar, sigmf_meta, sound, tar
-from tests.files.test_yaml_file import Bench
+from tests.limits.test_yaml_file import Bench
 
 TRIALS = 6
 INSERTS = [b"", b"\n", b",", b";", b'"', b"-", b"0", b"e308", b"nan", b"\xff", b"\0", b" ", b"[", b":", b"9" * 30]

@@ -5,7 +5,8 @@ import re
 import pytest
 
 from limits.loading import load_limits
-from tests.campaigns import cases_406, cases_other, harness
+from tests.campaigns import cases_406, cases_other
+from tests.support import harness
 
 EPIRB = {"homing", "satellite", "ais", "gnss", "light", "class-2"}
 KINDS = [

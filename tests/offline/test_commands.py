@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from bench.recompute import recompute
+from bench.results.recompute import recompute
 from reports.manifest import verify
 from tests.offline import files
 from tests.offline.test_satellite import LONG, long_message

@@ -9,12 +9,12 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from bench.analyses import Analysis
 from bench.clock import VirtualClock
-from bench.logbook import Logbook
-from bench.measure import ids
-from bench.observation import Observation
-from bench.recompute import recompute
+from bench.results import ids
+from bench.results.methods import Analysis
+from bench.results.observation import Observation
+from bench.results.recompute import recompute
+from bench.results.recorder import Recorder
 from limits.loading import load_limits
 from limits.model import DecisionRule
 from reports.captures import Capture
@@ -36,15 +36,15 @@ def recorded(tmp_path_factory):
     header = Header(run_id="r", simulated=True, software="", started=now, item=item, limits=limits)
     with closing(RecordWriter(folder, durable=False)) as writer:
         writer.begin(header, Progress(state="finished", utc=now, heartbeat=now))
-        logbook = Logbook(folder, writer, VirtualClock(now), limits, DecisionRule(), None, durable=False)
-        logbook.put_attempt(Attempt(number=1, procedure="modulation", state="finished", start_s=0))
+        recorder = Recorder(folder, writer, VirtualClock(now), limits, DecisionRule(), None, durable=False)
+        recorder.put_attempt(Attempt(number=1, procedure="modulation", state="finished", start_s=0))
         for capture, method, arguments, correction_db, names in (
             (iq, "homing-iq", {"share_band_hz": 30}, 37.0, ("homing.depth", "homing.power_dbm", "homing.direction")),
             (scope, "homing-envelope", {"zero_v": 0.03}, 0.0, ids.MODULATION),
         ):
             analysis = Analysis.from_stored({"method": method, "arguments": arguments, "correction_db": correction_db})
-            logbook.record(Observation(capture, analysis, analysis.of(capture), {}), names)
-        logbook.add("homing.present", True, {})
+            recorder.record(Observation(capture, analysis, analysis.of(capture), {}), names)
+        recorder.add("homing.present", True, {})
     return folder
 
 

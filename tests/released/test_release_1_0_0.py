@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from bench.analyses import METHODS, Analysis, is_level
+from bench.results.methods import METHODS, Analysis, is_level
 from reports import manifest
 from reports.captures import read_capture
 from reports.record import read_run
@@ -65,7 +65,7 @@ def test_a_run_is_rejudged(tmp_path, cli, name, override, failing):
     assert {each for each, _, verdict in verdicts(tmp_path / "out") if verdict == "fail"} == {failing}
 
 
-def test_the_extremes_of_a_series_are_known_by_their_old_notes(tmp_path):
+def test_the_worst_of_a_series_are_known_by_their_old_notes(tmp_path):
     readings = read_run(copy("first-generation", tmp_path)).readings
     marked = {(each.series_extreme, each.note) for each in readings if each.series_extreme or "series" in each.note}
     assert marked == {("lowest", "The lowest of the series."), ("highest", "The highest of the series.")}

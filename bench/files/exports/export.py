@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bench.files.units import SECONDS, VOLTS, WATTS, factor
 from limits.errors import InputError
-from limits.reading.text import shown
+from limits.parsing.text import shown
 
 Values = NDArray[np.float64]
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.files.clipping import is_clipped
 from bench.files.exports.export import Export, Trace
-from bench.files.rails import is_clipped
 from bench.files.units import unit_named
 from limits.errors import InputError
-from limits.reading.text import read_bytes, shown
+from limits.parsing.text import read_bytes, shown
 
 MAX_ISF_BYTES = 64_000_000
 _MAX_PREAMBLE_BYTES = 4096

@@ -24,7 +24,7 @@ from bench.files.tables.lines import Lines, refuse_cut_number
 from bench.files.tables.settings import Settings
 from bench.files.units import HERTZ, SECONDS, VOLTS, Label, is_axis_unit
 from limits.errors import InputError
-from limits.reading.text import read_text
+from limits.parsing.text import read_text
 
 MAX_TABLE_BYTES = 128_000_000
 

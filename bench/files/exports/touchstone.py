@@ -10,7 +10,7 @@ import numpy as np
 from bench.files.exports.export import Export, Trace
 from bench.files.tables.lines import refuse_cut_number
 from limits.errors import InputError
-from limits.reading.text import read_text, shown
+from limits.parsing.text import read_text, shown
 
 MAX_TOUCHSTONE_BYTES = 32_000_000
 MAX_PORTS = 4

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bench.files.recordings.frames import Extent
 from limits.errors import InputError
-from limits.reading.text import decode, file_size, reading
+from limits.parsing.text import decode, file_size, reading
 
 MAX_MEMBERS = 64
 MAX_METADATA_BYTES = 16_000_000

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from bench.files.recordings.frames import MAX_CHANNELS, Extent, FileSamples, pieces
 from bench.files.recordings.recording import Options, Recording
 from limits.errors import InputError
-from limits.reading.text import file_size
+from limits.parsing.text import file_size
 
 _BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 _SILENT_POWER_RATIO = 1e-3

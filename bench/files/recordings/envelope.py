@@ -7,7 +7,7 @@ from bench.files.exports.export import Values
 from bench.files.recordings.recording import Kind, Options, Recording
 from bench.files.units import VOLTS, WATTS
 from limits.errors import InputError
-from limits.reading.text import shown
+from limits.parsing.text import shown
 
 _FEWEST_LEVELS = 8
 _OFF_GRID_STEPS = 0.2

@@ -13,9 +13,9 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.files.rails import STRETCH_SAMPLES, is_clipped
+from bench.files.clipping import STRETCH_SAMPLES, is_clipped
 from limits.errors import InputError
-from limits.reading.text import reading, shown
+from limits.parsing.text import reading, shown
 
 PIECE_FRAMES = 4 * STRETCH_SAMPLES
 MAX_CHANNELS = 16

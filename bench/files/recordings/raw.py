@@ -3,7 +3,7 @@
 from bench.files.formats import RAW_DATATYPES
 from bench.files.recordings.frames import Extent, typed_samples
 from bench.files.recordings.recording import Options, Recording
-from limits.reading.text import file_size
+from limits.parsing.text import file_size
 
 
 def open_raw(options: Options) -> Recording:

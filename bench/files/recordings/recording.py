@@ -10,7 +10,7 @@ import numpy as np
 from bench.files.recordings.frames import PIECE_FRAMES
 from bench.signals.findings import Samples
 from limits.errors import InputError
-from limits.reading.text import shown
+from limits.parsing.text import shown
 
 Form = Literal["iq", "am-audio", "fm-audio"]
 Kind = Literal["iq", "audio", "envelope", "magnitude"]

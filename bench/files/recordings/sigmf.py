@@ -16,9 +16,9 @@ from bench.files.recordings.archive import base_name, metadata_text, only_member
 from bench.files.recordings.frames import MAX_CHANNELS, BinaryFrames, Extent, typed_samples
 from bench.files.recordings.recording import Kind, Options, Recording
 from limits.errors import InputError
-from limits.reading.fields import Count, Hertz, Text, Volts
-from limits.reading.text import file_size, shown
-from limits.reading.yaml_file import validate
+from limits.parsing.fields import Count, Hertz, Text, Volts
+from limits.parsing.text import file_size, shown
+from limits.parsing.yaml_file import validate
 
 MAX_JSON_DEPTH = 32
 _HASH_PIECE_BYTES = 1 << 22

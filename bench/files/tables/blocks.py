@@ -13,7 +13,7 @@ from bench.files.tables.dialect import Dialect, quantity
 from bench.files.tables.lines import Lines
 from bench.files.units import factor, label, unit_named
 from limits.errors import InputError
-from limits.reading.text import shown
+from limits.parsing.text import shown
 
 MAX_HEADER_LINES = 2000
 MAX_HEADER_CELLS = 50_000

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from bench.files.units import unit_named
-from limits.reading.numbers import NUMBER, parse_number, plain
+from limits.parsing.numbers import NUMBER, parse_number, plain
 
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _QUANTITY = re.compile(rf"({NUMBER}) ?(\D.*)?")

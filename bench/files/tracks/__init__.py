@@ -7,7 +7,7 @@ from bench.files.tracks.gpx import gpx_fixes
 from bench.files.tracks.nmea import nmea_fixes
 from bench.files.tracks.table import table_fixes
 from bench.files.tracks.track import Track, track_of
-from limits.reading.text import read_text
+from limits.parsing.text import read_text
 
 __all__ = ["Track", "read_track"]
 

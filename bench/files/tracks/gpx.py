@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bench.files.markup import parse_xml
+from bench.files.safe_xml import parse_xml
 from bench.files.tracks.track import Fix
 from bench.files.tracks.values import coordinate_deg, posix_time_s
 from limits.errors import InputError

@@ -8,7 +8,7 @@ from operator import xor
 
 from bench.files.tracks.track import Fix, past_midnight
 from limits.errors import InputError
-from limits.reading.text import shown
+from limits.parsing.text import shown
 
 _SENTENCE = re.compile(r"\$((?!P)[A-Z]{2}(GGA|RMC),[^*$]*)(?:\*([0-9A-F]{2}))?", re.I)
 _FIRST_GPS_YEAR = 1980

@@ -12,7 +12,7 @@ from bench.files.tracks.track import Fix, past_midnight
 from bench.files.tracks.values import coordinate_deg, posix_time_s, time_of_day_s
 from bench.files.units import SECONDS, Label, label
 from limits.errors import InputError
-from limits.reading.text import shown
+from limits.parsing.text import shown
 
 _HEADINGS = {
     "latitude": r"lat(itude)?",

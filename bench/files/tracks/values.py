@@ -3,9 +3,9 @@
 import re
 from datetime import UTC, datetime, time
 
-from limits.reading.dates import parse_date
-from limits.reading.quantities import parse_quantity
-from limits.reading.text import shown
+from limits.parsing.dates import parse_date
+from limits.parsing.quantities import parse_quantity
+from limits.parsing.text import shown
 
 _CLOCK = r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?"
 _STAMP = re.compile(rf"(.+?)(?:t|,? +){_CLOCK} ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?", re.I)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from bench.signals.ais.content import POSITION_REPORT, SAFETY_TEXT
+from bench.signals.common.scatter import extreme_of
 from bench.signals.findings import Estimate, Findings, Message, UnusableCaptureError
-from bench.signals.vhf.uncertainty import extreme_of
 
 BURST_MESSAGES = 8
 CYCLE_BURSTS = 8

@@ -7,10 +7,10 @@ import numpy as np
 
 from bench.signals.ais.framing import TRAINING_BITS
 from bench.signals.ais.packets import Packet
+from bench.signals.common.scatter import extreme_of, power_dbm
 from bench.signals.findings import Estimate, Findings, thinned
 from bench.signals.vhf.receiver import smoothed
 from bench.signals.vhf.recording import TINY, Array
-from bench.signals.vhf.uncertainty import extreme_of, power_dbm
 
 OFF = 1e-5
 """The transmitter counts as off at 50 dB below its steady power."""

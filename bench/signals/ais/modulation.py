@@ -7,10 +7,10 @@ import numpy as np
 from bench.signals.ais.framing import TRAINING_BITS
 from bench.signals.ais.gmsk import Waveform
 from bench.signals.ais.packets import LEAD_BITS, Packet
+from bench.signals.common.scatter import extreme_of, regression
 from bench.signals.findings import Estimate, Findings, thinned
 from bench.signals.vhf.receiver import phase_steps, smoothed
 from bench.signals.vhf.recording import Array, phasor
-from bench.signals.vhf.uncertainty import extreme_of, regression
 
 DEVIATION_BITS = {"ais.first_deviation_hz": (0, 2), "ais.early_deviation_hz": (2, 4), "ais.deviation_hz": (4, 32)}
 ERROR_BLOCK_BITS = 6

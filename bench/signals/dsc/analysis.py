@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from bench.signals.common.scatter import power_dbm
 from bench.signals.dsc import content, emission
 from bench.signals.dsc.framing import DOT_BITS, LONGEST_CALL_BITS, Call, find_phasing
 from bench.signals.dsc.subcarrier import BIT_RATE_HZ, Bits, Clock, demodulate, fit_clock, read_with_care
@@ -14,7 +15,6 @@ from bench.signals.dsc.tones import Tone, fit_tones
 from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError, thinned
 from bench.signals.vhf.receiver import phase_steps
 from bench.signals.vhf.recording import Array, Recording
-from bench.signals.vhf.uncertainty import power_dbm
 
 CHANNEL_70_HZ = 156_525_000.0
 NOMINAL_INDEX = 2.0

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import fft, special
 
+from bench.signals.common.scatter import mean_of
 from bench.signals.dsc.tones import Tone
 from bench.signals.findings import Curve, Estimate, Findings
 from bench.signals.vhf.recording import TINY, USABLE_BAND, Array, carrier_and_noise
-from bench.signals.vhf.uncertainty import mean_of
 
 CARRIER_STRETCHES = 16
 CARRIER_FLOOR_HZ = 1e-4

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from bench.signals.common.scatter import regression
 from bench.signals.dsc.framing import DOT_BITS, Call, read_call
 from bench.signals.findings import Estimate
 from bench.signals.vhf.receiver import FilterBank, bit_centres, sampled, smoothed
 from bench.signals.vhf.recording import TINY, Array
-from bench.signals.vhf.uncertainty import regression
 
 BIT_RATE_HZ = 1200.0
 MARK_HZ = 1300.0

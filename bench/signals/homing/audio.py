@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from scipy import fft
 
+from bench.signals.common.estimates import Array, widened
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.homing.cycles import Cycles, find_cycles, retimed
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.estimates import Array, widened
 from bench.signals.homing.pieces import Piece, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import SMALLEST_SIGNAL, check_extent, read
 from bench.signals.homing.sweep import measure_sweep, sweep_curve

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from bench.signals.common.estimates import Array
+from bench.signals.common.filters import BLUR_A_STEP, block_means, decimated, flat_low_pass, gaussian
 from bench.signals.findings import Samples
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.estimates import Array
-from bench.signals.homing.filters import BLUR_A_STEP, block_means, decimated, flat_low_pass, gaussian
 from bench.signals.homing.screening import check_iq_rails, read
 from bench.signals.homing.spectrum import Survey
 

@@ -5,17 +5,10 @@ import math
 import numpy as np
 from scipy import fft, ndimage
 
+from bench.signals.common.estimates import Array, few_readings_factor, median, robust_sigma, runs, widened
+from bench.signals.common.filters import block_means, tone
 from bench.signals.findings import Curve, Estimate, thinned
 from bench.signals.homing.baseband import PASSBAND, Baseband
-from bench.signals.homing.estimates import (
-    Array,
-    few_readings_factor,
-    median,
-    robust_sigma,
-    runs,
-    widened,
-)
-from bench.signals.homing.filters import block_means, tone
 from bench.signals.homing.waveform import Waveform
 
 NARROW_RATE_HZ = 2000.0

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
+from bench.signals.common.estimates import Array
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.estimates import Array
 
 HYSTERESIS = 0.17
 """Either side of the half-amplitude level, as a share of the swing."""

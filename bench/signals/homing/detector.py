@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from bench.signals.common.estimates import Array, quantile, robust_sigma
+from bench.signals.common.filters import BLUR_A_STEP, block_means, decimated, gaussian
 from bench.signals.findings import Findings, Samples, UnusableCaptureError
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.estimates import Array, quantile, robust_sigma
-from bench.signals.homing.filters import BLUR_A_STEP, block_means, decimated, gaussian
 from bench.signals.homing.keying import KEYING_IDS
 from bench.signals.homing.pieces import PREFIX, Piece, add_keying, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import SMALLEST_SIGNAL, check_extent, check_trace_rails, read

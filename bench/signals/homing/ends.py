@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench.signals.common.estimates import Array, few_readings_factor, mean_of, median, robust_sigma, widened
 from bench.signals.findings import Estimate
 from bench.signals.homing.cycles import Cycles
-from bench.signals.homing.estimates import Array, few_readings_factor, mean_of, median, robust_sigma, widened
 from bench.signals.homing.track import SMOOTHING_CYCLES, Track
 
 CURVED_FITS = ((6, 2), (9, 2), (14, 3), (22, 3), (36, 3), (60, 3))

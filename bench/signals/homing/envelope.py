@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bench.signals.homing.estimates import Array, quantile, runs
+from bench.signals.common.estimates import Array, quantile, runs
 
 BLOCK_S = 0.004
 QUIET_BLOCKS = 3

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from bench.signals.common.estimates import Array, square_root, widened
 from bench.signals.findings import Estimate
 from bench.signals.homing.baseband import Baseband
-from bench.signals.homing.estimates import Array, square_root, widened
 from bench.signals.homing.waveform import Waveform
 
 DROOP = 0.015

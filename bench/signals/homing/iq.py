@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from bench.signals.common.estimates import decibels, widened
 from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.homing.baseband import LEAST_BLUR, Baseband, Channel, read_channel
 from bench.signals.homing.carrier import DOMINANT_LINE, Carrier
-from bench.signals.homing.estimates import decibels, widened
 from bench.signals.homing.incidental import incidental_fm
 from bench.signals.homing.pieces import PREFIX, Piece, add_keying, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import check_extent

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench.signals.common.estimates import Array, highest, lowest, median
 from bench.signals.findings import Estimate, Value
 from bench.signals.homing.cycles import Cycles
 from bench.signals.homing.envelope import OFF_LEVEL, Envelope
-from bench.signals.homing.estimates import Array, highest, lowest, median
 
 KEYING_IDS = ["transmit_duty", "on_time_s", "off_time_s"]
 BRIEF_GAP_S = 0.1

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, special
 
+from bench.signals.common.estimates import APART_SIGMAS, Array, mean_of, quantile, robust_sigma
 from bench.signals.findings import Estimate
 from bench.signals.homing import rice
 from bench.signals.homing.cycles import Cycles, retimed
-from bench.signals.homing.estimates import APART_SIGMAS, Array, mean_of, quantile, robust_sigma
 
 THIRDS = np.array([-1, -1 / 3, 1 / 3, 1])[:, None]
 EDGE_GUARD = 3.2

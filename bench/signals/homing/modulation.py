@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench.signals.common.estimates import APART_SIGMAS, TINY, Array, highest, lowest, mean_of, median, widened
 from bench.signals.findings import Curve, Estimate, thinned
 from bench.signals.homing import rice
 from bench.signals.homing.cycles import Cycles
-from bench.signals.homing.estimates import APART_SIGMAS, TINY, Array, highest, lowest, mean_of, median, widened
 from bench.signals.homing.levels import Levels, edge_lift
 
 PLACES = {"start": 0.0, "middle": 0.5, "end": 1.0}

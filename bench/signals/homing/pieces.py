@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bench.signals.common.estimates import lowest, pooled
 from bench.signals.findings import Curve, Estimate, Findings, UnusableCaptureError, Value, thinned
-from bench.signals.homing.estimates import lowest, pooled
 from bench.signals.homing.keying import Gap, measure_keying
 
 PREFIX = "homing."

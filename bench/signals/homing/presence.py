@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from bench.signals.common.estimates import Array, decibels, quantile
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError
-from bench.signals.homing.estimates import Array, decibels, quantile
 from bench.signals.homing.pieces import PREFIX
 from bench.signals.homing.screening import SMALLEST_SIGNAL, check_extent, read
 

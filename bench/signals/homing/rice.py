@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
+from bench.signals.common.estimates import Array
 from bench.signals.findings import Estimate
-from bench.signals.homing.estimates import Array
 
 NEGLIGIBLE_RATIO = 40
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from bench.signals.common.estimates import Array
 from bench.signals.findings import Samples, UnusableCaptureError
-from bench.signals.homing.estimates import Array
 
 LARGEST_SAMPLE = 1e12
 """Beyond this, sums of squares overflow single precision."""

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench.signals.common.estimates import Array, decibels, mean_of, median, runs, widened
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError, Value
 from bench.signals.homing.detector import SHORTEST_S, SLOWEST_RATE_HZ, stands_out
 from bench.signals.homing.ends import end_at_flybacks, locate_flybacks
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.estimates import Array, decibels, mean_of, median, runs, widened
 from bench.signals.homing.modulation import envelope_curve, modulation_values, peak_power, readings
 from bench.signals.homing.pieces import Piece, joined
 from bench.signals.homing.screening import check_extent, read

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
+from bench.signals.common.estimates import Array, median, quantile, robust_sigma
 from bench.signals.findings import Curve, Estimate, Samples, thinned
-from bench.signals.homing.estimates import Array, median, quantile, robust_sigma
 from bench.signals.homing.screening import SMALLEST_SIGNAL, read
 from bench.signals.masks import Mask, ceiling_db, margin_db
 

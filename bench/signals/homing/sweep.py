@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bench.signals.common.estimates import Array, few_readings_factor, mean_of, quantile, widened
 from bench.signals.findings import Curve, Estimate, Value, thinned
 from bench.signals.homing.ends import Flybacks, end_at_corners, end_at_flybacks, end_at_turns, locate_flybacks
-from bench.signals.homing.estimates import Array, few_readings_factor, mean_of, quantile, widened
 from bench.signals.homing.track import Track
 
 SWEEP_IDS = ["sweep_low_hz", "sweep_high_hz", "sweep_span_hz", "sweep_rate_hz", "direction"]

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
+from bench.signals.common.estimates import Array, quantile, robust_sigma
 from bench.signals.homing.cycles import Cycles
-from bench.signals.homing.estimates import Array, quantile, robust_sigma
 
 ZONE = 0.3
 """The share of the range, on a logarithmic scale, that counts as being at one end."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bench.signals.common.estimates import Array, median
 from bench.signals.findings import Estimate, UnusableCaptureError
 from bench.signals.homing.cycles import Cycles, find_cycles
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.estimates import Array, median
 from bench.signals.homing.keying import find_gaps
 from bench.signals.homing.levels import Levels, settle
 from bench.signals.homing.modulation import SECTION_IDS, envelope_curve, modulation_values, peak_power, readings

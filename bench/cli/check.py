@@ -1,0 +1,148 @@
+"""`epirb-bench check`: what is wrong with a bench and how to mend it. It switches nothing on and moves nothing."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from bench.clock import Clock, RealClock, VirtualClock
+from bench.control.connections import Connections
+from bench.control.instrument_log import InstrumentLog
+from bench.control.operator import AbsentOperator
+from bench.errors import BenchError
+from bench.run import locks
+from bench.run.simulated_bench import Simulation
+from bench.setup.bench_file import BY_HAND, ROLES, AnalyzerEntry, InstrumentEntry, SupplyEntry
+from bench.setup.loading import Setup, load_setup
+from instruments.errors import InstrumentError
+from limits.errors import InputError
+
+CAMPAIGN = timedelta(days=14)
+"""A calibration that ends sooner may lapse in the middle of a campaign."""
+STABILITY_REFERENCE = 1e-8
+
+
+class Finding(NamedTuple):
+    level: Literal["ok", "note", "PROBLEM"]
+    text: str
+
+
+def check_bench(bench: str | None, beacon: str | None, transcript_path: Path | None) -> bool:
+    """Print the findings, and say whether the bench is fit for a run."""
+    setup = load_setup(bench, beacon)
+    clock: Clock = VirtualClock(RealClock().utc()) if setup.self_simulated else RealClock()
+    transcript, entries, problems = InstrumentLog(clock), setup.bench.instruments.by_role(), 0
+    with ExitStack() as stack:
+        stack.enter_context(locks.locked(locks.bench_names(setup.bench)))
+        if transcript_path:
+            try:
+                transcript.open(transcript_path)
+            except OSError as error:
+                raise InputError(f"--transcript {transcript_path}: cannot be written ({error.strerror})") from error
+        stack.callback(transcript.close)
+        if setup.self_simulated:
+            print("Checking the simulated bench.")
+            simulation = Simulation(setup, clock, 0, {})
+            stack.callback(simulation.close)
+            entries = simulation.entries
+        connections = Connections(setup.bench, clock, transcript)
+        stack.callback(connections.close)
+        for level, text in _findings(setup, connections, entries, clock.utc().date()):
+            problems += level == "PROBLEM"
+            print(f"{level:<8} {text}", flush=True)
+    print(f"{problems} to mend before a run." if problems else "The bench is ready.")
+    return not problems
+
+
+def _findings(
+    setup: Setup, connections: Connections, entries: dict[str, InstrumentEntry], today: date
+) -> Iterator[Finding]:
+    hazards = setup.hazards()
+    yield from (Finding("PROBLEM", hazard) for hazard in hazards)
+    if not hazards:
+        yield Finding("ok", f"shielding is declared ({setup.bench.shielding}), and no signal can damage the analyzer")
+    for role in ROLES:
+        if role not in entries:
+            yield Finding("note", f"{role}: none is configured, so what needs one will be not tested")
+            continue
+        yield from _calibration(role, entries[role], today)
+        try:
+            yield from _instrument(setup, connections, role, entries[role])
+        except (InstrumentError, BenchError) as error:
+            yield Finding("PROBLEM", str(error))
+    if setup.radiated is None:
+        yield Finding("note", "paths: there is no radiated path, so the patterns will be not tested")
+    if setup.beacon.gnss and setup.true_position is None:
+        yield Finding("note", "gnss: there is no surveyed point or track, so the positions will be not tested")
+
+
+def _calibration(role: str, entry: InstrumentEntry, today: date) -> Iterator[Finding]:
+    due = entry.calibration_due
+    if due and due < today:
+        yield Finding(
+            "PROBLEM", f"{role}: its calibration was due on {due}; recalibrate it and correct calibration_due"
+        )
+    elif due and due < today + CAMPAIGN:
+        yield Finding("note", f"{role}: its calibration is due on {due}; a run that goes past that day cannot conform")
+
+
+def _instrument(setup: Setup, connections: Connections, role: str, entry: InstrumentEntry) -> Iterator[Finding]:
+    if entry.driver == BY_HAND:
+        yield Finding("ok", f"{role}: worked by the operator")
+        return
+    connections.open(role, entry, AbsentOperator(), setup.limits.number("chamber.ramp_c_per_min"))
+    driver = connections.links[role].driver
+    serial = driver.identity.serial or entry.serial
+    name = " ".join(filter(None, (driver.identity.maker, driver.identity.model, serial)))
+    yield Finding("ok", f"{role}: {name} at {entry.address}, driver {driver.driver_name}")
+    if not serial and entry.calibration_due:
+        yield Finding("note", f"{role}: it does not tell its serial number; give it as serial, for the report")
+    if isinstance(entry, AnalyzerEntry):
+        yield from _analyzer(setup, connections, entry)
+    elif isinstance(entry, SupplyEntry):
+        yield from _supply(connections, entry)
+    elif role == "chamber":
+        state = connections.chamber.driver.read()
+        if state.alarms:
+            yield Finding("PROBLEM", f"chamber: it shows an alarm ({', '.join(state.alarms)}); clear it on the panel")
+        yield Finding("ok", f"chamber: it reads {state.measured_c:g} °C")
+    elif role == "positioner" and not connections.positioner.driver.has_mast:
+        yield Finding("note", "positioner: it has no mast, so the operator will place and turn the receive antenna")
+
+
+def _analyzer(setup: Setup, connections: Connections, entry: AnalyzerEntry) -> Iterator[Finding]:
+    analyzer = connections.analyzer.driver
+    if options := analyzer.options():
+        yield Finding("ok", f"analyzer: options {', '.join(options)}")
+    if not analyzer.max_iq_samples:
+        yield Finding("note", "analyzer: it is swept-only, so 406 MHz, AIS, DSC and incidental FM will be not tested")
+    analyzer.use_reference(entry.external_reference)
+    analyzer.health()  # The first answer holds whatever was latched before.
+    locked, reference = analyzer.health().locked, "external" if entry.external_reference else "internal"
+    if locked is None:
+        yield Finding("note", "analyzer: it cannot report lock or overload; look at its screen")
+    elif locked:
+        yield Finding("ok", f"analyzer: locked to its {reference} reference")
+    else:
+        yield Finding(
+            "PROBLEM",
+            f"analyzer: not locked to its {reference} reference; check the 10 MHz cable and external_reference",
+        )
+    if "t001" in setup.beacon.traits() and entry.reference_accuracy > STABILITY_REFERENCE:
+        yield Finding(
+            "note",
+            "analyzer: the reference's own wander counts against the beacon's 406 MHz stability; use a better one",
+        )
+
+
+def _supply(connections: Connections, entry: SupplyEntry) -> Iterator[Finding]:
+    for channel in entry.channels.in_use():
+        if connections.supply.driver.read(channel).on:
+            yield Finding(
+                "PROBLEM", f"supply: output {channel} is on, so the beacon may be active; run epirb-bench safe"
+            )
+    if entry.channels.relay is None:
+        yield Finding(
+            "note", "supply: there is no relay channel, so on its own battery the operator switches the beacon"
+        )

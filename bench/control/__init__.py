@@ -1,0 +1,1 @@
+"""The beacon, the instruments and the operator during a run."""

@@ -1,0 +1,155 @@
+"""The chamber: ramps made by stepping its set point, and a watch on what it reads back.
+
+Stepping works on every controller, and leaves a chamber that has lost its computer holding where it is.
+"""
+
+import math
+
+from bench.clock import Clock
+from bench.control.connections import Connections
+from bench.control.state import BenchState
+from bench.errors import BenchError
+from bench.results.recorder import Recorder
+from instruments.manual import ManualChamber
+from instruments.roles import ChamberState
+
+PROTECTION_MARGIN_C = 10.0
+"""How far beyond the campaign's extremes the chamber's own alarm limits are set."""
+LONGEST_STEP_S = 90.0
+"""A ramp makes up no more than this for time in which nobody stepped it."""
+SETPOINT_SLACK_C = 1.6
+"""A set point may be one step ahead of the record when a run is killed."""
+_EXTREMES = ("operating.cold_c", "operating.hot_c", "stowage.cold_c", "stowage.hot_c", "battery.soak_c")
+
+
+class ChamberControl:
+    def __init__(self, connections: Connections, clock: Clock, recorder: Recorder, state: BenchState) -> None:
+        self._connections = connections
+        self._clock = clock
+        self._recorder = recorder
+        self._whole = state
+        self._stepped_s = clock.now_s()
+        self._sent_c: float | None = None
+        self._astray = False
+        self.state = state.climate
+        self.ambient_c = recorder.limits.number("ambient_c")
+        self.measured_c: float | None = None
+
+    @property
+    def present(self) -> bool:
+        return "chamber" in self._connections.links
+
+    @property
+    def manual(self) -> ManualChamber | None:
+        driver = self._connections.chamber.driver
+        return driver if isinstance(driver, ManualChamber) else None
+
+    @property
+    def tolerance_c(self) -> float:
+        return self._recorder.bounds("chamber.departure_c")[1]
+
+    @property
+    def ramping(self) -> bool:
+        return self.state.commanded_c != self.state.target_c
+
+    @property
+    def extreme(self) -> bool:
+        low_c, high_c = self._recorder.limits.table("normal_range_c")[0]
+        return not low_c <= self.state.commanded_c <= high_c
+
+    def protect(self) -> None:
+        """Program the controller's own limits, which then hold with no computer."""
+        extremes_c = [self._recorder.limits.number(name) for name in _EXTREMES]
+        low_c, high_c = min(extremes_c) - PROTECTION_MARGIN_C, max(extremes_c) + PROTECTION_MARGIN_C
+        if not self._connections.chamber.use(lambda chamber: chamber.protect(low_c, high_c)):
+            self._recorder.caveat(
+                f"The chamber's own limits cannot be set remotely; {low_c:g} and {high_c:g} °C would suit."
+            )
+
+    def start_ramp(self, target_c: float, rate_c_per_s: float, *, watched: bool = False) -> None:
+        """Head for a temperature; `poll` steps the set point."""
+        state = self.state
+        state.target_c, state.rate_c_per_s, state.watched = target_c, rate_c_per_s, watched
+        state.at_ambient = False
+        self._stepped_s = self._clock.now_s()
+        if self.manual:
+            state.commanded_c = target_c
+            self.manual.set_temperature(target_c)
+            self.read()
+
+    def watch(self) -> None:
+        """From now on, count any departure from the set temperature."""
+        self.state.watched, self.state.departure_c = True, 0.0
+
+    def take_departure_c(self) -> float:
+        """The largest departure since the last call."""
+        if self.manual:
+            for logged_c in self.manual.logged_range_c():
+                self._note_departure(logged_c)
+        departure_c, self.state.departure_c = self.state.departure_c, 0.0
+        return departure_c
+
+    def poll(self) -> None:
+        """Read the chamber, hold it to account, and take the ramp's next step."""
+        if not self.present or self.manual:
+            return
+        state, now_s, found = self.state, self._clock.now_s(), self.read()
+        if found.alarms:
+            self._recorder.event("chamber", f"Alarm: {', '.join(found.alarms)}.")
+            if state.watched or not state.at_ambient:
+                raise BenchError(f"the chamber raised an alarm ({', '.join(found.alarms)}).")
+            return
+        if state.watched:
+            self._note_departure(found.measured_c)
+        if self.ramping:
+            step_c = state.rate_c_per_s * min(now_s - self._stepped_s, LONGEST_STEP_S)
+            left_c = state.target_c - state.commanded_c
+            state.commanded_c = (
+                state.target_c if abs(left_c) <= step_c else state.commanded_c + math.copysign(step_c, left_c)
+            )
+            state.changing_until_s = now_s
+        self._stepped_s = now_s
+        setpoint_c = round(state.commanded_c, 1)
+        if self._sent_c is not None and (not found.running or abs(found.setpoint_c - self._sent_c) > 0.06):
+            self._recorder.event("chamber", "It had stopped or lost its set point, and was set up again.")
+            self.protect()
+            self._sent_c = None
+        if setpoint_c != self._sent_c:
+            self._connections.chamber.use(lambda chamber: chamber.set_temperature(setpoint_c))
+            self._sent_c = setpoint_c
+
+    def read(self) -> ChamberState:
+        found = self._connections.chamber.use(lambda chamber: chamber.read())
+        if found.alarms is None:
+            self._recorder.caveat("The chamber cannot report its alarms; only its temperature was watched.")
+        self.measured_c = found.measured_c
+        return found
+
+    def change_since_record(self) -> str:
+        """How the chamber differs from what the record left, if it does."""
+        if not self.present:
+            return ""
+        found, state = self.read(), self.state
+        if found.alarms or not found.running:
+            return "the chamber had stopped"
+        if not self.manual and abs(found.setpoint_c - state.commanded_c) > SETPOINT_SLACK_C:
+            return f"the chamber's set point was {found.setpoint_c:g} °C, not {state.commanded_c:.1f} °C"
+        if state.watched and abs(found.measured_c - state.commanded_c) > self.tolerance_c:
+            return f"the chamber read {found.measured_c:g} °C, not {state.commanded_c:.1f} °C"
+        return ""
+
+    def released(self) -> None:
+        """Note that the chamber has been sent straight to ambient."""
+        self.state.commanded_c = self.state.target_c = self.ambient_c
+        self.state.watched = False
+        self._sent_c = None
+
+    def _note_departure(self, measured_c: float) -> None:
+        departure_c = abs(measured_c - self.state.commanded_c)
+        self.state.departure_c = max(self.state.departure_c, departure_c)
+        astray = departure_c > self.tolerance_c
+        if astray and not self._astray:
+            text = f"read {measured_c:g} °C when set to {self.state.commanded_c:.1f} °C"
+            self._recorder.event("chamber", f"Excursion: it {text}.")
+            self._whole.doubt = f"the chamber had an excursion: it {text}."
+        self._astray = astray

@@ -1,0 +1,151 @@
+"""The bench's instruments: opening them, keeping their links up, and making them safe."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, Generic, TypeVar
+
+from bench.clock import Clock
+from bench.errors import BenchError, NotTestedError
+from bench.setup.bench_file import BY_HAND, BenchFile, InstrumentEntry
+from instruments.catalog import Connection, connect
+from instruments.errors import IdentityError, InstrumentError, LinkError
+from instruments.manual import ManualChamber, ManualPositioner, Prompter
+from instruments.roles import Analyzer, Chamber, Instrument, Oscilloscope, Positioner, Supply
+from reports.model import InstrumentUsed
+
+T = TypeVar("T", bound=Instrument)
+R = TypeVar("R")
+Log = Callable[[str, str, str], None]
+
+PATIENCE_S = 600.0
+"""How long a lost instrument is waited for in the middle of a procedure."""
+SAFE_PATIENCE_S = 45.0
+"""The same while the bench is being made safe: enough for a reboot."""
+LONGEST_BACK_OFF_S = 30.0
+_TRIES = 4
+_EMULATOR_MARK = re.compile(r"\bSIM\d{5}\b")
+
+
+class Reconnecting(Generic[T]):
+    """One instrument, used through `use` so that a lost link is brought back and the action done again."""
+
+    def __init__(self, role: str, driver: T, clock: Clock) -> None:
+        self.role = role
+        self.driver = driver
+        self._clock = clock
+        self.on_recovery: Callable[[str, float, str], None] = lambda role, lost_s, cause: None
+
+    def use(self, action: Callable[[T], R], patience_s: float = PATIENCE_S) -> R:
+        for _ in range(_TRIES - 1):
+            try:
+                return action(self.driver)
+            except LinkError as error:
+                lost_s = self._clock.now_s()
+                self._reconnect(lost_s + patience_s)
+                self.on_recovery(self.role, lost_s, str(error))
+        return action(self.driver)
+
+    def _reconnect(self, deadline_s: float) -> None:
+        back_off_s = 1.0
+        while True:
+            try:
+                return self.driver.reconnect()
+            except IdentityError:
+                raise
+            except InstrumentError as error:
+                if self._clock.now_s() + back_off_s > deadline_s:
+                    raise BenchError(f"the link was lost and did not come back: {error}") from error
+            self._clock.sleep(back_off_s)
+            back_off_s = min(2 * back_off_s, LONGEST_BACK_OFF_S)
+
+
+class Connections:
+    def __init__(self, bench: BenchFile, clock: Clock, log: Log | None = None) -> None:
+        self._bench = bench
+        self._clock = clock
+        self._log = log
+        self.links: dict[str, Reconnecting[Any]] = {}
+
+    def open(self, role: str, entry: InstrumentEntry, prompter: Prompter, ramp_c_per_min: float) -> None:
+        """Open and identify one instrument, which changes nothing on it."""
+        driver: Instrument
+        if entry.driver == BY_HAND:
+            driver = ManualChamber(prompter, ramp_c_per_min) if role == "chamber" else ManualPositioner(prompter)
+        else:
+            backend = self._bench.visa_backend
+            connection = Connection(role, str(entry.address), entry.driver, backend, entry.timeout_s, entry.options)
+            driver = connect(connection, self._clock, self._log)
+        found = driver.identity.serial
+        if entry.serial and found and entry.serial.casefold() not in (found.casefold(), *found.casefold().split("/")):
+            driver.close()
+            raise IdentityError(
+                f"{role} at {entry.address}: its serial number is {found}, not {entry.serial}; "
+                "correct the address, or the serial number and calibration date"
+            )
+        self.links[role] = Reconnecting(role, driver, self._clock)
+
+    def close(self) -> None:
+        for link in self.links.values():
+            link.driver.close()
+
+    def _link(self, role: str) -> Reconnecting[Any]:
+        if role not in self.links:
+            raise NotTestedError(f"the bench has no {role}.")
+        return self.links[role]
+
+    @property
+    def analyzer(self) -> Reconnecting[Analyzer]:
+        return self._link("analyzer")
+
+    @property
+    def oscilloscope(self) -> Reconnecting[Oscilloscope]:
+        return self._link("oscilloscope")
+
+    @property
+    def chamber(self) -> Reconnecting[Chamber]:
+        return self._link("chamber")
+
+    @property
+    def supply(self) -> Reconnecting[Supply]:
+        return self._link("supply")
+
+    @property
+    def positioner(self) -> Reconnecting[Positioner]:
+        return self._link("positioner")
+
+    @property
+    def emulated(self) -> bool:
+        """Whether any instrument is one of the emulators, however it was reached."""
+        identities = [link.driver.identity for link in self.links.values()]
+        return any(_EMULATOR_MARK.search(text) for each in identities for text in (each.serial, each.firmware))
+
+    def inventory(self, entries: Mapping[str, InstrumentEntry]) -> tuple[InstrumentUsed, ...]:
+        return tuple(
+            InstrumentUsed(
+                role=role,
+                driver=link.driver.driver_name,
+                maker=link.driver.identity.maker,
+                model=link.driver.identity.model,
+                serial=link.driver.identity.serial or entries[role].serial or "",
+                firmware=link.driver.identity.firmware,
+                calibration_due=entries[role].calibration_due,
+            )
+            for role, link in self.links.items()
+        )
+
+    def make_safe(self, ambient_c: float) -> list[str]:
+        """Outputs off, motors stopped, chamber heading for ambient, all read back. Returns what could not be done."""
+        supply = self._bench.instruments.supply
+        actions: dict[str, Callable[[Any], None]] = {
+            "supply": lambda driver: driver.make_safe(supply.channels.in_use() if supply else []),
+            "positioner": lambda driver: driver.make_safe(),
+            "chamber": lambda driver: driver.make_safe(ambient_c),
+        }
+        faults = []
+        for role, action in actions.items():
+            try:
+                if role in self.links:
+                    self.links[role].use(action, SAFE_PATIENCE_S)
+            except Exception as error:  # Whatever goes wrong with one instrument, the others are still made safe.
+                faults.append(f"The {role} could not be made safe: {error}")
+        return faults

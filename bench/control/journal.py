@@ -1,0 +1,52 @@
+"""Going on inside a procedure after a restart.
+
+A resumed procedure is called again from its top. Steps that had finished return their stored results at once, and
+the step that was in hand finds the state that it last committed. So a resumable procedure does nothing outside steps.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from bench.control.state import BenchState, JournalState
+
+R = TypeVar("R")
+
+
+class Journal:
+    def __init__(self, state: BenchState, commit: Callable[[], None]) -> None:
+        self._state = state
+        self._commit = commit
+        self._reached = 0
+        self._depth = 0
+
+    def restart(self, *, resuming: bool) -> None:
+        """Begin a procedure, afresh or from its journal."""
+        self._reached = self._depth = 0
+        if not resuming:
+            self._state.journal = JournalState()
+
+    def state(self, **initial: Any) -> dict[str, Any]:
+        """The JSON state of the step in hand, which is committed with each checkpoint."""
+        state = self._state.journal.state
+        if not state:
+            state.update(initial)
+        return state
+
+    def run(self, step: Callable[[], R]) -> R:
+        """Run a step, whose result must be JSON, unless the journal has it done. Steps do not nest."""
+        journal = self._state.journal
+        if self._depth:
+            raise RuntimeError("a step was called inside a step")
+        self._reached += 1
+        if self._reached <= len(journal.done):
+            stored: R = journal.done[self._reached - 1]
+            return stored
+        self._depth += 1
+        try:
+            result = step()
+        finally:
+            self._depth -= 1
+        journal.done.append(result)
+        journal.state = {}
+        self._commit()
+        return result

@@ -1,0 +1,110 @@
+"""Records with the oscilloscope, on ranges that it finds by itself."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal
+
+import numpy as np
+
+from bench.clock import Clock
+from bench.control.connections import Connections
+from bench.errors import BenchError, NotTestedError, SpoiledCaptureError
+from bench.setup.bench_file import ScopeEntry
+from instruments.roles import ChannelRange, Oscilloscope, ScopeSetup, Waveform
+from reports.captures import Capture
+
+Input = Literal["homer", "satellite", "ais", "light"]
+
+_NAMES = {
+    "homer": "homer envelope detector",
+    "satellite": "406 MHz detector",
+    "ais": "AIS detector",
+    "light": "photodiode",
+}
+_FIRST_RANGE_V = (-0.4, 3.0)
+_SMALLEST_SPAN_V = 0.04
+_MARGIN = 0.25
+"""Of the signal's span, above and below it."""
+_LEAST_FILL = 0.4
+_RANGE_TRIES = 6
+_FINISH_GRACE_S = 60.0
+
+
+class OscilloscopeControl:
+    def __init__(
+        self, connections: Connections, entry: ScopeEntry | None, clock: Clock, wait: Callable[[float], None]
+    ) -> None:
+        self._connections = connections
+        self._entry = entry
+        self._clock = clock
+        self._wait = wait
+        self._ranges_v: dict[Input, tuple[float, float]] = {}
+
+    def has(self, name: Input) -> bool:
+        return self._entry is not None and getattr(self._entry.channels, name) is not None
+
+    def record(self, names: Sequence[Input], duration_s: float, points: int) -> dict[Input, Capture]:
+        """Record a signal that repeats, again and again until every input is well on screen."""
+        for _ in range(_RANGE_TRIES):
+            start_s, waveforms = self._take(names, duration_s, points, lambda: None)
+            if not [name for name, waveform in waveforms.items() if self._rerange(name, waveform)]:
+                return {name: _stored(waveform, start_s) for name, waveform in waveforms.items()}
+        raise SpoiledCaptureError("the oscilloscope found no range that holds its signals.")
+
+    def record_once(
+        self, names: Sequence[Input], duration_s: float, points: int, meanwhile: Callable[[], object] = lambda: None
+    ) -> dict[Input, Capture]:
+        """Record on the ranges last found, calling `meanwhile` as soon as the record has begun."""
+        start_s, waveforms = self._take(names, duration_s, points, meanwhile)
+        for name, waveform in waveforms.items():
+            if waveform.clipped:
+                raise SpoiledCaptureError(f"the oscilloscope clipped the signal of the {_NAMES[name]}.")
+        return {name: _stored(waveform, start_s) for name, waveform in waveforms.items()}
+
+    def require(self, names: Sequence[Input]) -> list[int]:
+        """The channels of these inputs."""
+        for name in names:
+            if self._entry is None or not self.has(name):
+                raise NotTestedError(f"the bench has no oscilloscope channel for the {_NAMES[name]}.")
+        return [getattr(self._entry.channels, name) for name in names if self._entry]
+
+    def _take(
+        self, names: Sequence[Input], duration_s: float, points: int, meanwhile: Callable[[], object]
+    ) -> tuple[float, dict[Input, Waveform]]:
+        channels = dict(zip(names, self.require(names), strict=True))
+        ranges = tuple(ChannelRange(channels[name], *self._ranges_v.get(name, _FIRST_RANGE_V)) for name in names)
+
+        def take(scope: Oscilloscope) -> tuple[float, dict[Input, Waveform]]:
+            length_s = scope.start(ScopeSetup(ranges, duration_s, points))
+            start_s = self._clock.now_s()
+            meanwhile()
+            self._wait(start_s + length_s - self._clock.now_s())
+            while not scope.finished():
+                if self._clock.now_s() > start_s + 2 * length_s + _FINISH_GRACE_S:
+                    raise BenchError("the oscilloscope did not finish its record.")
+                self._clock.sleep(0.1)
+            return start_s, {name: scope.fetch(channel) for name, channel in channels.items()}
+
+        return self._connections.oscilloscope.use(take)
+
+    def _rerange(self, name: Input, waveform: Waveform) -> bool:
+        """Choose a better range for an input if there is one. Zero volts, the level with no RF, stays on screen."""
+        low_v, high_v = self._ranges_v.get(name, _FIRST_RANGE_V)
+        if waveform.clipped:
+            self._ranges_v[name] = low_v - (high_v - low_v), high_v + 2 * (high_v - low_v)
+            return True
+        bottom_v, top_v = min(float(waveform.volts.min()), 0.0), max(float(waveform.volts.max()), 0.0)
+        span_v = max(top_v - bottom_v, _SMALLEST_SPAN_V)
+        if span_v >= _LEAST_FILL * (high_v - low_v):
+            return False
+        self._ranges_v[name] = bottom_v - _MARGIN * span_v, bottom_v + (1 + _MARGIN) * span_v
+        return True
+
+
+def _stored(waveform: Waveform, start_s: float) -> Capture:
+    """The converter's codes again, which take a quarter of the room."""
+    offset_v = float(waveform.volts.min())
+    codes = np.rint((waveform.volts - np.float32(offset_v)) / np.float32(waveform.step_v))
+    if codes.max() > np.iinfo(np.int16).max:
+        return Capture(waveform.volts, 1 / waveform.interval_s, "V", start_s=start_s, step=waveform.step_v)
+    samples = codes.astype(np.uint8 if codes.max() <= np.iinfo(np.uint8).max else np.int16)
+    return Capture(samples, 1 / waveform.interval_s, "V", start_s=start_s, step=waveform.step_v, offset=offset_v)

@@ -1,0 +1,65 @@
+"""What the bench has been told to be. It is stored at each checkpoint, so that a resumed run can tell what changed."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+Power = Literal["supply", "battery", "none"]
+Route = Literal["conducted", "radiated"]
+Load = Literal["matched", "open", "short", "mismatch"]
+
+
+class BeaconState(BaseModel):
+    power: Power
+    voltage_v: float
+    battery_fresh: bool = False
+    battery_spent: bool = False
+    route: Route = "conducted"
+    load: Load = "matched"
+    switch_on: bool = False
+    """The beacon's own switch, which only the operator moves."""
+    outputs: set[int] = set()
+    """The supply's channels that are on."""
+    activated_s: float | None = None
+    activation_sigma_s: float = 0.0
+    gnss_on_s: float | None = None
+
+
+class ClimateState(BaseModel):
+    commanded_c: float
+    """Where the ramp has got to."""
+    target_c: float
+    rate_c_per_s: float = 0.0
+    at_ambient: bool = True
+    held_outside: bool = False
+    watched: bool = False
+    """Whether a departure from the commanded temperature counts."""
+    departure_c: float = 0.0
+    changing_until_s: float = -1.0
+
+
+class Gap(BaseModel):
+    """A time in which nothing was observed."""
+
+    start_s: float
+    end_s: float
+
+
+class JournalState(BaseModel):
+    """How far the procedure in hand has got: the results of its finished steps, and the state of the next."""
+
+    done: list[Any] = []
+    state: dict[str, Any] = {}
+
+
+class BenchState(BaseModel):
+    beacon: BeaconState
+    climate: ClimateState
+    journal: JournalState = JournalState()
+    gaps: list[Gap] = []
+    down_s: float = 0.0
+    """The total time for which no process ran. It never counts towards a soak."""
+    prepared: bool = False
+    """Whether the procedure in hand has been given its starting state."""
+    doubt: str = ""
+    """Why a failure in this procedure cannot be blamed on the beacon."""

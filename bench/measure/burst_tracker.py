@@ -1,0 +1,142 @@
+"""Catching every burst of a beacon's alerting signal, 406 MHz or DSC, and timing each from the one before."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bench.control.analyzer import COARSE_POLL_S, FINE_POLL_S, CaptureSetup, TriggerWait
+from bench.control.bench import Bench
+from bench.results.observation import Observation
+from bench.signals.findings import Estimate, Value
+from limits.model import Scalar
+from reports.captures import Capture
+
+TRIGGER_BELOW_DB = 20.0
+FIRST_BURST_S = 300.0
+"""How long a beacon is given for its first burst."""
+REARM_S = 5.0
+"""Kept free before a burst is due, for a real analyzer to change its set-up."""
+_EARLY_S = 1.0
+_EARLY_POLL_SHARE = 0.02
+"""Of the shortest period: fine enough for a burst that is too early by more than `_EARLY_S`."""
+
+
+class Window(NamedTuple):
+    """When the next burst is due, counted from the last."""
+
+    shortest_s: float
+    longest_s: float
+    conditions: dict[str, Scalar]
+
+
+class Derived(NamedTuple):
+    """A value that rests on more than one burst."""
+
+    id: str
+    value: Value
+    conditions: dict[str, Scalar]
+
+
+@dataclass
+class Burst:
+    start: Estimate
+    observation: Observation | None
+    """None for one that was only counted."""
+    interval: Estimate | None = None
+    """From the burst before, or from activation; None unless the bench was listening throughout."""
+    due: Window | None = None
+    """None for the first burst."""
+    expected: int = 1
+    """How many bursts were due since the last one seen, this one included."""
+    derived: list[Derived] = field(default_factory=list)
+
+    @property
+    def measured(self) -> Observation:
+        assert self.observation is not None, "this burst was only counted"
+        return self.observation
+
+
+class BurstTracker(ABC):
+    signal: str
+    fine_poll_s = FINE_POLL_S
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self._carrier = bench.setup.carriers(self.signal)[0]
+        self.count = 0
+        """The bursts sent since activation."""
+        self.counted = not bench.beacon.active
+        """Whether `count` is certain, which takes listening from activation without a gap."""
+        self.last: Estimate | None = None
+
+    @abstractmethod
+    def window(self, count: int) -> Window:
+        """The interval that follows burst number `count`, counted from 1."""
+
+    @abstractmethod
+    def capture_setup(self, *, full: bool) -> CaptureSetup: ...
+
+    @abstractmethod
+    def ids(self, *, full: bool) -> tuple[str, ...]: ...
+
+    @abstractmethod
+    def observe(self, capture: Capture, *, full: bool) -> Observation: ...
+
+    @abstractmethod
+    def derive(self, burst: Burst, *, timed: bool) -> list[Derived]: ...
+
+    def due(self) -> Window:
+        """When the next burst is due. After a gap, any interval that the beacon's age allows."""
+        if self.counted:
+            return self.window(max(self.count, 1))
+        age_s = self._bench.beacon.age_s()
+        fewest, most = (self.window(self._count_by(age_s, longest)) for longest in (True, False))
+        return Window(fewest.shortest_s, most.longest_s, fewest.conditions if fewest == most else {})
+
+    def patience_s(self) -> float:
+        """Long enough to hear the burst after one that the beacon left out."""
+        patience_s = 2.5 * self.due().longest_s
+        return patience_s if self.last else max(patience_s, FIRST_BURST_S)
+
+    def free_until_s(self) -> float:
+        """Until when the analyzer can be lent to another signal."""
+        return self.last.value + self.due().shortest_s - REARM_S if self.last else -math.inf
+
+    def next(self, *, full: bool = False, timed: bool = False, analysed: bool = True) -> Burst:
+        """Wait for the next burst. `full` captures a band wide enough for the mask; `timed` polls finely."""
+        bench, due, armed_s = self._bench, self.due(), self._bench.clock.now_s()
+        before = self.last or bench.beacon.activated()
+        opens_s = before.value + (due.shortest_s if self.last else 0.0) - _EARLY_S
+        early_poll_s = max(COARSE_POLL_S, _EARLY_POLL_SHARE * due.shortest_s if self.last else 0.0)
+        poll_s, early_poll_s = (self.fine_poll_s, early_poll_s) if timed else (COARSE_POLL_S, math.inf)
+        trigger_wait = TriggerWait(self.patience_s(), poll_s, opens_s, early_poll_s, fetch=analysed)
+        in_time = (
+            armed_s <= opens_s + _EARLY_S if self.last else bench.analyzer.is_prepared(self.capture_setup(full=full))
+        )
+        capture = bench.analyzer.triggered(self.capture_setup(full=full), trigger_wait)
+        if capture is None:
+            level_dbm = self._carrier.power_dbm - TRIGGER_BELOW_DB
+            raise bench.silence(self.signal, f"no burst above {level_dbm:g} dBm came in {trigger_wait.timeout_s:.0f} s")
+
+        start = Estimate(capture.start_s, capture.start_sigma_s)
+        listened = in_time and not bench.gaps_s(before.value)
+        elapsed = Estimate(start.value - before.value, math.hypot(start.sigma, before.sigma))
+        burst = Burst(start, None, elapsed if listened else None, due if self.last else None)
+        if self.last:
+            burst.expected = max(round(2 * elapsed.value / (due.shortest_s + due.longest_s)), 1)
+        self.counted &= listened
+        self.count, self.last = self.count + burst.expected, start
+        burst.observation = self.observe(capture, full=full) if analysed else None
+        burst.derived = self.derive(burst, timed=timed)
+        return burst
+
+    def _count_by(self, age_s: float, longest: bool) -> int:
+        """How many bursts a beacon has sent at an age if all its intervals are the longest, or the shortest."""
+        count, sent_s = 1, FIRST_BURST_S if longest else 0.0
+        while True:
+            window = self.window(count)
+            sent_s += window.longest_s if longest else window.shortest_s
+            if sent_s > age_s or window == self.window(count + 1000):
+                return count
+            count += 1

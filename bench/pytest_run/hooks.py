@@ -1,0 +1,267 @@
+"""A campaign under pytest: its items are the procedures, and their outcomes follow the record."""
+
+import inspect
+import os
+import sys
+import traceback
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any, NoReturn, TextIO
+
+import pytest
+
+from bench.clock import duration_text
+from bench.control.operator import TerminalOperator
+from bench.errors import UNUSABLE_INPUT, BenchError, NotTestedError, RunStopped
+from bench.pytest_run.logs import READINGS, PytestLogs
+from bench.results.recorder import sentence
+from bench.run.campaign import Campaign, Result
+from bench.run.options import Options
+from bench.run.plan import Durations, PlannedProcedure, Procedure, needed_bytes, plan_lines
+from bench.run.progress import Display
+from bench.run.resume import read_request
+from bench.run.session import DISK_FULL, Session, explain
+from bench.run.stop_signals import Stopper
+from limits.errors import InputError
+from reports import manifest
+from reports.conformance import Assessment
+from reports.wording import describe, summary_lines
+
+_OPTIONS = ("bench", "beacon", "limits", "answers", "run_dir", "resume", "sim_set", "sim_seed", "until", "unattended")
+_HEADINGS = {"fail": "The beacon failed.", "error": "Bench error.", "inconclusive": "Inconclusive."}
+_MOST_CAUSES = 12
+
+
+class Runner:
+    def __init__(self, config: pytest.Config) -> None:
+        option = config.option
+        if getattr(option, "numprocesses", None):
+            raise InputError("-n: procedures share one bench and cannot run side by side")
+        selection = {name: getattr(option, name) for name in ("markexpr", "keyword") if getattr(option, name)}
+        request = read_request(Options(**{name: getattr(option, name) for name in _OPTIONS}, selection=selection))
+        vars(option).update(request.selection)
+        self._nightly = "nightly" in option.markexpr.replace("not nightly", "")
+        self.request = replace(request, unattended=request.unattended or self._nightly)
+        self._config = config
+        self._stopper = Stopper()
+        self._assessment: Assessment | None = None
+        self._refused = False
+        self._display = Display(_own_stdout(config))
+        self._logs = PytestLogs(config, request.folder, request.setup.limits)
+        config.pluginmanager.register(self._logs)
+
+    @pytest.hookimpl(trylast=True)
+    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
+        traits = self.request.setup.beacon.traits()
+        unfit = [
+            item
+            for item in items
+            if (_declared(item).applies and traits.isdisjoint(_declared(item).applies))
+            or (item.get_closest_marker("nightly") and not self._nightly)
+        ]
+        self._config.hook.pytest_deselected(items=unfit)
+        # A soak that a killed run left goes on first, since any other procedure would disturb it.
+        in_hand = self.request.in_hand
+        items[:] = sorted((item for item in items if item not in unfit), key=lambda item: _name(item) != in_hand)
+
+    def pytest_report_collectionfinish(self) -> list[str]:
+        setup = self.request.setup
+        bench = "the simulated bench" if setup.self_simulated else setup.bench_source
+        return [f"Testing {setup.beacon.maker} {setup.beacon.model}, serial {setup.beacon.serial}, on {bench}"]
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
+        option, setup = self._config.option, self.request.setup
+        self._steps = {
+            item: PlannedProcedure(_name(item), _declared(item)) for item in session.items if _is_procedure(item)
+        }
+        if session.testsfailed or option.collectonly:
+            self._logs.withdraw()
+            return (yield)
+        names = [step.name for step in self._steps.values()]
+        if not names:
+            self._refuse("no procedure is selected that applies to this beacon; check -m and -k")
+        if twice := [name for name in names if names.count(name) > 1]:
+            self._refuse(f"two procedures are named {twice[0]}; rename one")
+        if self.request.in_hand not in (None, *names) and not option.plan:
+            self._refuse(
+                f"{self.request.in_hand} was running when the run was killed, and is not selected; select it, or give "
+                f"it up with epirb-bench safe {self.request.folder}"
+            )
+        if option.plan:
+            self._display.say("\n".join(plan_lines(setup, list(self._steps.values()))))
+            self._logs.withdraw()
+            session.items.clear()
+            return (yield)
+        try:
+            with self._campaign():
+                return (yield)
+        except InputError as error:
+            self._refuse(str(error))
+
+    def _refuse(self, message: str) -> NoReturn:
+        if self._assessment is None:
+            self._logs.withdraw()
+        self._refused = True
+        self._config.add_cleanup(lambda: print(f"epirb-bench: {message}", file=sys.stderr))
+        pytest.exit("nothing was switched on", returncode=UNUSABLE_INPUT)
+
+    @contextmanager
+    def _campaign(self) -> Iterator[None]:
+        if reporter := self._config.pluginmanager.get_plugin("terminalreporter"):
+            reporter.showfspath, reporter.reportchars = False, ""
+        person = TerminalOperator(self._terminal) if self._at_terminal() else None
+        self.session = Session(self.request, self._display, person)
+        self._config.add_cleanup(self._stopper.install())
+        steps = list(self._steps.values())
+        try:
+            with self.session.opened(needed_bytes(self.request.setup, steps), self._stopper):
+                if not self.request.setup.self_simulated:
+                    self._display.say("\n".join(plan_lines(self.request.setup, steps)))
+                self._running = Campaign(self.session)
+                self._running.start(lambda name: any(each.name == name and each.procedure.resumable for each in steps))
+                yield
+        finally:
+            if self.session.begun:
+                self._publish()
+
+    def _at_terminal(self) -> bool:
+        """Between tests pytest still holds standard input, so it is let go for the moment."""
+        capture = self._config.pluginmanager.get_plugin("capturemanager")
+        if capture:
+            capture.suspend(in_=True)
+        try:
+            return bool(sys.stdin and sys.stdin.isatty())
+        finally:
+            if capture:
+                capture.resume()
+                capture.suspend()
+
+    @contextmanager
+    def _terminal(self) -> Iterator[None]:
+        capture = self._config.pluginmanager.get_plugin("capturemanager")
+        self._display.clear()
+        if capture:
+            capture.suspend(in_=True)
+        try:
+            yield
+        finally:
+            if capture:
+                capture.resume()
+
+    def _publish(self) -> None:
+        from reports.documents import publish
+
+        folder = self.request.folder
+        try:
+            self._assessment = assessment = publish(folder)
+        except (OSError, InputError) as error:
+            self._display.say(
+                f"The reports could not be written ({error}); make room and run: epirb-bench report {folder}"
+            )
+            return
+        run = assessment.runs[-1]
+        remarks = ["simulated"] * run.header.simulated + ["interrupted"] * (run.progress.state != "finished")
+        verdict = f"Verdict: {assessment.verdict}" + (f" ({', '.join(remarks)})" if remarks else "")
+        self._logs.summary = [verdict, *summary_lines(assessment)]
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pyfunc_call(self, pyfuncitem: pytest.Function) -> bool | None:
+        if (step := self._steps.get(pyfuncitem)) is None:
+            return None
+        function = pyfuncitem.obj
+        arguments = {name: pyfuncitem.funcargs[name] for name in inspect.signature(function).parameters}
+        method = " ".join((function.__doc__ or "").split())
+        steps, plan = list(self._steps.values()), Durations(self.request.setup)
+        ahead = [each for each in steps[steps.index(step) :] if not self._running.finished(each.name)]
+        self.session.run_end_s = self.session.bench.clock.now_s() + sum(each.procedure.takes(plan) for each in ahead)
+        try:
+            result = self._running.perform(step.name, step.procedure, method, lambda: _call(function, arguments))
+        except Exception as error:  # Nothing is known about the bench's state any more, so the run ends.
+            if explain(error) != DISK_FULL:
+                self._display.say(traceback.format_exc())
+            raise RunStopped(explain(error)) from error
+        pyfuncitem.stash[READINGS] = result.readings
+        self._conclude(step.name, result)
+        return True
+
+    def _conclude(self, name: str, result: Result) -> None:
+        attempt, verdict, limits = result.attempt, result.verdict, self.request.setup.limits
+        causes = [describe(reading, limits) for reading in result.readings if reading.verdict == verdict != "pass"]
+        causes = [sentence(attempt.note)] * bool(attempt.note) + list(dict.fromkeys(causes))
+        took = "done earlier" if result.earlier else duration_text((attempt.end_s or 0.0) - attempt.start_s)
+        self._display.say(f"{name} ({took})" + (f": {causes[0]}" if causes else ""), verdict)
+        if verdict == "not-tested":
+            pytest.skip(f"Not tested. {causes[0]}")
+        if verdict != "pass":
+            more = [f"And {len(causes) - _MOST_CAUSES} more."] * (len(causes) > _MOST_CAUSES)
+            pytest.fail("\n".join([_HEADINGS[verdict], *causes[:_MOST_CAUSES], *more]), pytrace=False)
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_report_teststatus(self) -> Generator[None, Any, Any]:
+        """The display has a line for each procedure, so pytest's dots are left out."""
+        status = yield
+        return status if self._config.option.verbose > 0 else (status[0], "", "")
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_sessionfinish(self, session: pytest.Session) -> None:
+        """Status 2 is for unusable input, so an interrupted run has 1, as has one that failed before it was resumed."""
+        failed = self._assessment is not None and self._assessment.verdict == "does-not-conform"
+        interrupted = self._assessment is not None and session.exitstatus == pytest.ExitCode.INTERRUPTED
+        if not self._refused and (interrupted or failed):
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+    def pytest_unconfigure(self) -> None:
+        if self._assessment is None:
+            return
+        folder, (verdict, *summary) = self.request.folder, self._logs.summary
+        try:
+            self._logs.gather()
+            manifest.seal(folder)
+        except (OSError, InputError) as error:
+            summary.append(f"The run could not be sealed: {error}")
+        lines = [*summary, verdict, f"Report: {folder / 'report.html'}"]
+        self.session.notices.send(f"EPIRB bench: {verdict}", "\n".join(lines))
+        if undelivered := self.session.notices.undelivered():
+            lines.insert(0, f"{undelivered} of the notices could not be delivered.")
+        self._display.say("\n" + "\n".join(lines))
+
+
+def _own_stdout(config: pytest.Config) -> TextIO:
+    """The terminal itself, which pytest's capture takes away from `sys.stdout` during a test."""
+    try:
+        stream = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding=sys.stdout.encoding, errors="replace")
+    except (OSError, ValueError):
+        return sys.stdout
+
+    def close() -> None:
+        with suppress(OSError):
+            stream.close()
+
+    config.add_cleanup(close)
+    return stream
+
+
+def _name(item: pytest.Item) -> str:
+    return item.name.removeprefix("test_")
+
+
+def _is_procedure(item: pytest.Item) -> bool:
+    return "bench" in getattr(item, "fixturenames", ())
+
+
+def _declared(item: pytest.Item) -> Procedure:
+    marker = item.get_closest_marker("procedure")
+    declared: Procedure = marker.args[0] if marker else Procedure()
+    return declared
+
+
+def _call(function: Callable[..., object], arguments: dict[str, object]) -> None:
+    """pytest's own ways of ending a test leave no reading, so none of them can be taken for a result."""
+    try:
+        function(**arguments)
+    except pytest.skip.Exception as error:
+        raise NotTestedError(str(error)) from error
+    except (AssertionError, pytest.fail.Exception) as error:
+        raise BenchError(f"an assertion in the procedure failed: {error}") from error

@@ -1,0 +1,17 @@
+"""`epirb-bench run`: pytest on the installed procedures, untouched by any pytest settings where it is started."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pytest
+
+from bench.errors import UNUSABLE_INPUT
+
+
+def run_pytest(arguments: Sequence[str]) -> int:
+    here = Path(__file__).resolve()
+    root = here.parents[2]
+    procedures = root / "procedures"
+    fixed = ["-c", str(here.with_suffix(".ini")), f"--rootdir={root}", f"--confcutdir={procedures}"]
+    status = int(pytest.main([str(procedures), *fixed, "-p", "bench.plugin", "-p", "no:cacheprovider", *arguments]))
+    return UNUSABLE_INPUT if status == pytest.ExitCode.USAGE_ERROR else status

@@ -1,0 +1,27 @@
+"""Declaring a procedure: what it applies to, what it needs, and how long it takes on a real bench."""
+
+from collections.abc import Callable, Sequence
+
+import pytest
+
+from bench.control.state import Route
+from bench.run.plan import Durations, Procedure
+
+
+def procedure(
+    *applies: str,
+    roles: Sequence[str] = ("analyzer",),
+    takes: Callable[[Durations], float] = lambda plan: 60.0,
+    operator: str = "",
+    route: Route = "conducted",
+    resumable: bool = False,
+    spends_battery: bool = False,
+) -> pytest.MarkDecorator:
+    """Declare a test function as a procedure. Its docstring is printed in the report as the method.
+
+    It runs for a beacon that has any of the traits in `applies` (for every beacon when there are none), on a bench that
+    has all the `roles`. It starts with the beacon off at ambient and connected by `route`. `operator` says what a
+    person must do in it. A `resumable` procedure is made of `bench.steps` alone. One that `spends_battery` is not
+    started over without being asked.
+    """
+    return pytest.mark.procedure(Procedure(applies, roles, takes, operator, route, resumable, spends_battery))

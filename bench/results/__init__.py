@@ -1,0 +1,1 @@
+"""From a capture to a judged and stored reading."""

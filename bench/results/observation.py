@@ -1,0 +1,26 @@
+"""A capture together with what was found in it."""
+
+from dataclasses import dataclass, field
+
+from bench.results.methods import Analysis
+from bench.signals.findings import Findings
+from limits.model import Scalar
+from reports.captures import Capture
+
+
+@dataclass
+class Observation:
+    capture: Capture
+    analysis: Analysis
+    """What gives the findings again from the stored capture."""
+    findings: Findings
+    conditions: dict[str, Scalar]
+    references: dict[str, dict[str, Scalar]] = field(default_factory=dict)
+    """Further conditions for single measurements: the nominal or declared value that a limit refers to."""
+    derived: set[str] = field(default_factory=set)
+    """Findings that the bench added, which analysing the capture alone does not give."""
+    evidence: str | None = None
+    """Where the capture is stored, once something rests on it."""
+
+    def conditions_of(self, measurement_id: str) -> dict[str, Scalar]:
+        return self.conditions | self.references.get(measurement_id, {})

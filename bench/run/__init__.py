@@ -1,0 +1,1 @@
+"""One run from start to end: options, plan, locks, resuming and progress."""

@@ -1,0 +1,226 @@
+"""Performing procedures one after another on an open bench, and going on with one that a killed run left."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from bench import steps
+from bench.clock import duration_text
+from bench.errors import BeaconSilentError, BenchError, NotTestedError, RunStopped, VoidError
+from bench.results.recorder import sentence
+from bench.run.plan import Durations, Procedure
+from bench.run.resume import gap_text, why_broken
+from bench.run.session import Session
+from instruments.errors import InstrumentError
+from limits.errors import InputError
+from limits.judging import worst
+from limits.model import Verdict
+from reports.conformance import UNFINISHED
+from reports.model import Attempt, Reading
+from reports.record import Run
+from reports.wording import describe
+
+REPEATS = 2
+"""How often a short procedure is started over after a gap in its observation."""
+
+
+@dataclass(frozen=True)
+class Result:
+    attempt: Attempt
+    readings: list[Reading]
+    """Of all the run's attempts at the procedure: the last one's, and the failures of any before."""
+    earlier: bool = False
+    """It was finished before the run was resumed."""
+
+    @property
+    def verdict(self) -> Verdict:
+        verdicts = [reading.verdict for reading in self.readings if reading.judgements or reading.verdict == "error"]
+        return worst([*verdicts, UNFINISHED.get(self.attempt.state, "pass")])
+
+
+class Campaign:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._bench = bench = session.bench
+        earlier = session.request.earlier
+        self._attempts = list(earlier.attempts) if earlier else []
+        self._plan = Durations(bench.setup)
+        self._open: Attempt | None = None
+        """The attempt that was in hand when the earlier process ended."""
+        self._break = ""
+        """Why that attempt cannot go on."""
+        self._noticed: set[int] = set()
+        bench.recorder.on_reading = self._notice
+
+    def start(self, resumable: Callable[[str], bool]) -> None:
+        """Leave a bench that is still as the record left it; make any other safe, and program its protection."""
+        bench, earlier = self._bench, self._session.request.earlier
+        try:
+            if earlier:
+                self._take_over(earlier, resumable)
+            else:
+                bench.recorder.event("start", "The run began.")
+            if self._open is None or self._break:
+                self._secure()
+            if analyzer := bench.setup.bench.instruments.analyzer:
+                bench.connections.analyzer.use(lambda driver: driver.use_reference(analyzer.external_reference))
+        except (InstrumentError, BenchError) as error:
+            raise InputError(str(error)) from error
+        if not earlier and bench.operator.present:
+            self._confirm_wiring()
+        for used in self._session.header.instruments:
+            if used.calibration_due and used.calibration_due < bench.clock.utc().date():
+                text = (
+                    f"The calibration of the {used.role} was due on {used.calibration_due}, so this run cannot conform."
+                )
+                bench.recorder.event("calibration", text)
+                self._session.display.say(text)
+        bench.checkpoint()
+
+    def finished(self, name: str) -> Result | None:
+        """The result of a procedure that the run has finished already."""
+        done = [each for each in self._attempts if each.procedure == name and each.state == "finished"]
+        return Result(done[-1], self._readings(done[-1]), earlier=True) if done else None
+
+    def perform(self, name: str, procedure: Procedure, method: str, call: Callable[[], object]) -> Result:
+        if result := self.finished(name):
+            return result
+        opened = self._open if self._open and self._open.procedure == name else None
+        if opened and self._break and procedure.spends_battery and self._bench.state.journal.done:
+            again = f"{opened.note} Resuming once more starts it over, with a fresh battery."
+            opened, self._open = self._close(opened, "void", again), None
+            return Result(opened, self._readings(opened))
+        attempt = self._attempt(name, procedure, method, call, None if self._break else opened)
+        for _ in range(REPEATS):
+            if attempt.state == "void" and not procedure.spends_battery:
+                attempt = self._attempt(name, procedure, method, call, None)
+        return Result(attempt, self._readings(attempt))
+
+    def _confirm_wiring(self) -> None:
+        file = self._bench.setup.bench
+        power = "the supply" if file.power == "supply" else "a fresh battery"
+        switch = "its switch on" if file.switch_left_on else "switched off"
+        instruction = f"Check that the beacon is in the chamber, {switch}, on {power}, and cabled to the attenuator."
+        try:
+            self._bench.operator.do("confirm", None, instruction)
+        except NotTestedError as error:
+            raise RunStopped("the operator did not confirm the wiring") from error
+
+    def _readings(self, attempt: Attempt) -> list[Reading]:
+        same = {each.number for each in self._attempts if each.procedure == attempt.procedure}
+        return [
+            each
+            for each in self._bench.recorder.readings
+            if each.attempt == attempt.number or (each.attempt in same and each.verdict == "fail")
+        ]
+
+    def _take_over(self, earlier: Run, resumable: Callable[[str], bool]) -> None:
+        """Keep the attempt that the earlier process left running, or close it as void."""
+        bench, gap_s = self._bench, self._session.gap_s
+        bench.recorder.event("resume", f"The run was resumed after {gap_text(gap_s)}.")
+        if not self._attempts or self._attempts[-1].state != "running":
+            return
+        self._open = self._attempts[-1]
+        killed = earlier.progress.state == "running"
+        self._break = why_broken(bench, gap_s, killed=killed, resumable=resumable(self._open.procedure))
+        if bench.clock.now_s() > earlier.progress.time_s:
+            bench.note_gap(earlier.progress.time_s, "no process was running")
+        if self._break:
+            self._open = self._close(self._open, "void", f"it could not go on: {self._break}.")
+
+    def _secure(self) -> None:
+        bench = self._bench
+        if bench.chamber.present and not bench.chamber.manual:
+            low_c, high_c = bench.setup.limits.table("normal_range_c")[0]
+            bench.state.climate.at_ambient &= low_c <= bench.chamber.read().measured_c <= high_c
+        if faults := bench.connections.make_safe(bench.chamber.ambient_c):
+            raise InputError(faults[0])
+        bench.beacon.released()
+        bench.chamber.released()
+        bench.beacon.protect()
+        if bench.chamber.present:
+            bench.chamber.protect()
+
+    def _attempt(
+        self, name: str, procedure: Procedure, method: str, call: Callable[[], object], resumed: Attempt | None
+    ) -> Attempt:
+        bench = self._bench
+        if self._open and not self._break and not resumed:  # Another procedure comes first, so this one is given up.
+            self._close(self._open, "void", "it could not go on: another procedure was run first.")
+            self._secure()
+        self._open = self._open if self._open and self._open.procedure != name and self._break else None
+        attempt = resumed or Attempt(
+            number=len(self._attempts) + 1, procedure=name, method=method, start_s=bench.clock.now_s()
+        )
+        bench.journal.restart(resuming=bool(resumed))
+        bench.tracker = None
+        if not resumed:
+            bench.state.doubt, bench.state.prepared = "", False
+            bench.checkpoint()  # The old journal must be gone before the new attempt can be found running.
+            self._attempts.append(attempt)
+        bench.recorder.put_attempt(attempt)
+        bench.announce("")
+        try:
+            if not bench.state.prepared:
+                self._prepare(procedure)
+            with suppress(BeaconSilentError):
+                call()
+            self._tidy()
+        except NotTestedError as error:
+            return self._abandon(attempt, "not-tested", str(error))
+        except VoidError as error:
+            return self._abandon(attempt, "void", str(error))
+        except (BenchError, InstrumentError, InputError) as error:
+            bench.recorder.event("error", f"{name}: {error}")
+            self._session.notices.send(f"EPIRB bench: bench error in {name}", sentence(str(error)))
+            return self._abandon(attempt, "error", str(error))
+        if not bench.recorder.attempt_readings():
+            return self._close(attempt, "not-tested", "it recorded nothing.")
+        return self._close(attempt, "finished", "")
+
+    def _prepare(self, procedure: Procedure) -> None:
+        """Every procedure starts from the same state, whatever the one before left."""
+        bench = self._bench
+        if missing := [role for role in procedure.roles if role not in bench.connections.links]:
+            raise NotTestedError(f"the bench has no {missing[0]}.")
+        if bench.clock.now_s() + procedure.takes(self._plan) > bench.until_s:
+            raise NotTestedError(
+                f"it takes {duration_text(procedure.takes(self._plan))}, which does not fit before --until."
+            )
+        if procedure.roles:
+            steps.restore(bench, procedure.route)
+        bench.state.prepared = True
+
+    def _tidy(self) -> None:
+        self._bench.beacon.deactivate()
+        self._bench.beacon.gnss(on=False)
+        self._bench.state.climate.watched = False
+
+    def _abandon(self, attempt: Attempt, state: str, note: str) -> Attempt:
+        """End a procedure early. The run goes on from a safe bench; if that cannot be had, it ends."""
+        bench = self._bench
+        if state != "not-tested" or bench.state.beacon.outputs or not bench.state.climate.at_ambient:
+            for warning in self._session.make_safe():
+                bench.recorder.event("safe", warning)
+        closed = self._close(attempt, state, note)
+        if bench.state.beacon.switch_on and not bench.beacon.on_supply:
+            try:
+                bench.beacon.deactivate()
+            except NotTestedError as error:
+                raise RunStopped("the beacon could not be switched off") from error
+        return closed
+
+    def _close(self, attempt: Attempt, state: str, note: str) -> Attempt:
+        closed = attempt.model_copy(update={"state": state, "note": note, "end_s": self._bench.clock.now_s()})
+        self._attempts[attempt.number - 1] = closed
+        self._bench.recorder.put_attempt(closed)
+        self._bench.checkpoint()
+        return closed
+
+    def _notice(self, reading: Reading) -> None:
+        """One notice for the first failure, or bench error, of each attempt."""
+        if reading.verdict in ("fail", "error") and reading.attempt not in self._noticed:
+            self._noticed.add(reading.attempt)
+            what = "failure" if reading.verdict == "fail" else "bench error"
+            title = f"EPIRB bench: {what} in {self._bench.recorder.attempt.procedure}"
+            self._session.notices.send(title, describe(reading, self._bench.setup.limits))

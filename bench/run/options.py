@@ -1,0 +1,107 @@
+"""What the options ask for, read and checked before an instrument is touched or a file is written."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from bench.run.simulated_bench import parse_settings
+from bench.setup.loading import Setup, load_setup
+from limits.errors import InputError
+from reports.record import Run
+
+
+@dataclass(frozen=True)
+class Options:
+    bench: str | None = None
+    beacon: str | None = None
+    limits: Sequence[str] = ()
+    answers: str | None = None
+    run_dir: str | None = None
+    resume: bool = False
+    sim_set: Sequence[str] = ()
+    sim_seed: int | None = None
+    until: str | None = None
+    unattended: bool = False
+    selection: dict[str, Any] = field(default_factory=dict)
+    """Which procedures were asked for, in the caller's terms. A resumed run that asks for none has the record's."""
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    setup: Setup
+    folder: Path
+    earlier: Run | None
+    """The run to go on with."""
+    settings: dict[str, str]
+    seed: int
+    until: str | None
+    unattended: bool
+    selection: dict[str, Any]
+
+    @property
+    def in_hand(self) -> str | None:
+        """The procedure that was running when the earlier process was killed."""
+        if self.earlier and self.earlier.progress.state == "running" and self.earlier.attempts:
+            last = self.earlier.attempts[-1]
+            return last.procedure if last.state == "running" else None
+        return None
+
+    def stored(self) -> dict[str, Any]:
+        """What a resumed run reads again, and must match."""
+        setup = self.setup
+        return {
+            "bench": setup.bench_source,
+            "beacon": setup.beacon_source,
+            "limits": list(setup.extra_limits),
+            "declaration": setup.beacon.model_dump(mode="json"),
+            "sim_set": self.settings,
+            "sim_seed": self.seed,
+            "selection": self.selection,
+        }
+
+
+def read_options(options: Options, earlier: Run | None) -> RunRequest:
+    """The run that the options ask for. What they leave out is taken from the `earlier` run, if it is resumed."""
+    stored = earlier.header.setup if earlier else {}
+    setup = load_setup(
+        options.bench or stored.get("bench"),
+        options.beacon or stored.get("beacon"),
+        options.limits or stored.get("limits", ()),
+        options.answers,
+    )
+    if (options.sim_set or options.sim_seed is not None) and not setup.self_simulated:
+        raise InputError(f"--sim-set and --sim-seed are for the simulated bench, but {setup.bench_source} is in use")
+    if options.until:
+        seconds_until(options.until, datetime.now(UTC))
+    folder = Path(options.run_dir) if options.run_dir else _new_folder(setup)
+    if not options.resume and folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: is in use; name a new folder, or add --resume to go on with the run in it")
+    return RunRequest(
+        setup=setup,
+        folder=folder.absolute(),
+        earlier=earlier,
+        settings=stored.get("sim_set", {}) | parse_settings(options.sim_set),
+        seed=stored.get("sim_seed", 0) if options.sim_seed is None else options.sim_seed,
+        until=options.until,
+        unattended=options.unattended,
+        selection=options.selection or stored.get("selection", {}),
+    )
+
+
+def seconds_until(time_of_day: str, now: datetime) -> float:
+    """Until the clock on the wall next shows that time, whether or not summer time begins or ends meanwhile."""
+    match = re.fullmatch(r"([01]?\d|2[0-3])[:.]([0-5]\d)", time_of_day.strip())
+    if match is None:
+        raise InputError(f"--until {time_of_day}: write a time of day on the 24-hour clock, such as 07:00")
+    today = now.astimezone().replace(hour=int(match[1]), minute=int(match[2]), second=0, microsecond=0, tzinfo=None)
+    ahead_s = (((today + timedelta(days=days)).astimezone() - now).total_seconds() for days in (0, 1))
+    return next(seconds for seconds in ahead_s if seconds > 0)
+
+
+def _new_folder(setup: Setup) -> Path:
+    name = f"{datetime.now().astimezone():%Y-%m-%d_%H%M%S}_{re.sub(r'[^A-Za-z0-9-]+', '-', setup.beacon.serial)[:40]}"
+    folders = (Path("runs", name if number == 1 else f"{name}_{number}") for number in range(1, 1000))
+    return next(folder for folder in folders if not folder.exists())

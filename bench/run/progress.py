@@ -1,0 +1,80 @@
+"""What the terminal shows while a run goes on: a line for each procedure, and a bar with the time left."""
+
+import shutil
+import time
+from contextlib import suppress
+from typing import TextIO
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+from bench.clock import duration_text
+from reports.model import Progress as RunProgress
+
+_REDRAW_S = 0.2
+_COLOURS = {"pass": "green", "fail": "bold red", "error": "magenta", "inconclusive": "yellow", "not-tested": "dim"}
+
+
+class Display:
+    """A terminal that has gone away, as after a hang-up, is no reason to stop."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._console = Console(
+            file=stream,
+            width=shutil.get_terminal_size().columns,
+            markup=False,
+            highlight=False,
+            emoji=False,
+            soft_wrap=True,
+        )
+        columns = TextColumn("{task.description}", markup=False), BarColumn(), TextColumn("{task.fields[left]}")
+        self._bar = Progress(
+            *columns,
+            console=self._console,
+            transient=True,
+            auto_refresh=False,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self._task = self._bar.add_task("", left="")
+        self._step = ""
+        self._total_s: float | None = None
+        self._drawn_s = 0.0
+
+    def say(self, text: str, verdict: str = "") -> None:
+        self.clear()
+        with suppress(OSError, SystemExit):  # rich exits on a broken pipe.
+            if verdict:
+                self._console.print(f"{verdict:<13}", style=_COLOURS.get(verdict), end="")
+            self._console.print(text)
+
+    def show(self, progress: RunProgress, *, real_time: bool) -> None:
+        step = f"{progress.procedure}: {progress.step}" if progress.step else progress.procedure
+        new, left_s = step != self._step, progress.step_left_s
+        self._step, self._total_s = step, left_s if new else self._total_s
+        if not self._console.is_terminal:
+            if new and real_time and left_s:
+                self.say(f"{progress.utc:%Y-%m-%d %H:%M} UTC  {step}, {duration_text(left_s)}")
+        elif step and ((new and real_time) or time.monotonic() > self._drawn_s + _REDRAW_S):
+            self._drawn_s = time.monotonic()
+            left = [
+                f"{duration_text(each)} {what}"
+                for each, what in ((left_s, "left"), (progress.run_left_s, "in all"))
+                if each
+            ]
+            done_s = (self._total_s or 0.0) - (left_s or 0.0)
+            with suppress(OSError, SystemExit):
+                self._bar.start()
+                self._bar.update(
+                    self._task,
+                    description=step,
+                    total=self._total_s or 1.0,
+                    completed=done_s,
+                    left=", ".join(left),
+                    refresh=True,
+                )
+
+    def clear(self) -> None:
+        if self._bar.live.is_started:
+            with suppress(OSError, SystemExit):
+                self._bar.stop()

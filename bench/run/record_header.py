@@ -1,0 +1,91 @@
+"""The header of a run's record: everything about it that is fixed at its start."""
+
+import secrets
+from datetime import datetime
+
+from bench import SOFTWARE
+from bench.run.options import RunRequest
+from bench.setup.loading import Setup
+from reports.model import Header, InstrumentUsed, Item, Party
+
+SIMULATION = "Simulation"
+"""The setting that names a simulated run's seed and keys."""
+
+
+def make_header(
+    request: RunRequest, instruments: tuple[InstrumentUsed, ...], started: datetime, *, simulated: bool
+) -> Header:
+    setup = request.setup
+    beacon, bench = setup.beacon, setup.bench
+    return Header(
+        run_id=f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
+        simulated=simulated,
+        software=SOFTWARE,
+        started=started,
+        item=Item(
+            **beacon.model_dump(include={"maker", "model", "serial", "firmware", "condition", "received"}),
+            traits=tuple(sorted(beacon.traits())),
+            declared=_declared(setup),
+        ),
+        laboratory=Party(**bench.laboratory.model_dump()),
+        customer=Party(**beacon.customer.model_dump()),
+        place=bench.place,
+        report_number=beacon.report_number,
+        authorized_by=bench.authorized_by,
+        deviations=beacon.deviations,
+        instruments=instruments,
+        settings=_settings(request),
+        limits=setup.limits,
+        rule=setup.rule,
+        setup=request.stored(),
+    )
+
+
+def _declared(setup: Setup) -> dict[str, str]:
+    beacon, declared = setup.beacon, {}
+    if beacon.satellite:
+        standard = (
+            "C/S T.001, " + beacon.satellite.message + " message" if beacon.satellite.generation == "1" else "C/S T.018"
+        )
+        declared["406 MHz"] = f"{beacon.satellite.frequency_hz / 1e6:.3f} MHz, {standard}"
+        declared["Hex ID"] = beacon.satellite.hex_id
+    if beacon.homing:
+        declared["Homing"] = " and ".join(f"{carrier_hz / 1e6:g} MHz" for carrier_hz in beacon.homing.carriers_hz)
+    if beacon.ais:
+        declared["AIS identity"] = beacon.ais.mmsi
+    if beacon.dsc:
+        declared["DSC identity"] = beacon.dsc.mmsi
+    supply, battery = beacon.supply, beacon.battery
+    return declared | {
+        "Temperature class": beacon.temperature_class,
+        "Supply": f"{supply.nominal_v:g} V ({supply.low_v:g} to {supply.high_v:g} V)",
+        "Battery": f"{battery.capacity_mah:g} mAh, {1000 * battery.operating_a:g} mA when active",
+    }
+
+
+def _settings(request: RunRequest) -> dict[str, str]:
+    setup, bench = request.setup, request.setup.bench
+    settings = {"Shielding": str(bench.shielding).replace("-", " ")}
+    carriers_hz = sorted({carrier.frequency_hz for carrier in setup.carriers()})
+    settings["The conducted path's correction"] = ", ".join(
+        f"{setup.conducted.correction_db(each):.2f} dB at {each / 1e6:g} MHz" for each in carriers_hz
+    )
+    if setup.radiated:
+        radiated_hz = sorted({carrier.frequency_hz for carrier in setup.carriers() if carrier.signal != "ais"})
+        settings["The radiated path's correction"] = f"To EIRP at {setup.radiated.entry.range_m:g} m: " + ", ".join(
+            f"{setup.radiated.correction_db(each):.2f} dB at {each / 1e6:g} MHz" for each in radiated_hz
+        )
+    soak = bench.soak
+    if setup.beacon.satellite or setup.beacon.dsc:
+        every = soak.bursts_per_hour == "all"
+        settings["Bursts analysed in long tests"] = "all" if every else f"the first {soak.bursts_per_hour} of each hour"
+    settings["Captures kept in long tests"] = (
+        "all"
+        if soak.keep == "all"
+        else f"each performance check, the worst of each quantity, and up to {soak.failing_captures} failing ones"
+    )
+    if setup.self_simulated:
+        settings[SIMULATION] = ", ".join(
+            [f"seed {request.seed}", *(f"{key}={value}" for key, value in request.settings.items())]
+        )
+    return settings

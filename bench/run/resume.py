@@ -1,0 +1,112 @@
+"""The rules for going on with a run: what must be unchanged, and when a killed procedure can continue."""
+
+import math
+from pathlib import Path
+
+from bench import SOFTWARE
+from bench.clock import duration_text
+from bench.control.bench import Bench
+from bench.errors import BenchError, NotTestedError, VoidError
+from bench.run.options import Options, RunRequest, read_options
+from bench.run.record_header import SIMULATION
+from bench.run.simulated_bench import is_truth
+from limits.errors import InputError
+from reports import manifest
+from reports.model import Header
+from reports.record import DATABASE, Run, read_run
+
+
+def read_request(options: Options) -> RunRequest:
+    """The run that the options ask for. Raises InputError, also where a run to be resumed cannot go on."""
+    request = read_options(options, earlier_run(options) if options.resume else None)
+    if request.earlier:
+        _refuse_other_version(request, request.earlier)
+        _refuse_changes(request, request.earlier)
+    return request
+
+
+def earlier_run(options: Options) -> Run:
+    if not options.run_dir:
+        raise InputError("--resume needs --run-dir, naming the run to go on with")
+    folder = Path(options.run_dir)
+    if not (folder / DATABASE).is_file():
+        raise InputError(f"{folder}: holds no run to resume")
+    run = read_run(folder)
+    if run.header.kind != "campaign":
+        raise InputError(f"{folder}: is the analysis of a recording, which cannot be resumed")
+    if manifest.is_sealed(folder) and (findings := manifest.changed_evidence(folder)):
+        raise InputError(f"{folder}: cannot be resumed, since it was changed after it ended: {findings[0]}")
+    return run
+
+
+def refuse_other_bench(request: RunRequest, now: Header, then: Header) -> None:
+    """A run goes on only with the instruments and corrections that it began with."""
+    used = [{each.role: (each.model, each.serial) for each in header.instruments} for header in (now, then)]
+    changes = [
+        f"the {role}" for role in sorted(used[0].keys() | used[1].keys()) if used[0].get(role) != used[1].get(role)
+    ]
+    changes += [
+        name.lower()
+        for name in then.settings
+        if name in now.settings and now.settings[name] != then.settings[name] and name != SIMULATION
+    ]
+    if changes:
+        raise InputError(
+            f"{request.folder}: cannot be resumed, since {changes[0]} has changed; restore it or start a new run"
+        )
+
+
+def why_broken(bench: Bench, gap_s: float, *, killed: bool, resumable: bool) -> str:
+    """Why the procedure that was running cannot go on. Empty if the gap was short and nothing has changed."""
+    longest_s = bench.recorder.bounds("soak.longest_gap_s")[1]
+    if not killed:
+        return "the run was stopped and the bench made safe"
+    if not resumable:
+        return "the run was killed"
+    if gap_s > longest_s:
+        return f"nothing was observed for {gap_text(gap_s)}, and {duration_text(longest_s)} is the most allowed"
+    try:
+        bench.beacon.verify_supply()
+        return bench.chamber.change_since_record()
+    except (BenchError, VoidError, NotTestedError) as error:
+        return str(error).rstrip(".")
+
+
+def gap_text(gap_s: float) -> str:
+    return "an unknown time" if math.isinf(gap_s) else duration_text(gap_s)
+
+
+def _refuse_other_version(request: RunRequest, earlier: Run) -> None:
+    """Steps are resumed by their place in a procedure, and a run has one set of limits. A version may change both."""
+    other = earlier.resume.get("software", earlier.header.software)
+    if other == SOFTWARE:
+        return
+    if request.in_hand:
+        raise InputError(
+            f"{request.folder}: {other} began {request.in_hand}, and {SOFTWARE} cannot go on inside it; finish the run "
+            f"with {other}, or make the bench safe with epirb-bench safe {request.folder} and start a new run"
+        )
+    if request.setup.limits.model_dump() != earlier.header.limits.model_dump():
+        raise InputError(
+            f"{request.folder}: {other} began it with other limits than {SOFTWARE} has; finish the run with {other}, "
+            "or start a new run"
+        )
+
+
+def _refuse_changes(request: RunRequest, earlier: Run) -> None:
+    now, then, header = request.stored(), earlier.header.setup, earlier.header
+    # A key that a later version has added is no change.
+    declaration = type(request.setup.beacon).model_validate(then["declaration"]).model_dump(mode="json")
+    truths = [{key: value for key, value in each["sim_set"].items() if is_truth(key)} for each in (now, then)]
+    changes = {f"the beacon's {key}": value != declaration[key] for key, value in now["declaration"].items()} | {
+        "the set of limits": request.setup.limits.model_dump() != header.limits.model_dump(),
+        "the decision rule": request.setup.rule != header.rule,
+        "the choice of a simulated or a real bench": request.setup.self_simulated != ("world" in earlier.resume)
+        and bool(earlier.resume),
+        "the virtual beacon (--sim-set, --sim-seed)": truths[0] != truths[1] or now["sim_seed"] != then["sim_seed"],
+    }
+    for what, changed in changes.items():
+        if changed:
+            raise InputError(
+                f"{request.folder}: cannot be resumed, since {what} has changed; restore it or start a new run"
+            )

@@ -1,0 +1,231 @@
+"""One process's turn at a run: opening the bench and the record, and leaving both in order however it ends."""
+
+import errno
+import math
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime
+from typing import Any
+
+from bench import SOFTWARE
+from bench.clock import Clock, RealClock, VirtualClock, moment, seconds_between
+from bench.control import instrument_log
+from bench.control.bench import Bench
+from bench.control.connections import Connections
+from bench.control.operator import AbsentOperator, Operator
+from bench.control.state import BeaconState, BenchState, ClimateState
+from bench.errors import BenchError
+from bench.results.recorder import Recorder
+from bench.run import disk_space, locks
+from bench.run.cpu import OneCore
+from bench.run.notifications import Notices
+from bench.run.options import RunRequest, seconds_until
+from bench.run.progress import Display
+from bench.run.record_header import make_header
+from bench.run.resume import refuse_other_bench
+from bench.run.simulated_bench import Simulation, resume_gap_s
+from bench.run.stop_signals import Stopper
+from instruments.errors import InstrumentError
+from limits.errors import InputError
+from reports import manifest
+from reports.model import Header, Progress
+from reports.record import RecordWriter, Run
+
+DISK_FULL = "the disk is full"
+
+
+class Session:
+    def __init__(self, request: RunRequest, display: Display, person: Operator | None) -> None:
+        """`person` is whoever is at the terminal."""
+        self.request = request
+        self.display = display
+        self.notices = Notices(request.setup.bench.notify, request.setup.bench_source)
+        self.gap_s = _gap_s(request)
+        """For how long no process ran before this one."""
+        self.begun = False
+        """Whether this process has written to the record."""
+        self.run_end_s: float | None = None
+        self._person = person
+        self._simulation: Simulation | None = None
+        self._core = OneCore()
+        self._ending: dict[str, Any] = {}
+
+    @contextmanager
+    def opened(self, needed_bytes: float, stopper: Stopper) -> Iterator[Bench]:
+        """The live bench. Nothing is switched on or written until everything that can be refused has been accepted."""
+        request, setup = self.request, self.request.setup
+        if hazards := setup.hazards():
+            raise InputError(hazards[0])
+        with ExitStack() as stack:
+            stack.enter_context(locks.locked([locks.folder_name(request.folder), *locks.bench_names(setup.bench)]))
+            clock = self._clock()
+            self._instrument_log = instrument_log.InstrumentLog(clock)
+            connections, operator, header = self._connect(stack, clock)
+            disk_space.check_space(request.folder, needed_bytes)
+            if request.earlier:
+                manifest.unseal(request.folder)
+            disk_space.set_reserve_aside(request.folder)
+            stack.callback(disk_space.release_reserve, request.folder)
+            self._writer = RecordWriter(request.folder, durable=not setup.self_simulated)
+            stack.callback(self._writer.close)
+            self.bench = bench = self._begin(connections, operator, clock, header)
+            stack.callback(self._instrument_log.close)
+            try:
+                stopper.release()
+                yield bench
+                stopper.shield()
+            except BaseException as error:
+                stopper.shield()
+                self._ending = {"state": "interrupted", "reason": _reason(error)}
+                raise
+            finally:
+                self._end(bench)
+
+    def make_safe(self) -> list[str]:
+        """Outputs off and the chamber to ambient. Returns what a person must still see to."""
+        bench = self.bench
+        try:
+            return bench.connections.make_safe(bench.chamber.ambient_c) + bench.beacon.released()
+        finally:
+            bench.chamber.released()
+
+    def _clock(self) -> Clock:
+        earlier = self.request.earlier
+        start_s = 0.0 if earlier is None else last_time_s(earlier) + (self.gap_s if math.isfinite(self.gap_s) else 0.0)
+        if self.request.setup.self_simulated:
+            return VirtualClock(earlier.header.started if earlier else datetime.now(UTC), start_s)
+        return RealClock(start_s)
+
+    def _connect(self, stack: ExitStack, clock: Clock) -> tuple[Connections, Operator, Header]:
+        request, setup, earlier = self.request, self.request.setup, self.request.earlier
+        entries, operator = setup.bench.instruments.by_role(), self._person
+        if setup.self_simulated:
+            world = earlier.resume.get("world") if earlier else None
+            self._simulation = Simulation(setup, clock, request.seed, request.settings, world)
+            stack.callback(self._simulation.close)
+            stack.callback(self._core.release)
+            self._core.keep()
+            entries = self._simulation.entries
+            operator = self._simulation.operator(self._person)
+        if operator is None or request.unattended:
+            operator = AbsentOperator()
+        connections = Connections(setup.bench, clock, self._instrument_log)
+        stack.callback(connections.close)
+        try:
+            for role, entry in entries.items():
+                connections.open(role, entry, operator, setup.limits.number("chamber.ramp_c_per_min"))
+        except InstrumentError as error:
+            raise InputError(str(error)) from error
+        simulated = setup.self_simulated or connections.emulated
+        if setup.beacon_source.startswith("example:") and not simulated:
+            raise InputError(
+                f"--beacon {setup.beacon_source} is for the simulated bench; declare the real beacon in a file"
+            )
+        header = make_header(request, connections.inventory(entries), clock.utc(), simulated=simulated)
+        if earlier:
+            refuse_other_bench(request, header, earlier.header)
+        return connections, operator, earlier.header if earlier else header
+
+    def _begin(self, connections: Connections, operator: Operator, clock: Clock, header: Header) -> Bench:
+        request, setup, earlier = self.request, self.request.setup, self.request.earlier
+        if not earlier:
+            self._writer.begin(header, Progress(utc=clock.utc(), heartbeat=datetime.now(UTC)))
+        self.begun, self.header = True, header
+        self._instrument_log.open(request.folder / instrument_log.FILE)
+        recorder = Recorder(
+            request.folder,
+            self._writer,
+            clock,
+            setup.limits,
+            setup.rule,
+            setup.bench,
+            durable=not setup.self_simulated,
+            simulated=header.simulated,
+        )
+        recorder.readings = list(earlier.readings) if earlier else []
+        stored = earlier.resume.get("posture") if earlier else None
+        state = BenchState.model_validate(stored) if stored else _first_state(request)
+        if earlier:
+            state.down_s += clock.now_s() - earlier.progress.time_s
+        bench = Bench(setup, connections, operator, clock, recorder, state, self._store)
+        if request.until:
+            bench.until_s = clock.now_s() + seconds_until(request.until, clock.utc())
+        return bench
+
+    def _store(self, progress: Progress) -> None:
+        left_s = (
+            None
+            if self.run_end_s is None or self._ending
+            else max(self.run_end_s - progress.time_s, progress.step_left_s or 0.0)
+        )
+        progress = progress.model_copy(update={"run_left_s": left_s, **self._ending})
+        resume: dict[str, Any] = {"posture": self.bench.state, "software": SOFTWARE}
+        resume |= {"world": self._simulation.state()} if self._simulation else {"moment": moment()}
+        self._writer.checkpoint(progress, resume)
+        self._instrument_log.flush()
+        if self._simulation:
+            self._core.keep()
+        self.display.show(progress, real_time=self._simulation is None)
+
+    def _end(self, bench: Bench) -> None:
+        """The bench comes first, and nothing that goes wrong with the record can keep it from being made safe."""
+        disk_space.release_reserve(self.request.folder)
+        for link in bench.connections.links.values():
+            link.on_recovery = lambda role, lost_s, cause: None
+        warnings = self.make_safe()
+        self._ending = (
+            {"state": "finished", "procedure": "", "step": "", "step_left_s": None}
+            | self._ending
+            | {"safe": not warnings}
+        )
+        for warning in warnings:
+            self.display.say(f"NOT SAFE: {warning}")
+            self.notices.send("EPIRB bench: not safe", warning)
+        with suppress(OSError, sqlite3.Error, BenchError):
+            bench.checkpoint()
+            if "reason" in self._ending:
+                bench.recorder.event("stop", f"The run was interrupted: {self._ending['reason']}.")
+            for text in warnings or ["Outputs are off and the chamber is heading for ambient; both were read back."]:
+                bench.recorder.event("safe", text)
+        self.display.clear()
+
+
+def last_time_s(run: Run) -> float:
+    return max([run.progress.time_s, *(each.time_s for each in run.readings), *(each.time_s for each in run.events)])
+
+
+def _gap_s(request: RunRequest) -> float:
+    if request.earlier is None:
+        return 0.0
+    if request.setup.self_simulated:
+        return resume_gap_s(request.settings)
+    then = request.earlier.resume.get("moment")
+    return seconds_between(then, moment()) if then else math.inf
+
+
+def _first_state(request: RunRequest) -> BenchState:
+    bench, ambient_c = request.setup.bench, request.setup.limits.number("ambient_c")
+    beacon = BeaconState(
+        power=bench.power,
+        voltage_v=request.setup.beacon.supply.nominal_v,
+        battery_fresh=bench.power == "battery",
+        switch_on=bench.switch_left_on,
+    )
+    return BenchState(beacon=beacon, climate=ClimateState(commanded_c=ambient_c, target_c=ambient_c))
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return str(error) or "stopped by Ctrl-C"
+    return explain(error)
+
+
+def explain(error: BaseException) -> str:
+    """Why an unexpected error ends a run."""
+    if (
+        getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        or getattr(error, "sqlite_errorname", "") == "SQLITE_FULL"
+    ):
+        return DISK_FULL
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

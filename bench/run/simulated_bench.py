@@ -1,0 +1,170 @@
+"""The simulated bench as a run meets it: emulators on loopback, a scripted operator, and state kept with the run."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+from bench.clock import Clock
+from bench.control.operator import SCRIPTED, AbsentOperator, Operator
+from bench.setup.answers_file import Answer
+from bench.setup.bench_file import BY_HAND, InstrumentEntry
+from bench.setup.loading import Setup
+from bench.simulator.design import Design
+from bench.simulator.emulators import DEFAULT_MODELS, FAULT_KEYS, Rack
+from bench.simulator.ports import Axis
+from bench.simulator.world import World
+from limits.errors import InputError
+from limits.model import Clause, Inspection
+from limits.parsing.fields import parse_quantity
+
+RUN_KEYS = {
+    "operator": "scripted (default), terminal or absent",
+    "operator.fails": "the clause whose inspection the scripted operator fails",
+    "operator.label": "the Hex ID that the scripted operator reads on the label",
+    "resume.gap_s": "how long the bench ran unattended before --resume (30)",
+}
+"""The keys of --sim-set that concern the run, and not the beacon or the instruments."""
+_POLL_S = 10.0
+
+
+def parse_settings(pairs: Sequence[str]) -> dict[str, str]:
+    settings = {}
+    for pair in pairs:
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"--sim-set {pair}: write KEY=VALUE, such as homing.depth=0.8")
+        settings[key.lower()] = value
+    if settings.get("operator", "scripted") not in ("scripted", "terminal", "absent"):
+        raise InputError(f"--sim-set operator: write {RUN_KEYS['operator']}")
+    return settings
+
+
+def resume_gap_s(settings: Mapping[str, str]) -> float:
+    try:
+        return abs(parse_quantity(settings.get("resume.gap_s", "30"), "s"))
+    except ValueError as error:
+        raise InputError(f"--sim-set resume.gap_s: {error}") from error
+
+
+def is_truth(key: str) -> bool:
+    """Whether a setting says what the beacon is, which a resumed run cannot change."""
+    return key not in RUN_KEYS and not key.startswith("fault.")
+
+
+class Simulation:
+    def __init__(
+        self, setup: Setup, clock: Clock, seed: int, settings: Mapping[str, str], state: Mapping[str, Any] | None = None
+    ) -> None:
+        entries, chosen = setup.bench.instruments.by_role(), setup.bench.simulator or {}
+        models = {
+            role: chosen.get(role, DEFAULT_MODELS[role]) for role, entry in entries.items() if entry.driver != BY_HAND
+        }
+        faults = {key: value for key, value in settings.items() if key in FAULT_KEYS}
+        truth = {key: value for key, value in settings.items() if key not in FAULT_KEYS and key not in RUN_KEYS}
+        if setup.beacon.gnss and setup.bench.gnss and setup.bench.gnss.track is None:
+            truth.setdefault("gnss.moving", "no")
+        try:
+            self.world = World(_design(setup), clock, seed, truth)
+            if state:
+                self.world.restore(state)
+            else:
+                self.world.operate("power", setup.bench.power)
+                self.world.operate("switch", "on" if setup.bench.switch_left_on else "off")
+            self._rack = Rack(self.world, seed=seed, models=models, faults=faults)
+        except ValueError as error:
+            raise InputError(f"simulated bench: {error}") from error
+        self.entries: dict[str, InstrumentEntry] = entries | {
+            role: entries[role].model_copy(
+                update={"address": end.address, "driver": end.driver, "options": end.options | entries[role].options}
+            )
+            for role, end in self._rack.connections.items()
+        }
+        self._settings = settings
+        self._hex_id = setup.beacon.satellite.hex_id if setup.beacon.satellite else ""
+
+    def operator(self, person: Operator | None) -> Operator | None:
+        """The scripted operator; with `operator=terminal`, the person answers the inspections."""
+        choice = self._settings.get("operator", "scripted")
+        label, fails = self._settings.get("operator.label", self._hex_id), self._settings.get("operator.fails")
+        inspector = (person or AbsentOperator()) if choice == "terminal" else None
+        return None if choice == "absent" else ScriptedOperator(self.world, self._rack.lock, label, fails, inspector)
+
+    def state(self) -> dict[str, Any]:
+        with self._rack.lock:
+            return self.world.snapshot()
+
+    def close(self) -> None:
+        self._rack.close()
+
+
+@dataclass(frozen=True)
+class ScriptedOperator:
+    """Does at once, to the simulated world, whatever a person would be asked to do."""
+
+    world: World
+    lock: AbstractContextManager[object]
+    label: str
+    fails: str | None
+    inspector: Operator | None
+    present = True
+
+    def do(self, action: str, value: str | float | None, instruction: str) -> None:
+        world = self.world
+        with self.lock:
+            if action == "chamber":
+                self._bring_chamber_to(float(value or 0.0))
+            elif action == "azimuth":
+                self._move(world.turntable, float(value or 0.0))
+            elif action == "height":
+                self._move(world.mast, 100 * float(value or 0.0))
+            elif action == "polarization":
+                world.antenna_vertical = value == "vertical"
+            elif action != "confirm":
+                world.operate(action, value)
+
+    def read(self, reading: str, unit: str, question: str) -> float:
+        if reading != "chamber":
+            raise InputError(f"the scripted operator cannot answer: {question}")
+        with self.lock:
+            return round(self.world.climate.air_c(), 1)
+
+    def inspect(self, clause: Clause, inspection: Inspection, today: date) -> Answer:
+        if self.inspector:
+            return self.inspector.inspect(clause, inspection, today)
+        observed = {name: self.label if name == "Hex ID" else "simulated" for name in inspection.observe}
+        notes = "Nothing was inspected: the bench is simulated."
+        return Answer(passed=clause.id != self.fails, by=SCRIPTED, when=today, observed=observed, notes=notes)
+
+    def _bring_chamber_to(self, temperature_c: float) -> None:
+        climate = self.world.climate
+        climate.set_setpoint(temperature_c)
+        climate.set_running(True)
+        while abs(climate.air_c() - temperature_c) > 0.5 and climate.running:
+            self.world.clock.sleep(_POLL_S)
+
+    def _move(self, axis: Axis, target: float) -> None:
+        axis.seek(target)
+        while axis.moving():
+            self.world.clock.sleep(1.0)
+
+
+def _design(setup: Setup) -> Design:
+    """A beacon that is as it is declared."""
+    beacon, satellite = setup.beacon, setup.beacon.satellite
+    design = Design(
+        homing_hz=beacon.homing.carriers_hz if beacon.homing else (),
+        generation=int(satellite.generation) if satellite else None,
+        ais_mmsi=beacon.ais.mmsi if beacon.ais else None,
+        dsc_mmsi=beacon.dsc.mmsi if beacon.dsc else None,
+        light=beacon.light,
+        gnss=beacon.gnss,
+        nominal_v=beacon.supply.nominal_v,
+        pre_discharge_h=beacon.battery.pre_discharge_h,
+    )
+    if satellite is None:
+        return design
+    return replace(
+        design, satellite_hz=satellite.frequency_hz, hex_id=satellite.hex_id, long_message=satellite.message == "long"
+    )

@@ -1,0 +1,1 @@
+"""The arithmetic that the analyses of several signals share."""

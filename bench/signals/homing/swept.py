@@ -1,0 +1,120 @@
+"""A homing carrier's line, as a swept analyzer sees it through a narrow filter (47 CFR 2.1515)."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench.signals.common.estimates import runs
+from bench.signals.findings import Estimate, Findings
+from bench.signals.homing.keying import PAUSE_S, Gap, measure_keying
+
+SWEEPS_S = (0.25, 0.5)
+"""The shortest and longest audio sweep that M.690 allows."""
+OFF_BELOW_DB = 10.0
+PACKET_S = 0.06
+"""An AIS packet's gap in the homer, as a narrow filter and the trace's points stretch it."""
+_SETTLING_RBWS = 1.0
+_TIMING_POINTS = 3
+_MOSTLY_NOISE = 1 / 3
+"""Of a peak's amplitude. Nearer the noise than this, a reading is only an upper bound."""
+_METHOD_SIGMA = 0.02
+"""Of the share: the filter is Gaussian rather than square, and line and mean power are read at different times."""
+
+
+class Keying(NamedTuple):
+    """The silences that a carrier is known to make, from a trace in a wide filter."""
+
+    on_s: float
+    off_s: float
+    gives_way: bool
+    """Whether it also pauses for 406 MHz bursts and AIS packets."""
+
+
+def line_hz(frequency_hz: NDArray[Any], level_dbm: NDArray[Any]) -> Estimate:
+    """The middle of the strongest line, between the points at which it has fallen by 3 dB."""
+    peak = int(np.argmax(level_dbm))
+    below = np.flatnonzero(level_dbm < level_dbm[peak] - 3)
+    low = frequency_hz[below[below < peak].max(initial=0)]
+    high = frequency_hz[below[below > peak].min(initial=len(level_dbm) - 1)]
+    return Estimate(float(low + high) / 2, float(high - low) / math.sqrt(12))
+
+
+def keying(trace_dbm: NDArray[Any], rate_hz: float, *, satellite_pauses: bool) -> Findings:
+    """On and off times from a peak-detected trace in zero span. An edge lies somewhere in the point that shows it."""
+    off = np.concatenate([[False], trace_dbm < trace_dbm.max() - OFF_BELOW_DB, [False]])
+    sigma_s = 1 / rate_hz / math.sqrt(12)
+    gaps = [
+        Gap(
+            (first - 0.5) / rate_hz if first else -math.inf,
+            (end + 0.5) / rate_hz if end < len(trace_dbm) else math.inf,
+            sigma_s,
+            sigma_s,
+        )
+        for first, end in np.flatnonzero(np.diff(off)).reshape(-1, 2).tolist()
+    ]
+    values, causes = measure_keying(gaps, len(trace_dbm) / rate_hz, satellite_pauses)
+    return Findings(*({f"homing.{name}": each for name, each in part.items()} for part in (values, causes)))  # type: ignore[arg-type]
+
+
+def longest_silence_s(trace_dbm: NDArray[Any], rate_hz: float) -> float:
+    """The longest stretch without carrier in a peak-detected trace, even one that an end of the trace cuts."""
+    return float(np.diff(runs(trace_dbm < trace_dbm.max() - OFF_BELOW_DB)).max(initial=0)) / rate_hz
+
+
+def share(line_dbm: NDArray[Any], rate_hz: float, rbw_hz: float, mean_dbm: Estimate, keyed: Keying) -> Estimate | None:
+    """The line's power over the mean power in the worst window; None if the carrier is never on for so long.
+
+    In a narrow filter a carrier that wanders looks like one that is off, so a dip is left out only as far as the
+    keying accounts for it. The sweep's length is not known, so the interval spans the windows that it might set.
+    """
+    shares = 10 ** ((line_dbm.astype(np.float64) - mean_dbm.value) / 10)
+    dips = runs(shares < np.quantile(shares, 0.9) / 4).tolist()
+    settling = math.ceil(_SETTLING_RBWS * rate_hz / rbw_hz)
+    longest_pause = (PAUSE_S + 2 * keyed.off_s) * rate_hz
+    pauses = [dip for dip in dips if keyed.gives_way and PACKET_S * rate_hz < dip[1] - dip[0] <= longest_pause]
+    widths = [max(round(sweep_s * rate_hz), 1) for sweep_s in SWEEPS_S]
+    readings = []
+    for pause in (None, *pauses):
+        on = np.ones(len(shares), bool)
+        for start, stop in _silences(dips, pause, rate_hz, keyed):
+            on[max(start - settling, 0) : stop + settling] = False
+        if on.sum() >= max(widths):
+            readings.append([np.convolve(shares[on], np.ones(width) / width, "valid").min() for width in widths])
+    if not readings:
+        return None
+    short, long = max(readings)
+    value = float(short + long) / 2
+    scale = math.hypot(mean_dbm.sigma * math.log(10) / 10, _METHOD_SIGMA)
+    return Estimate(value, math.hypot(value * scale, (long - short) / 4))
+
+
+def _silences(dips: list[list[int]], pause: list[int] | None, rate_hz: float, keyed: Keying) -> Iterator[list[int]]:
+    """The parts of the dips in which the carrier is off: no longer than an off time, and an on time apart."""
+    due = 0
+    for start, stop in dips:
+        if [start, stop] == pause:
+            due = 0
+            yield pause
+        elif keyed.gives_way and stop - start <= PACKET_S * rate_hz and (start < due or not keyed.off_s or not due):
+            yield [start, stop]
+        elif keyed.off_s and stop > due:
+            first = max(start, due)
+            last = min(stop, first + round(keyed.off_s * rate_hz) + 2 * _TIMING_POINTS)
+            due = last + round(keyed.on_s * rate_hz) - 2 * _TIMING_POINTS
+            yield [first, last]
+
+
+def held_peak_dbm(level_dbm: float, noise_dbm: float) -> Estimate:
+    """A held peak as read. Its interval reaches down to the line that the held noise could have raised so far."""
+    noise_share = min(10 ** ((noise_dbm - level_dbm) / 20), _MOSTLY_NOISE)
+    return Estimate(level_dbm, -10 * math.log10(1 - noise_share))
+
+
+def worst_places(margins_db: NDArray[Any], count: int) -> list[int]:
+    """The points with the least margin, worst first, each worse than its neighbours."""
+    padded = np.pad(margins_db, 1, constant_values=np.inf)
+    dips = np.flatnonzero((margins_db < padded[:-2]) & (margins_db <= padded[2:]))
+    return [int(at) for at in dips[np.argsort(margins_db[dips])[:count]]]

@@ -1,0 +1,75 @@
+"""What is done between two bursts: the other signals' parts of a check, or a quick look."""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from bench.control.bench import Bench
+from bench.errors import NotTestedError
+from bench.measure import ais, homing, homing_swept, light
+from bench.results import ids
+from bench.results.observation import Observation
+from bench.setup.loading import Carrier
+
+HOMER_TRIES = 4
+
+Seen = Callable[[Observation, str], None]
+"""Takes a quick look's capture and the id of the level in it."""
+
+
+class Visit(NamedTuple):
+    signal: str
+    needs_s: float
+    make: Callable[[float], bool]
+    """Takes the time by which it must hand the analyzer back, and says whether it is done."""
+
+
+def check(bench: Bench) -> list[Visit]:
+    """The performance check of every declared signal but the alerting one, whose burst is caught in full instead."""
+    tries = Counter[Carrier]()
+
+    def homer(carrier: Carrier, until_s: float) -> bool:
+        tries[carrier] += 1
+        return homing.check(bench, carrier, last_try=tries[carrier] >= HOMER_TRIES)
+
+    def locating(visit: ais.Visit, until_s: float) -> bool:
+        done = visit.listen(until_s)
+        for observation in visit.heard.values() if done else ():
+            ais.record(bench, observation)
+        return done
+
+    def flashing(until_s: float) -> bool:
+        try:
+            bench.record(light.flashes(bench), *ids.LIGHT)
+        except NotTestedError as error:
+            bench.record_value("light.present", None, note=f"Not checked: {error}")
+        return True
+
+    visits = [Visit("homing", homing.CAPTURE_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")]
+    if bench.setup.beacon.light:
+        visits.append(Visit("light", light.RECORD_S, flashing))
+    if bench.setup.beacon.ais and bench.analyzer.has_iq:
+        visits.append(Visit("ais", 3.0, partial(locating, ais.Visit(bench, in_full=True))))
+    return visits
+
+
+def look(bench: Bench, seen: Seen) -> list[Visit]:
+    """Only whether homer and AIS are still there, and how strong."""
+
+    def homer(carrier: Carrier, until_s: float) -> bool:
+        seen(homing_swept.heard(bench, carrier), "homing.power_dbm")
+        return True
+
+    def locating(visit: ais.Visit, until_s: float) -> bool:
+        done = visit.listen(until_s)
+        for observation in visit.heard.values():
+            seen(observation, "ais.power_dbm")
+        return done
+
+    visits = [
+        Visit("homing", homing_swept.LEVEL_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")
+    ]
+    if bench.setup.beacon.ais and bench.analyzer.has_iq:
+        visits.append(Visit("ais", 3.0, partial(locating, ais.Visit(bench, in_full=False))))
+    return visits

@@ -1,0 +1,178 @@
+"""The steps of which long procedures are made. A resumed run skips those that are done and goes on in the next."""
+
+import math
+from collections.abc import Callable
+from functools import wraps
+from typing import Concatenate, ParamSpec, TypeVar
+
+from bench.clock import HOUR_S
+from bench.control.analyzer import NO_IQ
+from bench.control.bench import POLL_EVERY_S, Bench
+from bench.control.state import Route
+from bench.errors import BenchError, NotTestedError
+from bench.measure.burst_tracker import BurstTracker
+from bench.signals.findings import Estimate
+from bench.steps.operation import Operation, Outcome, record_conduct, tracker_of
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+SETTLING_ALLOWANCE_S = 3 * HOUR_S
+SOAK_RESTARTS = 2
+
+
+def step(function: Callable[Concatenate[Bench, P], R]) -> Callable[Concatenate[Bench, P], R]:
+    """Make a function a step. It must be safe to call again after a break, and return JSON."""
+
+    @wraps(function)
+    def journalled(bench: Bench, /, *args: P.args, **kwargs: P.kwargs) -> R:
+        return bench.journal.run(lambda: function(bench, *args, **kwargs))
+
+    return journalled
+
+
+@step
+def switch_on(bench: Bench) -> None:
+    """Activate the beacon, with the analyzer ready for its first burst."""
+    if not bench.beacon.active:
+        bench.tracker = None
+        if source := tracker_of(bench):
+            bench.analyzer.prepare(source.capture_setup(full=True))
+        bench.beacon.activate()
+
+
+@step
+def switch_off(bench: Bench) -> None:
+    """Deactivate the beacon, and set its supply to the nominal voltage."""
+    bench.beacon.deactivate()
+    bench.beacon.set_voltage(bench.setup.beacon.supply.nominal_v)
+
+
+@step
+def set_voltage(bench: Bench, voltage_v: float) -> bool:
+    """Switch off and change the supply's voltage, so that the step is not taken for the beacon's instability.
+
+    On its own battery the beacon has one voltage only, which the record then says.
+    """
+    if bench.beacon.on_supply:
+        bench.beacon.deactivate()
+        bench.beacon.set_voltage(voltage_v)
+    else:
+        bench.record_value(
+            "supply.voltage_v", None, note=f"{voltage_v:g} V was not tested: the beacon is on its own battery."
+        )
+    return bench.beacon.on_supply
+
+
+@step
+def start_gradient(bench: Bench, temperature_c: float, rate_c_per_h: float) -> None:
+    """Start a ramp that the chamber must follow within its tolerance, and go on at once."""
+    bench.chamber.start_ramp(temperature_c, rate_c_per_h / HOUR_S, watched=True)
+
+
+def burst_tracker(bench: Bench) -> BurstTracker:
+    """What catches the bursts of the alerting signal, since `switch_on`."""
+    if (found := tracker_of(bench)) is None:
+        raise NotTestedError(NO_IQ)
+    return found
+
+
+def require_bursts(bench: Bench, *, remote_chamber: bool = False) -> None:
+    """End a long procedure before it starts, on a bench that could not finish it."""
+    if not bench.analyzer.has_iq:
+        raise NotTestedError(NO_IQ)
+    most, window = bench.setup.bench.soak.bursts_per_hour, bench.setup.limits.parameters.get("406.stability_bursts")
+    if window and most != "all" and most < bench.number("406.stability_bursts"):
+        raise NotTestedError(f"with {most} bursts analysed an hour, no window of the frequency stability is complete.")
+    if remote_chamber and bench.chamber.manual:
+        raise NotTestedError("a controlled gradient needs a chamber with remote control.")
+
+
+@step
+def settle(bench: Bench, temperature_c: float) -> None:
+    """Ramp the chamber within the rate limit, and wait until it reads back stable."""
+    _settle(bench, temperature_c)
+
+
+@step
+def soak(bench: Bench, duration_h: float) -> None:
+    """Hold the settled temperature. An excursion voids the soak, which then starts again."""
+    state = bench.journal.state(start_s=bench.observed_s(), began_s=bench.clock.now_s(), restarts=0)
+    temperature_c = bench.state.climate.commanded_c
+    while (left_s := state["start_s"] + duration_h * HOUR_S - bench.observed_s()) > 1e-3:
+        bench.announce(f"Soak at {temperature_c:g} °C", left_s)
+        bench.wait(min(left_s, 10 * POLL_EVERY_S))
+        if bench.state.doubt and not bench.beacon.active and state["restarts"] < SOAK_RESTARTS:
+            bench.recorder.event("chamber", "The soak starts again once the temperature is stable.")
+            _settle(bench, temperature_c)
+            bench.state.doubt = ""
+            state.update(start_s=bench.observed_s(), began_s=bench.clock.now_s(), restarts=state["restarts"] + 1)
+    bench.record_value("chamber.temperature_c", Estimate(bench.chamber.read().measured_c, 0.0))
+    bench.record_value("soak.duration_h", duration_h)
+    record_conduct(bench, state["began_s"])
+
+
+@step
+def operate(
+    bench: Bench, label: str, duration_h: float, *, check_every_h: float | None = None, check_at_end: bool = True
+) -> Outcome:
+    """Observe the active beacon for a time, with performance checks from the start at an interval, and at the end."""
+    every_s = check_every_h * HOUR_S if check_every_h else None
+    return Operation(bench, duration_h * HOUR_S, every_s, check_at_end=check_at_end).run(label)
+
+
+def performance_check(bench: Bench) -> Outcome:
+    """Switch on if need be, and measure and judge every signal that the beacon declares."""
+    switch_on(bench)
+    return operate(bench, "Performance check", 0.0)
+
+
+@step
+def return_to_ambient(bench: Bench, recovery_h: float | None = None) -> None:
+    """Switch off, ramp back and let the beacon follow."""
+    _return_to_ambient(bench, bench.number("operating.ambient_soak_h") if recovery_h is None else recovery_h)
+
+
+def restore(bench: Bench, route: Route) -> None:
+    """How a procedure starts: off, at ambient, on its usual power at nominal voltage, into a matched load."""
+    beacon, climate = bench.beacon, bench.state.climate
+    if climate.held_outside:
+        bench.operator.do("hold", None, "Put the beacon back into the climate chamber.")
+        climate.held_outside, climate.at_ambient = False, False
+    _return_to_ambient(bench, bench.number("operating.ambient_soak_h"))
+    beacon.fit_load("matched")
+    beacon.connect(route)
+    beacon.power_from(bench.setup.bench.power)
+    if beacon.state.battery_spent and not beacon.on_supply:
+        beacon.fit_fresh_battery()
+    beacon.set_voltage(bench.setup.beacon.supply.nominal_v)
+    bench.analyzer.reset()
+    bench.poll()
+
+
+def _return_to_ambient(bench: Bench, recovery_h: float) -> None:
+    bench.beacon.deactivate()
+    climate = bench.state.climate
+    if bench.chamber.present and not climate.at_ambient:
+        _settle(bench, bench.chamber.ambient_c)
+        climate.watched = False
+        bench.announce("Recovery at ambient", recovery_h * HOUR_S)
+        bench.wait(recovery_h * HOUR_S)
+        climate.at_ambient, climate.changing_until_s = True, -1.0
+
+
+def _settle(bench: Bench, temperature_c: float) -> None:
+    climate, rate_c_per_s = bench.chamber, bench.number("chamber.ramp_c_per_min") / 60
+    ramp_s = abs(temperature_c - climate.state.commanded_c) / rate_c_per_s
+    stable_for_s = bench.number("chamber.stable_for_s")
+    bench.announce(f"Ramp to {temperature_c:g} °C", ramp_s + stable_for_s)
+    climate.start_ramp(temperature_c, rate_c_per_s)
+    deadline_s, stable_from_s = bench.clock.now_s() + ramp_s + SETTLING_ALLOWANCE_S, math.inf
+    while not climate.manual and bench.clock.now_s() < stable_from_s + stable_for_s:
+        if bench.clock.now_s() > deadline_s:
+            raise BenchError(f"the chamber did not settle at {temperature_c:g} °C; it reads {climate.measured_c:g} °C.")
+        bench.wait(POLL_EVERY_S)
+        off_c = math.inf if climate.measured_c is None else abs(climate.measured_c - temperature_c)
+        stable = not climate.ramping and off_c <= bench.number("chamber.stable_within_c")
+        stable_from_s = min(stable_from_s, bench.clock.now_s()) if stable else math.inf
+    climate.watch()

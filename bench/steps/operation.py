@@ -1,0 +1,209 @@
+"""An active beacon under observation. The performance check is the shortest case: no time, and a check at its end.
+
+One analyzer does it all. It waits for each burst of the alerting signal, and is lent to the other signals in the
+time that must pass before the next.
+"""
+
+import math
+from typing import Any, TypedDict
+
+from bench.clock import HOUR_S
+from bench.control.bench import Bench
+from bench.errors import BeaconSilentError, BenchError, SpoiledCaptureError
+from bench.measure import homing
+from bench.measure.burst_tracker import Burst, BurstTracker
+from bench.measure.dsc import DscTracker
+from bench.measure.satellite import SatelliteTracker
+from bench.results.observation import Observation
+from bench.signals.findings import Estimate
+from bench.steps import between_bursts
+from bench.steps.worst_values import WorstValues
+
+_HISTORY = (
+    "406.frequency_hz",
+    "406.power_dbm",
+    "406.slope_per_min",
+    "406.residual",
+    "dsc.frequency_hz",
+    "dsc.power_dbm",
+)
+_RETRY_S = 5.0
+
+
+class Outcome(TypedDict):
+    silent: str | None
+    """The signal that stopped, if one did."""
+    heard_s: float
+    """For how long it, or else every signal, was heard."""
+    down_s: float
+    """The time meanwhile for which no process was running; it is not in `heard_s`."""
+
+
+def tracker_of(bench: Bench) -> BurstTracker | None:
+    """The tracker of this activation's alerting signal, where the beacon has one and the analyzer can catch it."""
+    beacon = bench.setup.beacon
+    if bench.tracker is None and (beacon.satellite or beacon.dsc) and bench.analyzer.has_iq:
+        bench.tracker = SatelliteTracker(bench) if beacon.satellite else DscTracker(bench)
+    return bench.tracker if isinstance(bench.tracker, BurstTracker) else None
+
+
+class Operation:
+    def __init__(self, bench: Bench, duration_s: float, check_every_s: float | None, *, check_at_end: bool) -> None:
+        self._bench = bench
+        self._duration_s = duration_s
+        self._check_every_s = check_every_s
+        self._check_at_end = check_at_end
+        self._state: dict[str, Any] = bench.journal.state(
+            start_s=bench.observed_s(),
+            began_s=bench.clock.now_s(),
+            down_s=bench.state.down_s,
+            checks=0,
+            heard_s={},
+            counts={"expected": 0, "seen": 0, "analysed": 0},
+            extremes={},
+        )
+        self._tracker = tracker_of(bench)
+        self._worst = WorstValues(bench, self._state["extremes"])
+        self._checking: list[between_bursts.Visit] = []
+        self._looking: list[between_bursts.Visit] = []
+        self._full_burst_due = False
+        self._looked_s = self._elapsed_s()
+        self._hour = (-1, 0)
+        """The hour of the test, and how many of its bursts were analysed."""
+
+    def run(self, label: str) -> Outcome:
+        bench, silent = self._bench, None
+        bench.announce(label, max(self._duration_s - self._elapsed_s(), 0.0) or None)
+        try:
+            self._observe()
+        except BeaconSilentError as error:
+            silent = str(error)
+            self._all_silent_or_one(silent)
+        except BenchError:
+            self._worst.flush()
+            raise
+        self._worst.flush()
+        if self._duration_s:
+            for name, count in self._state["counts"].items() if self._tracker else ():
+                bench.record_value(f"soak.bursts_{name}", count)
+        record_conduct(bench, self._state["began_s"], always=bool(self._duration_s))
+        heard_s = self._state["heard_s"].get(silent, 0.0) if silent else self._elapsed_s()
+        return Outcome(silent=silent, heard_s=heard_s, down_s=bench.state.down_s - self._state["down_s"])
+
+    def _elapsed_s(self) -> float:
+        return float(self._bench.observed_s() - self._state["start_s"])
+
+    def _observe(self) -> None:
+        every_s = self._check_every_s
+        while self._elapsed_s() < self._duration_s:
+            if every_s and self._elapsed_s() >= self._state["checks"] * every_s:
+                self._check()
+                self._state["checks"] = math.floor(self._elapsed_s() / every_s) + 1
+            else:
+                self._turn()
+        if self._check_at_end:
+            self._check()
+
+    def _check(self) -> None:
+        bench = self._bench
+        self._checking, self._looking, self._full_burst_due = between_bursts.check(bench), [], self._tracker is not None
+        if self._tracker is None:
+            for signal in {carrier.signal for carrier in bench.setup.carriers()} - {"homing"}:
+                bench.record_value(f"{signal}.present", None, note="A swept-only analyzer cannot check this signal.")
+        while self._checking or self._full_burst_due:
+            self._turn()
+        self._looked_s = self._elapsed_s()
+
+    def _turn(self) -> None:
+        """One burst and the visits that fit behind it; without bursts, the visits and a wait."""
+        bench, visit_every_s = self._bench, self._bench.number("soak.visit_every_s")
+        try:
+            if self._tracker:
+                self._take(self._tracker)
+            elif not self._checking:
+                bench.wait(min(self._looked_s + visit_every_s, self._duration_s) - self._elapsed_s())
+            if not (self._checking or self._looking) and self._elapsed_s() >= self._looked_s + visit_every_s - 1e-3:
+                self._looking, self._looked_s = between_bursts.look(bench, self._seen), self._elapsed_s()
+            self._visit(self._checking or self._looking)
+            bench.poll_if_due()
+        except SpoiledCaptureError:
+            too_long = (
+                max(bench.gaps_s(self._state["began_s"]), default=math.inf)
+                > bench.recorder.bounds("soak.longest_gap_s")[1]
+            )
+            if too_long and self._elapsed_s() >= self._duration_s:
+                raise
+            bench.wait(_RETRY_S)
+
+    def _take(self, source: BurstTracker) -> None:
+        bench, full = self._bench, self._full_burst_due
+        # The analyzer was armed for a full capture before activation, and arming it anew could lose the first burst.
+        burst = source.next(full=full or source.last is None, analysed=full or self._wanted())
+        counts = self._state["counts"]
+        counts["expected"] += burst.expected
+        counts["seen"] += 1
+        counts["analysed"] += burst.observation is not None
+        self._state["heard_s"][source.signal] = self._elapsed_s()
+        if full and burst.observation:
+            bench.record(burst.observation, *source.ids(full=True))
+            bench.recorder.message(burst.observation.findings.messages[0], burst.start.value)
+            self._full_burst_due = False
+        elif burst.observation and bench.setup.bench.soak.keep == "all":
+            bench.recorder.keep(burst.observation)
+        self._worst.offer_burst(burst, () if full else source.ids(full=False))
+        if self._duration_s:
+            self._chart(burst)
+
+    def _wanted(self) -> bool:
+        """Whether the bench file's share of this hour's bursts has room for another."""
+        most = self._bench.setup.bench.soak.bursts_per_hour
+        hour = math.floor(self._elapsed_s() / HOUR_S)
+        self._hour = hour, 1 + (self._hour[1] if hour == self._hour[0] else 0)
+        return most == "all" or self._hour[1] <= most
+
+    def _chart(self, burst: Burst) -> None:
+        values = (burst.observation.findings.values if burst.observation else {}) | {
+            name: value for name, value, _ in burst.derived
+        }
+        row = {name: value.value for name in _HISTORY if isinstance(value := values.get(name), Estimate)}
+        if row:
+            self._bench.recorder.history(burst.start.value, row)
+
+    def _visit(self, pending: list[between_bursts.Visit]) -> None:
+        bench = self._bench
+        if not self._tracker and pending:
+            bench.wait(homing.time_to_start_s(bench))
+        until_s = self._tracker.free_until_s() if self._tracker else math.inf
+        while (
+            pending and not homing.time_to_start_s(bench) > 1e-3 and bench.clock.now_s() + pending[0].needs_s <= until_s
+        ):
+            if not pending[0].make(until_s):
+                return
+            self._state["heard_s"][pending.pop(0).signal] = self._elapsed_s()
+
+    def _seen(self, observation: Observation, level_id: str) -> None:
+        self._worst.offer(observation, [level_id])
+        if observation.conditions.get("carrier_mhz", 0.0) in (
+            0.0,
+            *[c.frequency_hz / 1e6 for c in self._bench.setup.carriers("homing")[:1]],
+        ):
+            self._bench.recorder.history(observation.capture.start_s, {level_id: observation.findings.number(level_id)})
+
+    def _all_silent_or_one(self, signal: str) -> None:
+        """A signal that is only visited may have been heard long ago. If the bursts have stopped too, they say when."""
+        heard_s = self._state["heard_s"]
+        if self._tracker and signal != self._tracker.signal and self._duration_s:
+            try:
+                self._tracker.next(analysed=False)
+            except BeaconSilentError:
+                heard_s[signal] = max(heard_s.values(), default=0.0)
+
+
+def record_conduct(bench: Bench, since_s: float, *, always: bool = True) -> None:
+    """Record how well the temperature was held and how complete the observation was. Neither can fail the beacon."""
+    if bench.state.climate.watched:
+        bench.record_value("chamber.departure_c", Estimate(bench.chamber.take_departure_c(), 0.0))
+    gaps_s = bench.gaps_s(since_s)
+    if always or gaps_s:
+        bench.record_value("soak.longest_gap_s", max(gaps_s, default=0.0))
+        bench.record_value("soak.unobserved_s", float(sum(gaps_s)))

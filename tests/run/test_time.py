@@ -1,0 +1,61 @@
+import math
+import time
+from datetime import UTC, datetime
+
+import pytest
+
+from bench.clock import RealClock, moment, seconds_between
+from bench.run.options import seconds_until
+from tests.support import harness
+
+
+def test_a_jump_of_the_wall_clock_adds_no_time(monkeypatch):
+    clock, before = RealClock(100.0), moment()
+    monkeypatch.setattr(time, "time", lambda: before["wall_s"] + 86400)
+    assert 100 <= clock.now_s() < 3600
+    assert not before["boot"] or seconds_between(before, moment()) < 3600
+
+
+@pytest.mark.parametrize(
+    ("boots", "wall_s", "uptime_s", "gap_s"),
+    [
+        (("a", "a"), -3600, 1030, 30),
+        (("a", "b"), 200, 60, 200),
+        (("a", "b"), 5, 900, 900),  # The wall clock stood still while the computer was off.
+        (("a", "b"), -5, 60, math.inf),
+        (("", ""), 5, 1300, 300),
+        (("", ""), 40, 70, 70),
+    ],
+)
+def test_the_gap_between_two_processes_errs_long(boots, wall_s, uptime_s, gap_s):
+    earlier = {"boot": boots[0], "wall_s": 0, "uptime_s": 1000}
+    assert seconds_between(earlier, {"boot": boots[1], "wall_s": wall_s, "uptime_s": uptime_s}) == gap_s
+
+
+@pytest.fixture
+def in_london(monkeypatch):
+    if not hasattr(time, "tzset"):
+        pytest.skip("the time zone cannot be changed here")
+    monkeypatch.setenv("TZ", "GMT0BST,M3.5.0/1,M10.5.0")
+    time.tzset()
+    yield
+    monkeypatch.undo()
+    time.tzset()
+
+
+@pytest.mark.parametrize(("evening", "hours"), [((2027, 3, 27, 22), 8), ((2027, 10, 30, 21), 10), ((2027, 1, 5, 6), 1)])
+@pytest.mark.usefixtures("in_london")
+def test_until_follows_the_clock_on_the_wall_across_summer_time(evening, hours):
+    assert seconds_until("07:00", datetime(*evening, tzinfo=UTC)) == hours * 3600
+
+
+def test_a_suspended_computer_is_a_gap_and_not_a_soak(tmp_path):
+    def slept(bench):
+        sleep = bench.clock.sleep
+        bench.poll()
+        bench.clock.sleep = lambda duration_s: sleep(duration_s + 900)
+        bench.wait(1)
+        bench.clock.sleep = sleep
+        assert bench.gaps_s(0) == [901]
+
+    assert "suspended" in harness.run(tmp_path, slept).events("gap")[0]
