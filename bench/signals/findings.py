@@ -55,6 +55,10 @@ class Findings:
     """Ids that this kind of capture normally shows but this one does not, each with the cause in words."""
     curves: dict[str, Curve] = field(default_factory=dict)
     messages: list[Message] = field(default_factory=list)
+    notes: dict[str, str] = field(default_factory=dict)
+    """A sentence on a value, such as where in the capture it was worst."""
+    remarks: list[str] = field(default_factory=list)
+    """Sentences on the whole capture: what was removed from it or left out, and why."""
 
     def number(self, measurement_id: str) -> float:
         """The value of a numeric finding."""
