@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.signals.common.arrays import moving_mean, runs
+from bench.signals.common.power import carrier_and_noise, energy_of
 from bench.signals.findings import Estimate, Samples, UnusableCaptureError
 
 _PIECE_SAMPLES = 1 << 20
-_ENERGY_ROW = 1024
 _BLOCK_S = 0.002
 _FEWEST_BLOCK_SAMPLES = 32
 _STRETCH_BLOCKS = 1 << 14
@@ -18,10 +19,6 @@ _LEAST_CONTRAST = 1.5
 """The power of a burst over that of its surroundings, at the least."""
 _STEADY_SHARE = 0.5
 """A steady envelope holds this share of the power, or more, in a capture that is a signal from end to end."""
-_LARGEST_AMPLITUDE = 1e8
-_RAIL_SHARE = 0.02
-DB_PER_RATIO = 10 / math.log(10)
-"""Decibels for a small relative change of power."""
 
 
 def find_bursts(
@@ -42,32 +39,6 @@ def find_bursts(
             yield max(0, start - margin), min(len(samples), min(stop, start + longest) + margin)
 
 
-def checked(samples: NDArray[Any]) -> NDArray[np.complex64]:
-    """I/Q samples in single precision, once it is sure that sums of their powers stay finite."""
-    if not np.iscomplexobj(samples):
-        raise UnusableCaptureError("unreadable", "The capture holds real samples, not I/Q")
-    with np.errstate(all="ignore"):
-        single = np.ascontiguousarray(samples, dtype=np.complex64)
-        parts = single.view(np.float32)
-        if len(parts) and not (parts.min() > -_LARGEST_AMPLITUDE and parts.max() < _LARGEST_AMPLITUDE):
-            raise UnusableCaptureError("clipped", "The capture holds samples that are not numbers or out of all range")
-    return single
-
-
-def power_of(samples: NDArray[Any]) -> NDArray[np.floating[Any]]:
-    power: NDArray[np.floating[Any]] = np.abs(samples)
-    power *= power
-    return power
-
-
-def energy_of(samples: NDArray[np.complex64]) -> float:
-    """The sum of the powers, with no array made of them. Short rows keep single precision's rounding small."""
-    parts = np.ascontiguousarray(samples).view(np.float32)
-    whole = len(parts) - len(parts) % _ENERGY_ROW
-    rows = parts[:whole].reshape(-1, _ENERGY_ROW)
-    return float(np.einsum("ij,ij->i", rows, rows).sum(dtype=np.float64) + parts[whole:] @ parts[whole:])
-
-
 def strongest_burst(samples: NDArray[Any], rate_hz: float, *, shortest_s: float) -> tuple[int, int]:
     """The span of the burst with most energy in one capture, to within a few milliseconds."""
     duration_s = len(samples) / rate_hz
@@ -79,22 +50,6 @@ def strongest_burst(samples: NDArray[Any], rate_hz: float, *, shortest_s: float)
     if len(spans) == 1:
         return spans[0]
     return max(spans, key=lambda span: energy_of(samples[span[0] : span[1]]))
-
-
-def refuse_clipped(samples: NDArray[np.complex64]) -> None:
-    """Raise if I or Q rests at one greatest value while the other moves, which no steady envelope does."""
-    some = samples[:: 1 + 2 * (len(samples) // 4096)]
-    size_i, size_q = np.abs(some.real), np.abs(some.imag)
-    larger = np.maximum(size_i, size_q)
-    rail = float(larger.max())
-    on_rail = larger > 0.9999 * rail
-    if np.count_nonzero(on_rail) > _RAIL_SHARE * len(some):
-        other = (np.minimum(size_i, size_q)[on_rail] / rail) ** 2
-        # Coarse quantisation also flattens the peaks, but by no more than one of its steps.
-        levels = np.unique(np.concatenate((size_i, size_q))) / rail
-        step = float(np.diff(levels).min(initial=1.0))
-        if other.max() - other.min() > 4 * step + 0.002:
-            raise UnusableCaptureError("clipped", "The burst is clipped: raise the reference level or add attenuation")
 
 
 class Ramp(NamedTuple):
@@ -125,10 +80,7 @@ def rising_edge(amplitude: NDArray[Any], noise: float, correlation: float = 1.0)
 def _ramp(amplitude: NDArray[Any], noise: float, correlation: float, width: int) -> Ramp | None:
     if len(amplitude) < width + 2:
         return None
-    smooth = amplitude
-    if width > 1:
-        sums = np.concatenate(([0.0], amplitude.cumsum(dtype=np.float64)))
-        smooth = (sums[width:] - sums[:-width]) / width
+    smooth = moving_mean(amplitude, width)
     high = int((smooth >= math.sqrt(0.9)).argmax())
     below = (smooth[:high] < math.sqrt(0.1)).nonzero()[0]
     if not len(below):
@@ -148,12 +100,6 @@ def _ramp(amplitude: NDArray[Any], noise: float, correlation: float, width: int)
         return Estimate(float(at + (width - 1) / 2), math.hypot(noise / slope, blur))
 
     return Ramp(crossing(low, math.sqrt(0.1)), crossing(high, math.sqrt(0.9)))
-
-
-def _steady_power(power: NDArray[Any]) -> float:
-    """The power of a constant envelope in Gaussian noise, from the second and fourth moments."""
-    power = power.astype(np.float64)
-    return math.sqrt(max(0.0, 2 * float(power.mean()) ** 2 - float(np.mean(power**2))))
 
 
 def _block_powers(samples: Samples, width: int, first: int, last: int) -> NDArray[np.float64]:
@@ -177,10 +123,10 @@ def _loud_runs(samples: Samples, width: int, shortest_blocks: int) -> Iterator[t
         power = _block_powers(samples, width, first, min(blocks, first + _STRETCH_BLOCKS))
         previous, floor = floor, _floor(power)
         threshold = min(floor, previous) * (_LEAST_CONTRAST + 4 / math.sqrt(width))
-        runs = list(_joined(iter(_runs(power > threshold))))
-        if first == 0 and all(stop - start < shortest_blocks for start, stop in runs) and _is_steady(samples):
-            runs = [(0, len(power))]
-        for start, stop in runs:
+        loud = list(_joined(iter(runs(power > threshold).tolist())))
+        if first == 0 and all(stop - start < shortest_blocks for start, stop in loud) and _is_steady(samples):
+            loud = [(0, len(power))]
+        for start, stop in loud:
             for begin, end in _within_reach_of_peak(power[start:stop], shortest_blocks):
                 yield first + start + begin, first + start + end
 
@@ -200,22 +146,15 @@ def _within_reach_of_peak(power: NDArray[np.float64], shortest_blocks: int) -> l
     if len(power) < shortest_blocks:
         return [(0, len(power))]
     rank = len(power) - max(1, shortest_blocks // 2)
-    return _runs(power >= np.partition(power, rank)[rank] / 10)
+    return [(start, stop) for start, stop in runs(power >= np.partition(power, rank)[rank] / 10).tolist()]
 
 
-def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
-    closed = np.zeros(len(flags) + 2, dtype=bool)
-    closed[1:-1] = flags
-    edges = (closed[1:] != closed[:-1]).nonzero()[0].tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def _joined(runs: Iterator[tuple[int, int]], gap: int = 2) -> Iterator[tuple[int, int]]:
+def _joined(spans: Iterator[tuple[int, int]], gap: int = 2) -> Iterator[tuple[int, int]]:
     """Runs, with those that a seam or a brief dip parts made one."""
-    held = next(runs, None)
+    held = next(spans, None)
     if held is None:
         return
-    for start, stop in runs:
+    for start, stop in spans:
         if start - held[1] > gap:
             yield held
             held = start, stop
@@ -227,5 +166,6 @@ def _joined(runs: Iterator[tuple[int, int]], gap: int = 2) -> Iterator[tuple[int
 def _is_steady(samples: Samples) -> bool:
     """Whether the recording begins with a signal of nearly constant envelope rather than with noise."""
     with np.errstate(all="ignore"):
-        power = power_of(np.asarray(samples[: 1 << 16], dtype=np.complex128))
-        return bool(_steady_power(power) > (_STEADY_SHARE + 2 / math.sqrt(len(power))) * power.mean())
+        head = np.asarray(samples[: 1 << 16], dtype=np.complex128)
+        carrier, noise = carrier_and_noise(head)
+        return bool(carrier > (_STEADY_SHARE + 2 / math.sqrt(len(head))) * (carrier + noise))

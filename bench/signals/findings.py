@@ -73,7 +73,8 @@ class UnusableCaptureError(Exception):
     """Nothing can be measured on a capture. The message says why, in words for the engineer.
 
     `no-signal`, `unmodulated` and `unreadable` (there is a signal, but not of the expected kind) describe the
-    transmitter. `clipped`, `too-short` and `too-slow` (the sample rate) describe the capture.
+    transmitter. `clipped` (also for samples that are not numbers), `too-short` and `too-slow` (the sample rate)
+    describe the capture.
     """
 
     def __init__(self, defect: Defect, message: str) -> None:

@@ -5,18 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.signals.common.constants import DB_PER_RATIO, TINY
 from bench.signals.findings import Estimate
-
-_DB_PER_NEPER = 10 / np.log(10)
-_FLOOR_MW = 1e-30
 
 
 def steady_power_dbm(samples: NDArray[Any]) -> Estimate:
     """The mean power of the later half of a capture that began with a burst, when its ramp is over."""
     power_mw = np.abs(samples[len(samples) // 2 :]).astype(np.float64) ** 2
-    mean_mw = max(float(power_mw.mean()), _FLOOR_MW)
+    mean_mw = max(float(power_mw.mean()), TINY)
     return Estimate(
-        10 * float(np.log10(mean_mw)), float(_DB_PER_NEPER * power_mw.std() / mean_mw / np.sqrt(len(power_mw)))
+        10 * float(np.log10(mean_mw)), float(DB_PER_RATIO * power_mw.std() / mean_mw / np.sqrt(len(power_mw)))
     )
 
 

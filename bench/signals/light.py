@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.signals.common.arrays import runs
+from bench.signals.common.checks import LARGEST_SAMPLE, checked
+from bench.signals.common.constants import TINY
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError, thinned
 
 Trace = NDArray[np.float64]
@@ -19,7 +22,6 @@ CLEAR_SIGMAS = 100  # averaging stops once the peak stands this far above the no
 FEWEST_POINTS = 5  # above half the peak, in one pulse
 DARK_BLOCK_S = 0.02  # holds whole cycles of the flicker of mains lighting, or nearly
 LONGEST_AVERAGE_S = 0.003
-LARGEST_CD = 1e30
 WORST_OF_FEW = 1.25  # the worst of a few equal readings strays further than one reading does
 
 
@@ -66,24 +68,17 @@ def analyze(volts: NDArray[Any], rate_hz: float, *, candela_per_volt: float, ste
 
 
 def _checked_cd(volts: NDArray[Any], rate_hz: float, candela_per_volt: float, step_v: float) -> Trace:
-    if not (0 < abs(candela_per_volt) < math.inf and math.isfinite(step_v)):
+    if not (0 < abs(candela_per_volt) < LARGEST_SAMPLE and math.isfinite(step_v)):
         raise UnusableCaptureError("unreadable", "The photodiode's calibration or resolution is not a usable number.")
     if not FEWEST_POINTS <= rate_hz * DARK_BLOCK_S < math.inf:
         raise UnusableCaptureError("too-slow", f"{rate_hz:g} points a second cannot show a flash.")
     if len(volts) < 3 * EYE_S * rate_hz:
         raise UnusableCaptureError("too-short", f"A record of {len(volts) / rate_hz:.3g} s cannot hold a whole flash.")
-    if not float(np.abs(volts).max()) * abs(candela_per_volt) < LARGEST_CD:
-        raise UnusableCaptureError("unreadable", "The photodiode's record holds values that are not numbers.")
-    return np.asarray(volts, dtype=np.float64) * candela_per_volt
+    return checked(volts, np.float64) * candela_per_volt
 
 
 def _widened(span: slice, points: int) -> slice:
     return slice(max(span.start - points, 0), span.stop + points)
-
-
-def _runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """One row for each run of true values: its first index, and the one after its last."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _darkest(trace: Trace, rate_hz: float) -> Trace:
@@ -104,7 +99,7 @@ def _averaged(cd: Trace, rate_hz: float, step_cd: float) -> tuple[Trace, int, fl
         smooth = uniform_filter1d(cd, width, mode="reflect") if width > 1 else cd
         # White noise sets a floor, because the darkest blocks were picked for a low mean.
         spread_cd = uniform_filter1d(dark, width, axis=1, mode="wrap").std()
-        noise_cd = max(float(spread_cd), max(float(dark.std()), step_cd / 2) / math.sqrt(width), 1 / LARGEST_CD)
+        noise_cd = max(float(spread_cd), max(float(dark.std()), step_cd / 2) / math.sqrt(width), TINY)
         choices.append(((smooth.max() - dark_cd) / noise_cd, width, smooth, noise_cd))
         if choices[-1][0] > CLEAR_SIGMAS:
             break
@@ -120,7 +115,7 @@ def _find_flashes(cd: Trace, rate_hz: float, step_cd: float) -> tuple[_Record, l
     smooth, width, smooth_noise_cd = _averaged(cd, rate_hz, step_cd)
     dark_cd = float(smooth[smooth <= _darkest(smooth, rate_hz).mean() + NOISE_SIGMAS * smooth_noise_cd].mean())
     above_cd = max(NOISE_SIGMAS * smooth_noise_cd, FAINTEST_SHARE * (smooth.max() - dark_cd), 1e-9 * abs(dark_cd))
-    pulses = _runs(smooth > dark_cd + above_cd)
+    pulses = runs(smooth > dark_cd + above_cd)
     if not len(pulses):
         raise UnusableCaptureError("no-signal", "The photodiode shows no flash: the light is off or steady.")
     trains = np.split(pulses, np.flatnonzero(pulses[1:, 0] - pulses[:-1, 1] >= EYE_S * rate_hz) + 1)
@@ -159,7 +154,7 @@ def _check_not_clipped(record: _Record) -> None:
     """A top without the noise that the dark has is the end of the instrument's range."""
     dark = _darkest(record.cd, record.rate_hz)
     repeat_chance = float(np.mean(dark[:, 1:] == dark[:, :-1]))
-    tops = _runs(record.cd == record.cd.max())
+    tops = runs(record.cd == record.cd.max())
     if repeat_chance < 0.35 and np.diff(tops).max() > 30:
         raise UnusableCaptureError("clipped", "The flashes are clipped: widen the oscilloscope's range.")
 
@@ -177,7 +172,7 @@ def _effective(record: _Record, flash: slice) -> Estimate:
 
     # A steep edge lies anywhere between two points, and every pulse of a train may share the same error.
     smooth = record.smooth_cd[flash]
-    pulses = _runs(smooth > smooth.max() / 2)
+    pulses = runs(smooth > smooth.max() / 2)
     if np.diff(pulses).max() < FEWEST_POINTS:
         raise UnusableCaptureError(
             "too-slow", f"A flash has fewer than {FEWEST_POINTS} points at {record.rate_hz:g} points a second."

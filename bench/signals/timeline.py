@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.signals.common.checks import checked
 from bench.signals.findings import Curve, Estimate, Findings, UnusableCaptureError
 
 Span = tuple[float, float]
@@ -37,8 +38,7 @@ def on_spans(volts: NDArray[Any], rate_hz: float, *, zero_v: float, noise_v: flo
         raise UnusableCaptureError("unreadable", "The detector's rate, zero, noise or bridging time is not usable.")
     if len(volts) < FEWEST_POINTS:
         raise UnusableCaptureError("too-short", f"The detector's record has only {len(volts)} points.")
-    if not np.isfinite(volts).all():
-        raise UnusableCaptureError("unreadable", "The detector's record holds values that are not numbers.")
+    volts = checked(volts, np.result_type(volts, np.float32).type)
     on = np.flatnonzero(volts > np.float64(_threshold_v(volts, zero_v, noise_v)))
     if not len(on):
         return []

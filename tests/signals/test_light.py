@@ -86,7 +86,7 @@ def test_one_flash_leaves_the_rate_unmeasured():
         (lambda: np.minimum(record(FLASH), 0.4), "clipped"),
         (lambda: record(FLASH, duration_s=0.1), "too-short"),
         (lambda: record(FLASH, first_s=0.0, duration_s=2), "too-short"),
-        (lambda: np.append(record(FLASH), np.nan), "unreadable"),
+        (lambda: np.append(record(FLASH), np.nan), "clipped"),
     ],
 )
 def test_unusable_records_name_their_defect(make, defect):

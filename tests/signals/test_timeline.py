@@ -86,7 +86,7 @@ def test_a_signal_that_is_always_on_fills_the_record():
 
 @pytest.mark.parametrize("volts", [np.array([]), np.array([0.0, 1.0, np.nan, 0.0])])
 def test_a_broken_record_is_refused(volts):
-    with pytest.raises(UnusableCaptureError, match="record"):
+    with pytest.raises(UnusableCaptureError, match=r"only 0 points|not numbers"):
         on_spans(volts, RATE_HZ, zero_v=0.0, noise_v=0.01, bridge_s=0.01)
 
 

@@ -19,9 +19,12 @@ from bench.signals.ais.framing import (
     read_frame,
 )
 from bench.signals.ais.gmsk import PER_BIT, Waveform, likeliest_levels
+from bench.signals.common.arrays import interpolated, three_point_peak
+from bench.signals.common.constants import TINY, Array
+from bench.signals.common.oscillators import phasor
 from bench.signals.findings import Findings, Samples, UnusableCaptureError
-from bench.signals.vhf.receiver import FilterBank, sampled
-from bench.signals.vhf.recording import TINY, Array, Recording, phasor
+from bench.signals.vhf.receiver import FilterBank
+from bench.signals.vhf.recording import Recording
 
 PIECE_S = 20.0
 LONGEST_PACKET_S = LONGEST_PACKET_BITS / BIT_RATE_HZ
@@ -139,7 +142,7 @@ def _preambles_in(audio: Array, first: int) -> Array:
     before, at, after = (np.abs(sums[kind, place + step]) / np.sqrt(spread[place + step]) for step in (-1, 0, 1))
     peak = (at > before) & (at >= after)
     kind, place, before, at, after = (column[peak] for column in (kind, place, before, at, after))
-    fraction = (after - before) / (2 * (at - before) + 2 * (at - after))
+    fraction = three_point_peak(before, at, after)[0]
     scale = sums[kind, place] / norms[kind]
     offset = sums[2, place] - scale * templates.mean(axis=1)[kind]
     found = np.array([at, first + place + fraction - (SKIPPED_BITS + 0.5) * PER_BIT, offset, scale])
@@ -152,7 +155,7 @@ def _preambles_in(audio: Array, first: int) -> Array:
 def _sliced(audio: Array, preambles: Preambles, delay_bits: float, neighbours: float) -> Array:
     """Levels against a threshold that starts at the preamble's offset and is then centred between the two clusters."""
     places = (np.arange(LONGEST_PACKET_BITS) + 0.5 + delay_bits) * PER_BIT
-    values = sampled(audio, preambles.start[:, None] + places) - preambles.offset[:, None].astype(np.float32)
+    values = interpolated(audio, preambles.start[:, None] + places) - preambles.offset[:, None].astype(np.float32)
     values[:, 1:-1] -= neighbours * (values[:, :-2] + values[:, 2:])
     levels: Array = values > _midpoint(values[:, SKIPPED_BITS : SLOT_BITS // 2 + PREAMBLE_BITS])
     return levels
@@ -171,7 +174,7 @@ def _detected(summed: Array, step: float, preambles: Preambles) -> Array:
     A discriminator's clicks are whole turns of phase, which vanish from the rebuilt carrier.
     """
     places = np.arange(DETECTED_BITS * PER_BIT) + 0.5
-    integral = sampled(summed, (preambles.start[:, None] + places) * step - 0.5) / step
+    integral = interpolated(summed, (preambles.start[:, None] + places) * step - 0.5) / step
     phase = (integral - integral[:, :1] - preambles.offset[:, None] * places) / (preambles.scale[:, None] * PER_BIT)
     return likeliest_levels(phasor(phase))
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from bench.signals.ais.framing import TRAINING_BITS
 from bench.signals.ais.packets import Packet
-from bench.signals.common.scatter import extreme_of, power_dbm
+from bench.signals.common.arrays import centred_mean
+from bench.signals.common.constants import DB_PER_RATIO, TINY, Array
+from bench.signals.common.power import carrier_dbm
+from bench.signals.common.scatter import extreme_of
 from bench.signals.findings import Estimate, Findings, thinned
-from bench.signals.vhf.receiver import smoothed
-from bench.signals.vhf.recording import TINY, Array
 
 OFF = 1e-5
 """The transmitter counts as off at 50 dB below its steady power."""
@@ -44,9 +45,9 @@ def measure(found: Findings, iq: Array, rate_hz: float, start_s: float, packet: 
     per_bit = round(rate_hz * packet.bit_s)
     training, end = ((time_s - start_s) * rate_hz for time_s in (packet.training_s, packet.end_s))
     steady = slice(max(round(training) + TRAINING_BITS * per_bit, 0), round(end))
-    found.values["ais.power_dbm"] = level = power_dbm(iq[steady])
+    found.values["ais.power_dbm"] = level = carrier_dbm(iq[steady])
     power = np.abs(iq).astype(np.float64) ** 2 / 10 ** (level.value / 10)
-    envelope = Envelope(power, smoothed(power, per_bit | 1), _noise(power, steady, per_bit), rate_hz, per_bit)
+    envelope = Envelope(power, centred_mean(power, per_bit | 1), _noise(power, steady, per_bit), rate_hz, per_bit)
     found.curves["power"] = thinned(start_s + np.arange(0, len(iq), 2) / rate_hz, 10 * np.log10(power[::2] + 1e-12))
     _add_extremes(found, envelope, training, end)
     _add_ramps(found, envelope, start_s, training, end)
@@ -59,7 +60,7 @@ def measure(found: Findings, iq: Array, rate_hz: float, start_s: float, packet: 
 def _noise(power: Array, steady: slice, per_bit: int) -> float:
     """From the envelope's fast ripple, or from the silence around the packet if the ripple is the transmitter's."""
     amplitude = np.sqrt(power[steady])
-    ripple = (amplitude - smoothed(amplitude, 4 * per_bit + 1))[2 * per_bit : -2 * per_bit]
+    ripple = (amplitude - centred_mean(amplitude, 4 * per_bit + 1))[2 * per_bit : -2 * per_bit]
     noise = 2.15 * float(np.mean(ripple**2))  # half of the noise is in amplitude, and the trend takes a little
     around = np.concatenate([power[: max(steady.start - 40 * per_bit, 0)], power[steady.stop + 16 * per_bit :]])
     if len(around) > 16 * per_bit:
@@ -76,7 +77,7 @@ def _add_extremes(found: Findings, envelope: Envelope, training: float, end: flo
     sigma = math.sqrt(2 * envelope.noise * 0.26)  # a bit's average keeps this share of the channel's noise
     for name, value in zip(names, (level.max(), level.min()), strict=True):
         spread = extreme_of(value, sigma * math.sqrt(value), 2 * len(level) / envelope.per_bit).sigma
-        sigma_db = 10 / math.log(10) * spread / min(value, 1.0)
+        sigma_db = DB_PER_RATIO * spread / min(value, 1.0)
         found.values[name] = Estimate(10 * math.log10(value), math.hypot(min(sigma_db, 10.0), LEVEL_FLOOR_DB))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench.signals.vhf.recording import Array
+from bench.signals.common.constants import Array
 
 BIT_RATE_HZ = 9600.0
 TRAINING_BITS = 24

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bench.signals.vhf.receiver import sampled
-from bench.signals.vhf.recording import Array
+from bench.signals.common.arrays import interpolated
+from bench.signals.common.constants import Array
 
 BT = 0.4
 REACH_BITS = 2
@@ -26,11 +26,11 @@ class Waveform:
         self._phase = np.concatenate([[0.0], np.cumsum(self._slope)]) / GRID
 
     def phase(self, bits: Array) -> Array:
-        return sampled(self._phase, bits * GRID)
+        return interpolated(self._phase, bits * GRID)
 
     def slope(self, bits: Array) -> Array:
         """In radians a bit."""
-        return sampled(self._slope, bits * GRID - 0.5)
+        return interpolated(self._slope, bits * GRID - 0.5)
 
 
 @cache

@@ -7,10 +7,12 @@ from bench.signals.ais.audio import LONGEST_PACKET_S, SHORTEST_PACKET_S
 from bench.signals.ais.framing import BIT_RATE_HZ
 from bench.signals.ais.gmsk import PER_BIT
 from bench.signals.ais.packets import SEARCH_FILTER_HZ, Packet, find_spans, read_packets
+from bench.signals.common.constants import USABLE_BAND
+from bench.signals.common.spectra import peak_hold
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.masks import Mask
 from bench.signals.vhf.receiver import FilterBank
-from bench.signals.vhf.recording import USABLE_BAND, Recording
+from bench.signals.vhf.recording import Recording
 
 CHANNELS_HZ = {"A": 161_975_000.0, "B": 162_025_000.0}
 BETWEEN_CHANNELS_HZ = 162_000_000.0
@@ -124,7 +126,10 @@ def _spectrum(recording: Recording, packet: Packet, found: Findings, centre_hz: 
         start_s = found.number("ais.start_s")
         from_s, to_s = min(from_s, start_s), max(to_s, start_s + found.number("ais.duration_s"))
     iq, _ = recording.between(from_s - spectrum.WINDOW_REACH_S, to_s + spectrum.WINDOW_REACH_S)
-    offset_hz, level_db = spectrum.peak_spectrum(iq, recording.rate_hz, found.number("ais.power_dbm"))
+    steady_mw = 10 ** (found.number("ais.power_dbm") / 10)
+    offset_hz, level_db = peak_hold(
+        iq, recording.rate_hz, spectrum.RESOLUTION_HZ, steady_mw, widest_bin_hz=spectrum.BIN_HZ
+    )
     usable = np.abs(offset_hz) <= USABLE_BAND * recording.rate_hz
     return Curve(offset_hz[usable] - centre_hz, level_db[usable])
 

@@ -7,10 +7,12 @@ import numpy as np
 from bench.signals.ais.framing import TRAINING_BITS
 from bench.signals.ais.gmsk import Waveform
 from bench.signals.ais.packets import LEAD_BITS, Packet
+from bench.signals.common.arrays import centred_mean
+from bench.signals.common.constants import Array
+from bench.signals.common.oscillators import phasor
 from bench.signals.common.scatter import extreme_of, regression
 from bench.signals.findings import Estimate, Findings, thinned
-from bench.signals.vhf.receiver import phase_steps, smoothed
-from bench.signals.vhf.recording import Array, phasor
+from bench.signals.vhf.receiver import phase_steps
 
 DEVIATION_BITS = {"ais.first_deviation_hz": (0, 2), "ais.early_deviation_hz": (2, 4), "ais.deviation_hz": (4, 32)}
 ERROR_BLOCK_BITS = 6
@@ -66,7 +68,7 @@ def measure(found: Findings, iq: Array, rate_hz: float, start_s: float, packet: 
 def _unwrapped(iq: Array, expected: Array, per_bit: int) -> Array:
     """The phase, unwrapped along a smoothed copy with the modulation taken off, which noise rarely makes slip."""
     bare = iq * phasor(-expected)
-    guide = smoothed(bare, per_bit | 1)
+    guide = centred_mean(bare, per_bit | 1)
     along = np.concatenate([[0.0], np.cumsum(phase_steps(guide), dtype=np.float64)])
     phase: Array = expected + along + np.angle(bare * guide.conj())
     return phase

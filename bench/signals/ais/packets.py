@@ -17,8 +17,11 @@ from bench.signals.ais.framing import (
     training_length,
 )
 from bench.signals.ais.gmsk import PER_BIT, likeliest_levels
-from bench.signals.vhf.receiver import FilterBank, bit_centres, phase_steps, sampled, smoothed
-from bench.signals.vhf.recording import TINY, Array, carrier_and_noise, phasor
+from bench.signals.common.arrays import centred_mean, interpolated, runs
+from bench.signals.common.constants import TINY, Array
+from bench.signals.common.oscillators import phasor
+from bench.signals.common.power import carrier_and_noise
+from bench.signals.vhf.receiver import FilterBank, bit_centres, phase_steps
 
 SEARCH_FILTER_HZ = (11_000.0, 16_000.0)
 RETUNE_HZ = 5000.0
@@ -65,18 +68,17 @@ def find_spans(iq: Array) -> list[Span]:
     width = BLOCK_BITS * PER_BIT
     power = (np.abs(iq[: len(iq) // width * width]) ** 2).reshape(-1, width).mean(axis=1)
     floor = max(np.sort(power)[len(power) // 20], BELOW_PEAK * power.max(), TINY)
-    up = smoothed((power > ABOVE_FLOOR * floor).astype(np.float32), 3) > 0.5
-    edges = np.flatnonzero(np.diff(up, prepend=False, append=False)).reshape(-1, 2).tolist()
+    up = centred_mean((power > ABOVE_FLOOR * floor).astype(np.float32), 3) > 0.5
     margin = MARGIN_BITS * PER_BIT
     spans = [
         Span(max(a * width - margin, 0), b * width + margin, float(power[a:b].mean()))
-        for a, b in edges
+        for a, b in runs(up).tolist()
         if (b - a) * BLOCK_BITS >= SHORTEST_FRAME_BITS
     ]
     if not spans:
         carrier_mw, noise_mw = carrier_and_noise(iq)
         if carrier_mw > 2 * noise_mw:
-            return [Span(0, len(iq), carrier_mw)]
+            return [Span(0, len(iq), float(carrier_mw))]
     return spans
 
 
@@ -89,16 +91,16 @@ def read_packets(bank: FilterBank, iq: Array, span: Span, channel_hz: float) -> 
         turn = _turn(iq[span.start : span.stop])
     iq = iq[span.start : span.stop] / np.float32(math.sqrt(span.power_mw))
     iq = iq * phasor(-turn * np.arange(len(iq)))
-    narrow = smoothed(iq, 3)
-    slope = smoothed(phase_steps(narrow), 3) * PER_BIT
+    narrow = centred_mean(iq, 3)
+    slope = centred_mean(phase_steps(narrow), 3) * PER_BIT
     weight = np.minimum(np.abs(narrow[1:]) ** 2, 1.0)
     middle = _midpoint(slope, weight)
     slope -= middle
     centres = bit_centres(np.minimum(slope**2, 4.0) * weight, PER_BIT, CLOCK_MEMORY_BITS)
-    values = sampled(slope, centres)
+    values = interpolated(slope, centres)
     centres += 0.5  # a phase step lies between two samples
     offset_hz = bank.nearest_hz(channel_hz) + (turn + middle / PER_BIT) * bank.rate_hz / (2 * np.pi)
-    present = sampled(np.abs(narrow), centres) > 0.1
+    present = interpolated(np.abs(narrow), centres) > 0.1
 
     def packets(levels: Array) -> Iterator[Packet]:
         bits = nrzi_bits(levels)
@@ -120,13 +122,13 @@ def read_packets(bank: FilterBank, iq: Array, span: Span, channel_hz: float) -> 
                     period / bank.rate_hz,
                     offset_hz,
                     typical * BIT_RATE_HZ / (2 * np.pi),
-                    carrier_mw * span.power_mw,
+                    float(carrier_mw) * span.power_mw,
                 )
 
     if found := list(packets(values > 0)):
         return found
     places = (centres[:, None] + np.arange(PER_BIT) - PER_BIT // 2).ravel()
-    centred = sampled(iq, places) * phasor(-middle / PER_BIT * places)
+    centred = interpolated(iq, places) * phasor(-middle / PER_BIT * places)
     return list(packets(likeliest_levels(centred[None])[0]))
 
 

@@ -7,14 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from bench.signals.common.scatter import power_dbm
+from bench.signals.common.constants import Array
+from bench.signals.common.power import carrier_dbm
 from bench.signals.dsc import content, emission
 from bench.signals.dsc.framing import DOT_BITS, LONGEST_CALL_BITS, Call, find_phasing
 from bench.signals.dsc.subcarrier import BIT_RATE_HZ, Bits, Clock, demodulate, fit_clock, read_with_care
 from bench.signals.dsc.tones import Tone, fit_tones
 from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError, thinned
 from bench.signals.vhf.receiver import phase_steps
-from bench.signals.vhf.recording import Array, Recording
+from bench.signals.vhf.recording import Recording
 
 CHANNEL_70_HZ = 156_525_000.0
 NOMINAL_INDEX = 2.0
@@ -132,7 +133,7 @@ def _measure_iq(recording: Recording, burst: Burst, center_hz: float) -> Finding
     from_s, to_s = first.value - DOT_BITS * bit_s, burst.calls[:MEASURED_CALLS][-1].end_s
     recording.refuse_clipping(from_s, to_s)
     iq, start_s = recording.between(from_s, to_s)
-    found.values["dsc.power_dbm"] = power_dbm(iq)
+    found.values["dsc.power_dbm"] = carrier_dbm(iq)
     if burst.cut:
         found.unmeasured |= dict.fromkeys(("dsc.start_s", "dsc.burst_s"), "the capture holds only part of the burst")
     else:

@@ -5,10 +5,11 @@ import math
 import numpy as np
 from scipy import fft, special
 
+from bench.signals.common.constants import TINY, USABLE_BAND, Array
+from bench.signals.common.power import carrier_and_noise
 from bench.signals.common.scatter import mean_of
 from bench.signals.dsc.tones import Tone
 from bench.signals.findings import Curve, Estimate, Findings
-from bench.signals.vhf.recording import TINY, USABLE_BAND, Array, carrier_and_noise
 
 CARRIER_STRETCHES = 16
 CARRIER_FLOOR_HZ = 1e-4
@@ -40,7 +41,7 @@ def share_cut_off(tone: Tone, rate_hz: float, carrier_hz: float) -> float:
 def add_spectrum(found: Findings, iq: Array, rate_hz: float, carrier_hz: float) -> None:
     """The 99 % bandwidth from one periodogram of the whole burst, less the noise, and the spectrum's curve."""
     size = fft.next_fast_len(len(iq))
-    carrier_mw, noise_mw = carrier_and_noise(iq)
+    carrier_mw, noise_mw = map(float, carrier_and_noise(iq))
     offset_hz = fft.fftshift(fft.fftfreq(size, 1 / rate_hz))
     usable = np.abs(offset_hz) <= USABLE_BAND * rate_hz
     power = fft.fftshift(np.abs(fft.fft(iq, size))).astype(np.float64)[usable] ** 2

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench.signals.vhf.recording import Array
+from bench.signals.common.constants import Array
 
 CHARACTER_BITS = 10
 DOT_BITS = 20

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from bench.signals.common.arrays import centred_mean, interpolated
+from bench.signals.common.constants import TINY, Array
 from bench.signals.common.scatter import regression
 from bench.signals.dsc.framing import DOT_BITS, Call, read_call
 from bench.signals.findings import Estimate
-from bench.signals.vhf.receiver import FilterBank, bit_centres, sampled, smoothed
-from bench.signals.vhf.recording import TINY, Array
+from bench.signals.vhf.receiver import FilterBank, bit_centres
 
 BIT_RATE_HZ = 1200.0
 MARK_HZ = 1300.0
@@ -46,7 +47,7 @@ class Bits(NamedTuple):
         sign = np.where(call.bits[numbers], 1.0, -1.0)
         guess = places
         for _ in range(3):
-            before, after = sampled(self.balance, places - 0.5), sampled(self.balance, places + 0.5)
+            before, after = interpolated(self.balance, places - 0.5), interpolated(self.balance, places + 0.5)
             rise = np.maximum(sign * (after - before), 0.02)
             places = np.clip(places - sign * (before + after) / 2 / rise, guess - PER_BIT / 2, guess + PER_BIT / 2)
         return numbers, self.start_s + places / self.rate_hz
@@ -63,7 +64,7 @@ def demodulate(audio: Array, rate_hz: float, start_s: float) -> Bits:
     mark, space = (np.abs(bank.band(tone_hz, 0.0, TONE_FILTER_HZ)) for tone_hz in (MARK_HZ, SPACE_HZ))
     balance = (mark - space) / (mark + space + TINY)
     centres = _centres(balance, CLOCK_MEMORY_BITS)
-    return Bits(sampled(balance, centres), start_s + centres / bank.rate_hz, balance, bank.rate_hz, start_s)
+    return Bits(interpolated(balance, centres), start_s + centres / bank.rate_hz, balance, bank.rate_hz, start_s)
 
 
 def read_with_care(audio: Array, rate_hz: float, bits: Bits, start: int, stop: int) -> Call | None:
@@ -82,7 +83,7 @@ def read_with_care(audio: Array, rate_hz: float, bits: Bits, start: int, stop: i
             centres = _centres(balance, STEADY_MEMORY_BITS)
         times_s = (first + centres) / bits.rate_hz
         start = int(np.argmin(np.abs(times_s - phasing_s)))
-        again = read_call(sampled(balance, centres), bits.start_s + times_s, start, len(centres))
+        again = read_call(interpolated(balance, centres), bits.start_s + times_s, start, len(centres))
         if again and again.body.ecc_valid and (again.flawless or not (best and best.body.ecc_valid)):
             best = again
             if best.flawless:
@@ -136,5 +137,5 @@ def fit_clock(calls: list[Call], edges: list[tuple[Array, Array]]) -> Clock:
         Estimate(float(origin_s + terms[6 + stretch] + first * period_s), math.hypot(sigmas[6 + stretch], bit_s / 1000))
         for first, stretch in zip(firsts, stretches, strict=True)
     ]
-    wander_s = np.abs(smoothed(times_s - design @ terms, WANDER_EDGES)).max()
+    wander_s = np.abs(centred_mean(times_s - design @ terms, WANDER_EDGES)).max()
     return Clock(rate_hz, bool(wander_s < MOST_WANDER_BITS * bit_s), starts)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench.signals.common.constants import TINY, Array
 from bench.signals.common.scatter import mean_of, regression
 from bench.signals.dsc.framing import Call
 from bench.signals.dsc.subcarrier import MARK_HZ, SPACE_HZ, Clock
 from bench.signals.findings import Estimate
-from bench.signals.vhf.recording import TINY, Array
 
 WINDOW_BITS = 3
 GUARD_BITS = 0.3

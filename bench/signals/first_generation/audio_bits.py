@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from bench.signals.bursts import power_of
+from bench.signals.common.power import power_of
 from bench.signals.findings import Estimate
 from bench.signals.first_generation.baseband import Reals, strongest_line
 from bench.signals.first_generation.frame import HEADER_BITS, SYNC_BITS, frame_sync, is_inverted

@@ -2,29 +2,31 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.bursts import checked, power_of, refuse_clipped, strongest_burst
+from bench.signals.bursts import strongest_burst
+from bench.signals.common.arrays import three_point_peak
+from bench.signals.common.checks import checked_iq, refuse_clipped
+from bench.signals.common.constants import USABLE_BAND
+from bench.signals.common.oscillators import tone
+from bench.signals.common.power import power_of
+from bench.signals.common.spectra import hann
 from bench.signals.findings import UnusableCaptureError
 
 Reals = NDArray[np.floating[Any]]
 Phasors = NDArray[np.complexfloating[Any, Any]]
 
-USABLE_BAND = 0.4
-"""A capture is trusted to this share of its sample rate either side of its centre."""
 NOISE_CORRELATION = 1 / (2 * USABLE_BAND)
-"""The number of samples over which the noise in that band is alike."""
+"""The number of samples over which the noise in the usable band is alike."""
 SHORTEST_BURST_S = 0.1
 _SLOWEST_RATE_HZ = 8e3
 _WORKING_RATE_HZ = 200e3
 _TUNING_S = (0.01, 0.02)
 """Where in the burst the carrier is sought, and for how long: past the ramp, and well before the modulation."""
 _LEAST_CARRIER_SHARE = 0.15
-_MIXER_ROW = 256
 
 
 @dataclass(frozen=True)
@@ -63,12 +65,13 @@ class Baseband:
 def tune(samples: NDArray[Any], rate_hz: float) -> Baseband:
     """Find the strongest burst in a capture and bring its carrier to 0 Hz."""
     refuse_slow(rate_hz)
-    capture = checked(samples)
+    capture = checked_iq(samples)
     start, stop = strongest_burst(capture, rate_hz, shortest_s=SHORTEST_BURST_S)
     guard = round(_TUNING_S[0] * rate_hz)
     refuse_clipped(capture[start + guard : stop - guard])
     offset_hz = _carrier_hz(capture[start + guard :][: 1 << round(math.log2(_TUNING_S[1] * rate_hz))], rate_hz)
-    tuned = _shifted(capture, -offset_hz / rate_hz)
+    tuned = tone(-offset_hz / rate_hz, len(capture))
+    tuned *= capture
     factor = max(1, int(rate_hz // _WORKING_RATE_HZ))
     band_hz = (-USABLE_BAND * rate_hz - offset_hz, USABLE_BAND * rate_hz - offset_hz)
     if factor > 1:
@@ -86,7 +89,7 @@ def refuse_slow(rate_hz: float) -> None:
         )
 
 
-def mean_of(values: Reals) -> float:
+def quick_mean(values: Reals) -> float:
     """Several times faster than `mean` on the short arrays of one burst."""
     return float(np.add.reduce(values)) / len(values)
 
@@ -95,34 +98,18 @@ def strongest_line(power: Reals, first: int, last: int) -> float:
     """The fractional bin of a spectrum's highest point from bin `first` up to `last`, by a parabola in decibels."""
     peak = first + int(power[first:last].argmax())
     left, top, right = (math.log(float(power[at % len(power)]) + 1e-300) for at in (peak - 1, peak, peak + 1))
-    curvature = 2 * top - left - right
-    return peak + (min(0.5, max(-0.5, (right - left) / (2 * curvature))) if curvature > 0 else 0.0)
+    return peak + float(three_point_peak(left, top, right)[0])
 
 
 def _carrier_hz(preamble: Phasors, rate_hz: float) -> float:
     from scipy import fft
 
     count = len(preamble)
-    power = power_of(fft.fft(preamble * _hann(count)))
+    power = power_of(fft.fft(preamble * hann(count)))
     line = strongest_line(power, 0, count)
     if not 1.5 * power[round(line) % count] > _LEAST_CARRIER_SHARE * power.sum():
         raise UnusableCaptureError("unreadable", "The burst does not begin with a first-generation beacon's carrier")
     return (line / count - round(line / count)) * rate_hz
-
-
-@lru_cache(maxsize=4)
-def _hann(count: int) -> NDArray[np.float32]:
-    return (np.hanning(count) / count).astype(np.float32)
-
-
-def _shifted(samples: Phasors, cycles_per_sample: float) -> Phasors:
-    """The oscillator is the product of a slow and a fast one, which spares nearly all of the sines."""
-    turn = 2j * np.pi * cycles_per_sample
-    slow = np.exp(turn * np.arange(0, len(samples), _MIXER_ROW)).astype(np.complex64)
-    fast = np.exp(turn * np.arange(_MIXER_ROW)).astype(np.complex64)
-    shifted: Phasors = (slow[:, None] * fast).ravel()[: len(samples)]
-    shifted *= samples
-    return shifted
 
 
 def _decimated(samples: Phasors, factor: int) -> Phasors:

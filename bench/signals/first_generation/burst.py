@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.bursts import find_bursts, power_of
+from bench.signals.bursts import find_bursts
+from bench.signals.common.power import power_of
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError, thinned
 from bench.signals.first_generation.baseband import SHORTEST_BURST_S, Baseband, refuse_slow, tune
 from bench.signals.first_generation.carrier import Carrier, follow_carrier
@@ -58,7 +59,7 @@ def analyze_burst(
     measure_shape(found, baseband, carrier, edges, (envelope.noise_mw / power_mw / 2) ** 0.5)
     if mask is not None:
         levels = {"power_mw": power_mw, "noise_mw": envelope.noise_mw}
-        measure_mask(found, baseband, mask, carrier_hz=carrier.mean_offset_hz(), curve=curves, **levels)
+        measure_mask(found, baseband, mask, carrier_hz=carrier.quick_meanfset_hz(), curve=curves, **levels)
     if curves:
         found.curves["power"] = _power_curve(baseband, power_mw)
         found.curves["phase"] = _phase_curve(baseband, carrier, edges)

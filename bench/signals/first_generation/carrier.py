@@ -42,7 +42,7 @@ class Carrier:
         (lever, spread), radians_to_hz = _lever(len(phases)), 1 / (2 * math.pi * step_s)
         return Estimate(float(lever @ phases) / spread * radians_to_hz, self.noise_rad / spread**0.5 * radians_to_hz)
 
-    def mean_offset_hz(self) -> float:
+    def quick_meanfset_hz(self) -> float:
         """Over the message."""
         seconds = float(self.times_s[-1] - self.times_s[self.first])
         return float(self.phases[-1] - self.phases[self.first]) / (2 * math.pi * seconds)

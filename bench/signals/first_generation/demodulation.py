@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from bench.signals.bursts import power_of
+from bench.signals.common.power import power_of
 from bench.signals.findings import UnusableCaptureError
-from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, mean_of, strongest_line
+from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, quick_mean, strongest_line
 
 PLATEAU = (0.2, 0.55)
 """Where the phase of a half-bit is read: the start and the length, in half-bits."""
@@ -114,7 +114,7 @@ def _message_span(plateaus: Phasors) -> tuple[int, int]:
     """The half-bits of the message: pairs of full size with a phase step in the middle of each."""
     size = np.abs(plateaus)
     turn = np.abs(np.angle(plateaus[1:] * plateaus[:-1].conj()))
-    turn[np.minimum(size[1:], size[:-1]) < 0.3 * mean_of(size)] = 0
+    turn[np.minimum(size[1:], size[:-1]) < 0.3 * quick_mean(size)] = 0
     parity = int(turn[1::2].sum() > turn[::2].sum())
     swings = turn[parity::2]
     typical = float(np.sort(swings)[-min(_FEWEST_BITS, len(swings))])

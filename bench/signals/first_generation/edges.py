@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.signals.findings import Estimate, Findings
-from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, mean_of
+from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, quick_mean
 from bench.signals.first_generation.carrier import Carrier
 from bench.signals.first_generation.demodulation import PLATEAU, HalfBits
 
@@ -58,7 +58,7 @@ def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
     variance = float(jitter_s @ jitter_s) / (len(numbers) - 3) + 1e-18
     sigmas = np.sqrt(variance * inverse.diagonal())
     # Jitter beyond what noise explains is the beacon's own. It is followed, or it would blur the mean edge.
-    noise_s = 2 * reach_s * carrier.noise_rad * abs(halves.plateaus[first]) / mean_of(steps)
+    noise_s = 2 * reach_s * carrier.noise_rad * abs(halves.plateaus[first]) / quick_mean(steps)
     own_share = max(0.0, 1 - 3 * noise_s**2 / variance)
     return Edges(
         Estimate(halves.origin_s + first * period_s + float(fit[0]), math.hypot(sigmas[0], _START_FLOOR_S)),
@@ -85,12 +85,12 @@ def measure_shape(found: Findings, baseband: Baseband, carrier: Carrier, edges: 
     if noise_rad > _MOST_NOISE_SHARE * (high - low):
         found.unmeasured |= dict.fromkeys(_SHAPE_IDS, "There is too much noise to see the modulation's edges")
         return
-    times_s, (up, down) = _mean_edges(baseband, edges, carrier.mean_offset_hz())
+    times_s, (up, down) = _mean_edges(baseband, edges, carrier.quick_meanfset_hz())
     middle = (high + low) / 2
     levels = [0.9 * low - middle, 0.1 * low - middle, 0.1 * high - middle, 0.9 * high - middle]
     # Ringing that lasts into the next edge makes each edge differ with the bits before it.
     lead = len(up) // 10
-    unsettled_rad = max(abs(mean_of(up[:lead]) + middle - low), abs(mean_of(down[:lead]) + middle - high))
+    unsettled_rad = max(abs(quick_mean(up[:lead]) + middle - low), abs(quick_mean(down[:lead]) + middle - high))
     noise_rad = math.hypot(noise_rad, carrier.positive.sigma / 2, unsettled_rad / 2)
     rise = _crossings(times_s[0], up, levels, noise_rad)
     fall = _crossings(times_s[1], -down, [-level for level in levels], noise_rad)
@@ -134,7 +134,7 @@ def _mean_edges(baseband: Baseband, edges: Edges, offset_hz: float) -> tuple[Rea
     sums = (weights @ windows[starts]).reshape(2, fine, -1).transpose(0, 2, 1).reshape(2, -1)
     grid = np.arange((_KERNEL_REACH - reach) * fine, (reach - _KERNEL_REACH) * fine)
     rounding = places - exact
-    times_s = np.add.outer((mean_of(rounding[edges.rising]), mean_of(rounding[~edges.rising])), grid)
+    times_s = np.add.outer((quick_mean(rounding[edges.rising]), quick_mean(rounding[~edges.rising])), grid)
     times_s /= fine * baseband.rate_hz
     shapes = np.array([np.convolve(row, _kernel(fine), "valid") for row in sums])
     return times_s, np.angle(shapes) - 2 * np.pi * offset_hz * times_s

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bench.signals.bursts import DB_PER_RATIO, Ramp, power_of, rising_edge
+from bench.signals.bursts import Ramp, rising_edge
+from bench.signals.common.arrays import moving_mean
+from bench.signals.common.constants import DB_PER_RATIO
+from bench.signals.common.power import power_of
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError
-from bench.signals.first_generation.baseband import NOISE_CORRELATION, Baseband, Reals, mean_of
+from bench.signals.first_generation.baseband import NOISE_CORRELATION, Baseband, Reals, quick_mean
 from bench.signals.first_generation.demodulation import PLATEAU, HalfBits
 
 _SETTLED_S = (0.025, 0.05)
@@ -48,14 +51,14 @@ def find_envelope(baseband: Baseband, halves: HalfBits) -> Envelope:
         early_s, late_s = sorted(end_s + inwards * inset_s for inset_s in _SETTLED_S)
         start, stop = times_s.searchsorted((early_s, late_s))
         if stop < len(times_s):
-            level_mw = mean_of(levels_mw[start:stop])
+            level_mw = quick_mean(levels_mw[start:stop])
         else:  # The carrier outlasts the message.
-            level_mw = mean_of(power[baseband.index(early_s) : baseband.index(late_s)]) - noise_mw
+            level_mw = quick_mean(power[baseband.index(early_s) : baseband.index(late_s)]) - noise_mw
         ramps.append(_ramp(baseband, power, end_s, inwards, level_mw, noise_mw, ripple) if level_mw > 0 else None)
     rise, fall = ramps
     settled_s = (rise.high.value if rise else baseband.start_s) + _SETTLING_S
     flat = levels_mw[min(int(times_s.searchsorted(settled_s)), halves.first) : -1]
-    mean_mw, steps = mean_of(flat), flat[1:] - flat[:-1]
+    mean_mw, steps = quick_mean(flat), flat[1:] - flat[:-1]
     if not mean_mw > 0:
         raise UnusableCaptureError("no-signal", "No burst stands above the noise")
     sigma_mw = math.hypot(math.sqrt(steps @ steps / 2) / len(steps), bias_sigma_mw, _POWER_FLOOR * mean_mw)
@@ -99,7 +102,7 @@ def _noise_and_ripple(baseband: Baseband, power: Reals) -> tuple[float, float]:
     steady = power[start:stop].astype(np.float64)
     lag = max(2, round(_NOISE_LAG_S * baseband.rate_hz))
     changes = steady[lag:] - steady[:-lag]
-    mean_mw = mean_of(steady)
+    mean_mw = quick_mean(steady)
     steady -= mean_mw
     noise_mw = mean_mw - math.sqrt(max(0.0, mean_mw**2 - float(changes @ changes) / (2 * len(changes))))
     return noise_mw, math.sqrt(float(steady @ steady) / len(steady)) / (2 * mean_mw + 1e-300)
@@ -116,7 +119,7 @@ def _plateau_levels(baseband: Baseband, halves: HalfBits, power: Reals, noise_mw
     bounds = np.add.outer(starts, (0, width)).ravel()
     total_mw = np.add.reduceat(power, bounds)[::2].astype(np.float64) / width
     steady = slice(halves.first // 4, halves.first - 1)
-    excess_mw = mean_of(total_mw[steady] - power_of(halves.plateaus[steady])) + noise_mw * NOISE_CORRELATION / width
+    excess_mw = quick_mean(total_mw[steady] - power_of(halves.plateaus[steady])) + noise_mw * NOISE_CORRELATION / width
     excess_mw = min(excess_mw, 1.2 * noise_mw)
     return total_mw - excess_mw, noise_mw * math.sqrt(2 / (width * halves.first))
 
@@ -131,7 +134,7 @@ def _ramp(
     width = max(1, min(int(NOISE_CORRELATION * (noise / _MOST_ENVELOPE_NOISE) ** 2), (stop - start) // 20))
     shares, origin = power[start:stop] / level_mw, start + (width - 1) / 2
     if width > 1:
-        shares = np.convolve(shares, np.full(width, 1 / width), "valid")
+        shares = moving_mean(shares, width)
         noise *= math.sqrt(NOISE_CORRELATION / width)
     amplitude = np.sqrt(np.maximum(shares - noise_share, 0))
     ramp = rising_edge(amplitude[::inwards], math.hypot(noise, _POWER_FLOOR), max(width, NOISE_CORRELATION))
@@ -147,11 +150,10 @@ def _measure_lead_in(found: Findings, baseband: Baseband, until_s: float, burst_
         found.unmeasured["406.power_before_dbm"] = "The capture begins too close to the burst"
         return
     lead = power_of(baseband.samples[: baseband.index(until_s + _LEAD_WINDOWS_S[0] / 2)])
-    sums = np.concatenate(([0.0], lead.cumsum(dtype=np.float64)))
     peaks = []
     for window_s in _LEAD_WINDOWS_S:
         width = min(max(1, round(window_s * baseband.rate_hz)), len(lead))
-        peak_mw = max(float((sums[width:] - sums[:-width]).max()) / width, burst_mw * 10 ** (-_DEEPEST_DB / 10))
+        peak_mw = max(float(moving_mean(lead, width).max()), burst_mw * 10 ** (-_DEEPEST_DB / 10))
         peaks.append(Estimate(peak_mw, math.sqrt(2 * peak_mw * noise_mw * NOISE_CORRELATION / width)))
     peak_mw, sigma_mw = max(peaks, key=lambda peak: peak.value - 3.5 * peak.sigma)
     if peak_mw - 3.5 * sigma_mw > 2 * noise_mw:

@@ -12,10 +12,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
-from bench.signals.bursts import power_of
+from bench.signals.common.oscillators import phasor
+from bench.signals.common.power import power_of
 from bench.signals.second_generation.baseband import CHIP_SAMPLES, Baseband
 from bench.signals.second_generation.codes import CHIPS, REGISTERS, SYMBOL_CHIPS, SYMBOLS, code_levels
-from bench.signals.second_generation.tracks import MIDDLE_CHIP, Floats, Track, peak_positions, unturn
+from bench.signals.second_generation.tracks import MIDDLE_CHIP, Floats, Track, peak_positions
 
 _DELAY_CHIPS = 2
 _BLOCK_CHIPS = 6 * SYMBOL_CHIPS
@@ -94,7 +95,7 @@ def find_carrier(baseband: Baseband, timing: Track, code: NDArray[np.float32]) -
     step_rad = 2 * np.pi * (peak_positions(near.astype(np.float32) @ spectra) - 2 * points) / 4
     rough_rad = np.append(0.0, np.cumsum(step_rad[1:] + step_rad[:-1]) / 2)
     within = (np.arange(points) - (points - 1) / 2) / points
-    symbols = (sums * unturn(rough_rad[:, None] + step_rad[:, None] * within)).sum(axis=1).astype(np.complex128)
+    symbols = (sums * phasor(-rough_rad[:, None] - step_rad[:, None] * within)).sum(axis=1).astype(np.complex128)
     return Track.through(rough_rad + np.unwrap(np.angle(symbols**2)) / 2, PHASE_WINDOW)
 
 

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.bursts import DB_PER_RATIO, checked, energy_of, refuse_clipped
+from bench.signals.common.checks import checked_iq, refuse_clipped
+from bench.signals.common.constants import DB_PER_RATIO
+from bench.signals.common.power import energy_of
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError, thinned
 from bench.signals.masks import Mask
 from bench.signals.second_generation import modulation, spectrum
@@ -45,7 +47,7 @@ def analyze_burst(
     capture's centre is unknown.
     """
     _check_settings(rate_hz, center_hz, nominal_hz or 0.0, band_hz)
-    samples = checked(samples)
+    samples = checked_iq(samples)
     start, stop, baseband, lock = find_burst(samples, rate_hz)
     rise, fall = envelope_edge(samples, rate_hz, start, RISING), envelope_edge(samples, rate_hz, stop, FALLING)
     duration_s = len(samples) / rate_hz
@@ -100,7 +102,7 @@ def analyze_iq(
     A burst that cannot be read, among others that can, has `406.bch_valid` unmeasured and nothing else.
     """
     _check_settings(rate_hz, center_hz, nominal_hz or 0.0, band_hz)
-    checked(samples[:1])
+    checked_iq(samples[:1])
     margin = round(MARGIN_S * rate_hz)
     spans = [(max(start - margin, 0), stop + margin) for start, stop in rough_spans(samples, rate_hz)]
     results, refusals = [], []

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from bench.signals.bursts import energy_of, power_of
+from bench.signals.common.power import energy_of, power_of
 from bench.signals.second_generation.codes import CHIP_RATE_HZ
 
 CHIP_SAMPLES = 4

@@ -10,7 +10,6 @@ SYMBOL_CHIPS = 256
 SYMBOLS = 150
 PREAMBLE_SYMBOLS = 25
 CHIPS = SYMBOLS * SYMBOL_CHIPS
-SYMBOL_S = SYMBOL_CHIPS / CHIP_RATE_HZ
 
 REGISTERS = {"normal": (0x000001, 0x1AC1FC), "self_test": (0x52C9F0, 0x3CE928)}
 """The generator's first state for I and for Q, register 0 being the lowest bit."""

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from bench.signals.common.oscillators import phasor
 from bench.signals.second_generation.acquisition import PHASE_WINDOW, Lock, find_carrier
 from bench.signals.second_generation.baseband import CHIP_SAMPLES, NOISE_BANDWIDTH_HZ, Baseband, filter_gain
 from bench.signals.second_generation.codes import CHIP_RATE_HZ, SYMBOL_CHIPS, code_levels
-from bench.signals.second_generation.tracks import Floats, Track, unturn
+from bench.signals.second_generation.tracks import Floats, Track
 
 REACH_CHIPS = 6  # of a filtered chip, on each side
 _TAPS = 2 * REACH_CHIPS + 1
@@ -100,7 +101,7 @@ def _fit(
     steady: tuple[float, float],
 ) -> Symbols:
     positions = timing.dense()
-    received = baseband.half_chips(positions) * unturn(carrier.dense(2)).reshape(*positions.shape, 2)
+    received = baseband.half_chips(positions) * phasor(-carrier.dense(2)).reshape(*positions.shape, 2)
     used = (steady[0] < positions) & (positions < steady[1])
     used[0, :REACH_CHIPS] = used[-1, -REACH_CHIPS:] = False
     received[~used] = 0

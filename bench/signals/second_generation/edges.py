@@ -1,17 +1,20 @@
 """The power ramps at the two ends of a burst."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.bursts import power_of, rising_edge
+from bench.signals.bursts import rising_edge
+from bench.signals.common.arrays import moving_mean
+from bench.signals.common.oscillators import phasor
+from bench.signals.common.power import power_of
 from bench.signals.findings import Estimate
 from bench.signals.second_generation.baseband import CHIP_SAMPLES, Baseband
 from bench.signals.second_generation.codes import CHIP_RATE_HZ
 from bench.signals.second_generation.demodulation import REACH_CHIPS, Symbols
-from bench.signals.second_generation.tracks import Floats, unturn
+from bench.signals.second_generation.tracks import Floats
 
 RISING, FALLING = 1, -1
 _OUTSIDE_S, _INSIDE_S = 0.012, 0.024  # the stretch searched, about the rough edge; its last 16 ms are settled
@@ -47,8 +50,8 @@ def envelope_edge(samples: NDArray[np.complex64], rate_hz: float, rough: int, di
     outermost = rough - direction * min(room - 1, round(_OUTSIDE_S * rate_hz))
     at = np.arange(outermost, rough + direction * round(_INSIDE_S * rate_hz), direction)
     chip = round(rate_hz / CHIP_RATE_HZ)
-    power = _averaged(power_of(samples[at]), chip)
-    return _edge(power, _averaged(at / rate_hz, chip), chip)
+    power = moving_mean(power_of(samples[at]).astype(np.float64), chip)
+    return _edge(power, moving_mean(at / rate_hz, chip), chip)
 
 
 def sharpened(edge: Edge | None, direction: int, baseband: Baseband, symbols: Symbols) -> Edge | None:
@@ -68,7 +71,7 @@ def sharpened(edge: Edge | None, direction: int, baseband: Baseband, symbols: Sy
     positions = timing.line(nearest, chips)
     inside = (positions > 0) & (positions < len(baseband.samples))
     chips, positions = chips[inside], positions[inside]
-    received = baseband.half_chips(positions) * unturn(symbols.carrier.line(nearest, chips[:, None] + [0, 0.5]))
+    received = baseband.half_chips(positions) * phasor(-symbols.carrier.line(nearest, chips[:, None] + [0, 0.5]))
     model = _remodulated(received.ravel(), symbols).reshape(-1, 2)
     power = power_of(received).sum(axis=1) / np.maximum(power_of(model).sum(axis=1), symbols.powers.sum() / 10)
     keep = slice(REACH_CHIPS, -REACH_CHIPS)
@@ -87,12 +90,6 @@ def _remodulated(received: NDArray[np.complex64], symbols: Symbols) -> NDArray[n
     return model
 
 
-def _averaged(values: NDArray[Any], width: int) -> Floats:
-    sums = np.append(0.0, np.cumsum(values, dtype=np.float64))
-    means: Floats = (sums[width:] - sums[:-width]) / width
-    return means
-
-
 def _edge(power: Floats, time_s: Floats, chip: int) -> Edge | None:
     """From a power that runs from off to settled, and is alike over the `chip` points of one chip."""
     count = len(power) * 4 // 9
@@ -107,7 +104,7 @@ def _edge(power: Floats, time_s: Floats, chip: int) -> Edge | None:
     width = 1 + (chips - 1) * chip
     if chips > _MOST_AVERAGED_CHIPS:
         return None
-    share = np.maximum(_averaged(power, width) - floor, 0) / height
+    share = np.maximum(moving_mean(power, width) - floor, 0) / height
     level, level_points = _level_after_ramp(share, round(chip * max(_PLATEAU_CHIPS, (ripple / _LEVEL_SIGMA) ** 2)))
     ramp = rising_edge(np.sqrt(share / max(level, _LOWEST_PLATEAU)), ripple / math.sqrt(chips), chips * chip)
     if ramp is None:

@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from bench.signals.bursts import DB_PER_RATIO, power_of
+from bench.signals.common.constants import DB_PER_RATIO, TINY, USABLE_BAND
+from bench.signals.common.power import power_of
 from bench.signals.findings import Estimate
 from bench.signals.second_generation.baseband import Spectrum
 
-FLAT_SHARE = 0.4  # of the sample rate, on each side: the band in which a capture is trusted
 _BLOCK_S = 0.001
 _FEWEST_BLOCKS = 5
-_LEAST_MW = 1e-30
 
 
 class Noise(NamedTuple):
@@ -49,7 +48,7 @@ class Quiet(NamedTuple):
         """The strongest millisecond in the band, the capture's noise included."""
         inside = np.abs(self.frequency_hz - middle_hz) <= max(band_hz, 1 / _BLOCK_S)
         powers_mw = self.powers_mw[:, inside]
-        highest_mw = max(float(powers_mw.sum(axis=1).max()), _LEAST_MW)
+        highest_mw = max(float(powers_mw.sum(axis=1).max()), TINY)
         noise_mw = float(np.median(powers_mw.mean(axis=0)))
         # The highest of a hundred equal levels reads up to three standard deviations high.
         sigma = 1.6 * math.sqrt(noise_mw / highest_mw * max(2 - noise_mw * inside.sum() / highest_mw, 1))
@@ -57,10 +56,10 @@ class Quiet(NamedTuple):
 
     def noise(self, ceiling_per_hz: float) -> Noise:
         """Lines are left out; and noise that the burst does not show as well is the beacon's, not the receiver's."""
-        flat = np.abs(self.frequency_hz) < FLAT_SHARE * self.rate_hz
+        flat = np.abs(self.frequency_hz) < USABLE_BAND * self.rate_hz
         powers_mw = self.powers_mw.mean(axis=0, dtype=np.float64)
         powers_mw = np.minimum(powers_mw, np.median(powers_mw[flat]) * (1 + 4 / math.sqrt(len(self.powers_mw))))
-        bin_mw, bin_hz = max(float(powers_mw[flat].mean()), _LEAST_MW), float(self.frequency_hz[1])
+        bin_mw, bin_hz = max(float(powers_mw[flat].mean()), TINY), float(self.frequency_hz[1])
         per_hz = min(bin_mw / bin_hz, ceiling_per_hz)
         sigma_per_hz = per_hz / math.sqrt(flat.sum() * len(self.powers_mw))
         return Noise(per_hz, per_hz, sigma_per_hz, float(powers_mw.sum()) / bin_mw * bin_hz)
@@ -69,6 +68,6 @@ class Quiet(NamedTuple):
 def noise_ceiling(spectrum: Spectrum, rate_hz: float, residual_per_hz: float) -> Noise:
     """White noise can exceed neither what the fit leaves nor the lowest part of the burst's spectrum."""
     frequency_hz, shares = spectrum.pooled(rate_hz / 50)
-    lowest = shares[np.abs(frequency_hz) < 0.9 * FLAT_SHARE * rate_hz].min() / (frequency_hz[1] - frequency_hz[0])
+    lowest = shares[np.abs(frequency_hz) < 0.9 * USABLE_BAND * rate_hz].min() / (frequency_hz[1] - frequency_hz[0])
     per_hz = min(residual_per_hz, 1.05 * float(lowest) * spectrum.energy / spectrum.duration_s)
     return Noise(0.0, per_hz, 0.0, rate_hz)

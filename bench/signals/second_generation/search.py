@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.bursts import energy_of, find_bursts, refuse_clipped
+from bench.signals.bursts import find_bursts
+from bench.signals.common.checks import refuse_clipped
+from bench.signals.common.power import energy_of
 from bench.signals.findings import Samples, UnusableCaptureError
 from bench.signals.second_generation.acquisition import Lock, find_code
 from bench.signals.second_generation.baseband import CHIP_SAMPLES, Baseband, to_baseband

@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from bench.signals import masks
+from bench.signals.common.constants import USABLE_BAND
+from bench.signals.common.spectra import GAUSSIAN_NOISE_BANDWIDTH
 from bench.signals.findings import Estimate, Findings, thinned
 from bench.signals.second_generation.baseband import Spectrum
-from bench.signals.second_generation.quiet import FLAT_SHARE, Noise
+from bench.signals.second_generation.quiet import Noise
 from bench.signals.second_generation.tracks import Floats
 
 RESOLUTION_HZ = 100.0
-_NOISE_BANDWIDTH_HZ = RESOLUTION_HZ * math.sqrt(math.pi / (4 * math.log(2)))
+_NOISE_BANDWIDTH_HZ = RESOLUTION_HZ * GAUSSIAN_NOISE_BANDWIDTH
 _STEP_HZ = 10.0
 _LEAST_SHARE = 1e-20
 _LEVEL_FLOOR_DB = 0.02
@@ -32,7 +34,7 @@ def trace(spectrum: Spectrum, rate_hz: float, middle_hz: float, noise: Noise) ->
     step_hz = frequency_hz[1] - frequency_hz[0]
     reach = round(2.5 * RESOLUTION_HZ / step_hz)
     passed = np.convolve(shares, 0.5 ** (2 * step_hz * np.arange(-reach, reach + 1) / RESOLUTION_HZ) ** 2, "same")
-    flat = np.abs(frequency_hz) <= FLAT_SHARE * rate_hz
+    flat = np.abs(frequency_hz) <= USABLE_BAND * rate_hz
     return frequency_hz[flat] - middle_hz, passed[flat] / _own_share(spectrum, noise)
 
 

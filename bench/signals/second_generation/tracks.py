@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.signals.common.arrays import three_point_peak
 from bench.signals.second_generation.codes import SYMBOL_CHIPS
 
 Floats = NDArray[np.float64]
@@ -49,19 +50,9 @@ def _parabola_fitter(window: int) -> Floats:
     return np.linalg.pinv(np.vander(np.arange(window), 3, increasing=True)).astype(np.float64)
 
 
-def unturn(phase_rad: Floats) -> NDArray[np.complex64]:
-    """exp(−j phase), by way of single precision, which is several times faster."""
-    turns = phase_rad / (2 * np.pi)
-    wrapped = (np.rint(turns) - turns).astype(np.float32) * np.float32(2 * np.pi)
-    phasor = np.empty(wrapped.shape, dtype=np.complex64)
-    phasor.real, phasor.imag = np.cos(wrapped), np.sin(wrapped)
-    return phasor
-
-
 def peak_positions(rows: NDArray[Any]) -> Floats:
     """Where each row peaks, between its points, from a parabola through the highest three."""
     top = rows[:, 1:-1].argmax(axis=1) + 1
     before, peak, after = (rows[np.arange(len(rows)), top + step].astype(np.float64) for step in (-1, 0, 1))
-    bend = np.maximum(2 * peak - before - after, np.finfo(np.float32).tiny)
-    positions: Floats = top + np.clip((after - before) / (2 * bend), -1, 1)
+    positions: Floats = top + three_point_peak(before, peak, after)[0]
     return positions

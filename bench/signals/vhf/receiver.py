@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from bench.signals.vhf.recording import Array
+from bench.signals.common.arrays import centred_mean
+from bench.signals.common.constants import Array
 
 PADDING_S = 0.002
 """Silence after the samples, so that a filter does not wrap their end round to their start."""
@@ -76,23 +77,6 @@ def phase_steps(iq: Array) -> Array:
     return steps
 
 
-def smoothed(values: Array, width: int) -> Array:
-    """The centred mean over an odd `width`, with zeros beyond the ends."""
-    if np.iscomplexobj(values):  # numpy convolves real numbers many times faster
-        return smoothed(values.real, width) + 1j * smoothed(values.imag, width)
-    sums = np.convolve(values, np.full(width, 1 / width, values.dtype))
-    return sums[width // 2 : width // 2 + len(values)]
-
-
-def sampled(values: Array, places: Array) -> Array:
-    """Linear interpolation at fractional indices of any shape, holding the end values."""
-    places = np.minimum(np.maximum(places, 0), len(values) - 1.001)
-    whole = places.astype(np.intp)
-    before = values[whole]
-    between: Array = before + (values[whole + 1] - before) * (places - whole).astype(values.real.dtype)
-    return between
-
-
 def bit_centres(strength: Array, per_bit: int, memory_bits: int) -> Array:
     """The fractional index of each bit's centre, for a `strength` that dips wherever the data changes.
 
@@ -101,7 +85,9 @@ def bit_centres(strength: Array, per_bit: int, memory_bits: int) -> Array:
     """
     rows = strength[: len(strength) // per_bit * per_bit].reshape(-1, per_bit)
     turn = 2 * np.pi * np.arange(per_bit, dtype=np.float32) / per_bit
-    parts: list[Any] = [smoothed(smoothed(rows @ wave(turn), memory_bits), memory_bits) for wave in (np.sin, np.cos)]
+    parts: list[Any] = [
+        centred_mean(centred_mean(rows @ wave(turn), memory_bits), memory_bits) for wave in (np.sin, np.cos)
+    ]
     late_bits = np.arctan2(*parts).astype(np.float64) / (2 * np.pi)
     late_bits[1:] -= np.cumsum(np.rint(np.diff(late_bits)))
     middles = np.arange(len(rows)) + 0.5

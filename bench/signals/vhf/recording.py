@@ -2,26 +2,22 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bench.signals.common.checks import checked, refuse_clipped
+from bench.signals.common.constants import TINY, USABLE_BAND, Array
+from bench.signals.common.oscillators import phasor
+from bench.signals.common.power import carrier_and_noise
 from bench.signals.findings import Samples, UnusableCaptureError
 
-Array = NDArray[Any]
+__all__ = ["USABLE_BAND", "Piece", "Recording"]
 
-USABLE_BAND = 0.4
-"""A capture is taken as flat out to this share of its sample rate on either side of the centre."""
-TINY = 1e-30
-"""Keeps silence from dividing by zero."""
-LARGEST_SAMPLE = 1e12
 RAW_CHUNK = 1 << 20
 SEAM_S = 0.001
 FILTER_REACH = 12
 """Output samples on either side that the decimating filter draws on."""
-RAIL_SHARE = 0.01
-CORNER_RATIO = 1.03
 CARRIER_BLOCK_S = 0.015
 CARRIER_KURTOSIS = 1.4
 """The mean of |x|⁴ over the squared mean of |x|² is 1 for a carrier and 2 for noise."""
@@ -78,16 +74,9 @@ class Recording:
             yield Piece(samples, start_s, from_s if index else -math.inf, to_s if index < count - 1 else math.inf)
 
     def refuse_clipping(self, from_s: float, to_s: float) -> None:
-        """Clipping squares off the circle that I and Q draw: samples pile up on both rails, and corners stand out."""
+        """Raise if a stretch of steady envelope was clipped, which shows only before any filter."""
         start, stop = (max(round(time_s * self.rate_hz), 0) * self._step for time_s in (from_s, to_s))
-        iq = self._raw(start, min(stop, start + RAW_CHUNK, len(self._samples)))
-        parts = iq.view(np.float32)
-        if len(parts) == 0:
-            return
-        high, low = parts.max(), parts.min()
-        on_rails = min(np.count_nonzero(parts == high), np.count_nonzero(parts == low)) / len(parts)
-        if on_rails > RAIL_SHARE and low < 0 < high and np.abs(iq).max() > CORNER_RATIO * max(high, -low):
-            raise UnusableCaptureError("clipped", "the samples are clipped; raise the reference level")
+        refuse_clipped(self._raw(start, min(stop, start + RAW_CHUNK, len(self._samples))))
 
     def nothing_found(self, what: str) -> UnusableCaptureError:
         """Why an I/Q capture gave no message, from its strongest stretch of steady envelope."""
@@ -110,12 +99,7 @@ class Recording:
 
     def _raw(self, start: int, stop: int) -> Array:
         found = np.asarray(self._samples[start:stop])
-        if not self._iq:
-            found = found.real
-        for part in (found.real, found.imag) if np.iscomplexobj(found) else (found,):
-            if len(part) and not -LARGEST_SAMPLE < float(part.min()) <= float(part.max()) < LARGEST_SAMPLE:
-                raise UnusableCaptureError("clipped", "some samples are out of range or not numbers")
-        return np.ascontiguousarray(found, dtype=np.complex64 if self._iq else np.float32)
+        return checked(found, np.complex64) if self._iq else checked(found.real, np.float32)
 
     def _decimated(self, start: int, stop: int) -> Array:
         from scipy.signal import resample_poly
@@ -124,22 +108,6 @@ class Recording:
         raw = self._raw(first * self._step, last * self._step)
         if self.tuned_hz:
             cycles = np.arange(first * self._step, last * self._step) * (self.tuned_hz / self.rate_hz / self._step)
-            raw = raw * phasor(-2 * np.pi * (cycles % 1))
+            raw = raw * phasor(-2 * np.pi * cycles)
         slower: Array = resample_poly(raw, 1, self._step, window=("kaiser", 7.0))
         return slower[start - first : stop - first].astype(raw.dtype)
-
-
-def phasor(phase_rad: Array) -> Array:
-    """exp(j·phase) in single precision, many times faster than the complex exponential."""
-    single = phase_rad.astype(np.float32)
-    unit = np.empty(single.shape, np.complex64)
-    unit.real, unit.imag = np.cos(single), np.sin(single)
-    return unit
-
-
-def carrier_and_noise(iq: Array) -> tuple[float, float]:
-    """The power of a constant envelope and of the noise on it, from the second and fourth moments."""
-    power = np.abs(iq).astype(np.float64) ** 2
-    total = float(power.mean())
-    carrier = math.sqrt(max(total**2 - float(power.var()), 0.0))
-    return carrier, max(total - carrier, 0.0)

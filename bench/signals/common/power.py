@@ -1,0 +1,46 @@
+"""The power of I/Q samples, and its parting into a constant envelope and noise."""
+
+import math
+
+import numpy as np
+
+from bench.signals.common.constants import DB_PER_RATIO, TINY, Array
+from bench.signals.common.scatter import mean_of
+from bench.signals.findings import Estimate
+
+_ENERGY_ROW = 1024
+_POWER_BLOCKS = 16
+_POWER_FLOOR_DB = 5e-5
+
+
+def power_of(samples: Array) -> Array:
+    power: Array = np.abs(samples)
+    power *= power
+    return power
+
+
+def energy_of(samples: Array) -> float:
+    """The sum of the powers, with no array made of them. Short rows keep single precision's rounding small."""
+    parts = np.ascontiguousarray(samples, dtype=np.complex64).view(np.float32)
+    whole = len(parts) - len(parts) % _ENERGY_ROW
+    rows = parts[:whole].reshape(-1, _ENERGY_ROW)
+    return float(np.einsum("ij,ij->i", rows, rows).sum(dtype=np.float64) + parts[whole:] @ parts[whole:])
+
+
+def carrier_and_noise(iq: Array) -> tuple[Array, Array]:
+    """The power of a constant envelope and of the Gaussian noise on it, from the second and fourth moments.
+
+    Each row of a table of samples is taken by itself.
+    """
+    power = np.abs(iq).astype(np.float64) ** 2
+    total = power.mean(axis=-1)
+    carrier = np.sqrt(np.maximum(total**2 - power.var(axis=-1), 0.0))
+    return carrier, np.maximum(total - carrier, 0.0)
+
+
+def carrier_dbm(iq: Array) -> Estimate:
+    """The mean power of a constant-envelope signal without the noise, as uncertain as its stretches scatter."""
+    blocks = iq[: len(iq) // _POWER_BLOCKS * _POWER_BLOCKS].reshape(_POWER_BLOCKS, -1)
+    power = mean_of(carrier_and_noise(blocks)[0] + TINY)
+    sigma_db = DB_PER_RATIO * power.sigma / power.value
+    return Estimate(10 * math.log10(power.value), math.hypot(sigma_db, _POWER_FLOOR_DB))
