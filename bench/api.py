@@ -1,26 +1,85 @@
-"""What a laboratory's own procedures may rely on. docs/extending.md describes each name."""
+"""All that a procedure imports, the shipped ones and a laboratory's own. docs/extending.md describes each name."""
 
+from bench.clock import HOUR_S
 from bench.control.bench import Bench
 from bench.errors import BenchError, NotTestedError
+from bench.measure.ais import capture_ais
+from bench.measure.ais_bursts import measure_ais_schedule
+from bench.measure.detectors import measure_timing
 from bench.measure.homing import capture as capture_homing
+from bench.measure.homing import measure_carrier, measure_emissions, measure_keying, measure_modulation, measure_sweep
 from bench.measure.homing import started as homing_carriers
+from bench.measure.light import capture_light
+from bench.measure.satellite import check_coding, measure_self_test
 from bench.pytest_run.marker import procedure
+from bench.results.observation import Observation
+from bench.run.plan import Durations
 from bench.signals.findings import Estimate
-from bench.steps.common import operate, performance_check, return_to_ambient, settle, soak, switch_off, switch_on
+from bench.steps.battery import pre_discharge, record_battery_life
+from bench.steps.burst_series import measure_burst_series, measure_dsc_intervals
+from bench.steps.common import (
+    capture_burst,
+    hold_outside,
+    operate,
+    performance_check,
+    put_in_chamber,
+    require_bursts,
+    return_to_ambient,
+    set_voltage,
+    settle,
+    soak,
+    start_gradient,
+    step,
+    switch_off,
+    switch_on,
+)
+from bench.steps.eirp import measure_eirp
+from bench.steps.gnss import measure_positions
+from bench.steps.inspection import inspect_clause
+from bench.steps.pattern import measure_patterns
 
 __all__ = [
+    "HOUR_S",
     "Bench",
     "BenchError",
+    "Durations",
     "Estimate",
     "NotTestedError",
+    "Observation",
+    "capture_ais",
+    "capture_burst",
     "capture_homing",
+    "capture_light",
+    "check_coding",
+    "hold_outside",
     "homing_carriers",
+    "inspect_clause",
+    "measure_ais_schedule",
+    "measure_burst_series",
+    "measure_carrier",
+    "measure_dsc_intervals",
+    "measure_eirp",
+    "measure_emissions",
+    "measure_keying",
+    "measure_modulation",
+    "measure_patterns",
+    "measure_positions",
+    "measure_self_test",
+    "measure_sweep",
+    "measure_timing",
     "operate",
     "performance_check",
+    "pre_discharge",
     "procedure",
+    "put_in_chamber",
+    "record_battery_life",
+    "require_bursts",
     "return_to_ambient",
+    "set_voltage",
     "settle",
     "soak",
+    "start_gradient",
+    "step",
     "switch_off",
     "switch_on",
 ]

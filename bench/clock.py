@@ -76,10 +76,3 @@ def seconds_between(earlier: dict[str, Any], later: dict[str, Any]) -> float:
     wall_s = float(later["wall_s"] - earlier["wall_s"])
     restarted = bool(earlier["boot"]) or uptime_s < 0
     return math.inf if wall_s < 0 else max(wall_s, later["uptime_s"] if restarted else uptime_s)
-
-
-def duration_text(duration_s: float) -> str:
-    minutes = round(duration_s / 60)
-    if duration_s < 90:
-        return f"{duration_s:.0f} s"
-    return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02d} min"

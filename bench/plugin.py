@@ -7,6 +7,7 @@ import pytest
 
 from bench.errors import UNUSABLE_INPUT
 from bench.run.cpu import keep_numerics_to_one_thread
+from bench.signals.table import SIGNALS
 from limits.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,19 +15,13 @@ if TYPE_CHECKING:
 
 PROCEDURES = Path(__file__).resolve().parent.parent / "procedures"
 RUNNER = "epirb-runner"
-MARKERS = {
-    "homing": "the 121.5 and 243 MHz signal",
+MARKERS = {signal.trait: signal.title for signal in SIGNALS.values()} | {
+    "gnss": "position fixes",
     "pattern": "radiated patterns, on the turntable",
     "temperature": "tests in the climate chamber",
     "battery": "the 48 h on the battery, and its projection",
-    "satellite": "the 406 MHz signal",
-    "dsc": "the VHF DSC alert",
-    "ais": "the AIS locating signal",
-    "gnss": "position fixes",
-    "light": "the flashing light",
     "inspection": "clauses that the operator shows",
     "nightly": "temperature cycling; runs only when asked for by name",
-    "procedure": "set by bench.procedure.procedure",
 }
 
 
@@ -48,7 +43,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
-    for name, meaning in MARKERS.items():
+    for name, meaning in (MARKERS | {"procedure": "set by bench.api.procedure"}).items():
         config.addinivalue_line("markers", f"{name}: {meaning}")
     config.args += config.option.procedures
     paths = [(config.invocation_params.dir / str(arg).partition("::")[0]).resolve() for arg in config.args]
@@ -58,7 +53,7 @@ def pytest_configure(config: pytest.Config) -> None:
     from bench.pytest_run.hooks import Runner
 
     try:
-        config.pluginmanager.register(Runner(config), RUNNER)
+        config.pluginmanager.register(Runner(config, MARKERS), RUNNER)
     except InputError as error:
         pytest.exit(str(error), returncode=UNUSABLE_INPUT)
 

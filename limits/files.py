@@ -81,6 +81,7 @@ class QuantityEntry(Strict):
     title: Text
     unit: Text = ""
     budget: BudgetKind = "none"
+    per_cent: Flag = False
 
 
 class LimitsFile(Applicable):

@@ -1,11 +1,10 @@
 """Resolving limits files into the one set that applies to a beacon."""
 
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from limits.errors import InputError
+from limits.errors import InputError, UnknownNameError
 from limits.files import Bounds, LimitEntry, LimitsFile, OverrideEntry, read_limits, shipped_quantities
 from limits.model import Clause, Inspection, Limit, LimitSet, Override, Parameter, Quantity, Standard
 from limits.parsing.fields import parse_quantity
@@ -38,9 +37,13 @@ def load_limits(traits: Iterable[str], extra: Sequence[str] = ()) -> LimitSet:
     return resolver.resolved()
 
 
+def parameter_names(extra: Sequence[str] = ()) -> set[str]:
+    """The parameters that the default standards and `extra` have, for any beacon."""
+    return {_unvaried(key) for name in (*DEFAULTS, *extra) for key in read_limits(name).parameters}
+
+
 def _unknown(where: str, what: str, name: str, known: Iterable[str]) -> InputError:
-    close = get_close_matches(name, list(known), n=1)
-    return InputError(f"{where}: {name} is not {what}" + (f"; did you mean {close[0]}?" if close else ""))
+    return UnknownNameError(name, what, known, where=where)
 
 
 class _Resolver:

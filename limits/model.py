@@ -6,6 +6,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from limits.errors import InputError, UnknownNameError
+
 Standing = Literal["standard", "unconfirmed", "laboratory"]
 """Read in the standard's text; taken from memory or a secondary source; or the laboratory's own choice."""
 
@@ -15,6 +17,7 @@ Conditions = Mapping[str, Scalar]
 BudgetKind = Literal[
     "none", "carrier", "time", "scope-time", "level", "level-ratio", "depth", "temperature", "light", "position"
 ]
+GIVE_PARAMETER = "set it under parameters in a limits file, and give that file with --limits"
 
 
 class Frozen(BaseModel):
@@ -26,6 +29,8 @@ class Quantity(Frozen):
     unit: str = ""
     budget: BudgetKind = "none"
     """Which of the bench's own uncertainties bear on it."""
+    per_cent: bool = False
+    """Whether a ratio is shown in per cent, as its standard states it."""
 
 
 class Standard(Frozen):
@@ -119,6 +124,8 @@ class DecisionRule(Frozen):
 
 
 class LimitSet(Frozen):
+    """All that applies to one beacon, from every limits file of a run."""
+
     standards: tuple[Standard, ...]
     clauses: tuple[Clause, ...]
     limits: tuple[Limit, ...]
@@ -141,16 +148,36 @@ class LimitSet(Frozen):
             if all(name in conditions and as_text(conditions[name]) == text for name, text in limit.when.items())
         ]
 
+    def least(self, measurement_id: str) -> float:
+        """The highest lower bound among the limits that always apply to a measurement; 0 if there is none."""
+        return max((limit.low or 0.0 for limit in self.applying(measurement_id, {})), default=0.0)
+
+    def quantity(self, measurement_id: str) -> Quantity:
+        if measurement_id not in self.quantities:
+            otherwise = "declare it under quantities in a limits file, and give that file with --limits"
+            raise UnknownNameError(measurement_id, "a measurement id", self.quantities, otherwise=otherwise)
+        return self.quantities[measurement_id]
+
+    def _parameter(self, name: str) -> Parameter:
+        if name not in self.parameters:
+            raise UnknownNameError(name, "a parameter for this beacon", self.parameters, otherwise=GIVE_PARAMETER)
+        return self.parameters[name]
+
     def number(self, name: str) -> float:
-        value = self.parameters[name].value
+        value = self._parameter(name).value
         if isinstance(value, tuple):
-            raise TypeError(f"{name} is a table")
+            raise InputError(f"the parameter {name} is a table, not one number")
         return value
 
+    def numbers(self, name: str) -> list[float]:
+        """A parameter that is one number or one row."""
+        value = self._parameter(name).value
+        return list(value[0]) if isinstance(value, tuple) else [value]
+
     def table(self, name: str) -> list[list[float]]:
-        value = self.parameters[name].value
+        value = self._parameter(name).value
         if not isinstance(value, tuple):
-            raise TypeError(f"{name} is one number")
+            raise InputError(f"the parameter {name} is one number, not a table")
         return [list(row) for row in value]
 
 

@@ -7,23 +7,23 @@ homing.depth: {title: Modulation depth, budget: depth}
 homing.depth_start: {title: Modulation depth at the start of the sweep, budget: depth}
 homing.depth_middle: {title: Modulation depth in the middle of the sweep, budget: depth}
 homing.depth_end: {title: Modulation depth at the end of the sweep, budget: depth}
-homing.duty: {title: Modulation duty cycle}
-homing.duty_max: {title: Highest modulation duty cycle}
-homing.duty_start: {title: Modulation duty cycle at the start of the sweep}
-homing.duty_middle: {title: Modulation duty cycle in the middle of the sweep}
-homing.duty_end: {title: Modulation duty cycle at the end of the sweep}
+homing.duty: {title: Modulation duty cycle, per_cent: yes}
+homing.duty_max: {title: Highest modulation duty cycle, per_cent: yes}
+homing.duty_start: {title: Modulation duty cycle at the start of the sweep, per_cent: yes}
+homing.duty_middle: {title: Modulation duty cycle in the middle of the sweep, per_cent: yes}
+homing.duty_end: {title: Modulation duty cycle at the end of the sweep, per_cent: yes}
 homing.depth_disagreement: {title: "Depth, analyzer against oscilloscope"}
-homing.duty_disagreement: {title: "Duty cycle, analyzer against oscilloscope"}
+homing.duty_disagreement: {title: "Duty cycle, analyzer against oscilloscope", per_cent: yes}
 homing.sweep_low_hz: {title: Lowest audio frequency, unit: Hz, budget: time}
 homing.sweep_high_hz: {title: Highest audio frequency, unit: Hz, budget: time}
 homing.sweep_span_hz: {title: Audio sweep range, unit: Hz, budget: time}
 homing.sweep_rate_hz: {title: Sweep repetition rate, unit: Hz, budget: time}
 homing.direction: {title: Sweep direction}
-homing.carrier_share: {title: Share of the power near the carrier}
+homing.carrier_share: {title: Share of the power near the carrier, per_cent: yes}
 homing.incidental_fm_hz: {title: Incidental frequency modulation (RMS), unit: Hz}
 homing.mask_margin_db: {title: Homing spectrum below its mask, unit: dB, budget: level-ratio}
 homing.spurious_dbm: {title: Highest spurious emission, unit: dBm, budget: level}
-homing.transmit_duty: {title: Homing transmitting duty cycle}
+homing.transmit_duty: {title: Homing transmitting duty cycle, per_cent: yes}
 homing.on_time_s: {title: Shortest homing on time, unit: s, budget: time}
 homing.off_time_s: {title: Longest homing off time, unit: s, budget: time}
 
@@ -74,16 +74,16 @@ pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm,
 406.preamble_chip_rate_variation_hz_per_s: {title: Chip rate variation in the preamble, unit: Hz/s}
 406.preamble_valid: {title: Preamble bits correct}
 406.iq_offset_chips: {title: I/Q offset, unit: chips}
-406.iq_imbalance: {title: I/Q amplitude imbalance}
-406.evm: {title: Error vector magnitude of the symbols}
-406.chip_evm: {title: Error vector magnitude of the chips}
-406.out_of_band: {title: Share of the power out of band}
-406.eirp_share: {title: Share of the points with EIRP in range}
-406.eirp_low_elevation_share: {title: Share of the points below 55° with EIRP in range}
+406.iq_imbalance: {title: I/Q amplitude imbalance, per_cent: yes}
+406.evm: {title: Error vector magnitude of the symbols, per_cent: yes}
+406.chip_evm: {title: Error vector magnitude of the chips, per_cent: yes}
+406.out_of_band: {title: Share of the power out of band, per_cent: yes}
+406.eirp_share: {title: Share of the points with EIRP in range, per_cent: yes}
+406.eirp_low_elevation_share: {title: Share of the points below 55° with EIRP in range, per_cent: yes}
 406.eirp_lowest_dbm: {title: Lowest EIRP, unit: dBm, budget: level}
 406.eirp_highest_dbm: {title: Highest EIRP, unit: dBm, budget: level}
-406.gain_share: {title: Share of the points with antenna gain in range}
-406.linear_share: {title: Share of the points that are linearly polarized}
+406.gain_share: {title: Share of the points with antenna gain in range, per_cent: yes}
+406.linear_share: {title: Share of the points that are linearly polarized, per_cent: yes}
 406.position_encoded: {title: 406 MHz message carries a position}
 406.first_position_s: {title: Time to the first encoded position, unit: s}
 406.position_error_m: {title: Error of the 406 MHz position, unit: m, budget: position}
@@ -155,7 +155,7 @@ timing.ais_delay_s: {title: Start of AIS after activation, unit: s, budget: scop
 timing.ais_gap_s: {title: Clearance between AIS and 406 MHz, unit: s, budget: scope-time}
 timing.ais_slot_error_s: {title: AIS slot timing error, unit: s, budget: scope-time}
 timing.homer_gap_s: {title: Clearance between homer and 406 MHz, unit: s, budget: scope-time}
-timing.homer_duty: {title: Homing duty cycle through all interruptions}
+timing.homer_duty: {title: Homing duty cycle through all interruptions, per_cent: yes}
 timing.homer_pause_s: {title: Homing pause for a 406 MHz burst, unit: s, budget: scope-time}
 timing.homer_start_s: {title: Start of the homer after activation, unit: s, budget: scope-time}
 

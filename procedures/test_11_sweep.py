@@ -2,16 +2,24 @@
 
 import pytest
 
-from bench.control.bench import Bench
-from bench.measure import homing
-from bench.pytest_run.marker import procedure
+from bench.api import Bench, homing_carriers, measure_sweep, procedure
 
 
 @pytest.mark.homing
-@procedure("homing", takes=lambda plan: plan.homing(10))
+@procedure(
+    "homing",
+    takes=lambda plan: plan.homing(10),
+    measures=[
+        "homing.sweep_low_hz",
+        "homing.sweep_high_hz",
+        "homing.sweep_span_hz",
+        "homing.sweep_rate_hz",
+        "homing.direction",
+    ],
+)
 def test_sweep(bench: Bench) -> None:
     """Each audio cycle is timed between the envelope's half-amplitude points. The ends, range, rate and direction of
     the sweep follow from those periods, with no sweep law assumed.
     """
-    for carrier in homing.started(bench):
-        homing.record_sweep(bench, carrier)
+    for carrier in homing_carriers(bench):
+        measure_sweep(bench, carrier)

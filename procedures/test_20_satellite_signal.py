@@ -2,21 +2,44 @@
 
 import pytest
 
-from bench import steps
-from bench.control.bench import Bench
-from bench.pytest_run.marker import procedure
-from bench.steps.burst_series import BurstSeries
+from bench.api import Bench, measure_burst_series, procedure
+
+FIRST_GENERATION_BURSTS = 36
+"""Eighteen in the warm-up, and eighteen for the frequency stability."""
+SECOND_GENERATION_BURSTS = 115
+"""The first two stages of the schedule, and fifty periods of the third."""
 
 
 @pytest.mark.satellite
-@procedure("satellite", takes=lambda plan: plan.bursts(115 if "t018" in plan.setup.beacon.traits() else 36))
+@procedure(
+    "satellite",
+    takes=lambda plan: plan.bursts(
+        SECOND_GENERATION_BURSTS if "t018" in plan.declaration.traits() else FIRST_GENERATION_BURSTS
+    ),
+    measures=[
+        "406.frequency_hz",
+        "406.power_dbm",
+        "406.burst_s",
+        "406.bch_valid",
+        "406.mask_margin_db",
+        "406.first_burst_s",
+        "406.period_s",
+    ],
+    measures_if={
+        "t001": [
+            "406.bit_rate_hz",
+            "406.phase_positive_rad",
+            "406.phase_negative_rad",
+            "406.short_term",
+            "406.slope_per_min",
+            "406.residual",
+        ],
+        "t018": ["406.chip_rate_hz", "406.frequency_variation", "406.evm", "406.out_of_band"],
+    },
+)
 def test_satellite_signal(bench: Bench) -> None:
     """Every burst from activation on is captured, timed, measured and decoded, and the worst of each quantity is
     judged. It goes on until each stage of the schedule has given its statistics and, in the first generation, 18
     bursts after the warm-up have given the frequency stability.
     """
-    steps.switch_on(bench)
-    with BurstSeries(bench) as series:
-        for intervals, _, longest_s in bench.setup.limits.table("406.schedule"):
-            series.time_stage(round(intervals or bench.number("406.period_count")), longest_s)
-        series.await_stability()
+    measure_burst_series(bench)

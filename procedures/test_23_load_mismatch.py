@@ -2,9 +2,7 @@
 
 import pytest
 
-from bench.control.bench import Bench
-from bench.measure import satellite
-from bench.pytest_run.marker import procedure
+from bench.api import Bench, capture_burst, procedure
 
 
 @pytest.mark.satellite
@@ -12,6 +10,7 @@ from bench.pytest_run.marker import procedure
     "satellite",
     takes=lambda plan: 2 * plan.number("mismatch.abuse_s") + plan.bursts(2),
     operator="changes the load four times",
+    measures=["406.frequency_hz", "406.power_dbm", "406.burst_s", "406.bch_valid", "406.mask_margin_db"],
 )
 def test_load_mismatch(bench: Bench) -> None:
     """The beacon runs into an open circuit and then into a short circuit. A burst is then measured into a 3:1
@@ -24,4 +23,5 @@ def test_load_mismatch(bench: Bench) -> None:
         bench.wait(bench.number("mismatch.abuse_s"))
     for load in ("mismatch", "matched"):
         bench.beacon.fit_load(load)
-        bench.record(satellite.first_burst(bench), *satellite.SatelliteTracker(bench).ids(full=True))
+        burst = capture_burst(bench)
+        bench.record(burst, *burst.measurement_ids)

@@ -2,20 +2,21 @@
 
 import pytest
 
-from bench.control.bench import Bench
-from bench.measure import light
-from bench.pytest_run.marker import procedure
-from bench.results import ids
-from bench.results.plots import plot_curves
+from bench.api import Bench, capture_light, procedure
 
 
 @pytest.mark.light
-@procedure("light", roles=["oscilloscope"], takes=lambda plan: 20)
+@procedure(
+    "light",
+    roles=["oscilloscope"],
+    takes=lambda plan: 20,
+    measures=["light.effective_cd", "light.peak_cd", "light.rate_per_min", "light.flash_s"],
+)
 def test_light(bench: Bench) -> None:
     """With the beacon in the dark, a calibrated photodiode is recorded over several flashes. The weakest flash's
     effective intensity (Blondel-Rey), the flash rate and the longest flash are judged.
     """
     bench.beacon.activate()
-    flashes = light.flashes(bench)
-    bench.record(flashes, *ids.LIGHT)
-    plot_curves(bench.recorder, "light", flashes.findings)
+    flashes = capture_light(bench)
+    bench.record(flashes, *flashes.measurement_ids)
+    bench.plot_capture(flashes)

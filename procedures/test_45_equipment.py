@@ -2,18 +2,24 @@
 
 import pytest
 
-from bench.control.bench import Bench
-from bench.pytest_run.marker import procedure
+from bench.api import Bench, procedure
 
 
 @pytest.mark.homing
 @pytest.mark.ais
 @pytest.mark.gnss
 @pytest.mark.light
-@procedure("satellite", roles=[], takes=lambda plan: 0)
+@procedure(
+    "satellite",
+    roles=[],
+    takes=lambda plan: 0,
+    measures=["declared.homing", "declared.gnss", "declared.ais", "declared.light"],
+)
 def test_equipment(bench: Bench) -> None:
     """A part that the declaration leaves out is not measured, so its absence is recorded here as a failure."""
-    beacon = bench.setup.beacon
-    on_121_5 = any(carrier.frequency_hz < 200e6 for carrier in bench.setup.carriers("homing"))
-    for name, declared in {"homing": on_121_5, "gnss": beacon.gnss, "ais": beacon.ais, "light": beacon.light}.items():
-        bench.recorder.add(f"declared.{name}", bool(declared), {})
+    beacon = bench.declaration
+    carriers_hz = beacon.homing.carriers_hz if beacon.homing else ()
+    bench.record_value("declared.homing", any(carrier_hz < 200e6 for carrier_hz in carriers_hz))
+    bench.record_value("declared.gnss", beacon.gnss)
+    bench.record_value("declared.ais", beacon.ais is not None)
+    bench.record_value("declared.light", beacon.light)

@@ -2,10 +2,19 @@
 
 import pytest
 
-from bench import steps
-from bench.control.bench import Bench
-from bench.pytest_run.marker import procedure
-from bench.run.plan import Durations
+from bench.api import (
+    Bench,
+    Durations,
+    operate,
+    performance_check,
+    procedure,
+    return_to_ambient,
+    set_voltage,
+    settle,
+    soak,
+    switch_off,
+    switch_on,
+)
 
 
 def _takes_s(plan: Durations) -> float:
@@ -15,23 +24,34 @@ def _takes_s(plan: Durations) -> float:
 
 
 @pytest.mark.temperature
-@procedure(roles=["analyzer", "chamber"], takes=_takes_s, resumable=True)
+@procedure(
+    roles=["analyzer", "chamber"],
+    takes=_takes_s,
+    resumable=True,
+    measures=["chamber.temperature_c", "soak.duration_h"],
+    measures_if={
+        "homing": ["homing.power_dbm"],
+        "satellite": ["406.power_dbm"],
+        "ais": ["ais.power_dbm"],
+        "dsc": ["dsc.power_dbm"],
+    },
+)
 def test_operating_temperature(bench: Bench) -> None:
     """At ambient and at each end of its range the beacon soaks switched off, counted from when the chamber is stable.
     It then runs with every burst measured, and passes the performance check at nominal, low and high supply voltage.
     """
-    supply = bench.setup.beacon.supply
-    for temperature, soak in (
+    supply = bench.declaration.supply
+    for temperature, soak_h in (
         ("ambient_c", "operating.ambient_soak_h"),
         ("operating.cold_c", "operating.soak_h"),
         ("operating.hot_c", "operating.soak_h"),
     ):
-        steps.settle(bench, bench.number(temperature))
-        steps.soak(bench, bench.number(soak))
-        steps.switch_on(bench)
-        steps.operate(bench, f"Operating at {bench.number(temperature):g} °C", bench.number("operating.run_h"))
+        settle(bench, bench.number(temperature))
+        soak(bench, bench.number(soak_h))
+        switch_on(bench)
+        operate(bench, f"Operating at {bench.number(temperature):g} °C", bench.number("operating.run_h"))
         for voltage_v in (supply.low_v, supply.high_v):
-            if steps.set_voltage(bench, voltage_v):
-                steps.performance_check(bench)
-        steps.switch_off(bench)
-    steps.return_to_ambient(bench)
+            if set_voltage(bench, voltage_v):
+                performance_check(bench)
+        switch_off(bench)
+    return_to_ambient(bench)

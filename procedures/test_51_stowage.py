@@ -2,10 +2,7 @@
 
 import pytest
 
-from bench import steps
-from bench.control.bench import Bench
-from bench.pytest_run.marker import procedure
-from bench.run.plan import Durations
+from bench.api import Bench, Durations, performance_check, procedure, return_to_ambient, settle, soak, switch_off
 
 EXTREMES = ("stowage.cold_c", "stowage.hot_c")
 
@@ -20,14 +17,25 @@ def _takes_s(plan: Durations) -> float:
 
 
 @pytest.mark.temperature
-@procedure(roles=["analyzer", "chamber"], takes=_takes_s, resumable=True)
+@procedure(
+    roles=["analyzer", "chamber"],
+    takes=_takes_s,
+    resumable=True,
+    measures=["chamber.temperature_c", "soak.duration_h"],
+    measures_if={
+        "homing": ["homing.power_dbm"],
+        "satellite": ["406.power_dbm"],
+        "ais": ["ais.power_dbm"],
+        "dsc": ["dsc.power_dbm"],
+    },
+)
 def test_stowage(bench: Bench) -> None:
     """The beacon soaks switched off at each stowage extreme. After each it returns to ambient, recovers, and passes
     the performance check.
     """
     for extreme in EXTREMES:
-        steps.settle(bench, bench.number(extreme))
-        steps.soak(bench, bench.number("stowage.soak_h"))
-        steps.return_to_ambient(bench, bench.number("stowage.recovery_h"))
-        steps.performance_check(bench)
-        steps.switch_off(bench)
+        settle(bench, bench.number(extreme))
+        soak(bench, bench.number("stowage.soak_h"))
+        return_to_ambient(bench, bench.number("stowage.recovery_h"))
+        performance_check(bench)
+        switch_off(bench)

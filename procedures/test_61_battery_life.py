@@ -2,16 +2,23 @@
 
 import pytest
 
-from bench import steps
-from bench.clock import HOUR_S
-from bench.control.bench import Bench
-from bench.pytest_run.marker import procedure
-from bench.run.plan import Durations
-from bench.steps import battery
+from bench.api import (
+    HOUR_S,
+    Bench,
+    Durations,
+    operate,
+    pre_discharge,
+    procedure,
+    record_battery_life,
+    return_to_ambient,
+    settle,
+    soak,
+    switch_on,
+)
 
 
 def _takes_s(plan: Durations) -> float:
-    running_h = plan.setup.beacon.battery.pre_discharge_h + battery.required_h(plan.setup)
+    running_h = plan.declaration.battery.pre_discharge_h + plan.required("battery.life_h")
     ramps_s = plan.ramps(plan.number("battery.soak_c"), plan.number("operating.cold_c"))
     return ramps_s + plan.hours("battery.soak_h", "battery.wait_h") + running_h * HOUR_S
 
@@ -23,6 +30,13 @@ def _takes_s(plan: Durations) -> float:
     operator="fits a fresh battery at the start",
     resumable=True,
     spends_battery=True,
+    measures=["battery.pre_discharge_h", "battery.life_h"],
+    measures_if={
+        "homing": ["homing.power_dbm"],
+        "satellite": ["406.power_dbm"],
+        "ais": ["ais.power_dbm"],
+        "dsc": ["dsc.power_dbm"],
+    },
 )
 def test_battery_life(bench: Bench) -> None:
     """A fresh battery is pre-discharged at ambient by what it would lose over its life, and the beacon is checked
@@ -30,18 +44,17 @@ def test_battery_life(bench: Bench) -> None:
     caught, homer and AIS are visited between them, and the check is made at the start, at intervals and at the end.
     """
     cold_c = bench.number("operating.cold_c")
-    battery.fit_fresh(bench)
-    battery.pre_discharge(bench)
-    steps.settle(bench, bench.number("battery.soak_c"))
-    steps.soak(bench, bench.number("battery.soak_h"))
-    steps.settle(bench, cold_c)
-    steps.soak(bench, bench.number("battery.wait_h"))
-    steps.switch_on(bench)
-    outcome = steps.operate(
+    pre_discharge(bench)
+    settle(bench, bench.number("battery.soak_c"))
+    soak(bench, bench.number("battery.soak_h"))
+    settle(bench, cold_c)
+    soak(bench, bench.number("battery.wait_h"))
+    switch_on(bench)
+    outcome = operate(
         bench,
         f"On the battery at {cold_c:g} °C",
-        battery.required_h(bench.setup),
+        bench.required("battery.life_h"),
         check_every_h=bench.number("battery.check_every_h"),
     )
-    battery.record_life(bench, outcome)
-    steps.return_to_ambient(bench)
+    record_battery_life(bench, outcome)
+    return_to_ambient(bench)

@@ -2,21 +2,15 @@
 
 import pytest
 
-from bench import steps
-from bench.control.bench import Bench
-from bench.pytest_run.marker import procedure
-from bench.steps import inspection
+from bench.api import Bench, inspect_clause, procedure
 
 
 @pytest.mark.inspection
-@procedure(roles=[], takes=lambda plan: 0, operator="inspects, or has prepared the answer")
+@procedure(
+    roles=[], takes=lambda plan: 0, operator="inspects, or has prepared the answer", measures=["inspection.passed"]
+)
 def test_inspection(bench: Bench, clause_id: str) -> None:
     """The operator does what the clause asks, and attests to the outcome with the values observed and any photographs
     or reports. Where the beacon must still work afterwards, the performance check follows.
     """
-    asked, observed = inspection.attest(bench, clause_id)
-    if inspection.HEX_ID in observed:
-        inspection.compare_label(bench, observed[inspection.HEX_ID])
-    if asked.check_after:
-        inspection.back_on_bench(bench)
-        steps.performance_check(bench)
+    inspect_clause(bench, clause_id)

@@ -44,11 +44,11 @@ class Trend:
 
     @property
     def title(self) -> str:
-        return self.latest.title + f" ({self.latest.variant})" * bool(self.latest.variant)
+        return wording.with_remark(self.latest.title, self.latest.variant)
 
     @property
     def unit(self) -> str:
-        return wording.shown_unit(self.latest.reading.id, self.latest.reading.unit)
+        return self.latest.reading.shown_unit
 
     @property
     def drifts(self) -> bool:
@@ -157,4 +157,6 @@ def _picture(trend: Trend, runs: int) -> drawing.Picture:
         axes.set(xlim=(0.6, runs + 0.4), xlabel="Run", ylabel=drawing.axis_label("Margin", scale))
         axes.margins(y=0.12)
         axes.xaxis.set_major_locator(MaxNLocator(10, integer=True))
-        return drawing.Picture(trend.title + ": drifts toward the limit" * trend.drifts, drawing.as_uri(drawn))
+        return drawing.Picture(
+            f"{trend.title}: drifts toward the limit" if trend.drifts else trend.title, drawing.as_uri(drawn)
+        )

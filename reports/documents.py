@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from limits.errors import InputError
@@ -87,7 +87,7 @@ def new_folder(output: Path | None, beside: Run, suffix: str) -> Path:
     """The folder asked for, or else an unused one beside a run."""
     if output is None:
         run_folder = beside.folder.resolve()
-        names = (f"{run_folder.name}-{suffix}" + f"-{number}" * (number > 1) for number in count(1))
+        names = chain([f"{run_folder.name}-{suffix}"], (f"{run_folder.name}-{suffix}-{number}" for number in count(2)))
         output = next(path for path in map(run_folder.with_name, names) if not path.exists())
     outside_runs(output).mkdir(parents=True, exist_ok=True)
     return output

@@ -3,13 +3,18 @@
 from datetime import date, datetime
 from typing import Any, Literal
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from limits.judging import Judgement, judge, worst
 from limits.model import DecisionRule, Frozen, LimitSet, Scalar, Verdict
+from reports import upgrades
 
 FORMAT = 1
-_EXTREME_NOTES_1_0 = {"The lowest of the series.": "lowest", "The highest of the series.": "highest"}
+
+Origin = Literal["capture", "derived", "estimate", "attested"]
+Withheld = Literal["inconclusive", "error", "not-tested"]
+PlotKind = Literal["xy", "polar", "timeline"]
+SeriesExtreme = Literal["lowest", "highest"]
 
 
 class Party(Frozen):
@@ -69,6 +74,11 @@ class Header(Frozen):
     setup: dict[str, Any] = {}
     """The set-up files and options as they were read, which a resumed run must match."""
 
+    @field_validator("limits", mode="before")
+    @classmethod
+    def _upgraded(cls, stored: Any) -> Any:
+        return upgrades.limit_set(stored) if isinstance(stored, dict) else stored
+
 
 class Progress(Frozen):
     """Where a run stands. `running` in a record that nobody is writing means that its process was killed."""
@@ -92,7 +102,7 @@ class Progress(Frozen):
 
 
 class Attempt(Frozen):
-    """One go at a procedure. `void` means that a break in it could not be vouched for."""
+    """One run of a procedure. `void` means that it had a break, and the beacon's state in that time is not known."""
 
     number: int
     procedure: str
@@ -121,39 +131,44 @@ class Attestation(Frozen):
 
 
 class Reading(Frozen):
+    """One value with its uncertainty, conditions, evidence and verdict."""
+
     attempt: int
     time_s: float
     id: str
     value: Scalar | None
     unit: str = ""
+    per_cent: bool = False
+    """Whether the ratio is shown in per cent."""
     uncertainty: float | None = None
     """Expanded, k = 2."""
     budget: tuple[Contribution, ...] = ()
     conditions: dict[str, Scalar] = {}
     evidence: tuple[str, ...] = ()
     """Paths inside the run folder."""
-    origin: Literal["capture", "derived", "estimate", "attested"] = "derived"
+    origin: Origin = "derived"
     """`capture`: analysing the first evidence file again gives this value."""
     at_least: bool = False
     """The test ended before the quantity did, as a battery's life does, so the margin says nothing."""
-    series_extreme: Literal["lowest", "highest"] | None = None
+    series_extreme: SeriesExtreme | None = None
     """Set on what a long test kept of many values. It says nothing of the other extreme."""
     for_information: bool = False
     """No limit is meant for it, as for the signal of a ship that a recording holds beside the beacon's."""
     attestation: Attestation | None = None
     note: str = ""
-    withheld: Literal["inconclusive", "error", "not-tested"] | None = None
+    withheld: Withheld | None = None
     """Set where the bench knows that the value, if there is one, must be neither passed nor failed."""
     judgements: tuple[Judgement, ...] = ()
     verdict: Verdict = "info"
 
     @model_validator(mode="before")
     @classmethod
-    def _from_release_1_0(cls, stored: Any) -> Any:
-        """Release 1.0.0 marked a series' extreme by its note alone."""
-        if isinstance(stored, dict) and "series_extreme" not in stored and stored.get("note") in _EXTREME_NOTES_1_0:
-            return stored | {"series_extreme": _EXTREME_NOTES_1_0[stored["note"]]}
-        return stored
+    def _upgraded(cls, stored: Any) -> Any:
+        return upgrades.reading(stored) if isinstance(stored, dict) else stored
+
+    @property
+    def shown_unit(self) -> str:
+        return "%" if self.per_cent else self.unit
 
     def judged(self, limits: LimitSet, rule: DecisionRule) -> "Reading":
         """This reading with the judgements and the verdict that these limits give it."""
@@ -169,8 +184,8 @@ class Reading(Frozen):
 class Event(Frozen):
     time_s: float
     kind: str
-    """`start`, `resume`, `gap`, `link`, `range`, `chamber`, `supply`, `calibration`, `operator`, `caveat`, `safe`,
-    `error`, `notice` or `stop`. A `caveat` is something that the bench could not check."""
+    """`start`, `resume`, `capture`, `gap`, `link`, `range`, `chamber`, `supply`, `calibration`, `operator`,
+    `caveat`, `safe`, `error`, `notice` or `stop`. A `caveat` is something that the bench could not check."""
     text: str
 
 
@@ -194,7 +209,7 @@ class Plot(Frozen):
 
     attempt: int
     title: str
-    kind: Literal["xy", "polar", "timeline"] = "xy"
+    kind: PlotKind = "xy"
     x_label: str
     x_unit: str
     y_label: str

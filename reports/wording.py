@@ -1,7 +1,6 @@
 """Readings, limits and assessments in words, for the terminal, for pytest and for the report."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -14,8 +13,6 @@ from reports.numbers import format_bounds, format_size, format_value, is_number
 
 __all__ = ["describe", "format_value", "readings_table", "summary_lines"]
 
-_IN_PER_CENT = re.compile(r"duty|share|evm$|out_of_band|iq_imbalance")
-"""Ratios that the standards state in per cent."""
 _REFERENCES = ("nominal_hz", "nominal_s", "declared", "decoded")
 """Conditions that show in the limit, and so need not be said again."""
 _CONDITION_UNITS = {unit.lower().lstrip("°"): unit for unit in ("°C", "V", "MHz", "kHz", "Hz", "s", "h", "m", "dB")}
@@ -42,7 +39,17 @@ def status_words(status: str) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}" + "s" * (number != 1)
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def with_remark(text: str, remark: str) -> str:
+    """The text, and after it in brackets the remark, if there is one."""
+    return f"{text} ({remark})" if remark else text
+
+
+def first_lines(lines: Sequence[str], most: int) -> list[str]:
+    """No more than so many lines, and then how many were left out."""
+    return [*lines[:most], f"and {len(lines) - most} more"] if len(lines) > most else list(lines)
 
 
 def some_of(names: Sequence[str], most: int) -> str:
@@ -57,10 +64,6 @@ def printable(text: str) -> str:
 def title_of(measurement_id: str, limits: LimitSet) -> str:
     quantity = limits.quantities.get(measurement_id)
     return quantity.title if quantity else measurement_id
-
-
-def shown_unit(measurement_id: str, unit: str) -> str:
-    return "%" if not unit and _IN_PER_CENT.search(measurement_id) else unit
 
 
 def limit_named(limit_id: str, limits: LimitSet) -> Limit:
@@ -79,13 +82,14 @@ def badness(judgement: Judgement) -> tuple[int, float]:
 
 def value_text(reading: Reading) -> str:
     bounds = [bound for each in reading.judgements for bound in (each.low, each.high) if bound is not None]
-    text = format_value(reading.value, shown_unit(reading.id, reading.unit), reading.uncertainty, bounds=bounds)
+    text = format_value(reading.value, reading.shown_unit, reading.uncertainty, bounds=bounds)
     return f"at least {text}" if reading.at_least and reading.value is not None else text
 
 
 def limit_text(limit: Limit, limits: LimitSet, judgement: Judgement | None = None, value: Scalar | None = None) -> str:
     """A limit as it stood for one reading or, without a judgement, in general."""
-    unit = shown_unit(limit.measurement, limits.quantities[limit.measurement].unit)
+    quantity = limits.quantities[limit.measurement]
+    unit = "%" if quantity.per_cent else quantity.unit
     low, high = (judgement.low, judgement.high) if judgement else (limit.low, limit.high)
     near = float(value) if value is not None and is_number(value) else None
     if limit.same_as:
@@ -111,7 +115,7 @@ def margin_text(reading: Reading, judgement: Judgement | None) -> str:
         return ""
     if reading.at_least and judgement.margin >= 0:
         return ""
-    size = format_size(judgement.margin, shown_unit(reading.id, reading.unit), uncertainty=reading.uncertainty)
+    size = format_size(judgement.margin, reading.shown_unit, uncertainty=reading.uncertainty)
     return f"+{size}" if judgement.margin > 0 else size
 
 
@@ -142,7 +146,7 @@ def describe(reading: Reading, limits: LimitSet) -> str:
     """One sentence with value, limit, margin and conditions, and then any remarks."""
     judgement = deciding(reading)
     conditions = conditions_text(reading.conditions)
-    text = title_of(reading.id, limits) + f" ({conditions})" * bool(conditions) + f": {value_text(reading)}"
+    text = f"{with_remark(title_of(reading.id, limits), conditions)}: {value_text(reading)}"
     if judgement:
         limit = limit_text(limit_named(judgement.limit, limits), limits, judgement, reading.value)
         if margin := margin_text(reading, judgement):

@@ -2,17 +2,21 @@
 
 import json
 from collections.abc import Callable
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from bench.offline.request import Form, Request, Rule, Signal
+from bench.offline.request import Form, Request, Rule
+from bench.signals.table import RECORDED
 from limits.errors import InputError
 
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A recording or an instrument's export.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 RateOption = Annotated[str | None, typer.Option(metavar="HZ", help="The sample rate, where the file states none.")]
+
+Signal = StrEnum("Signal", {option: option for option in RECORDED})  # type: ignore[misc]
 
 _LARGEST_LEVEL_DB = 300.0
 _WORST_CLOCK_PPM = 100_000.0
@@ -48,7 +52,7 @@ def analyze(
     """
     request = Request(
         path=file,
-        signal=signal,
+        signal=signal.value,
         form=form,
         rate_hz=_rate_hz(rate),
         center_hz=_number("--center", center, "Hz"),

@@ -144,6 +144,9 @@ def _recomputed(run: Path, *, already_failed: bool) -> list[str]:
             raise
         return [str(error)]
     _say([f"Derived {found.checked} values again; {found.not_recomputable} rest on no single kept capture."])
+    if found.revised:
+        _say([f"{found.made_by} made this run. Today's analysis reads these differently, with the same verdicts:"])
+        _say(f"  {line}" for line in found.revised)
     return [f"differs: {difference}" for difference in found.differences]
 
 
@@ -162,16 +165,18 @@ def _refusals() -> Iterator[None]:
 
 
 def _conclude(assessment: "Assessment", paths: list[Path]) -> None:
-    from reports.wording import summary_lines
+    from reports.wording import summary_lines, with_remark
 
-    verdict = f"Verdict: {assessment.verdict}" + " (SIMULATED)" * assessment.runs[-1].header.simulated
+    verdict = with_remark(f"Verdict: {assessment.verdict}", "SIMULATED" if assessment.runs[-1].header.simulated else "")
     _say([*summary_lines(assessment), verdict, *(f"Wrote {path}" for path in paths)])
     if assessment.verdict == "does-not-conform":
         raise typer.Exit(FAILED)
 
 
 def _first_of(lines: list[str]) -> list[str]:
-    return lines[:_MOST_LINES] + [f"and {len(lines) - _MOST_LINES} more"] * (len(lines) > _MOST_LINES)
+    from reports.wording import first_lines
+
+    return first_lines(lines, _MOST_LINES)
 
 
 def _say(lines: Iterable[str]) -> None:

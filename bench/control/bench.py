@@ -1,10 +1,10 @@
 """The live bench, as a procedure meets it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any
 
 from bench.clock import Clock
 from bench.control.analyzer import AnalyzerControl
@@ -16,21 +16,25 @@ from bench.control.operator import Operator
 from bench.control.oscilloscope import OscilloscopeControl
 from bench.control.state import BenchState, Gap
 from bench.errors import BeaconSilentError, BenchError, RunStopped, VoidError
+from bench.results.entry import Entry, sentence
 from bench.results.methods import Analysis, Method
 from bench.results.observation import Observation
-from bench.results.recorder import Recorder, sentence
+from bench.results.plots import line, plot_curves
+from bench.results.recorder import Recorder
+from bench.setup.beacon_file import BeaconFile
 from bench.setup.loading import Setup
 from bench.signals.findings import Findings, UnusableCaptureError, Value
-from limits.model import Conditions, Scalar
+from bench.signals.table import SIGNALS
+from limits.model import Conditions, Scalar, Verdict
 from reports.captures import Capture
-from reports.model import Progress, Reading
+from reports.model import Origin, Progress, Reading, Withheld
 
 POLL_EVERY_S = 60.0
 """How often the chamber is read, the ramp is stepped and a checkpoint is committed."""
 VERIFY_SUPPLY_EVERY_S = 1800.0
 """How often the supply is read, besides before each failure, each switching off and each resume."""
 _POLL_NEEDS_S = 8.0
-"""A real chamber is slow to talk to, so polling waits for a pause this long rather than blur a burst's time."""
+"""A real chamber is slow to talk to, so a poll waits for a pause this long rather than blur a burst's time."""
 _POLL_OVERDUE_S = 120.0
 _OVERSLEPT_S = 30.0
 _SILENT_FOR_S = 300.0
@@ -39,7 +43,7 @@ _BEACONS_DEFECTS = ("no-signal", "unmodulated", "unreadable")
 
 
 class Bench:
-    """Procedures use `beacon`, `number`, `record`, `record_value` and `wait`, and the functions of `bench.steps`."""
+    """The instruments, the beacon and the record during a run. docs/extending.md lists the members that are public."""
 
     def __init__(
         self,
@@ -69,7 +73,6 @@ class Bench:
         self._store = store
         self._step: tuple[str, float | None] = "", None
         self._polled_s = self._verified_s = -math.inf
-        recorder.doubt = self._doubt
         for link in connections.links.values():
             link.on_recovery = self._recovered
 
@@ -77,9 +80,33 @@ class Bench:
         """A parameter of the test methods, from the limits files."""
         return self.setup.limits.number(name)
 
-    def record(self, observation: Observation, *measurement_ids: str, **details: Any) -> list[Reading]:
-        """Store a capture, and judge and store the named measurements in it."""
-        return self.recorder.record(observation, measurement_ids, **details)
+    def table(self, name: str) -> list[list[float]]:
+        """A parameter that has rows, such as a mask."""
+        return self.setup.limits.table(name)
+
+    def required(self, measurement_id: str) -> float:
+        """The least value that the limits accept. A test that lasts this long cannot be cut short by a setting."""
+        return self.setup.limits.least(measurement_id)
+
+    @property
+    def declaration(self) -> BeaconFile:
+        """The beacon as its file declares it, with the same keys."""
+        return self.setup.beacon
+
+    def now_s(self) -> float:
+        return self.clock.now_s()
+
+    @property
+    def temperature_c(self) -> float:
+        """The temperature that the chamber has been told to have."""
+        return self.state.climate.commanded_c
+
+    def record(
+        self, observation: Observation, *measurement_ids: str, note: str = "", withheld: Withheld | None = None
+    ) -> list[Reading]:
+        """Store a capture, and judge and store the named measurements in it. One that it lacks is inconclusive."""
+        entries = (self.recorder.entry(observation, name).noted(note) for name in measurement_ids)
+        return [self.add(replace(entry, withheld=withheld or entry.withheld)) for entry in entries]
 
     def record_value(
         self,
@@ -88,21 +115,78 @@ class Bench:
         conditions: Conditions | None = None,
         *,
         captures: Iterable[Observation] = (),
-        **details: Any,
+        note: str = "",
+        withheld: Withheld | None = None,
+        at_least: bool = False,
+        origin: Origin = "derived",
     ) -> Reading:
         """Judge and store a value that rests on several captures or on none. None is recorded as not tested."""
-        evidence = tuple(map(self.recorder.keep, captures)) + details.pop("evidence", ())
-        whole = self.conditions() | dict(conditions or {})
-        return self.recorder.add(measurement_id, value, whole, evidence=evidence, **details)
+        entry = Entry(measurement_id, value, note=note, withheld=withheld, at_least=at_least, origin=origin)
+        return self.record_entry(entry, conditions, captures=captures)
 
     def record_findings(
-        self, findings: Findings, *measurement_ids: str, conditions: Conditions | None = None, **details: Any
+        self,
+        findings: Findings,
+        *measurement_ids: str,
+        conditions: Conditions | None = None,
+        captures: Sequence[Observation] = (),
+        note: str = "",
     ) -> None:
         """As `record_value`, for the named ones among findings. One that they do not show is inconclusive."""
         for name in measurement_ids:
-            cause = sentence(findings.unmeasured.get(name, "the observation does not show it"))
-            missing: dict[str, Any] = {} if name in findings.values else {"withheld": "inconclusive", "note": cause}
-            self.record_value(name, findings.values.get(name), conditions, **details | missing)
+            self.record_entry(Entry.found(findings, name, "inconclusive").noted(note), conditions, captures=captures)
+
+    def record_entry(
+        self, entry: Entry, conditions: Conditions | None = None, *, captures: Iterable[Observation] = ()
+    ) -> Reading:
+        """Judge and store an entry under the bench's present conditions, with the captures that it rests on."""
+        evidence = (*map(self.recorder.keep, captures), *entry.evidence)
+        whole = self.conditions() | entry.conditions | dict(conditions or {})
+        return self.add(replace(entry, conditions=whole, evidence=evidence))
+
+    def add(self, entry: Entry) -> Reading:
+        """Judge and store an entry as it is. Before a failure the supply and chamber are read: was it the bench?"""
+        if self.recorder.draft(entry).verdict == "fail":
+            if self.state.beacon.outputs or self.beacon.active:
+                self._verified_s = -math.inf
+                self.poll()
+            entry = replace(entry, doubt_if_outside=self.state.doubt)
+        return self.recorder.add(entry)
+
+    def verdict(
+        self, measurement_id: str, value: Value | float | None, conditions: Conditions | None = None
+    ) -> Verdict:
+        """What a value would be judged. Nothing is stored."""
+        return self.recorder.draft(Entry(measurement_id, value, conditions=dict(conditions or {}))).verdict
+
+    def record_messages(self, observation: Observation) -> None:
+        """List in the report the messages that were decoded from a capture."""
+        for message in observation.findings.messages:
+            self.recorder.message(message, observation.capture.start_s)
+
+    def plot(self, title: str, x: tuple[str, str], y: tuple[str, str], points: Mapping[float, float]) -> None:
+        """Put a curve into the report. `x` and `y` are each a label and a unit."""
+        self.recorder.plot(title, x, y, [line("Measured", points, points.values())])
+
+    def plot_capture(self, observation: Observation, *curves: str) -> None:
+        """Put the named curves of a capture's analysis into the report, or all of them, with their limits and mask."""
+        signal, conditions = SIGNALS[observation.signal], observation.conditions
+        suffix = f" at {conditions['carrier_mhz']:g} MHz" if "carrier_mhz" in conditions else ""
+        suffix += f" ({conditions['method']})" if "method" in conditions else ""
+        suffix += f", channel {conditions['channel']}" if "channel" in conditions else ""
+        mask = self.table(signal.mask.parameter) if signal.mask else None
+        plot_curves(
+            self.recorder, signal, observation.findings, curves or None, suffix=suffix, mask=mask, conditions=conditions
+        )
+
+    def caveat(self, text: str) -> None:
+        """Say once, in the report, what could not be checked."""
+        self.recorder.caveat(text)
+
+    def ask(self, instruction: str) -> None:
+        """Have the operator do something. With nobody there, the procedure ends as not tested."""
+        self.operator.do("confirm", None, instruction)
+        self.recorder.event("operator", instruction)
 
     def conditions(self) -> dict[str, Scalar]:
         """Temperature and power now, which go with every reading."""
@@ -126,7 +210,7 @@ class Bench:
         """Analyse a capture. If it holds no such signal, record that failure and raise `BeaconSilentError`."""
         correction_db = self.correction_db(capture.center_hz) if capture.center_hz else 0.0
         analysis = Analysis(method, correction_db)
-        observation = Observation(capture, analysis, Findings(), self.conditions() | dict(conditions or {}))
+        observation = Observation(capture, analysis, Findings(), self.conditions() | dict(conditions or {}), signal)
         try:
             observation.findings = analysis.of(capture)
         except UnusableCaptureError as error:
@@ -138,7 +222,7 @@ class Bench:
     def silence(self, signal: str, cause: str, observation: Observation | None = None) -> BeaconSilentError:
         """Record that a signal is not there, and return the error that ends the measurement."""
         captures, conditions = ([observation], observation.conditions) if observation else ([], {})
-        self.record_value(f"{signal}.present", False, conditions, captures=captures, note=sentence(cause))
+        self.record_value(SIGNALS[signal].present_id, False, conditions, captures=captures, note=sentence(cause))
         return BeaconSilentError(signal)
 
     def observed_s(self) -> float:
@@ -213,12 +297,6 @@ class Bench:
             temperature_c=self.chamber.measured_c,
         )
         self._store(progress)
-
-    def _doubt(self) -> str:
-        if self.state.beacon.outputs or self.beacon.active:
-            self._verified_s = -math.inf
-            self.poll()
-        return self.state.doubt
 
     def _recovered(self, role: str, lost_s: float, cause: str) -> None:
         if role == "supply":

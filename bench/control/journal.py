@@ -5,14 +5,19 @@ the step that was in hand finds the state that it last committed. So a resumable
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
+
+from pydantic import BaseModel
 
 from bench.control.state import BenchState, JournalState
 
 R = TypeVar("R")
+M = TypeVar("M", bound=BaseModel)
 
 
 class Journal:
+    """Runs the steps of one procedure, and keeps their results so that a resumed run need not repeat them."""
+
     def __init__(self, state: BenchState, commit: Callable[[], None]) -> None:
         self._state = state
         self._commit = commit
@@ -25,11 +30,11 @@ class Journal:
         if not resuming:
             self._state.journal = JournalState()
 
-    def state(self, **initial: Any) -> dict[str, Any]:
-        """The JSON state of the step in hand, which is committed with each checkpoint."""
-        state = self._state.journal.state
-        if not state:
-            state.update(initial)
+    def state(self, initial: M) -> M:
+        """The state of the running step, which each checkpoint commits: `initial`, unless the step is resumed."""
+        journal = self._state.journal
+        state = type(initial).model_validate(journal.state) if journal.state else initial
+        journal.state = state
         return state
 
     def run(self, step: Callable[[], R]) -> R:

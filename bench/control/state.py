@@ -10,6 +10,8 @@ Load = Literal["matched", "open", "short", "mismatch"]
 
 
 class BeaconState(BaseModel):
+    """How the beacon is powered, wired and switched."""
+
     power: Power
     voltage_v: float
     battery_fresh: bool = False
@@ -26,6 +28,8 @@ class BeaconState(BaseModel):
 
 
 class ClimateState(BaseModel):
+    """What the chamber has been told, and how well it has kept to it."""
+
     commanded_c: float
     """Where the ramp has got to."""
     target_c: float
@@ -49,10 +53,13 @@ class JournalState(BaseModel):
     """How far the procedure in hand has got: the results of its finished steps, and the state of the next."""
 
     done: list[Any] = []
-    state: dict[str, Any] = {}
+    state: Any = {}
+    """The step's own model or, as read from the record, its JSON."""
 
 
 class BenchState(BaseModel):
+    """All that a resumed run needs. The names of its fields, and of theirs, are part of the record's format."""
+
     beacon: BeaconState
     climate: ClimateState
     journal: JournalState = JournalState()

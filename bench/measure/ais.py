@@ -11,14 +11,13 @@ from bench.measure.burst_tracker import TRIGGER_BELOW_DB
 from bench.results import ids
 from bench.results.methods import AisPacket, complete
 from bench.results.observation import Observation
-from bench.results.plots import plot_curves
 from bench.signals.findings import Message, UnusableCaptureError
 from limits.model import Scalar
 
 RATE_HZ = 250e3
 CAPTURE_S, PRETRIGGER_S = 0.045, 0.005
 PATIENCE_S = 400.0
-"""How long the analyzer listens, in all, before AIS is found absent. It is often lent for less than AIS's silence."""
+"""How long the analyzer listens, in all, before AIS is found absent. One turn is often shorter than AIS's silence."""
 BURST_S = 14.0
 SOONEST_BURST_S = 50.0
 """From the first packet heard of one burst to the first of the next, with a margin."""
@@ -56,6 +55,7 @@ def _packet(bench: Bench, trigger_wait: TriggerWait, with_mask: bool) -> Observa
     mask = bench.setup.limits.table("ais.mask") if with_mask else None
     observation = bench.observe(capture, AisPacket(mask=mask), "ais", {"extreme": extreme})
     observation.references = complete(observation.findings) | {"ais.mmsi": {"declared": bench.setup.beacon.ais.mmsi}}
+    observation.measurement_ids = ids.AIS
     observation.derived.add("ais.maker_series")
     observation.conditions["channel"] = str(observation.findings.messages[0].fields.get("channel"))
     return observation
@@ -85,8 +85,8 @@ def messages(packets: Sequence[Observation]) -> list[Message]:
     return [replace(each.findings.messages[0], time_s=each.capture.start_s) for each in packets]
 
 
-class Visit:
-    """Listens whenever it is lent the analyzer, until it has a position report from each channel."""
+class ReportListener:
+    """Listens whenever the analyzer is free, until it has a position report from each channel."""
 
     def __init__(self, bench: Bench, *, in_full: bool) -> None:
         self._bench = bench
@@ -95,7 +95,7 @@ class Visit:
         self.heard: dict[Scalar, Observation] = {}
 
     def listen(self, until_s: float) -> bool:
-        """Whether the visit is over. Without `in_full`, any one packet ends it."""
+        """Whether it has heard enough. Without `in_full`, any one packet ends it."""
         bench = self._bench
         wanted = len(bench.setup.carriers("ais")) if self._in_full else 1
         while len(self.heard) < wanted:
@@ -118,6 +118,13 @@ class Visit:
         return True
 
 
+def capture_ais(bench: Bench) -> list[Observation]:
+    """A position report from each channel."""
+    listener = ReportListener(bench, in_full=True)
+    listener.listen(until_s=math.inf)
+    return list(listener.heard.values())
+
+
 def record(bench: Bench, observation: Observation) -> None:
     bench.record(observation, *ids.AIS)
     bench.recorder.message(messages([observation])[0])
@@ -130,8 +137,3 @@ def record_failures(bench: Bench, packets: Sequence[Observation]) -> None:
         failed = bench.recorder.would_fail(each, open_ids)
         bench.record(each, *failed)
         open_ids = [name for name in open_ids if name not in failed]
-
-
-def plot(bench: Bench, observation: Observation) -> None:
-    suffix, mask = f", channel {observation.conditions['channel']}", bench.setup.limits.table("ais.mask")
-    plot_curves(bench.recorder, "ais", observation.findings, suffix=suffix, mask=mask)

@@ -4,6 +4,7 @@ from bench.control.analyzer import FINE_POLL_S
 from bench.control.bench import Bench
 from bench.measure import ais
 from bench.measure.detectors import Detectors
+from bench.results import ids
 from bench.results.observation import Observation
 from bench.signals.ais import schedule
 from bench.signals.findings import Findings, UnusableCaptureError
@@ -11,6 +12,16 @@ from bench.signals.findings import Findings, UnusableCaptureError
 WINDOW_S = 40.0
 """From the soonest that a burst can start until the latest has ended, with a margin."""
 _POINTS = 50_000
+
+
+def measure_ais_schedule(bench: Bench, bursts: int) -> None:
+    """Time and decode every packet of so many bursts. Any packet that is outside a limit is recorded too."""
+    packets, findings = watch_bursts(bench, bursts)
+    excused = ["ais.excused"] if "ais.excused" in findings.values else []
+    bench.record_findings(findings, *ids.AIS_SCHEDULE, *excused, captures=packets)
+    ais.record_failures(bench, packets)
+    for message in ais.messages(packets):
+        bench.recorder.message(message)
 
 
 def watch_bursts(bench: Bench, count: int) -> tuple[list[Observation], Findings]:

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from bench.control.analyzer import COARSE_POLL_S, FINE_POLL_S, CaptureSetup, TriggerWait
 from bench.control.bench import Bench
+from bench.results.entry import Entry
 from bench.results.observation import Observation
-from bench.signals.findings import Estimate, Value
+from bench.results.series import interval
+from bench.signals.findings import Estimate
 from limits.model import Scalar
 from reports.captures import Capture
 
@@ -30,16 +32,10 @@ class Window(NamedTuple):
     conditions: dict[str, Scalar]
 
 
-class Derived(NamedTuple):
-    """A value that rests on more than one burst."""
-
-    id: str
-    value: Value
-    conditions: dict[str, Scalar]
-
-
 @dataclass
 class Burst:
+    """One burst that a tracker caught."""
+
     start: Estimate
     observation: Observation | None
     """None for one that was only counted."""
@@ -49,7 +45,8 @@ class Burst:
     """None for the first burst."""
     expected: int = 1
     """How many bursts were due since the last one seen, this one included."""
-    derived: list[Derived] = field(default_factory=list)
+    derived: list[Entry] = field(default_factory=list)
+    """The values that rest on this burst and earlier ones."""
 
     @property
     def measured(self) -> Observation:
@@ -58,6 +55,8 @@ class Burst:
 
 
 class BurstTracker(ABC):
+    """Catches each burst of one activation and times it. A subclass gives the schedule and the analysis."""
+
     signal: str
     fine_poll_s = FINE_POLL_S
 
@@ -84,7 +83,7 @@ class BurstTracker(ABC):
     def observe(self, capture: Capture, *, full: bool) -> Observation: ...
 
     @abstractmethod
-    def derive(self, burst: Burst, *, timed: bool) -> list[Derived]: ...
+    def derive(self, burst: Burst, *, timed: bool) -> list[Entry]: ...
 
     def due(self) -> Window:
         """When the next burst is due. After a gap, any interval that the beacon's age allows."""
@@ -100,7 +99,7 @@ class BurstTracker(ABC):
         return patience_s if self.last else max(patience_s, FIRST_BURST_S)
 
     def free_until_s(self) -> float:
-        """Until when the analyzer can be lent to another signal."""
+        """Until when the analyzer is free for another signal."""
         return self.last.value + self.due().shortest_s - REARM_S if self.last else -math.inf
 
     def next(self, *, full: bool = False, timed: bool = False, analysed: bool = True) -> Burst:
@@ -121,13 +120,15 @@ class BurstTracker(ABC):
 
         start = Estimate(capture.start_s, capture.start_sigma_s)
         listened = in_time and not bench.gaps_s(before.value)
-        elapsed = Estimate(start.value - before.value, math.hypot(start.sigma, before.sigma))
+        elapsed = interval(before, start)
         burst = Burst(start, None, elapsed if listened else None, due if self.last else None)
         if self.last:
             burst.expected = max(round(2 * elapsed.value / (due.shortest_s + due.longest_s)), 1)
         self.counted &= listened
         self.count, self.last = self.count + burst.expected, start
-        burst.observation = self.observe(capture, full=full) if analysed else None
+        if analysed:
+            burst.observation = self.observe(capture, full=full)
+            burst.observation.measurement_ids = self.ids(full=full)
         burst.derived = self.derive(burst, timed=timed)
         return burst
 

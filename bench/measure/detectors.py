@@ -8,6 +8,7 @@ import numpy as np
 
 from bench.control.bench import Bench
 from bench.control.oscilloscope import Input
+from bench.results import ids
 from bench.results.methods import EvidenceOnly
 from bench.results.observation import Observation
 from bench.results.plots import line
@@ -15,6 +16,7 @@ from bench.signals import timeline
 from bench.signals.findings import Estimate, Findings
 
 POINTS = 2_000_000
+SLOT_RECORD_S = 100.0
 RANGING_S = 70.0
 """Holds a burst of each signal."""
 BRIDGE_S = 0.01
@@ -71,7 +73,22 @@ class Detectors:
         return Record(spans, captures, record.start_s, len(record.samples) / record.rate_hz, 1 / record.rate_hz)
 
 
-def plot(bench: Bench, record: Record, title: str, until_s: float) -> None:
+def measure_timing(bench: Bench, record_s: float, records: int) -> None:
+    """Record the three detectors so many times, first from activation, and then once more finely for the AIS slots."""
+    bands = Detectors(bench, ["homer", "satellite", "ais"])
+    with bench.unbroken():
+        first = bands.record(record_s, meanwhile=bench.beacon.activate)
+    found = first.findings(bench.beacon.activated())
+    bench.record_findings(found, *ids.TIMING_FROM_ACTIVATION, *ids.TIMING, captures=first.captures)
+    _plot(bench, first, "The first two minutes after activation", until_s=120.0)
+    for _ in range(1, records):
+        later = bands.record(record_s)
+        bench.record_findings(later.findings(), *ids.TIMING, captures=later.captures)
+    fine = bands.record(SLOT_RECORD_S)
+    bench.record_findings(fine.findings(), "timing.ais_slot_error_s", captures=fine.captures)
+
+
+def _plot(bench: Bench, record: Record, title: str, until_s: float) -> None:
     shown = {name: [span for span in spans if span[0] < until_s] for name, spans in record.spans.items()}
     lines = [
         line(_LABELS[name], (span[0] for span in spans), (min(span[1], until_s) for span in spans))

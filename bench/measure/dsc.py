@@ -1,12 +1,13 @@
 """The DSC alert of a VHF EPIRB."""
 
 from bench.control.analyzer import CaptureSetup
-from bench.measure.burst_tracker import TRIGGER_BELOW_DB, Burst, BurstTracker, Derived, Window
+from bench.measure.burst_tracker import TRIGGER_BELOW_DB, Burst, BurstTracker, Window
 from bench.results import ids
+from bench.results.entry import Entry
 from bench.results.methods import DscBurst
 from bench.results.observation import Observation
+from bench.results.series import dsc_conditions, dsc_interval_s
 from bench.signals.findings import Estimate
-from limits.model import Scalar
 from reports.captures import Capture
 
 RATE_HZ = 50e3
@@ -19,10 +20,10 @@ class DscTracker(BurstTracker):
     _burst_s = 0.0
 
     def window(self, count: int) -> Window:
-        nominal_s = self._bench.number("dsc.interval_s") + self._bench.number("dsc.interval_step_s") * (count - 1)
+        nominal_s = dsc_interval_s(self._bench.setup.limits, count - 1)
         limits = self._bench.setup.limits.applying("dsc.interval_s", {})
         reach_s = max(limit.within or nominal_s * (limit.within_ratio or 0.0) for limit in limits)
-        return Window(nominal_s - reach_s, nominal_s + reach_s, {"n": count - 1, "nominal_s": nominal_s})
+        return Window(nominal_s - reach_s, nominal_s + reach_s, dsc_conditions(self._bench.setup.limits, count - 1))
 
     def capture_setup(self, *, full: bool) -> CaptureSetup:
         return CaptureSetup(self._carrier, RATE_HZ, CAPTURE_S, 0.02, TRIGGER_BELOW_DB)
@@ -37,16 +38,15 @@ class DscTracker(BurstTracker):
         observation.references["dsc.mmsi"] = {"declared": self._bench.setup.beacon.dsc.mmsi}
         return observation
 
-    def derive(self, burst: Burst, *, timed: bool) -> list[Derived]:
+    def derive(self, burst: Burst, *, timed: bool) -> list[Entry]:
         """The interval start to start, which is judged, and end to start, which the standard might mean instead."""
         before_s = self._burst_s
         if burst.observation and "dsc.burst_s" in burst.observation.findings.values:
             self._burst_s = burst.observation.findings.number("dsc.burst_s")
         if not (burst.interval and burst.due and self.counted):
             return []
-        conditions: dict[str, Scalar] = burst.due.conditions
-        pause = Estimate(burst.interval.value - before_s, burst.interval.sigma)
-        return [
-            Derived("dsc.interval_s", burst.interval, conditions),
-            *[Derived("dsc.pause_s", pause, conditions)] * timed,
-        ]
+        entries = [Entry("dsc.interval_s", burst.interval, conditions=burst.due.conditions)]
+        if timed:
+            pause = Estimate(burst.interval.value - before_s, burst.interval.sigma)
+            entries.append(Entry("dsc.pause_s", pause, conditions=burst.due.conditions))
+        return entries

@@ -7,12 +7,10 @@ from bench.control.bench import Bench
 from bench.errors import SpoiledCaptureError, VoidError
 from bench.measure import homing_emissions, homing_swept
 from bench.results import ids
-from bench.results.methods import HomingEnvelope, HomingIq
+from bench.results.methods import HomingEnvelope, HomingIq, homing_multiple, share_band_hz
 from bench.results.observation import Observation
-from bench.results.plots import plot_curves
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
-from limits.model import Scalar
 
 RATE_HZ = 100e3
 CAPTURE_S = 8.0
@@ -20,6 +18,7 @@ CAPTURE_S = 8.0
 KEYING_RATE_HZ = 25e3
 """At 121.5 MHz. It holds a carrier anywhere within its tolerance."""
 ENVELOPE_S, ENVELOPE_POINTS = 5.0, 1_000_000
+_DISAGREEMENTS = {"homing.depth": "homing.depth_disagreement", "homing.duty": "homing.duty_disagreement"}
 
 
 def started(bench: Bench) -> list[Carrier]:
@@ -37,9 +36,9 @@ def capture(bench: Bench, carrier: Carrier, *, with_mask: bool = False, for_keyi
     """One I/Q capture of a carrier with all that it shows."""
     rate_hz, duration_s = RATE_HZ, CAPTURE_S
     if for_keying:
-        rate_hz, duration_s = KEYING_RATE_HZ * homing_swept.multiple(carrier), homing_swept.WATCH_S
+        rate_hz, duration_s = KEYING_RATE_HZ * homing_multiple(carrier.frequency_hz), homing_swept.WATCH_S
     method = HomingIq(
-        share_band_hz=homing_swept.share_band_hz(bench, carrier),
+        share_band_hz=share_band_hz(bench.setup.limits, carrier.frequency_hz),
         satellite_pauses=bench.setup.beacon.satellite is not None,
         mask=bench.setup.limits.table("homing.mask") if with_mask else None,
         nominal_hz=carrier.frequency_hz,
@@ -47,6 +46,7 @@ def capture(bench: Bench, carrier: Carrier, *, with_mask: bool = False, for_keyi
     taken = bench.analyzer.capture(CaptureSetup(carrier, rate_hz, duration_s))
     observation = bench.observe(taken, method, "homing", homing_swept.conditions(carrier))
     observation.references["homing.frequency_hz"] = {"nominal_hz": carrier.frequency_hz}
+    observation.measurement_ids = ids.HOMING
     return observation
 
 
@@ -75,38 +75,63 @@ def envelope(bench: Bench, carrier: Carrier) -> Observation:
     return bench.observe(record, HomingEnvelope(zero_v=zero_v), "homing", conditions)
 
 
-def compare(bench: Bench, first: Observation, second: Observation) -> dict[str, str]:
-    """Record how far two methods differ. If too far, return what marks their readings as the bench's error."""
+def measure_modulation(bench: Bench, carrier: Carrier) -> None:
+    """Depth and duty by the analyzer and by the oscilloscope. If the two disagree, both are the bench's error."""
+    observations = [modulation(bench, carrier)]
+    if on_scope(bench, carrier):
+        observations.append(envelope(bench, carrier))
+    else:
+        bench.caveat(f"No envelope detector follows {carrier.frequency_hz / 1e6:g} MHz, so it had one method only.")
+    agreed = len(observations) == 1 or _agree(bench, *observations)
+    note = "" if agreed else "The analyzer and the oscilloscope disagree; check the detector's coupling and linearity."
+    for observation in observations:
+        bench.record(
+            observation, *ids.MODULATION, *ids.MODULATION_ALONG_SWEEP, note=note, withheld=None if agreed else "error"
+        )
+        bench.plot_capture(observation, "envelope")
+
+
+def _agree(bench: Bench, first: Observation, second: Observation) -> bool:
+    """Record how far two methods differ, and return whether that is within the limit."""
     agreed = True
-    for name in ("homing.depth", "homing.duty"):
+    for name, disagreement in _DISAGREEMENTS.items():
         one, other = first.findings.values.get(name), second.findings.values.get(name)
         if isinstance(one, Estimate) and isinstance(other, Estimate):
             apart = Estimate(abs(one.value - other.value), float(np.hypot(one.sigma, other.sigma)))
-            reading = bench.record_value(f"{name}_disagreement", apart, first.conditions, captures=(first, second))
+            reading = bench.record_value(disagreement, apart, first.conditions, captures=(first, second))
             agreed &= reading.verdict != "error"
-    note = "The analyzer and the oscilloscope disagree; check the detector's coupling and linearity."
-    return {} if agreed else {"withheld": "error", "note": note}
+    return agreed
 
 
-def record_carrier(bench: Bench, carrier: Carrier) -> None:
+def measure_carrier(bench: Bench, carrier: Carrier) -> None:
+    """Frequency, power, incidental FM and the share of the power near the carrier."""
     if bench.analyzer.has_iq:
         observation = capture(bench, carrier)
         bench.record(observation, *ids.CARRIER)
-        plot(bench, observation, "share")
+        bench.plot_capture(observation, "share")
     else:
         homing_swept.record_carrier(bench, carrier, homing_swept.snippets(bench, carrier))
 
 
-def record_sweep(bench: Bench, carrier: Carrier) -> None:
+def measure_sweep(bench: Bench, carrier: Carrier) -> None:
+    """The ends, range, rate and direction of the audio sweep."""
     if bench.analyzer.has_iq or on_scope(bench, carrier):
         observation = (capture if bench.analyzer.has_iq else envelope)(bench, carrier)
         bench.record(observation, *ids.SWEEP)
-        plot(bench, observation, "sweep")
+        bench.plot_capture(observation, "sweep")
     else:
         homing_swept.record_sweep(bench, homing_swept.snippets(bench, carrier))
 
 
-def record_mask(bench: Bench, carrier: Carrier) -> None:
+def measure_emissions(bench: Bench) -> None:
+    """The mask about each carrier, and then the protected bands."""
+    for carrier in started(bench):
+        _measure_mask(bench, carrier)
+    for low_hz, high_hz in bench.table("homing.spurious_bands_hz"):
+        homing_emissions.record_spurious(bench, low_hz, high_hz)
+
+
+def _measure_mask(bench: Bench, carrier: Carrier) -> None:
     observation = (
         capture(bench, carrier, with_mask=True) if bench.analyzer.has_iq else homing_swept.snippets(bench, carrier)
     )
@@ -114,12 +139,13 @@ def record_mask(bench: Bench, carrier: Carrier) -> None:
     mask.record_far()
     if bench.analyzer.has_iq:
         bench.record(observation, "homing.mask_margin_db")
-        plot(bench, observation, "spectrum")
+        bench.plot_capture(observation, "spectrum")
     else:
         mask.record_near()
 
 
-def record_keying(bench: Bench, carrier: Carrier) -> None:
+def measure_keying(bench: Bench, carrier: Carrier) -> None:
+    """The carrier's on and off times, over a minute."""
     if bench.analyzer.has_iq:
         bench.record(capture(bench, carrier, for_keying=True), *ids.KEYING)
     else:
@@ -141,10 +167,3 @@ def check(bench: Bench, carrier: Carrier, *, last_try: bool = True) -> bool:
     put_off = [] if last_try or "homing.off_time_s" in unseen else unseen
     bench.record(observation, *(name for name in ids.HOMING if name not in put_off))
     return not put_off
-
-
-def plot(bench: Bench, observation: Observation, curve: str) -> None:
-    conditions: dict[str, Scalar] = observation.conditions
-    suffix = f" at {conditions['carrier_mhz']:g} MHz" + (f" ({conditions['method']})" if "method" in conditions else "")
-    mask = bench.setup.limits.table("homing.mask")
-    plot_curves(bench.recorder, "homing", observation.findings, [curve], suffix=suffix, mask=mask)

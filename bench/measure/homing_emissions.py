@@ -1,12 +1,15 @@
 """The homer's unwanted emissions from swept traces: the mask, and the protected bands beyond it."""
 
 import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bench.control.bench import Bench
 from bench.measure import homing_swept
+from bench.results.entry import Entry
 from bench.results.methods import EvidenceOnly
 from bench.results.observation import Observation
 from bench.results.plots import line, mask_lines
@@ -30,6 +33,12 @@ BAND_SWEEPS, BURST_SWEEPS = 12, 3
 _MARGIN = "homing.mask_margin_db"
 _METHOD_SIGMA_DB = 0.6
 """A line may lie between two tunings, and a trace holds no whole number of keying cycles."""
+
+
+class _Dwell(NamedTuple):
+    margin_db: float
+    offset_hz: float
+    trace: Observation
 
 
 class MaskSearch:
@@ -90,22 +99,25 @@ class MaskSearch:
         offset_hz, bounds_db = self._offsets_hz(peaks), self._margins_db(peaks)
         places = swept.worst_places(self._margins_db(lasting), FEWEST_PLACES)
         over = [at for at in swept.worst_places(bounds_db, MOST_PLACES + 1) if bounds_db[at] < 0]
-        found: list[tuple[float, float, Observation]] = []
+        found: list[_Dwell] = []
         for at in dict.fromkeys(places + over[:MOST_PLACES]):
             found.append(self._dwell(offset_hz[at], 1 / peaks.capture.rate_hz, duty.value, conditions))
-            if found[-1][0] < 0:
+            if found[-1].margin_db < 0:
                 break
-        margin_db, at_hz, trace = min(found, key=lambda each: each[0])
-        details = {"note": f"At {at_hz / 1e3:+.1f} kHz."}
+        margin_db, at_hz, trace = min(found, key=lambda each: each.margin_db)
+        entry = Entry(
+            _MARGIN,
+            Estimate(margin_db, math.hypot(self._mean_dbm.sigma, _METHOD_SIGMA_DB)),
+            note=f"At {at_hz / 1e3:+.1f} kHz.",
+        )
         if margin_db >= 0 and len(over) > MOST_PLACES:
-            details = {"withheld": "inconclusive", "note": "Peaks cross the mask in too many places to take each mean."}
-        margin = Estimate(margin_db, math.hypot(self._mean_dbm.sigma, _METHOD_SIGMA_DB))
-        bench.record_value(_MARGIN, margin, conditions, captures=[trace, peaks, self._powers], **details)
+            entry = replace(
+                entry, withheld="inconclusive", note="Peaks cross the mask in too many places to take each mean."
+            )
+        bench.record_entry(entry, conditions, captures=[trace, peaks, self._powers])
         return peaks
 
-    def _dwell(
-        self, offset_hz: float, cell_hz: float, duty: float, conditions: dict[str, Scalar]
-    ) -> tuple[float, float, Observation]:
+    def _dwell(self, offset_hz: float, cell_hz: float, duty: float, conditions: dict[str, Scalar]) -> _Dwell:
         """The margin of the mean power while on, where in one point's cell that is least, and the trace there."""
         found = []
         for at_hz in offset_hz + cell_hz * np.array([-1, 0, 1]) / 3:
@@ -116,8 +128,8 @@ class MaskSearch:
                 self._bench.analyzer.trace(self._carrier, setup), EvidenceOnly(), "homing", conditions
             )
             mean_db = 10 * math.log10(np.mean(10 ** (self._levels_db(trace) / 10)) / duty)
-            found.append((float(ceiling_db(np.array([offset_hz]), self._mask)[0]) - mean_db, float(at_hz), trace))
-        return min(found, key=lambda each: each[0])
+            found.append(_Dwell(float(ceiling_db(np.array([offset_hz]), self._mask)[0]) - mean_db, float(at_hz), trace))
+        return min(found, key=lambda each: each.margin_db)
 
     def _offsets_hz(self, trace: Observation) -> NDArray[np.float64]:
         return homing_swept.frequencies_hz(trace.capture) - self._carrier.frequency_hz

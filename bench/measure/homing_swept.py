@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from bench.control.bench import Bench
 from bench.results import ids
-from bench.results.methods import EvidenceOnly, HomingKeying, HomingSnippets, OnLevel
+from bench.results.methods import EvidenceOnly, HomingKeying, HomingSnippets, OnLevel, share_band_hz
 from bench.results.observation import Observation
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate, Findings
@@ -28,20 +28,10 @@ _NARROW_RBWS_HZ = (10.0, 30.0, 100.0, 300.0)
 _LINE_ROUNDS, _LINE_BELOW_DB = 3, 6.0
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _NO_IQ = "A swept-only analyzer cannot show it."
-_HOMING_HZ = 121.5e6
 
 
 def conditions(carrier: Carrier) -> dict[str, Scalar]:
     return {"carrier_mhz": carrier.frequency_hz / 1e6}
-
-
-def multiple(carrier: Carrier) -> int:
-    """Of 121.5 MHz, by which the tolerances in hertz grow."""
-    return round(carrier.frequency_hz / _HOMING_HZ)
-
-
-def share_band_hz(bench: Bench, carrier: Carrier) -> float:
-    return bench.number("homing.share_band_hz") * multiple(carrier)
 
 
 def level(bench: Bench, carrier: Carrier, duration_s: float = LEVEL_S) -> Observation:
@@ -137,11 +127,11 @@ def _record_share(
     bench: Bench, carrier: Carrier, line_hz: float, powers: Observation, method: dict[str, Scalar]
 ) -> None:
     timed = keying(bench, carrier)
-    band_hz = 2 * share_band_hz(bench, carrier)
+    band_hz = 2 * share_band_hz(bench.setup.limits, carrier.frequency_hz)
     rbw_hz = max((each_hz for each_hz in _NARROW_RBWS_HZ if each_hz <= band_hz), default=_NARROW_RBWS_HZ[0])
     setup = SweepSetup(line_hz, 0, rbw_hz, 0, KEYING_S, detector="sample")
     followed = bench.observe(bench.analyzer.trace(carrier, setup), EvidenceOnly(), "homing", method)
-    on, off = (timed.findings.values.get(f"homing.{name}_time_s") for name in ("on", "off"))
+    on, off = map(timed.findings.values.get, ("homing.on_time_s", "homing.off_time_s"))
     mean_dbm, name = powers.findings.values.get("homing.mean_power_dbm"), "homing.carrier_share"
     found = Findings(unmeasured={name: "the traces do not show the keying, the mean power or a whole sweep"})
     if isinstance(on, Estimate) and isinstance(off, Estimate) and isinstance(mean_dbm, Estimate):

@@ -16,6 +16,7 @@ from bench.results.observation import Observation
 from bench.results.plots import line
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
+from bench.signals.table import SIGNALS
 from instruments.roles import Polarization
 
 FAINTEST_DB = 35.0
@@ -137,7 +138,7 @@ def burst_level(bench: Bench, tracker: BurstTracker, below_db: float) -> Observa
     capture_setup = CaptureSetup(usual.carrier, usual.rate_hz, _BURST_SAMPLE_S, 0.0, below_db)
     capture = bench.analyzer.triggered(capture_setup, TriggerWait(tracker.patience_s(), poll_s=2.0))
     signal = tracker.signal
-    return bench.observe(capture, SteadyPower(measurement=f"{signal}.power_dbm"), signal) if capture else None
+    return bench.observe(capture, SteadyPower(measurement=SIGNALS[signal].power_id), signal) if capture else None
 
 
 def plot(

@@ -2,31 +2,22 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable
 
 from bench.control.analyzer import CaptureSetup, TriggerWait
 from bench.control.bench import Bench
-from bench.measure.burst_tracker import TRIGGER_BELOW_DB, Burst, BurstTracker, Derived, Window
+from bench.measure.burst_tracker import TRIGGER_BELOW_DB, Burst, BurstTracker, Window
 from bench.results import ids
+from bench.results.entry import Entry
 from bench.results.methods import OUT_OF_BAND_RATE_HZ, burst_method
 from bench.results.observation import Observation
-from bench.results.plots import plot_curves
-from bench.signals.findings import Estimate
-from bench.signals.first_generation import stability
-from limits.model import Scalar
+from bench.results.series import Frequencies, frequencies_of, frequency_stability
+from bench.signals.messages406 import coding_faults, has_default_position
 from reports.captures import Capture
 
 FULL_RATE_HZ = 200e3
 """Reaches both edges of the band from any channel."""
 TRACKING_RATE_HZ = 50e3
-_FREQUENCIES = ("406.frequency_hz", "406.f2_hz", "406.f3_hz")
-
-
-class _Frequencies(NamedTuple):
-    time_s: float
-    readings: Sequence[Estimate]
-    changing: bool
 
 
 class SatelliteTracker(BurstTracker):
@@ -40,9 +31,11 @@ class SatelliteTracker(BurstTracker):
         self._schedule = self._limits.table("406.schedule")
         self.fine_poll_s = bench.number("406.poll_s")
         self.first_generation = self._declared.generation == "1"
-        self._recent = deque[_Frequencies](
+        self._recent = deque[Frequencies](
             maxlen=round(bench.number("406.stability_bursts")) if self.first_generation else 0
         )
+        self._changing_s = -math.inf
+        """The time of the last burst that came while the temperature was changing."""
         self._heard_at_v = deque[float](maxlen=2)
         """The supply voltage at each of the last two bursts."""
 
@@ -81,18 +74,17 @@ class SatelliteTracker(BurstTracker):
             raise self._bench.silence("406", observation.findings.unmeasured["406.hex_id"], observation)
         return observation
 
-    def derive(self, burst: Burst, *, timed: bool) -> list[Derived]:
+    def derive(self, burst: Burst, *, timed: bool) -> list[Entry]:
         self._heard_at_v.append(self._bench.state.beacon.voltage_v)
         derived = self._stability(burst) if self.first_generation else []
         if burst.interval and burst.due:
-            derived.append(
-                Derived("406.period_s" if timed else "406.coarse_period_s", burst.interval, burst.due.conditions)
-            )
+            name = "406.period_s" if timed else "406.coarse_period_s"
+            derived.append(Entry(name, burst.interval, conditions=burst.due.conditions))
         elif burst.interval and timed:
-            derived.append(Derived("406.first_burst_s", burst.interval, {}))
+            derived.append(Entry("406.first_burst_s", burst.interval))
         return derived
 
-    def _stability(self, burst: Burst) -> list[Derived]:
+    def _stability(self, burst: Burst) -> list[Entry]:
         """Over the last 18 bursts, once that many consecutive ones have followed the warm-up."""
         bench = self._bench
         if burst.observation is None:
@@ -100,38 +92,37 @@ class SatelliteTracker(BurstTracker):
                 "Some bursts were only counted. Frequency stability is judged only where "
                 f"{self._recent.maxlen} in a row were measured."
             )
-        values = burst.observation.findings.values if burst.observation else {}
-        readings = [value for name in _FREQUENCIES if isinstance(value := values.get(name), Estimate)]
-        usable = len(readings) == len(_FREQUENCIES) and bench.beacon.age_s() >= bench.number("406.warm_up_s")
-        if not usable or burst.expected > 1:
+        found = frequencies_of(burst.observation.findings, burst.start.value) if burst.observation else None
+        warm = bench.beacon.age_s() >= bench.number("406.warm_up_s")
+        if found is None or not warm or burst.expected > 1:
             self._recent.clear()
-        if not usable:
+        if found is None or not warm:
             return []
+        self._recent.append(found)
         changed_s = bench.state.climate.changing_until_s
-        changing = changed_s >= 0 and burst.start.value <= changed_s + bench.number("gradient.settling_s")
-        self._recent.append(_Frequencies(burst.start.value, readings, changing))
+        if changed_s >= 0 and found.time_s <= changed_s + bench.number("gradient.settling_s"):
+            self._changing_s = found.time_s
         if len(self._recent) < (self._recent.maxlen or 0):
             return []
-        found = stability(
-            [each.time_s for each in self._recent], *zip(*(each.readings for each in self._recent), strict=True)
-        )
-        state: dict[str, Scalar] = {
-            "temperature": "changing" if any(each.changing for each in self._recent) else "steady"
-        }
-        return [Derived(name, found.values[name], state if "slope" in name else {}) for name in ids.STABILITY]
+        return frequency_stability(self._recent, temperature_changing=self._recent[0].time_s <= self._changing_s)
 
 
-def plot(bench: Bench, observation: Observation) -> None:
-    mask = bench.setup.limits.table("406.mask")
-    plot_curves(bench.recorder, "406", observation.findings, mask=mask, conditions=observation.conditions)
+def check_coding(bench: Bench, burst: Observation) -> None:
+    """Judge whether a burst's message is coded as a float-free EPIRB's must be."""
+    faults = coding_faults(burst.findings.messages[0].fields)
+    bench.record_value("406.coding", "; ".join(faults) or "correct", captures=[burst])
 
 
-def first_burst(bench: Bench) -> Observation:
-    """Activate the beacon and capture its first burst in full."""
-    tracker = SatelliteTracker(bench)
-    bench.analyzer.prepare(tracker.capture_setup(full=True))
-    bench.beacon.activate()
-    return tracker.next(full=True).measured
+def measure_self_test(bench: Bench, listen_s: float) -> None:
+    """Have the operator start the self-test, and judge the 406 MHz bursts that come in a time."""
+    bursts = listen(bench, listen_s, bench.beacon.start_self_test)
+    bench.record_value("self_test.bursts", len(bursts), captures=bursts)
+    for burst in bursts:
+        bench.record_messages(burst)
+        for name, own_name in (ids.SELF_TEST | {"406.burst_s": "self_test.burst_s"}).items():
+            bench.record_value(own_name, burst.findings.values.get(name), burst.conditions_of(name), captures=[burst])
+        default_position = has_default_position(burst.findings.messages[0].fields)
+        bench.record_value("self_test.default_position", default_position, captures=[burst])
 
 
 def listen(bench: Bench, duration_s: float, start: Callable[[], None]) -> list[Observation]:

@@ -42,7 +42,7 @@ def examine(sheet: Sheet) -> None:
     for own in beacons.values():
         _add_beacon(sheet, own, declared)
     if source.kind == "iq":
-        sheet.draw("ais", next(iter(beacons.values()), packets)[0], mask)
+        sheet.draw(next(iter(beacons.values()), packets)[0], mask)
 
 
 def _add_beacon(sheet: Sheet, packets: Sequence[Findings], declared: str | None) -> None:

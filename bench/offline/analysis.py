@@ -1,7 +1,7 @@
 """One file, from its name to its assessment."""
 
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
 
 from bench.offline.judging import write_record
@@ -15,8 +15,6 @@ from limits.parsing.yaml_file import load_model
 from reports.conformance import Assessment, assess
 from reports.record import read_run
 
-_EXAMINERS = {"homing": "homing", "406": "satellite", "406-sgb": "satellite", "dsc": "dsc", "ais": "ais"}
-"""The module for each signal. Only the one that is needed is imported."""
 _DEFECT_WORDS = {
     "no-signal": "no signal",
     "unmodulated": "a bare carrier",
@@ -33,9 +31,9 @@ def analyze(request: Request) -> Assessment:
         _refuse_used(request.report)
     beacon = _declaration(request)
     sheet = Sheet(request, open_source(request), beacon)
-    examiner = "spectrum" if sheet.source.kind == "spectrum" else _EXAMINERS[request.signal]
+    examiner = "bench.offline.spectrum:examine" if sheet.source.kind == "spectrum" else request.recorded.examiner
     try:
-        import_module(f"bench.offline.{examiner}").examine(sheet)
+        resolve_name(examiner)(sheet)
     except UnusableCaptureError as error:
         raise InputError(f"{request.path}: {_cause(error)}") from error
     if request.report:
@@ -59,8 +57,7 @@ def _declaration(request: Request) -> BeaconFile | None:
 
     examples = {f"example:{name}": EXAMPLES / f"{name}.yaml" for name in EXAMPLE_BEACONS}
     beacon = load_model(examples.get(request.beacon, request.beacon), BeaconFile)
-    needed = {"406": "t001", "406-sgb": "t018"}.get(request.signal, request.signal)
-    if needed not in beacon.traits():
+    if request.recorded.trait not in beacon.traits():
         raise InputError(f"{request.beacon}: declares no {request.signal} signal; correct --signal or the declaration")
     return beacon
 

@@ -3,10 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 
-from bench.offline.sheet import Entry, Sheet
+from bench.offline.sheet import Sheet
 from bench.results import ids
+from bench.results.entry import Entry
+from bench.results.series import dsc_conditions, interval
+from bench.results.uncertainty import Term
 from bench.signals import dsc
 from bench.signals.dsc.content import EPIRB_EMISSION
 from bench.signals.dsc.framing import DISTRESS
@@ -42,7 +45,7 @@ def examine(sheet: Sheet) -> None:
             sheet.add(entry.under(station=sender).shown_only() for entry in _entries(sheet, burst, _RF))
     if source.kind == "iq":
         _add_intervals(sheet, alerts)
-    sheet.draw("dsc", (alerts or bursts)[0])
+    sheet.draw((alerts or bursts)[0])
 
 
 def _has_limits(burst: Findings, declared: str | None) -> bool:
@@ -55,7 +58,9 @@ def _has_limits(burst: Findings, declared: str | None) -> bool:
 def _entries(sheet: Sheet, burst: Findings, names: Sequence[str]) -> list[Entry]:
     narrow = sheet.source.kind == "audio" and sheet.source.rate_hz < NARROW_AUDIO_HZ
     return [
-        replace(entry, allowance=("Codec of narrow audio", CODEC_HZ)) if narrow and name in _TONES else entry
+        replace(entry, terms=(Term("Codec of narrow audio", "rectangular", CODEC_HZ),))
+        if narrow and name in _TONES
+        else entry
         for name, entry in sheet.read(burst, names, burst.messages[0].time_s).items()
     ]
 
@@ -76,10 +81,10 @@ def _add_intervals(sheet: Sheet, alerts: Sequence[Findings]) -> None:
     first_s, step_s = sheet.limits.number("dsc.interval_s"), sheet.limits.number("dsc.interval_step_s")
     for own in (each for each in starts.values() if len(each) > 1):
         sheet.caveat("Intervals are right only in one unbroken recording; their N is taken as the one that fits best.")
-        intervals = [Estimate(b.value - a.value, (a.sigma**2 + b.sigma**2) ** 0.5) for a, b in pairwise(own)]
-        implied = [(interval.value - first_s) / step_s - n for n, interval in enumerate(intervals)]
+        intervals = list(starmap(interval, pairwise(own)))
+        implied = [(each.value - first_s) / step_s - n for n, each in enumerate(intervals)]
         first_n = max(round((min(implied) + max(implied)) / 2), 0)
         sheet.add(
-            Entry("dsc.interval_s", interval, start.value, {"n": n, "nominal_s": first_s + step_s * n})
-            for n, (interval, start) in enumerate(zip(intervals, own[1:], strict=True), first_n)
+            Entry("dsc.interval_s", each, start.value, dsc_conditions(sheet.limits, n))
+            for n, (each, start) in enumerate(zip(intervals, own[1:], strict=True), first_n)
         )

@@ -7,10 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from bench.offline.sheet import Entry, Sheet
+from bench.offline.sheet import Sheet
 from bench.offline.source import Source
 from bench.results import ids
-from bench.results.methods import HomingEnvelope, HomingIq, HomingKeying
+from bench.results.entry import Entry
+from bench.results.methods import HomingEnvelope, HomingIq, HomingKeying, share_band_hz
 from bench.signals import homing
 from bench.signals.findings import Estimate, Findings
 from bench.signals.homing import swept
@@ -43,7 +44,7 @@ def examine(sheet: Sheet) -> None:
         [_keying(entry, findings, doubt) if name in ids.KEYING else entry for name, entry in entries.items()],
         nominal_hz,
     )
-    sheet.draw("homing", findings, mask)
+    sheet.draw(findings, mask)
 
 
 def nominal_carrier_hz(sheet: Sheet, near_hz: float) -> float:
@@ -67,7 +68,7 @@ def _from_iq(sheet: Sheet, nominal_hz: float, mask: Mask | None, pauses: bool) -
         source.samples,
         source.rate_hz,
         source.center_hz or 0.0,
-        share_band_hz=sheet.limits.number("homing.share_band_hz") * max(round(nominal_hz / CARRIERS_HZ[0]), 1),
+        share_band_hz=share_band_hz(sheet.limits, nominal_hz),
         satellite_pauses=pauses,
         mask=mask,
         nominal_hz=nominal_hz if source.center_hz else None,
@@ -143,7 +144,7 @@ def _is_continuous(findings: Findings) -> bool:
 
 def _keying(entry: Entry, findings: Findings, doubt: str) -> Entry:
     if not _is_continuous(findings):
-        return replace(entry, doubt=doubt)
+        return replace(entry, doubt_if_outside=doubt)
     if entry.id == "homing.on_time_s":
-        return replace(entry, at_least=True, doubt="the recording ended while the carrier was still on.")
+        return replace(entry, at_least=True, doubt_if_outside="the recording ended while the carrier was still on.")
     return entry

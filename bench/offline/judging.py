@@ -1,37 +1,36 @@
 """From a worksheet to a run record, through the recorder and the limits that the bench uses."""
 
-import math
-import secrets
 from collections.abc import Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from bench import SOFTWARE
 from bench.clock import VirtualClock
-from bench.offline.sheet import Entry, Sheet
+from bench.offline.sheet import Sheet
 from bench.offline.source import KIND_WORDS
+from bench.results.entry import Entry
+from bench.results.naming import item_of, new_run_id
 from bench.results.plots import plot_curves
 from bench.results.recorder import Recorder
-from bench.results.uncertainty import COVERAGE_FACTOR
+from bench.results.uncertainty import Term
 from bench.signals.findings import Estimate
 from limits.loading import load_limits
 from limits.model import DecisionRule, Limit, LimitSet, Scalar
-from reports.model import Attempt, Contribution, Header, Item, Party, Progress
+from reports.model import Attempt, Header, Party, Progress
 from reports.record import RecordWriter
 
 PROCEDURE = "recording"
 SENDER = "sender"
 """The condition by which a stored limit tells the readings that it is meant for."""
-_UNDECLARED = "not declared"
 _CLOCKED_BUDGETS = ("carrier", "time", "scope-time")
 
 
 def write_record(sheet: Sheet, folder: Path) -> None:
     """Judge every entry, and leave a finished run's database in the folder."""
     now, duration_s = datetime.now(UTC), sheet.source.duration_s
-    senders = _sender_names({entry.traits or sheet.traits for entry in sheet.entries} or {sheet.traits})
+    senders = _sender_names({entry.sender_traits or sheet.traits for entry in sheet.entries} or {sheet.traits})
     limits, rule = _limits(sheet, senders), DecisionRule(name=sheet.request.rule)
     with closing(RecordWriter(folder, durable=False)) as writer:
         writer.begin(_header(sheet, now, limits, rule, senders), Progress(utc=now, heartbeat=now))
@@ -41,44 +40,25 @@ def write_record(sheet: Sheet, folder: Path) -> None:
             Attempt(number=1, procedure=PROCEDURE, method=method, state="finished", start_s=0.0, end_s=duration_s)
         )
         for entry in sheet.entries:
-            marks: dict[str, Scalar] = {SENDER: senders[entry.traits or sheet.traits]} if len(senders) > 1 else {}
-            _log(recorder, entry.under(**marks), sheet.source.clock_ppm(sheet.request))
+            marks: dict[str, Scalar] = (
+                {SENDER: senders[entry.sender_traits or sheet.traits]} if len(senders) > 1 else {}
+            )
+            recorder.add(_with_clock(entry.under(**marks), limits, sheet.source.clock_ppm(sheet.request)))
         for message in sheet.messages:
             recorder.message(message)
         for text in (*sheet.caveats, *_clock_caveat(sheet)):
             recorder.caveat(text)
         for figure in sheet.figures:
-            plot_curves(recorder, figure.signal, figure.findings, mask=figure.mask, conditions=figure.conditions)
+            plot_curves(recorder, sheet.signal, figure.findings, mask=figure.mask, conditions=figure.conditions)
         writer.checkpoint(Progress(state="finished", time_s=duration_s, utc=now, heartbeat=now), {})
 
 
-def _log(recorder: Recorder, entry: Entry, clock_ppm: float) -> None:
-    details: dict[str, Any] = {"time_s": entry.time_s, "note": entry.note, "at_least": entry.at_least}
-    details["for_information"] = not entry.judged
-    details |= {"withheld": entry.withheld} if entry.withheld else {}
-    value: Scalar | None
-    if isinstance(entry.value, Estimate):
-        lines = _budget(entry, entry.value, recorder.limits, clock_ppm)
-        expanded = COVERAGE_FACTOR * math.hypot(*(line.standard_uncertainty for line in lines))
-        value, details = float(entry.value.value), details | {"uncertainty": expanded, "budget": lines}
-    else:
-        value = entry.value
-    if entry.flattered and recorder.draft(entry.id, value, entry.conditions, **details).verdict == "pass":
-        details |= {"withheld": "inconclusive", "note": f"Inside its limit, but {entry.flattered} {entry.note}".strip()}
-    recorder.doubt = lambda: entry.doubt
-    recorder.add(entry.id, value, entry.conditions, **details)
-
-
-def _budget(entry: Entry, estimate: Estimate, limits: LimitSet, clock_ppm: float) -> tuple[Contribution, ...]:
-    half_widths = [entry.allowance] if entry.allowance else []
-    if clock_ppm and _is_clocked(entry, limits):
-        half_widths.append(("Recorder's clock", abs(estimate.value) * clock_ppm * 1e-6))
-    return (
-        Contribution(source="Estimator", distribution="normal", standard_uncertainty=estimate.sigma),
-        *(
-            Contribution(source=source, distribution="rectangular", standard_uncertainty=width / math.sqrt(3))
-            for source, width in half_widths
-        ),
+def _with_clock(entry: Entry, limits: LimitSet, clock_ppm: float) -> Entry:
+    """The entry with the recorder's clock in its budget, if it is a time or a frequency."""
+    if not (isinstance(entry.value, Estimate) and _is_clocked(entry, limits)):
+        return entry
+    return replace(
+        entry, terms=(*entry.terms, Term("Recorder's clock", "rectangular", entry.value.value * clock_ppm * 1e-6))
     )
 
 
@@ -121,18 +101,14 @@ def _only(limit: Limit, condition: str, value: str) -> Limit:
 def _header(
     sheet: Sheet, now: datetime, limits: LimitSet, rule: DecisionRule, kinds: Iterable[frozenset[str]]
 ) -> Header:
-    beacon, traits = sheet.beacon, tuple(sorted(next(iter(kinds))))
-    item = Item(maker=_UNDECLARED, model=_UNDECLARED, serial=_UNDECLARED, traits=traits)
-    if beacon:
-        described = {"maker", "model", "serial", "firmware", "condition", "received"}
-        item = Item(**beacon.model_dump(include=described), traits=traits)
+    beacon = sheet.beacon
     return Header(
-        run_id=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
+        run_id=new_run_id(now),
         kind="recording",
         simulated=sheet.source.simulated,
         software=SOFTWARE,
         started=now,
-        item=item,
+        item=item_of(beacon, next(iter(kinds))),
         customer=Party(**beacon.customer.model_dump()) if beacon else Party(),
         settings=_settings(sheet),
         limits=limits,

@@ -34,7 +34,7 @@ def assessment_lines(assessment: Assessment) -> list[str]:
     title = f"{settings.pop('File')}: {settings.pop('Read as')}"
     heading = ", ".join([title, *(f"{name.lower()} {text}" for name, text in settings.items())])
     blocks = [
-        [heading, *["SIMULATED: this is a capture of the virtual beacon."] * run.header.simulated],
+        [heading, "SIMULATED: this is a capture of the virtual beacon."] if run.header.simulated else [heading],
         _table(run.readings, assessment.limits),
         [f"{each.time_s:9.3f} s  {message_line(each.signal, each.valid, each.fields)}" for each in run.messages],
         [event.text for event in run.events],
@@ -65,7 +65,8 @@ def description_lines(name: str, description: dict[str, Any]) -> list[str]:
         )
         for trace in description["traces"]
     ]
-    rows += [("Clipped", "yes")] * bool(description.get("clipped"))
+    if description.get("clipped"):
+        rows.append(("Clipped", "yes"))
     return [printable(line) for line in (f"{name}: {counted(description['points'], 'point')}, {span}", *aligned(rows))]
 
 

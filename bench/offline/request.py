@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-Signal = Literal["homing", "406", "406-sgb", "dsc", "ais"]
+from bench.signals.table import RECORDED, Recorded
+
 Form = Literal["iq", "am-audio", "fm-audio"]
 Rule = Literal["shared-risk", "guard-band", "four-state"]
 
@@ -14,7 +15,8 @@ class Request:
     """One field an option. None leaves the matter to the file, or unknown."""
 
     path: Path
-    signal: Signal
+    signal: str
+    """A key of `bench.signals.table.RECORDED`."""
     form: Form | None = None
     rate_hz: float | None = None
     center_hz: float | None = None
@@ -29,3 +31,7 @@ class Request:
     carrier_dbm: float | None = None
     zero_v: float | None = None
     report: Path | None = None
+
+    @property
+    def recorded(self) -> Recorded:
+        return RECORDED[self.signal]

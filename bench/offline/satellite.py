@@ -4,8 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from bench.offline import series
-from bench.offline.sheet import Entry, Sheet
+from bench.offline.sheet import Sheet
 from bench.results import ids
+from bench.results.entry import Entry
 from bench.results.methods import OUT_OF_BAND_RATE_HZ, burst_method
 from bench.setup.beacon_file import Satellite
 from bench.signals import first_generation
@@ -17,7 +18,6 @@ from limits.model import Scalar
 
 _FIRST = (*ids.FIRST_GENERATION, *ids.FIRST_GENERATION_SPECTRUM)
 _SECOND = (*ids.SECOND_GENERATION, *ids.SECOND_GENERATION_SPECTRUM)
-_SELF_TEST_NAMES = ("frame_sync", "hex_id", "bch_valid")
 _FIRST_BURST_S = 0.7
 """No first-generation burst is longer, unless its transmitter is stuck."""
 
@@ -30,7 +30,7 @@ def examine(sheet: Sheet) -> None:
         _add_burst(sheet, burst, conditions, first=first)
     if len(tests := [burst for burst in bursts if _is_self_test(burst)]) > 1:
         doubt = "each may come from a self-test of its own."
-        sheet.add([Entry("self_test.bursts", len(tests), doubt=doubt)])
+        sheet.add([Entry("self_test.bursts", len(tests), doubt_if_outside=doubt)])
     if sheet.source.kind == "iq":
         series.add_series(sheet, [burst for burst in bursts if not _is_self_test(burst)], first=first)
         _draw(sheet, next(burst for burst in bursts if burst.values), conditions)
@@ -85,7 +85,7 @@ def _add_burst(sheet: Sheet, burst: Findings, conditions: dict[str, Scalar], *, 
         entries["406.polarity"] = entries["406.polarity"].noted("A recorder that swaps I and Q has the same effect.")
     if "406.out_of_band" in entries and sheet.source.rate_hz < OUT_OF_BAND_RATE_HZ:
         missed = f"below {OUT_OF_BAND_RATE_HZ / 1e3:g} kS/s a recording misses part of the power out of band."
-        entries["406.out_of_band"] = replace(entries["406.out_of_band"], flattered=missed)
+        entries["406.out_of_band"] = replace(entries["406.out_of_band"], doubt_if_inside=missed)
     if declared and not first and "406.power_dbm" in entries:
         entries["406.power_dbm"] = entries["406.power_dbm"].under(power_declared=True, nominal_dbm=declared.power_dbm)
     if not burst.values:
@@ -95,7 +95,7 @@ def _add_burst(sheet: Sheet, burst: Findings, conditions: dict[str, Scalar], *, 
     known = sheet.source.center_hz is not None and "406.frequency_hz" in burst.values
     nominal_hz = channel_hz(sheet, burst.number("406.frequency_hz")) if known else None
     traits = _traits(sheet, burst, nominal_hz or sheet.request.nominal_hz) if first and not declared else None
-    placed = (replace(entry.under(**conditions), traits=traits) for entry in entries.values())
+    placed = (replace(entry.under(**conditions), sender_traits=traits) for entry in entries.values())
     sheet.add(placed, nominal_hz, declared.hex_id if declared else None)
     sheet.messages += burst.messages
 
@@ -128,9 +128,9 @@ def _is_self_test(burst: Findings) -> bool:
 
 def _as_self_test(entries: dict[str, Entry], fields: dict[str, Any] | None, time_s: float, *, first: bool) -> None:
     """A self-test has its own sync, and in the first generation may stop early. Its modulation is judged as ever."""
-    for name in _SELF_TEST_NAMES:
-        if entry := entries.get(f"406.{name}"):
-            entries[entry.id] = replace(entry, id=f"self_test.{name}")
+    for name, own_name in ids.SELF_TEST.items():
+        if entry := entries.get(name):
+            entries[name] = replace(entry, id=own_name)
     if first and "406.burst_s" in entries:
         entries["self_test.burst_s"] = replace(entries["406.burst_s"], id="self_test.burst_s")
     for name in entries.keys() & {"406.burst_s", "406.message_s"} if first else ():
@@ -144,4 +144,4 @@ def _draw(sheet: Sheet, burst: Findings, conditions: dict[str, Scalar]) -> None:
     power = burst.curves.pop("power", None)
     if power and sheet.source.correction_db is not None:
         burst.curves["power"] = Curve(power.x, power.y + sheet.source.correction_db)
-    sheet.draw("406", burst, sheet.limits.table("406.mask"), **conditions)
+    sheet.draw(burst, sheet.limits.table("406.mask"), **conditions)

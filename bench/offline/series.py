@@ -1,18 +1,15 @@
 """What consecutive 406 MHz bursts of one beacon show together: their intervals and their frequency stability."""
 
-import math
-import statistics
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise, takewhile
+from itertools import pairwise, starmap, takewhile
 
-from bench.offline.sheet import Entry, Sheet
-from bench.results import ids
+from bench.offline.sheet import Sheet
+from bench.results.entry import Entry
+from bench.results.series import frequencies_of, frequency_stability, interval, period_extremes, period_spread
 from bench.signals.findings import Estimate, Findings
-from bench.signals.first_generation import stability
 
-_FREQUENCIES = ("406.frequency_hz", "406.f2_hz", "406.f3_hz")
 _UNBROKEN = "Intervals are right only if the file is one unbroken recording, with no burst lost in it."
 
 
@@ -26,7 +23,7 @@ def start_s(burst: Findings) -> float:
 def add_series(sheet: Sheet, bursts: Sequence[Findings], *, first: bool) -> None:
     for own in _by_beacon(bursts):
         starts = [start for burst in own if isinstance(start := burst.values.get("406.start_s"), Estimate)]
-        periods = [Estimate(b.value - a.value, math.hypot(a.sigma, b.sigma)) for a, b in pairwise(starts)]
+        periods = list(starmap(interval, pairwise(starts)))
         if not periods:
             continue
         sheet.caveat(_UNBROKEN)
@@ -66,32 +63,21 @@ def _stages(periods_s: Sequence[float], schedule: Sequence[Sequence[float]]) -> 
 def _spread(sheet: Sheet, periods: Sequence[Estimate]) -> list[Entry]:
     if len(periods) < sheet.limits.number("406.period_count"):
         return []
-    values_s, sigma_s = [period.value for period in periods], max(period.sigma for period in periods)
-    note, repeatable = f"Over {len(periods)} periods.", "a random period may miss an extreme; the test may be repeated."
-    deviation = Estimate(statistics.stdev(values_s), sigma_s / math.sqrt(len(periods)))
-    return [
-        Entry("406.period_mean_s", Estimate(statistics.fmean(values_s), sigma_s / len(periods)), note=note),
-        Entry("406.period_deviation_s", deviation, note=note),
-        Entry("406.period_shortest_s", min(periods), note=note, doubt=repeatable),
-        Entry("406.period_longest_s", max(periods), note=note, doubt=repeatable),
-    ]
+    repeatable = "a random period may miss an extreme; the test may be repeated."
+    return period_spread(periods) + [replace(each, doubt_if_outside=repeatable) for each in period_extremes(periods)]
 
 
 def _stability(sheet: Sheet, bursts: Sequence[Findings]) -> Iterator[Entry]:
-    """Over each window of consecutive bursts that all have their three frequencies."""
+    """The frequency stability over each window of consecutive bursts that all show their three frequencies."""
     count = round(sheet.limits.number("406.stability_bursts"))
+    found = [frequencies_of(burst, start_s(burst)) for burst in bursts]
     for stop in range(count, len(bursts) + 1):
-        window = bursts[stop - count : stop]
-        columns = [
-            [value for burst in window if isinstance(value := burst.values.get(name), Estimate)]
-            for name in _FREQUENCIES
-        ]
-        if any(len(column) < count for column in columns):
+        window = [each for each in found[stop - count : stop] if each]
+        if len(window) < count:
             continue
         sheet.caveat(
             "Stability is judged as after the warm-up at a steady temperature, and includes the recorder's own."
         )
-        found = stability([start_s(burst) for burst in window], *columns)
-        for name, entry in sheet.read(found, ids.STABILITY, start_s(window[-1])).items():
-            if name != "406.nominal_frequency_hz" or sheet.source.center_hz is not None:
-                yield replace(entry, conditions={"temperature": "steady"}) if "slope" in name else entry
+        for entry in frequency_stability(window, temperature_changing=False):
+            if entry.id != "406.nominal_frequency_hz" or sheet.source.center_hz is not None:
+                yield replace(entry, time_s=window[-1].time_s)

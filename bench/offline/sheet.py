@@ -2,78 +2,43 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 from bench.offline.request import Request
 from bench.offline.source import Source
-from bench.results.recorder import sentence
+from bench.results.entry import Entry
+from bench.results.methods import is_level
 from bench.setup.beacon_file import BeaconFile
-from bench.signals.findings import Estimate, Findings, Message, Value
+from bench.signals.findings import Estimate, Findings, Message
 from bench.signals.masks import Mask
+from bench.signals.table import signal_of
 from limits.loading import load_limits
 from limits.model import LimitSet, Scalar
 
-_UNDECLARED_TRAITS = {
-    "homing": ("homing", "satellite"),
-    "406": ("satellite", "t001", "long"),
-    "406-sgb": ("satellite", "t018"),
-    "dsc": ("dsc",),
-    "ais": ("satellite", "ais"),
-}
-"""Without a declaration a homer is judged as an EPIRB's, whose keying MSC.471(101) limits."""
 _USUAL_CLASS = "class-2"
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A reading before it is judged."""
+class Drawn:
+    """Findings whose curves go into the report."""
 
-    id: str
-    value: Value | None
-    time_s: float = 0.0
-    conditions: dict[str, Scalar] = field(default_factory=dict)
-    note: str = ""
-    judged: bool = True
-    """False for a value that is only shown: no limit is meant for it, or what the limit refers to is not known."""
-    doubt: str = ""
-    """Why a value outside its limit is inconclusive and not a failure; it follows "Outside its limit, but"."""
-    flattered: str = ""
-    """Why a value inside its limit is inconclusive and not a pass; it follows "Inside its limit, but"."""
-    withheld: Literal["inconclusive"] | None = None
-    at_least: bool = False
-    allowance: tuple[str, float] | None = None
-    """A further line of the budget: its source and half-width."""
-    traits: frozenset[str] | None = None
-    """Of its sender, where a message tells more than the sheet's own."""
-
-    def shown_only(self, note: str = "") -> "Entry":
-        return replace(self.noted(note), judged=False)
-
-    def noted(self, note: str) -> "Entry":
-        return replace(self, note=f"{self.note} {note}".strip())
-
-    def under(self, **conditions: Scalar) -> "Entry":
-        return replace(self, conditions=self.conditions | conditions)
-
-
-@dataclass(frozen=True)
-class Figure:
-    signal: str
     findings: Findings
     mask: Mask | None = None
     conditions: dict[str, Scalar] = field(default_factory=dict)
 
 
 class Sheet:
+    """What an examiner has found in one file so far: entries, messages, curves and caveats."""
+
     def __init__(self, request: Request, source: Source, beacon: BeaconFile | None) -> None:
         self.request = request
+        self.signal = signal_of(request.recorded)
         self.source = source
         self.beacon = beacon
-        self.traits = beacon.traits() if beacon else frozenset((*_UNDECLARED_TRAITS[request.signal], _USUAL_CLASS))
+        self.traits = beacon.traits() if beacon else frozenset((*request.recorded.assumed_traits, _USUAL_CLASS))
         self.limits: LimitSet = load_limits(self.traits, request.limits)
         self.entries: list[Entry] = []
         self.messages: list[Message] = []
-        self.figures: list[Figure] = []
+        self.figures: list[Drawn] = []
         self.caveats: list[str] = []
 
     def caveat(self, text: str) -> None:
@@ -105,34 +70,34 @@ class Sheet:
         """Entries for the named findings. One that should show but does not is not tested; others are left out."""
         entries = {}
         for name in names:
-            if name in findings.values:
-                entry = Entry(name, findings.values[name], time_s)
-            elif name in findings.unmeasured:
-                entry = Entry(name, None, time_s, note=sentence(findings.unmeasured[name]))
-            else:
+            if name not in findings.values and name not in findings.unmeasured:
                 continue
-            if name.endswith("_dbm") and not (self.source.in_milliwatts or self.source.correction_db is not None):
-                self.caveat("Power is left out, since the file's levels are not calibrated; give --full-scale-dbm.")
+            entry = replace(Entry.found(findings, name, "not-tested"), time_s=time_s)
+            if not is_level(name):
+                entries[name] = entry
+            elif self.source.in_milliwatts or self.source.correction_db is not None:
+                entries[name] = self._at_the_beacon(entry)
             else:
-                entries[name] = self._at_the_beacon(entry) if name.endswith("_dbm") else entry
+                self.caveat("Power is left out, since the file's levels are not calibrated; give --full-scale-dbm.")
+        for remark in findings.remarks:
+            self.caveat(remark)
         return entries
 
     def add(self, entries: Iterable[Entry], nominal_hz: float | None = None, declared: str | None = None) -> None:
         """Take entries on. Carrier frequencies are set against `nominal_hz`, and identities against `declared`."""
         for entry in entries:
-            name = entry.id.partition(".")[2]
-            if name == "frequency_hz" and self.source.center_hz is None:
+            if entry.id == self.signal.frequency_id and self.source.center_hz is None:
                 entry = entry.shown_only("This is the offset from the recording's centre, which --center gives.")
-            elif name == "frequency_hz" and nominal_hz is not None:
+            elif entry.id == self.signal.frequency_id and nominal_hz is not None:
                 entry = entry.under(nominal_hz=nominal_hz)
-            elif name in ("hex_id", "mmsi"):
+            elif entry.id in (self.signal.identity_id, "self_test.hex_id"):
                 entry = entry.under(declared=declared) if declared else entry.shown_only()
             self.entries.append(entry)
 
-    def draw(self, signal: str, findings: Findings, mask: Mask | None = None, **conditions: Scalar) -> None:
+    def draw(self, findings: Findings, mask: Mask | None = None, **conditions: Scalar) -> None:
         """Keep the curves for the report, if there is to be one."""
         if self.request.report:
-            self.figures.append(Figure(signal, findings, mask, conditions))
+            self.figures.append(Drawn(findings, mask, conditions))
 
     def _at_the_beacon(self, entry: Entry) -> Entry:
         if not isinstance(entry.value, Estimate):

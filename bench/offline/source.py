@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,13 @@ from bench.files.units import SECONDS
 from bench.offline.request import Request
 from bench.results.methods import Analysis, HomingEnvelope, HomingKeying, HomingSnippets, Method
 from bench.signals.findings import Samples
+from bench.signals.table import FileKind
 from limits.errors import InputError
 from limits.model import Scalar
 from reports.captures import FOLDER, Capture, read_capture
 from reports.record import DATABASE, read_run
 
-Kind = Literal["iq", "audio", "envelope", "magnitude", "spectrum"]
-KIND_WORDS: dict[Kind, str] = {
+KIND_WORDS: dict[FileKind, str] = {
     "iq": "I/Q",
     "audio": "receiver audio",
     "envelope": "an oscilloscope's record",
@@ -29,14 +29,7 @@ KIND_WORDS: dict[Kind, str] = {
 AUDIO_CLOCK_PPM = 1000.0
 """A sound card's crystal is within 100 ppm, but rates that a driver derives from it can be much further off."""
 
-_SHOWN_BY: dict[str, tuple[Kind, ...]] = {
-    "homing": ("iq", "audio", "envelope", "magnitude", "spectrum"),
-    "406": ("iq", "audio", "spectrum"),
-    "406-sgb": ("iq", "spectrum"),
-    "dsc": ("iq", "audio"),
-    "ais": ("iq", "audio", "spectrum"),
-}
-_STORED_KINDS: dict[str, Kind] = {"sqrt-mW": "iq", "V": "envelope", "dBm": "magnitude"}
+_STORED_KINDS: dict[str, FileKind] = {"sqrt-mW": "iq", "V": "envelope", "dBm": "magnitude"}
 _RUN_CONDITIONS = ("load", "extreme", "path")
 
 
@@ -49,7 +42,7 @@ class Stored(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    kind: Kind
+    kind: FileKind
     samples: Samples = field(default_factory=lambda: np.empty(0))
     rate_hz: float = 1.0
     center_hz: float | None = None
@@ -77,10 +70,10 @@ class Source:
 def open_source(request: Request) -> Source:
     """The file, or a refusal if it cannot show the signal or the options do not fit it."""
     source = _swept(request) or _recorded(request)
-    if source.kind not in _SHOWN_BY[request.signal]:
-        needed = " or ".join(KIND_WORDS[kind] for kind in _SHOWN_BY[request.signal])
+    if source.kind not in request.recorded.file_kinds:
+        needed = " or ".join(KIND_WORDS[kind] for kind in request.recorded.file_kinds)
         raise InputError(f"{request.path}: holds {KIND_WORDS[source.kind]}; --signal {request.signal} needs {needed}")
-    audio_form = "am-audio" if request.signal == "homing" else "fm-audio"
+    audio_form = request.recorded.audio_form
     if request.form not in (None, "iq", audio_form):
         raise InputError(f"{request.path}: {request.form} cannot show --signal {request.signal}; record {audio_form}")
     for option, value, fits in (

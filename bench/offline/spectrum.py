@@ -12,13 +12,12 @@ import numpy as np
 
 from bench.files.exports.export import Export, Values
 from bench.offline.homing import nominal_carrier_hz
-from bench.offline.sheet import Entry, Sheet
+from bench.offline.sheet import Sheet
+from bench.results.entry import Entry
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError, thinned
 from bench.signals.masks import Mask, ceiling_db, margin_db
 from limits.errors import InputError
 
-_RBW_HZ = {"homing": 100.0, "406": 100.0, "406-sgb": 100.0, "ais": 1000.0}
-"""The resolution bandwidth for which each mask is stated."""
 _NOISE_BANDWIDTHS = 1.06
 """Of a Gaussian filter, in resolution bandwidths."""
 _READING_SIGMA_DB = 0.1
@@ -42,16 +41,16 @@ class _Trace(NamedTuple):
 
 
 def examine(sheet: Sheet) -> None:
-    signal, export = sheet.request.signal, sheet.source.export
+    masked, export = sheet.signal.mask, sheet.source.export
+    assert masked is not None
     assert export is not None
-    prefix = signal.removesuffix("-sgb")
-    mask, frequency_hz, level_db = sheet.limits.table(f"{prefix}.mask"), export.x_in("Hz"), _levels_db(sheet, export)
+    mask, frequency_hz, level_db = sheet.limits.table(masked.parameter), export.x_in("Hz"), _levels_db(sheet, export)
     offset_hz = frequency_hz - _middle_hz(sheet, frequency_hz, level_db)
     near = np.abs(offset_hz) <= max(to_hz for _, to_hz, *_ in mask)
     offset_hz, level_db = offset_hz[near], level_db[near]
     _require_reach(offset_hz, mask)
     floor_db = float(np.median(level_db[np.abs(offset_hz) > max(from_hz for from_hz, *_ in mask)]))
-    trace = _Trace(offset_hz, level_db, export.rbw_hz or _RBW_HZ[signal], floor_db)
+    trace = _Trace(offset_hz, level_db, export.rbw_hz or masked.rbw_hz, floor_db)
     _require_modulated(trace)
     if export.rbw_hz is None:
         sheet.caveat(f"The file states no resolution bandwidth; it is taken as the mask's own, {trace.rbw_hz:g} Hz.")
@@ -60,9 +59,9 @@ def examine(sheet: Sheet) -> None:
     reference_db, highest_db = _carrier_db(sheet, trace)
     margin = margin_db(offset_hz, level_db - reference_db, mask)
     assert margin is not None
-    entry = Entry(f"{prefix}.mask_margin_db", Estimate(margin, _READING_SIGMA_DB))
+    entry = Entry(masked.margin_id, Estimate(margin, _READING_SIGMA_DB))
     sheet.add([_with_doubts(sheet, entry, trace, mask, highest_db - reference_db)])
-    sheet.draw(prefix, Findings(curves={"spectrum": thinned(offset_hz, level_db - reference_db)}), mask)
+    sheet.draw(Findings(curves={"spectrum": thinned(offset_hz, level_db - reference_db)}), mask)
 
 
 def _levels_db(sheet: Sheet, export: Export) -> Values:
@@ -131,19 +130,22 @@ def _carrier_db(sheet: Sheet, trace: _Trace) -> tuple[float, float]:
 def _with_doubts(sheet: Sheet, entry: Entry, trace: _Trace, mask: Mask, headroom_db: float) -> Entry:
     """A line reads the same in any resolution bandwidth, and a spread spectrum in proportion to it."""
     assert isinstance(entry.value, Estimate)
-    wanted_hz, margin = _RBW_HZ[sheet.request.signal], entry.value.value
-    least_db = max((limit.low or 0.0 for limit in sheet.limits.applying(entry.id, {})), default=0.0)
+    assert sheet.signal.mask is not None
+    wanted_hz, margin = sheet.signal.mask.rbw_hz, entry.value.value
+    least_db = sheet.limits.least(entry.id)
     wider_db = 10 * math.log10(trace.rbw_hz / wanted_hz)
     bandwidths = f"a resolution bandwidth of {wanted_hz:g} Hz, not {trace.rbw_hz:g} Hz"
     worst_db = float(trace.level_db[np.argmin(ceiling_db(trace.offset_hz, mask) - trace.level_db)])
     if margin >= least_db:
         narrow = margin + wider_db < least_db
-        return replace(entry, flattered=f"the mask is for {bandwidths}.") if narrow else entry
+        return replace(entry, doubt_if_inside=f"the mask is for {bandwidths}.") if narrow else entry
     if margin + headroom_db >= least_db:
-        return replace(entry, doubt="the carrier's power is above the trace's highest point; give --carrier-dbm.")
+        return replace(
+            entry, doubt_if_outside="the carrier's power is above the trace's highest point; give --carrier-dbm."
+        )
     if margin + headroom_db + wider_db >= least_db:
-        return replace(entry, doubt=f"the mask is for {bandwidths}.")
+        return replace(entry, doubt_if_outside=f"the mask is for {bandwidths}.")
     outermost_db = min(min(from_db, to_db) for *_, from_db, to_db in mask)
     if worst_db < trace.floor_db + _NOISE_PEAKS_DB and trace.level_db.max() + outermost_db < worst_db:
-        return replace(entry, doubt="the trace's floor reaches the mask, and may be the analyzer's noise.")
+        return replace(entry, doubt_if_outside="the trace's floor reaches the mask, and may be the analyzer's noise.")
     return entry

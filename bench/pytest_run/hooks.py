@@ -2,23 +2,24 @@
 
 import inspect
 import os
+import re
 import sys
 import traceback
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, NoReturn, TextIO
 
 import pytest
 
-from bench.clock import duration_text
 from bench.control.operator import TerminalOperator
 from bench.errors import UNUSABLE_INPUT, BenchError, NotTestedError, RunStopped
 from bench.pytest_run.logs import READINGS, PytestLogs
-from bench.results.recorder import sentence
+from bench.results.entry import sentence
 from bench.run.campaign import Campaign, Result
 from bench.run.options import Options
 from bench.run.plan import Durations, PlannedProcedure, Procedure, needed_bytes, plan_lines
+from bench.run.procedure_check import check_declaration, check_names
 from bench.run.progress import Display
 from bench.run.resume import read_request
 from bench.run.session import DISK_FULL, Session, explain
@@ -26,7 +27,8 @@ from bench.run.stop_signals import Stopper
 from limits.errors import InputError
 from reports import manifest
 from reports.conformance import Assessment
-from reports.wording import describe, summary_lines
+from reports.numbers import format_duration
+from reports.wording import describe, first_lines, summary_lines, with_remark
 
 _OPTIONS = ("bench", "beacon", "limits", "answers", "run_dir", "resume", "sim_set", "sim_seed", "until", "unattended")
 _HEADINGS = {"fail": "The beacon failed.", "error": "Bench error.", "inconclusive": "Inconclusive."}
@@ -34,16 +36,20 @@ _MOST_CAUSES = 12
 
 
 class Runner:
-    def __init__(self, config: pytest.Config) -> None:
+    """The pytest plugin of one run: it selects the procedures, performs them on the bench and writes the reports."""
+
+    def __init__(self, config: pytest.Config, markers: Iterable[str]) -> None:
+        """`markers` are those by which procedures are selected."""
         option = config.option
         if getattr(option, "numprocesses", None):
             raise InputError("-n: procedures share one bench and cannot run side by side")
         selection = {name: getattr(option, name) for name in ("markexpr", "keyword") if getattr(option, name)}
         request = read_request(Options(**{name: getattr(option, name) for name in _OPTIONS}, selection=selection))
         vars(option).update(request.selection)
-        self._nightly = "nightly" in option.markexpr.replace("not nightly", "")
-        self.request = replace(request, unattended=request.unattended or self._nightly)
+        self.request = request
         self._config = config
+        self._markers = set(markers)
+        self._collected: list[pytest.Item] = []
         self._stopper = Stopper()
         self._assessment: Assessment | None = None
         self._refused = False
@@ -51,15 +57,26 @@ class Runner:
         self._logs = PytestLogs(config, request.folder, request.setup.limits)
         config.pluginmanager.register(self._logs)
 
+    def pytest_itemcollected(self, item: pytest.Item) -> None:
+        """A procedure with no marker of its own is selected by the markers of its traits."""
+        self._collected.append(item)
+        if not any(marker.name in self._markers for marker in item.iter_markers()):
+            for trait in self._markers.intersection(_declared(item).applies):
+                item.add_marker(trait)
+
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
+        """Of what -m and -k have left, keep what applies to this beacon. The nightly run must be asked for by name."""
         traits = self.request.setup.beacon.traits()
+        nightly_named = "nightly" in re.findall(r"\w+", self._config.option.markexpr)
         unfit = [
             item
             for item in items
             if (_declared(item).applies and traits.isdisjoint(_declared(item).applies))
-            or (item.get_closest_marker("nightly") and not self._nightly)
+            or (item.get_closest_marker("nightly") and not nightly_named)
         ]
+        if any(item.get_closest_marker("nightly") for item in items if item not in unfit):
+            self.request = replace(self.request, unattended=True)
         self._config.hook.pytest_deselected(items=unfit)
         # A soak that a killed run left goes on first, since any other procedure would disturb it.
         in_hand = self.request.in_hand
@@ -79,6 +96,7 @@ class Runner:
         if session.testsfailed or option.collectonly:
             self._logs.withdraw()
             return (yield)
+        self._check_procedures()
         names = [step.name for step in self._steps.values()]
         if not names:
             self._refuse("no procedure is selected that applies to this beacon; check -m and -k")
@@ -97,6 +115,16 @@ class Runner:
         try:
             with self._campaign():
                 return (yield)
+        except InputError as error:
+            self._refuse(str(error))
+
+    def _check_procedures(self) -> None:
+        try:
+            for item in self._collected:
+                check_declaration(_name(item), _declared(item))
+            for item, step in self._steps.items():
+                if isinstance(item, pytest.Function):
+                    check_names(step.name, step.procedure, item.obj, self.request.setup)
         except InputError as error:
             self._refuse(str(error))
 
@@ -162,8 +190,10 @@ class Runner:
             )
             return
         run = assessment.runs[-1]
-        remarks = ["simulated"] * run.header.simulated + ["interrupted"] * (run.progress.state != "finished")
-        verdict = f"Verdict: {assessment.verdict}" + (f" ({', '.join(remarks)})" if remarks else "")
+        remarks = {"simulated": run.header.simulated, "interrupted": run.progress.state != "finished"}
+        verdict = with_remark(
+            f"Verdict: {assessment.verdict}", ", ".join(word for word, holds in remarks.items() if holds)
+        )
         self._logs.summary = [verdict, *summary_lines(assessment)]
 
     @pytest.hookimpl(tryfirst=True)
@@ -189,14 +219,13 @@ class Runner:
     def _conclude(self, name: str, result: Result) -> None:
         attempt, verdict, limits = result.attempt, result.verdict, self.request.setup.limits
         causes = [describe(reading, limits) for reading in result.readings if reading.verdict == verdict != "pass"]
-        causes = [sentence(attempt.note)] * bool(attempt.note) + list(dict.fromkeys(causes))
-        took = "done earlier" if result.earlier else duration_text((attempt.end_s or 0.0) - attempt.start_s)
+        causes = list(dict.fromkeys([sentence(attempt.note), *causes] if attempt.note else causes))
+        took = "done earlier" if result.earlier else format_duration((attempt.end_s or 0.0) - attempt.start_s)
         self._display.say(f"{name} ({took})" + (f": {causes[0]}" if causes else ""), verdict)
         if verdict == "not-tested":
             pytest.skip(f"Not tested. {causes[0]}")
         if verdict != "pass":
-            more = [f"And {len(causes) - _MOST_CAUSES} more."] * (len(causes) > _MOST_CAUSES)
-            pytest.fail("\n".join([_HEADINGS[verdict], *causes[:_MOST_CAUSES], *more]), pytrace=False)
+            pytest.fail("\n".join([_HEADINGS[verdict], *first_lines(causes, _MOST_CAUSES)]), pytrace=False)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_report_teststatus(self) -> Generator[None, Any, Any]:

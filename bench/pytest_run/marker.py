@@ -1,6 +1,6 @@
 """Declaring a procedure: what it applies to, what it needs, and how long it takes on a real bench."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import pytest
 
@@ -16,12 +16,17 @@ def procedure(
     route: Route = "conducted",
     resumable: bool = False,
     spends_battery: bool = False,
+    measures: Sequence[str] = (),
+    measures_if: Mapping[str, Sequence[str]] | None = None,
 ) -> pytest.MarkDecorator:
     """Declare a test function as a procedure. Its docstring is printed in the report as the method.
 
     It runs for a beacon that has any of the traits in `applies` (for every beacon when there are none), on a bench that
     has all the `roles`. It starts with the beacon off at ambient and connected by `route`. `operator` says what a
-    person must do in it. A `resumable` procedure is made of `bench.steps` alone. One that `spends_battery` is not
-    started over without being asked.
+    person must do in it. A `resumable` procedure is made of steps alone. One that `spends_battery` is not started
+    over without being asked. It must produce the ids in `measures`, and those in `measures_if` where the beacon has
+    that trait; any that it leaves out is recorded as not tested.
     """
-    return pytest.mark.procedure(Procedure(applies, roles, takes, operator, route, resumable, spends_battery))
+    return pytest.mark.procedure(
+        Procedure(applies, roles, takes, operator, route, resumable, spends_battery, measures, measures_if or {})
+    )

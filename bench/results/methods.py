@@ -251,6 +251,16 @@ class Analysis:
         return self.method.referred(self.method.analyse(capture), self.correction_db)
 
 
+def homing_multiple(carrier_hz: float) -> int:
+    """How many times 121.5 MHz a carrier is. Its tolerances in hertz grow by as much."""
+    return max(round(carrier_hz / 121.5e6), 1)
+
+
+def share_band_hz(limits: LimitSet, carrier_hz: float) -> float:
+    """How near a homing carrier its share of the power is taken."""
+    return limits.number("homing.share_band_hz") * homing_multiple(carrier_hz)
+
+
 def is_level(measurement_id: str) -> bool:
     """Whether a finding is an absolute level, which the loss of the path changes."""
     quantity = shipped_quantities().get(measurement_id)

@@ -10,11 +10,17 @@ from reports.captures import Capture
 
 @dataclass
 class Observation:
+    """One capture, how it was analysed, what that found, and the conditions when it was taken."""
+
     capture: Capture
     analysis: Analysis
     """What gives the findings again from the stored capture."""
     findings: Findings
     conditions: dict[str, Scalar]
+    signal: str = ""
+    """Its name in the table of signals."""
+    measurement_ids: tuple[str, ...] = ()
+    """The measurements that such a capture yields."""
     references: dict[str, dict[str, Scalar]] = field(default_factory=dict)
     """Further conditions for single measurements: the nominal or declared value that a limit refers to."""
     derived: set[str] = field(default_factory=set)

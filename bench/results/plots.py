@@ -2,48 +2,15 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 from bench.results.recorder import Recorder
 from bench.signals.findings import Findings
 from bench.signals.masks import Mask
+from bench.signals.table import Signal
 from limits.model import Conditions
 from reports.model import Line
 
-
-class _Figure(NamedTuple):
-    title: str
-    x: tuple[str, str]
-    y: tuple[str, str]
-    limits_of: tuple[str, ...] = ()
-    points: bool = False
-
-
-_TIME, _OFFSET = ("Time", "s"), ("Offset", "Hz")
-_FIGURES = {
-    "homing.envelope": _Figure("RF envelope", _TIME, ("Voltage over its peak", "")),
-    "homing.sweep": _Figure(
-        "Audio sweep", _TIME, ("Audio frequency", "Hz"), ("homing.sweep_low_hz", "homing.sweep_high_hz"), True
-    ),
-    "homing.spectrum": _Figure("Homing spectrum", _OFFSET, ("Level over mean power", "dB")),
-    "homing.share": _Figure("Share of the power near the carrier", _TIME, ("Share", ""), ("homing.carrier_share",)),
-    "406.power": _Figure("406 MHz burst", _TIME, ("Power", "dBm"), ("406.power_dbm",)),
-    "406.phase": _Figure(
-        "406 MHz modulation", _TIME, ("Phase", "rad"), ("406.phase_positive_rad", "406.phase_negative_rad")
-    ),
-    "406.spectrum": _Figure("406 MHz spectrum", _OFFSET, ("Level", "dBc")),
-    "406.constellation": _Figure("Despread symbols", ("I", ""), ("Q", ""), points=True),
-    "406.frequency": _Figure("Carrier through the burst", _TIME, _OFFSET),
-    "dsc.spectrum": _Figure("DSC spectrum", _OFFSET, ("Level", "dBc")),
-    "dsc.phase": _Figure("DSC modulation", _TIME, ("Phase", "rad")),
-    "ais.power": _Figure(
-        "AIS power against time", _TIME, ("Level over steady power", "dB"), ("ais.power_high_db", "ais.power_low_db")
-    ),
-    "ais.deviation": _Figure("AIS modulation", _TIME, ("Deviation", "Hz")),
-    "ais.spectrum": _Figure("AIS spectrum", _OFFSET, ("Level", "dBc")),
-    "ais.error": _Figure("Error of each new fix", _TIME, ("Error", "m"), ("ais.position_error_m",), True),
-    "light.flash": _Figure("One flash", _TIME, ("Intensity", "cd")),
-}
 _DIGITS = 7
 
 
@@ -56,7 +23,7 @@ def line(label: str, x: Iterable[Any], y: Iterable[Any], style: str = "line") ->
 
 def plot_curves(
     recorder: Recorder,
-    signal: str,
+    signal: Signal,
     findings: Findings,
     names: Iterable[str] | None = None,
     *,
@@ -66,7 +33,7 @@ def plot_curves(
 ) -> None:
     """Plot the named curves that the findings have, or all of them."""
     for name in findings.curves if names is None else names:
-        figure, curve = _FIGURES.get(f"{signal}.{name}"), findings.curves.get(name)
+        figure, curve = signal.figures.get(name), findings.curves.get(name)
         if figure is None or curve is None or not len(curve.x):
             continue
         lines = [line("Measured", curve.x, curve.y, "points" if figure.points else "line")]

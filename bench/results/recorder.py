@@ -3,23 +3,28 @@
 import math
 import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from bench.clock import Clock
+from bench.results.entry import Entry
 from bench.results.observation import Observation
-from bench.results.uncertainty import budget
+from bench.results.uncertainty import bench_terms, budget, expanded
 from bench.setup.bench_file import BenchFile
-from bench.signals.findings import Estimate, Message, Value
-from limits.model import Conditions, DecisionRule, LimitSet, Scalar
+from bench.signals.findings import Estimate, Message
+from limits.model import DecisionRule, LimitSet, Scalar
 from reports.captures import last_number, write_capture
-from reports.model import Attempt, DecodedMessage, Event, Line, Plot, Reading
+from reports.model import Attempt, Contribution, DecodedMessage, Event, Line, Plot, PlotKind, Reading
 from reports.record import RecordWriter
 
 
 class Recorder:
+    """Writes one run's record: readings, captures, messages, plots and events. Without a `bench`, as for a recording,
+    a budget has no lines for instruments.
+    """
+
     def __init__(
         self,
         folder: Path,
@@ -38,14 +43,13 @@ class Recorder:
         self._clock = clock
         self._rule = rule
         self._bench = bench
-        self._storing = {"durable": durable, "simulated": simulated}
+        self._durable = durable
+        self._simulated = simulated
         self._captures = last_number(folder)
         self._caveats: set[str] = set()
         self.attempt = Attempt(number=0, procedure="", start_s=0.0)
         self.readings: list[Reading] = []
-        """All of this run's."""
-        self.doubt: Callable[[], str] = lambda: ""
-        """Asked before a failure is recorded: why, if at all, the beacon cannot be blamed."""
+        """Every reading of this run."""
         self.on_reading: Callable[[Reading], None] = lambda reading: None
 
     def put_attempt(self, attempt: Attempt) -> None:
@@ -64,64 +68,74 @@ class Recorder:
             self._caveats.add(text)
             self.event("caveat", text)
 
-    def draft(
-        self, measurement_id: str, value: Value | float | None, conditions: Conditions, **details: Any
-    ) -> Reading:
-        """A judged reading that is not stored. `details` are further fields of `Reading`."""
-        if measurement_id not in self.limits.quantities:
-            raise KeyError(f"{measurement_id} is not a measurement id; declare it under quantities in a limits file")
-        quantity = self.limits.quantities[measurement_id]
+    def draft(self, entry: Entry) -> Reading:
+        """The judged reading that an entry would give. A value that is not a number is the bench's error."""
+        quantity, value = self.limits.quantity(entry.id), entry.value
+        lines: tuple[Contribution, ...] = ()
         if isinstance(value, Estimate | float) and not np.isfinite(value).all():
-            value, details = None, details | {"withheld": "error", "note": "The reading is not a number."}
+            value, entry = None, replace(entry, withheld="error", note="The reading is not a number.")
         if isinstance(value, Estimate):
-            expanded, lines = budget(value, quantity.budget, conditions, self._bench)
-            value, details = float(value.value), details | {"uncertainty": expanded, "budget": lines}
-        if value is None:
-            details.setdefault("withheld", "not-tested")
+            own = bench_terms(value.value, quantity.budget, entry.conditions, self._bench) if self._bench else ()
+            lines = budget(value, [*own, *entry.terms])
+            value = float(value.value)
         reading = Reading(
             attempt=self.attempt.number,
-            time_s=details.pop("time_s", self._clock.now_s()),
-            id=measurement_id,
+            time_s=self._clock.now_s() if entry.time_s is None else entry.time_s,
+            id=entry.id,
             value=value,
             unit=quantity.unit,
-            conditions=dict(conditions),
-            **details,
-        )
-        return reading.judged(self.limits, self._rule)
+            per_cent=quantity.per_cent and not quantity.unit,
+            uncertainty=expanded(lines) if lines else None,
+            budget=lines,
+            conditions=dict(entry.conditions),
+            evidence=entry.evidence,
+            origin=entry.origin,
+            at_least=entry.at_least,
+            series_extreme=entry.series_extreme,
+            for_information=not entry.judged,
+            attestation=entry.attestation,
+            note=entry.note,
+            withheld=entry.withheld or ("not-tested" if value is None else None),
+        ).judged(self.limits, self._rule)
+        if reading.verdict == "fail" and entry.doubt_if_outside:
+            return self._inconclusive(reading, f"Outside its limit, but {entry.doubt_if_outside}")
+        if reading.verdict == "pass" and entry.doubt_if_inside:
+            return self._inconclusive(reading, f"Inside its limit, but {entry.doubt_if_inside}")
+        return reading
 
-    def add(self, measurement_id: str, value: Value | float | None, conditions: Conditions, **details: Any) -> Reading:
-        """Judge and store a reading. A missing value is not tested, and one that is not a number is an error."""
-        reading = self.draft(measurement_id, value, conditions, **details)
-        if reading.verdict == "fail" and (doubt := self.doubt()):
-            held_back = {"withheld": "inconclusive", "note": f"Outside its limit, but {doubt} {reading.note}".strip()}
-            reading = reading.model_copy(update=held_back).judged(self.limits, self._rule)
+    def _inconclusive(self, reading: Reading, why: str) -> Reading:
+        held_back = {"withheld": "inconclusive", "note": f"{why} {reading.note}".strip()}
+        return reading.model_copy(update=held_back).judged(self.limits, self._rule)
+
+    def add(self, entry: Entry) -> Reading:
+        """Judge an entry and commit it."""
+        reading = self.draft(entry)
         self._writer.add(reading)
         self.readings.append(reading)
         self.on_reading(reading)
         return reading
 
-    def record(self, observation: Observation, measurement_ids: Iterable[str], **details: Any) -> list[Reading]:
-        """Store a capture and the named findings in it. One that it should show but does not is inconclusive."""
-        readings = []
-        for name in measurement_ids:
-            value = observation.findings.values.get(name)
-            cause = observation.findings.unmeasured.get(name, "this capture does not show it")
-            fields = {"withheld": "inconclusive", "note": sentence(cause)} if value is None else {}
-            if value is not None and name not in observation.derived:
-                fields["origin"] = "capture"
-            evidence = (self.keep(observation),)
-            given = {"evidence": evidence, "time_s": observation.capture.start_s} | fields | details
-            readings.append(self.add(name, value, observation.conditions_of(name), **given))
-        return readings
+    def entry(self, observation: Observation, measurement_id: str) -> Entry:
+        """The entry for one finding, whose capture is stored. One that the capture does not show is inconclusive."""
+        entry = Entry.found(observation.findings, measurement_id, "inconclusive")
+        recomputable = entry.value is not None and measurement_id not in observation.derived
+        return replace(
+            entry,
+            time_s=observation.capture.start_s,
+            conditions=observation.conditions_of(measurement_id),
+            evidence=(self.keep(observation),),
+            origin="capture" if recomputable else "derived",
+        )
 
     def would_fail(self, observation: Observation, measurement_ids: Iterable[str]) -> list[str]:
         """Those of the named findings that would fail if they were recorded."""
         values = observation.findings.values
-        return [
-            name
+        entries = (
+            Entry(name, values[name], conditions=observation.conditions_of(name))
             for name in measurement_ids
-            if name in values and self.draft(name, values[name], observation.conditions_of(name)).verdict == "fail"
-        ]
+            if name in values
+        )
+        return [entry.id for entry in entries if self.draft(entry).verdict == "fail"]
 
     def keep(self, observation: Observation) -> str:
         """Store a capture, once, and return its path in the run."""
@@ -134,8 +148,11 @@ class Recorder:
                 observation.capture,
                 description,
                 observation.analysis.stored(),
-                **self._storing,
+                durable=self._durable,
+                simulated=self._simulated,
             )
+            for remark in observation.findings.remarks:
+                self.event("capture", f"{observation.evidence}: {remark}")
         return observation.evidence
 
     def attach(self, path: Path) -> str:
@@ -161,10 +178,31 @@ class Recorder:
     def history(self, time_s: float, values: Mapping[str, float]) -> None:
         self._writer.add_history(self.attempt.number, time_s, values)
 
-    def plot(self, title: str, x: tuple[str, str], y: tuple[str, str], lines: Sequence[Line], **details: Any) -> None:
-        """Store a plot; `x` and `y` are each a label and a unit."""
-        axes = dict(zip(("x_label", "x_unit", "y_label", "y_unit"), (*x, *y), strict=True))
-        self._writer.add(Plot(attempt=self.attempt.number, title=title, lines=tuple(lines), **axes, **details))
+    def plot(
+        self,
+        title: str,
+        x: tuple[str, str],
+        y: tuple[str, str],
+        lines: Sequence[Line],
+        *,
+        kind: PlotKind = "xy",
+        levels: Sequence[float] = (),
+    ) -> None:
+        """Store a plot. `x` and `y` are each a label and a unit; `levels` are limits, drawn across it."""
+        (x_label, x_unit), (y_label, y_unit) = x, y
+        self._writer.add(
+            Plot(
+                attempt=self.attempt.number,
+                title=title,
+                kind=kind,
+                x_label=x_label,
+                x_unit=x_unit,
+                y_label=y_label,
+                y_unit=y_unit,
+                lines=tuple(lines),
+                levels=tuple(levels),
+            )
+        )
 
     def bounds(self, measurement_id: str, conditions: Mapping[str, Scalar] | None = None) -> tuple[float, float]:
         """The tightest fixed bounds on a measurement; infinite where it has none."""
@@ -173,7 +211,3 @@ class Recorder:
             max((limit.low for limit in applying if limit.low is not None), default=-math.inf),
             min((limit.high for limit in applying if limit.high is not None), default=math.inf),
         )
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")

@@ -5,9 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from bench import steps
-from bench.clock import duration_text
 from bench.errors import BeaconSilentError, BenchError, NotTestedError, RunStopped, VoidError
-from bench.results.recorder import sentence
+from bench.results.entry import sentence
 from bench.run.plan import Durations, Procedure
 from bench.run.resume import gap_text, why_broken
 from bench.run.session import Session
@@ -17,6 +16,7 @@ from limits.judging import worst
 from limits.model import Verdict
 from reports.conformance import UNFINISHED
 from reports.model import Attempt, Reading
+from reports.numbers import format_duration
 from reports.record import Run
 from reports.wording import describe
 
@@ -26,9 +26,11 @@ REPEATS = 2
 
 @dataclass(frozen=True)
 class Result:
+    """How one procedure came out."""
+
     attempt: Attempt
     readings: list[Reading]
-    """Of all the run's attempts at the procedure: the last one's, and the failures of any before."""
+    """The last attempt's readings, and the failures of any attempt before."""
     earlier: bool = False
     """It was finished before the run was resumed."""
 
@@ -39,6 +41,8 @@ class Result:
 
 
 class Campaign:
+    """Performs procedures one at a time, each from the same starting state, and records how each attempt ended."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self._bench = bench = session.bench
@@ -165,6 +169,7 @@ class Campaign:
                 self._prepare(procedure)
             with suppress(BeaconSilentError):
                 call()
+                self._record_omissions(procedure)
             self._tidy()
         except NotTestedError as error:
             return self._abandon(attempt, "not-tested", str(error))
@@ -185,11 +190,17 @@ class Campaign:
             raise NotTestedError(f"the bench has no {missing[0]}.")
         if bench.clock.now_s() + procedure.takes(self._plan) > bench.until_s:
             raise NotTestedError(
-                f"it takes {duration_text(procedure.takes(self._plan))}, which does not fit before --until."
+                f"it takes {format_duration(procedure.takes(self._plan))}, which does not fit before --until."
             )
         if procedure.roles:
             steps.restore(bench, procedure.route)
         bench.state.prepared = True
+
+    def _record_omissions(self, procedure: Procedure) -> None:
+        taken = {reading.id for reading in self._bench.recorder.attempt_readings()}
+        for name in procedure.must_measure(self._bench.setup.beacon.traits()):
+            if name not in taken:
+                self._bench.record_value(name, None, note="The procedure did not measure it.")
 
     def _tidy(self) -> None:
         self._bench.beacon.deactivate()

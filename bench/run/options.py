@@ -15,6 +15,8 @@ from reports.record import Run
 
 @dataclass(frozen=True)
 class Options:
+    """The options of a run, as they were typed."""
+
     bench: str | None = None
     beacon: str | None = None
     limits: Sequence[str] = ()
@@ -31,6 +33,8 @@ class Options:
 
 @dataclass(frozen=True)
 class RunRequest:
+    """One run as it is asked for, with every file read."""
+
     setup: Setup
     folder: Path
     earlier: Run | None

@@ -1,17 +1,22 @@
 """What a run will do, how long it will take on a real bench, and how much disk it may need."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from textwrap import wrap
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from bench.clock import HOUR_S, duration_text
+from bench.clock import HOUR_S
+from bench.control.bench import Bench
 from bench.control.state import Route
+from bench.results.series import dsc_interval_s
 from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Setup
 from limits.loading import inspection_procedure
+from reports.numbers import format_duration
 
+_SATELLITE_CHECK_S = 170.0
+"""Two 406 MHz periods, and an AIS burst that fits between them."""
 _BYTES_A_STEP = 15e6
 _BYTES_AN_HOUR = 3e6
 _BYTES_AN_HOUR_KEEPING_ALL = 30e6
@@ -24,14 +29,23 @@ class Durations:
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
+        self.declaration = setup.beacon
         self.number = setup.limits.number
+        self.table = setup.limits.table
+        self.required = setup.limits.least
         self.homers = len(setup.carriers("homing"))
 
+    @classmethod
+    def of(cls, bench: Bench) -> Self:
+        """The durations of a run that is under way."""
+        return cls(bench.setup)
+
     def hours(self, *names: str) -> float:
+        """The sum of parameters that are in hours."""
         return HOUR_S * sum(map(self.number, names))
 
     def ramp(self, from_c: float, to_c: float) -> float:
-        """Until the chamber is stable."""
+        """One ramp, until the chamber is stable."""
         return 60 * abs(to_c - from_c) / self.number("chamber.ramp_c_per_min") + self.number("chamber.stable_for_s")
 
     def ramps(self, *temperatures_c: float) -> float:
@@ -42,9 +56,7 @@ class Durations:
     def bursts(self, count: float) -> float:
         """From activation until that many bursts of the alerting signal have come."""
         if self.setup.beacon.dsc:
-            return sum(
-                self.number("dsc.interval_s") + self.number("dsc.interval_step_s") * n for n in range(round(count) - 1)
-            )
+            return sum(dsc_interval_s(self.setup.limits, n) for n in range(round(count) - 1))
         total_s = 0.0
         for intervals, shortest_s, longest_s in (
             self.setup.limits.table("406.schedule") if self.setup.beacon.satellite else ()
@@ -54,16 +66,19 @@ class Durations:
         return total_s
 
     def homing(self, each_s: float) -> float:
+        """The wait for the homer to start, and so long on each of its carriers."""
         return self.number("homing.start_s") + self.homers * each_s
 
     @property
     def check(self) -> float:
         """One performance check from activation."""
-        return self.homing(10.0) + (170.0 if self.setup.beacon.satellite else 10.0)
+        return self.homing(10.0) + (_SATELLITE_CHECK_S if self.setup.beacon.satellite else 10.0)
 
 
 @dataclass(frozen=True)
 class Procedure:
+    """What `bench.api.procedure` declares of a test function."""
+
     applies: Sequence[str] = ()
     roles: Sequence[str] = ("analyzer",)
     takes: Callable[[Durations], float] = lambda plan: 60.0
@@ -71,6 +86,15 @@ class Procedure:
     route: Route = "conducted"
     resumable: bool = False
     spends_battery: bool = False
+    measures: Sequence[str] = ()
+    measures_if: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def must_measure(self, traits: frozenset[str]) -> list[str]:
+        """The measurements that it must produce for a beacon with these traits."""
+        return [
+            *self.measures,
+            *(name for trait, names in self.measures_if.items() if trait in traits for name in names),
+        ]
 
 
 class PlannedProcedure(NamedTuple):
@@ -90,16 +114,18 @@ def plan_lines(setup: Setup, steps: Sequence[PlannedProcedure]) -> list[str]:
     inspections = {inspection_procedure(each.id): each for each in setup.limits.clauses if each.inspection}
     measured = [step for step in steps if step.name not in inspections]
     width = max((len(step.name) for step in measured), default=0)
-    lines, total_s = [f"{'Step':<{width}}  {'Starts after':>12}  {'Takes':>12}  Operator"] * bool(measured), 0.0
+    lines = [f"{'Step':<{width}}  {'Starts after':>12}  {'Takes':>12}  Operator"] if measured else []
+    total_s = 0.0
     for name, procedure in measured:
         if missing := [role for role in procedure.roles if role not in entries]:
             lines.append(f"{name:<{width}}  not tested: the bench has no {missing[0]}")
             continue
         tasks = [procedure.operator] if procedure.operator else []
         tasks += [f"works the {role}" for role in procedure.roles if entries[role].driver == BY_HAND]
-        tasks += ["switches the beacon"] * (bool(procedure.roles) and _switched_by_hand(setup, procedure))
+        if procedure.roles and _switched_by_hand(setup, procedure):
+            tasks.append("switches the beacon")
         takes_s = procedure.takes(plan)
-        times = f"{duration_text(total_s):>12}  {duration_text(takes_s):>12}"
+        times = f"{format_duration(total_s):>12}  {format_duration(takes_s):>12}"
         lines.append(f"{name:<{width}}  {times}  {'; '.join(tasks)}".rstrip())
         total_s += takes_s
     if clauses := [inspections[step.name] for step in steps if step.name in inspections]:
@@ -108,7 +134,7 @@ def plan_lines(setup: Setup, steps: Sequence[PlannedProcedure]) -> list[str]:
         asked = [each.id for each in clauses if each.id not in setup.answers]
         lines.append(f"Inspections: {len(clauses)}, of which {checks} end with the performance check.")
         lines += wrap(f"The operator is asked about: {', '.join(asked) or 'none; all answers are prepared'}.", 110)
-    return [*lines, f"In all about {duration_text(total_s)} on a real bench, without the operator's own time."]
+    return [*lines, f"In all about {format_duration(total_s)} on a real bench, without the operator's own time."]
 
 
 def _switched_by_hand(setup: Setup, procedure: Procedure) -> bool:

@@ -8,8 +8,8 @@ from typing import TextIO
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from bench.clock import duration_text
 from reports.model import Progress as RunProgress
+from reports.numbers import format_duration
 
 _REDRAW_S = 0.2
 _COLOURS = {"pass": "green", "fail": "bold red", "error": "magenta", "inconclusive": "yellow", "not-tested": "dim"}
@@ -54,11 +54,11 @@ class Display:
         self._step, self._total_s = step, left_s if new else self._total_s
         if not self._console.is_terminal:
             if new and real_time and left_s:
-                self.say(f"{progress.utc:%Y-%m-%d %H:%M} UTC  {step}, {duration_text(left_s)}")
+                self.say(f"{progress.utc:%Y-%m-%d %H:%M} UTC  {step}, {format_duration(left_s)}")
         elif step and ((new and real_time) or time.monotonic() > self._drawn_s + _REDRAW_S):
             self._drawn_s = time.monotonic()
             left = [
-                f"{duration_text(each)} {what}"
+                f"{format_duration(each)} {what}"
                 for each, what in ((left_s, "left"), (progress.run_left_s, "in all"))
                 if each
             ]

@@ -1,12 +1,12 @@
 """The header of a run's record: everything about it that is fixed at its start."""
 
-import secrets
 from datetime import datetime
 
 from bench import SOFTWARE
+from bench.results.naming import item_of, new_run_id
 from bench.run.options import RunRequest
 from bench.setup.loading import Setup
-from reports.model import Header, InstrumentUsed, Item, Party
+from reports.model import Header, InstrumentUsed, Party
 
 SIMULATION = "Simulation"
 """The setting that names a simulated run's seed and keys."""
@@ -18,15 +18,11 @@ def make_header(
     setup = request.setup
     beacon, bench = setup.beacon, setup.bench
     return Header(
-        run_id=f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
+        run_id=new_run_id(started),
         simulated=simulated,
         software=SOFTWARE,
         started=started,
-        item=Item(
-            **beacon.model_dump(include={"maker", "model", "serial", "firmware", "condition", "received"}),
-            traits=tuple(sorted(beacon.traits())),
-            declared=_declared(setup),
-        ),
+        item=item_of(beacon, beacon.traits(), _declared(setup)),
         laboratory=Party(**bench.laboratory.model_dump()),
         customer=Party(**beacon.customer.model_dump()),
         place=bench.place,

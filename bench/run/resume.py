@@ -4,7 +4,6 @@ import math
 from pathlib import Path
 
 from bench import SOFTWARE
-from bench.clock import duration_text
 from bench.control.bench import Bench
 from bench.errors import BenchError, NotTestedError, VoidError
 from bench.run.options import Options, RunRequest, read_options
@@ -13,6 +12,7 @@ from bench.run.simulated_bench import is_truth
 from limits.errors import InputError
 from reports import manifest
 from reports.model import Header
+from reports.numbers import format_duration
 from reports.record import DATABASE, Run, read_run
 
 
@@ -64,7 +64,7 @@ def why_broken(bench: Bench, gap_s: float, *, killed: bool, resumable: bool) -> 
     if not resumable:
         return "the run was killed"
     if gap_s > longest_s:
-        return f"nothing was observed for {gap_text(gap_s)}, and {duration_text(longest_s)} is the most allowed"
+        return f"nothing was observed for {gap_text(gap_s)}, and {format_duration(longest_s)} is the most allowed"
     try:
         bench.beacon.verify_supply()
         return bench.chamber.change_since_record()
@@ -73,7 +73,7 @@ def why_broken(bench: Bench, gap_s: float, *, killed: bool, resumable: bool) -> 
 
 
 def gap_text(gap_s: float) -> str:
-    return "an unknown time" if math.isinf(gap_s) else duration_text(gap_s)
+    return "an unknown time" if math.isinf(gap_s) else format_duration(gap_s)
 
 
 def _refuse_other_version(request: RunRequest, earlier: Run) -> None:

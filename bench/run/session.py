@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from bench import SOFTWARE
 from bench.clock import Clock, RealClock, VirtualClock, moment, seconds_between
@@ -35,7 +35,17 @@ from reports.record import RecordWriter, Run
 DISK_FULL = "the disk is full"
 
 
+class _Ending(NamedTuple):
+    """How the run has ended, as fields of `Progress`."""
+
+    state: Literal["finished", "interrupted"] = "finished"
+    reason: str = ""
+    safe: bool | None = None
+
+
 class Session:
+    """Opens the instruments and the record for one process, and leaves the bench safe however that process ends."""
+
     def __init__(self, request: RunRequest, display: Display, person: Operator | None) -> None:
         """`person` is whoever is at the terminal."""
         self.request = request
@@ -49,7 +59,7 @@ class Session:
         self._person = person
         self._simulation: Simulation | None = None
         self._core = OneCore()
-        self._ending: dict[str, Any] = {}
+        self._ending: _Ending | None = None
 
     @contextmanager
     def opened(self, needed_bytes: float, stopper: Stopper) -> Iterator[Bench]:
@@ -77,7 +87,7 @@ class Session:
                 stopper.shield()
             except BaseException as error:
                 stopper.shield()
-                self._ending = {"state": "interrupted", "reason": _reason(error)}
+                self._ending = _Ending("interrupted", _reason(error))
                 raise
             finally:
                 self._end(bench)
@@ -159,7 +169,10 @@ class Session:
             if self.run_end_s is None or self._ending
             else max(self.run_end_s - progress.time_s, progress.step_left_s or 0.0)
         )
-        progress = progress.model_copy(update={"run_left_s": left_s, **self._ending})
+        progress = progress.model_copy(update={"run_left_s": left_s})
+        if self._ending:
+            idle = {"procedure": "", "step": "", "step_left_s": None}
+            progress = progress.model_copy(update=idle | self._ending._asdict())
         resume: dict[str, Any] = {"posture": self.bench.state, "software": SOFTWARE}
         resume |= {"world": self._simulation.state()} if self._simulation else {"moment": moment()}
         self._writer.checkpoint(progress, resume)
@@ -174,18 +187,14 @@ class Session:
         for link in bench.connections.links.values():
             link.on_recovery = lambda role, lost_s, cause: None
         warnings = self.make_safe()
-        self._ending = (
-            {"state": "finished", "procedure": "", "step": "", "step_left_s": None}
-            | self._ending
-            | {"safe": not warnings}
-        )
+        self._ending = (self._ending or _Ending())._replace(safe=not warnings)
         for warning in warnings:
             self.display.say(f"NOT SAFE: {warning}")
             self.notices.send("EPIRB bench: not safe", warning)
         with suppress(OSError, sqlite3.Error, BenchError):
             bench.checkpoint()
-            if "reason" in self._ending:
-                bench.recorder.event("stop", f"The run was interrupted: {self._ending['reason']}.")
+            if self._ending.reason:
+                bench.recorder.event("stop", f"The run was interrupted: {self._ending.reason}.")
             for text in warnings or ["Outputs are off and the chamber is heading for ambient; both were read back."]:
                 bench.recorder.event("safe", text)
         self.display.clear()

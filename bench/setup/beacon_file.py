@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from bench.signals.messages406 import decode
+from bench.signals.table import SIGNALS
 from limits.parsing.fields import Amperes, Date, Dbm, Flag, Hertz, HexId, MilliampHours, Mmsi, Number, Text, Volts
 from limits.parsing.yaml_file import Strict
 
@@ -46,6 +47,10 @@ class Satellite(Strict):
         if len(self.hex_id) != digits or decode(self.hex_id)["kind"] != kind:
             raise ValueError(f"hex_id {self.hex_id} is not a {digits}-digit Hex ID of generation {self.generation}")
         return self
+
+    @property
+    def carriers_hz(self) -> tuple[float, ...]:
+        return (self.frequency_hz,)
 
     def traits(self) -> set[str]:
         if self.generation == "2":
@@ -136,7 +141,7 @@ class BeaconFile(Strict):
 
     def traits(self) -> frozenset[str]:
         """The words by which limits files and procedures say what they apply to."""
-        traits = {name for name in ("homing", "satellite", "ais", "dsc", "gnss", "light") if getattr(self, name)}
+        traits = {name for name in ("gnss", *(signal.trait for signal in SIGNALS.values())) if getattr(self, name)}
         if traits == {"homing"}:
             traits.add("homing-only")
         return frozenset(

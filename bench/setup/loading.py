@@ -11,6 +11,7 @@ from bench.setup.answers_file import Answer, read_answers
 from bench.setup.beacon_file import BeaconFile
 from bench.setup.bench_file import BY_HAND, ROLES, BenchFile, GnssEntry
 from bench.setup.rf_paths import RadiatedPath, SignalPath
+from bench.signals.table import RADIO, Signal
 from limits.errors import InputError
 from limits.files import is_shipped
 from limits.loading import load_limits
@@ -25,6 +26,8 @@ POWER_ALLOWANCE_DB = 3.0
 
 
 class Carrier(NamedTuple):
+    """One declared transmission."""
+
     signal: str
     frequency_hz: float
     power_dbm: float
@@ -32,10 +35,14 @@ class Carrier(NamedTuple):
 
 @dataclass(frozen=True)
 class Setup:
+    """Every set-up file of a run, read and checked."""
+
     bench_source: str
     beacon_source: str
     extra_limits: tuple[str, ...]
     """Those given as options, beside the bench file's."""
+    limit_files: tuple[str, ...]
+    """All that were read beyond the default standards."""
     bench: BenchFile
     beacon: BeaconFile
     limits: LimitSet
@@ -53,18 +60,19 @@ class Setup:
     def rule(self) -> DecisionRule:
         return DecisionRule(name=self.bench.decision_rule, guard_factor=self.bench.guard_factor)
 
+    def signals(self) -> list[Signal]:
+        """The radio signals that the beacon declares."""
+        return [signal for signal in RADIO if getattr(self.beacon, signal.trait)]
+
     def carriers(self, signal: str | None = None) -> list[Carrier]:
         """The beacon's declared transmissions; those of one signal, if it is named."""
-        beacon, found = self.beacon, []
-        if beacon.homing:
-            found += [Carrier("homing", each, beacon.homing.power_dbm) for each in beacon.homing.carriers_hz]
-        if beacon.satellite:
-            found.append(Carrier("406", beacon.satellite.frequency_hz, beacon.satellite.power_dbm))
-        if beacon.ais:
-            found += [Carrier("ais", each, beacon.ais.power_dbm) for each in self.limits.table("ais.channels_hz")[0]]
-        if beacon.dsc:
-            found.append(Carrier("dsc", self.limits.number("dsc.channel_hz"), beacon.dsc.power_dbm))
-        return [carrier for carrier in found if signal in (None, carrier.signal)]
+        found = []
+        for each in self.signals():
+            if signal in (None, each.name):
+                declared = getattr(self.beacon, each.trait)
+                carriers_hz = self.limits.numbers(each.channels) if each.channels else declared.carriers_hz
+                found += [Carrier(each.name, carrier_hz, declared.power_dbm) for carrier_hz in carriers_hz]
+        return found
 
     def hazards(self) -> list[str]:
         """Why this bench must not activate this beacon, each with its remedy."""
@@ -102,6 +110,7 @@ def load_setup(
         bench_source=bench_source,
         beacon_source=beacon_source,
         extra_limits=extra,
+        limit_files=(*listed, *extra),
         bench=bench_file,
         beacon=beacon_file,
         limits=limit_set,

@@ -1,29 +1,25 @@
 """The steps of the battery test that are its own."""
 
-from bench.clock import HOUR_S, duration_text
+from bench.clock import HOUR_S
 from bench.control.bench import Bench
-from bench.setup.loading import Setup
 from bench.steps.common import performance_check, step
-from bench.steps.operation import Outcome
+from bench.steps.operation import CONDUCT_IDS, Outcome
+from reports.numbers import format_duration
 
 CHECK_ALLOWANCE_S = 20 * 60.0
 
 
-def required_h(setup: Setup) -> float:
-    """The test lasts as long as the limit asks, so no setting can make a short soak count."""
-    return max(limit.low or 0.0 for limit in setup.limits.applying("battery.life_h", {}))
-
-
 @step
-def fit_fresh(bench: Bench) -> None:
+def _fit_fresh(bench: Bench) -> None:
     bench.beacon.fit_fresh_battery()
 
 
 def pre_discharge(bench: Bench) -> None:
-    """Run the beacon until it has drawn what its battery would lose in store and in self-tests.
+    """Have a fresh battery fitted, and run the beacon until it has drawn what that would lose in its life.
 
     A check near the end shows that it really ran: a beacon left switched off would meet the cold with a full battery.
     """
+    _fit_fresh(bench)
     start_s = _start_drawing(bench)
     if duration_s := bench.setup.beacon.battery.pre_discharge_h * HOUR_S:
         _draw_until(bench, start_s + duration_s - CHECK_ALLOWANCE_S)
@@ -58,15 +54,16 @@ def _end_drawing(bench: Bench) -> None:
 
 
 @step
-def record_life(bench: Bench, outcome: Outcome) -> None:
+def record_battery_life(bench: Bench, outcome: Outcome) -> None:
+    """Record for how long the beacon worked, from what `operate` returned."""
     life_h, silent = outcome["heard_s"] / HOUR_S, outcome["silent"]
-    conduct = [each for each in bench.recorder.attempt_readings() if each.id.startswith(("soak.", "chamber."))]
+    conduct = [each for each in bench.recorder.attempt_readings() if each.id in CONDUCT_IDS]
     doubt = ""
     if any(each.verdict == "inconclusive" for each in conduct):
-        doubt = "The temperature or the observation cannot be vouched for throughout."
-    elif life_h < required_h(bench.setup) <= life_h + outcome["down_s"] / HOUR_S:
+        doubt = "The temperature or the observation could not be verified for the whole test."
+    elif life_h < bench.required("battery.life_h") <= life_h + outcome["down_s"] / HOUR_S:
         doubt = "It falls short only by the time for which no process was running."
-    heard = f"The {silent} signal was last heard {duration_text(outcome['heard_s'])} after activation."
+    heard = f"The {silent} signal was last heard {format_duration(outcome['heard_s'])} after activation."
     note = f"{heard if silent else 'The beacon was still working when the test ended.'} {doubt}".strip()
     bench.record_value(
         "battery.life_h", life_h, note=note, at_least=not silent, withheld="inconclusive" if doubt else None

@@ -33,7 +33,7 @@ def check(bench: Bench) -> list[Visit]:
         tries[carrier] += 1
         return homing.check(bench, carrier, last_try=tries[carrier] >= HOMER_TRIES)
 
-    def locating(visit: ais.Visit, until_s: float) -> bool:
+    def locating(visit: ais.ReportListener, until_s: float) -> bool:
         done = visit.listen(until_s)
         for observation in visit.heard.values() if done else ():
             ais.record(bench, observation)
@@ -41,7 +41,7 @@ def check(bench: Bench) -> list[Visit]:
 
     def flashing(until_s: float) -> bool:
         try:
-            bench.record(light.flashes(bench), *ids.LIGHT)
+            bench.record(light.capture_light(bench), *ids.LIGHT)
         except NotTestedError as error:
             bench.record_value("light.present", None, note=f"Not checked: {error}")
         return True
@@ -50,7 +50,7 @@ def check(bench: Bench) -> list[Visit]:
     if bench.setup.beacon.light:
         visits.append(Visit("light", light.RECORD_S, flashing))
     if bench.setup.beacon.ais and bench.analyzer.has_iq:
-        visits.append(Visit("ais", 3.0, partial(locating, ais.Visit(bench, in_full=True))))
+        visits.append(Visit("ais", 3.0, partial(locating, ais.ReportListener(bench, in_full=True))))
     return visits
 
 
@@ -61,7 +61,7 @@ def look(bench: Bench, seen: Seen) -> list[Visit]:
         seen(homing_swept.heard(bench, carrier), "homing.power_dbm")
         return True
 
-    def locating(visit: ais.Visit, until_s: float) -> bool:
+    def locating(visit: ais.ReportListener, until_s: float) -> bool:
         done = visit.listen(until_s)
         for observation in visit.heard.values():
             seen(observation, "ais.power_dbm")
@@ -71,5 +71,5 @@ def look(bench: Bench, seen: Seen) -> list[Visit]:
         Visit("homing", homing_swept.LEVEL_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")
     ]
     if bench.setup.beacon.ais and bench.analyzer.has_iq:
-        visits.append(Visit("ais", 3.0, partial(locating, ais.Visit(bench, in_full=False))))
+        visits.append(Visit("ais", 3.0, partial(locating, ais.ReportListener(bench, in_full=False))))
     return visits

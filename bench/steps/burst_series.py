@@ -1,20 +1,42 @@
-"""A finely timed series of 406 MHz bursts from activation."""
+"""A finely timed series of bursts from activation."""
 
 import math
 from types import TracebackType
 from typing import Self
 
-import numpy as np
-
 from bench.control.bench import Bench
 from bench.errors import VoidError
-from bench.measure import satellite
 from bench.measure.burst_tracker import REARM_S, Burst
 from bench.results.plots import line
+from bench.results.series import period_extremes, period_spread
 from bench.signals.findings import Estimate
-from bench.steps.common import burst_tracker
+from bench.steps.common import burst_tracker, switch_on
 from bench.steps.worst_values import WorstValues
 from limits.model import Scalar
+
+
+def measure_burst_series(bench: Bench) -> None:
+    """Time and measure every 406 MHz burst from activation, through each stage of the schedule and the warm-up."""
+    switch_on(bench)
+    with BurstSeries(bench) as series:
+        for intervals, _, longest_s in bench.table("406.schedule"):
+            series.time_stage(round(intervals or bench.number("406.period_count")), longest_s)
+        series.await_stability()
+
+
+def measure_dsc_intervals(bench: Bench, count: int) -> None:
+    """Time so many DSC bursts from activation: start to start, which is judged, and end to start."""
+    switch_on(bench)
+    with bench.unbroken():
+        bursts = [burst_tracker(bench).next(timed=True) for _ in range(count)]
+    for burst in bursts:
+        bench.record(burst.measured, "dsc.sequences")
+    for burst in bursts[1:]:
+        interval, pause = burst.derived
+        if len({bench.verdict(interval.id, each.value, each.conditions) for each in (interval, pause)}) > 1:
+            interval = interval.noted("Timed end to start, the result would differ.")
+        bench.record_entry(interval, captures=[burst.measured])
+        bench.record_entry(pause)
 
 
 class BurstSeries:
@@ -23,7 +45,7 @@ class BurstSeries:
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
         self._tracker = burst_tracker(bench)
-        self._worst = WorstValues(bench, {})
+        self._worst = WorstValues(bench)
         self._frequencies: dict[float, float] = {}
         self._periods: dict[int, float] = {}
         self._waiting: list[Burst] = []
@@ -97,22 +119,16 @@ class BurstSeries:
             self._worst.offer_burst(burst, self._tracker.ids(full=True))
             if burst.due is None:
                 self._bench.recorder.message(burst.measured.findings.messages[0], burst.start.value)
-                satellite.plot(self._bench, burst.measured)
+                self._bench.plot_capture(burst.measured)
 
     def _record_spread(self, periods: list[Estimate], conditions: dict[str, Scalar], *, may_repeat: bool) -> bool:
         """False means that an extreme was missed, which chance alone can do, and that the stage is to be repeated."""
-        bench, values_s = self._bench, np.array([period.value for period in periods])
-        sigma_s = max(period.sigma for period in periods)
-        extremes = {"406.period_shortest_s": min(periods), "406.period_longest_s": max(periods)}
-        if may_repeat and any(
-            bench.recorder.draft(name, value, conditions).verdict != "pass" for name, value in extremes.items()
-        ):
-            bench.record_value("406.period_trial", f"{values_s.min():.2f} to {values_s.max():.2f} s", conditions)
+        bench, extremes = self._bench, period_extremes(periods)
+        if may_repeat and any(bench.verdict(each.id, each.value, conditions) != "pass" for each in extremes):
+            bench.record_value(
+                "406.period_trial", f"{min(periods).value:.2f} to {max(periods).value:.2f} s", conditions
+            )
             return False
-        spread = {
-            "406.period_mean_s": Estimate(float(values_s.mean()), sigma_s / len(periods)),
-            "406.period_deviation_s": Estimate(float(values_s.std(ddof=1)), sigma_s / math.sqrt(len(periods))),
-        }
-        for name, value in (spread | extremes).items():
-            bench.record_value(name, value, conditions, note=f"Over {len(periods)} periods.")
+        for entry in (*period_spread(periods), *extremes):
+            bench.record_entry(entry, conditions)
         return True

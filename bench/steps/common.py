@@ -5,12 +5,15 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
+from pydantic import BaseModel
+
 from bench.clock import HOUR_S
 from bench.control.analyzer import NO_IQ
 from bench.control.bench import POLL_EVERY_S, Bench
 from bench.control.state import Route
 from bench.errors import BenchError, NotTestedError
 from bench.measure.burst_tracker import BurstTracker
+from bench.results.observation import Observation
 from bench.signals.findings import Estimate
 from bench.steps.operation import Operation, Outcome, record_conduct, tracker_of
 
@@ -77,6 +80,12 @@ def burst_tracker(bench: Bench) -> BurstTracker:
     return found
 
 
+def capture_burst(bench: Bench) -> Observation:
+    """Switch on if need be, and capture the next burst of the alerting signal, 406 MHz or DSC, in full."""
+    switch_on(bench)
+    return burst_tracker(bench).next(full=True).measured
+
+
 def require_bursts(bench: Bench, *, remote_chamber: bool = False) -> None:
     """End a long procedure before it starts, on a bench that could not finish it."""
     if not bench.analyzer.has_iq:
@@ -89,27 +98,52 @@ def require_bursts(bench: Bench, *, remote_chamber: bool = False) -> None:
 
 
 @step
+def hold_outside(bench: Bench, temperature_c: float) -> None:
+    """Have the beacon taken out of the chamber and kept at a temperature, ready for a thermal shock."""
+    instruction = f"Take the beacon out of the chamber, still wired, and keep it at {temperature_c:g} °C."
+    bench.operator.do("hold", temperature_c, instruction)
+    bench.state.climate.held_outside = True
+
+
+@step
+def put_in_chamber(bench: Bench, changing_for_h: float) -> None:
+    """Have the beacon put back. Its frequency stability is judged as at a changing temperature for so long."""
+    bench.operator.do("hold", None, "Put the beacon into the chamber and close the door, within one minute.")
+    bench.state.climate.held_outside = False
+    bench.state.climate.changing_until_s = bench.clock.now_s() + changing_for_h * HOUR_S
+
+
+@step
 def settle(bench: Bench, temperature_c: float) -> None:
     """Ramp the chamber within the rate limit, and wait until it reads back stable."""
     _settle(bench, temperature_c)
 
 
+class _Soak(BaseModel):
+    start_s: float
+    """By `Bench.observed_s`."""
+    began_s: float
+    """The same moment on the run's clock."""
+    restarts: int = 0
+
+
 @step
 def soak(bench: Bench, duration_h: float) -> None:
     """Hold the settled temperature. An excursion voids the soak, which then starts again."""
-    state = bench.journal.state(start_s=bench.observed_s(), began_s=bench.clock.now_s(), restarts=0)
+    state = bench.journal.state(_Soak(start_s=bench.observed_s(), began_s=bench.clock.now_s()))
     temperature_c = bench.state.climate.commanded_c
-    while (left_s := state["start_s"] + duration_h * HOUR_S - bench.observed_s()) > 1e-3:
+    while (left_s := state.start_s + duration_h * HOUR_S - bench.observed_s()) > 1e-3:
         bench.announce(f"Soak at {temperature_c:g} °C", left_s)
         bench.wait(min(left_s, 10 * POLL_EVERY_S))
-        if bench.state.doubt and not bench.beacon.active and state["restarts"] < SOAK_RESTARTS:
+        if bench.state.doubt and not bench.beacon.active and state.restarts < SOAK_RESTARTS:
             bench.recorder.event("chamber", "The soak starts again once the temperature is stable.")
             _settle(bench, temperature_c)
             bench.state.doubt = ""
-            state.update(start_s=bench.observed_s(), began_s=bench.clock.now_s(), restarts=state["restarts"] + 1)
+            state.start_s, state.began_s = bench.observed_s(), bench.clock.now_s()
+            state.restarts += 1
     bench.record_value("chamber.temperature_c", Estimate(bench.chamber.read().measured_c, 0.0))
     bench.record_value("soak.duration_h", duration_h)
-    record_conduct(bench, state["began_s"])
+    record_conduct(bench, state.began_s)
 
 
 @step

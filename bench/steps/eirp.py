@@ -14,7 +14,21 @@ from bench.steps.common import burst_tracker, switch_on
 _MOST_PLOTTED = 5
 
 
-def conducted_power(bench: Bench) -> float:
+def measure_eirp(bench: Bench) -> None:
+    """The conducted power, and then one burst at each azimuth, elevation and polarization."""
+    conducted_dbm = _conducted_power(bench)
+    bench.beacon.connect("radiated")
+    switch_on(bench)
+    antenna_range = pattern.Range(bench, bench.setup.carriers("406")[0], burst_tracker(bench))
+    cuts = []
+    for elevation_deg, *_ in bench.table("eirp.range"):
+        antenna_range.elevate(elevation_deg)
+        cuts.append(antenna_range.cut(bench.number("pattern.burst_step_deg")))
+    antenna_range.restore()
+    _record(bench, cuts, conducted_dbm)
+
+
+def _conducted_power(bench: Bench) -> float:
     switch_on(bench)
     observation = pattern.burst_level(bench, burst_tracker(bench), TRIGGER_BELOW_DB)
     if observation is None:
@@ -23,7 +37,7 @@ def conducted_power(bench: Bench) -> float:
     return observation.findings.number("406.power_dbm")
 
 
-def record(bench: Bench, cuts: Sequence[pattern.Cut], conducted_dbm: float) -> None:
+def _record(bench: Bench, cuts: Sequence[pattern.Cut], conducted_dbm: float) -> None:
     limits = bench.setup.limits
     elevation_deg, lowest_dbm, highest_dbm = np.array(limits.table("eirp.range")).T[:, :, None]
     eirp_dbm = np.array([cut.total_dbm for cut in cuts])

@@ -13,6 +13,7 @@ from bench.results.plots import plot_curves
 from bench.signals.ais import fixes, stale_flag
 from bench.signals.findings import Estimate, UnusableCaptureError
 from bench.signals.geodesy import distance_m
+from bench.signals.table import AIS
 from bench.steps.common import burst_tracker, switch_on
 
 Truth = Callable[[float], tuple[float, float]]
@@ -22,19 +23,32 @@ KNOT_M_PER_S = 1852 / 3600
 _SPARE_S = 120.0
 
 
-def start(bench: Bench) -> Truth:
+def measure_positions(bench: Bench, observation_s: float, denial_s: float) -> None:
+    """Compare the positions sent on 406 MHz and AIS with the truth, then take the GNSS signal away for a time."""
+    truth = _start(bench, observation_s)
+    _record_satellite_position(bench, truth)
+    if bench.setup.beacon.ais:
+        with bench.unbroken():
+            packets = ais.listen(bench, observation_s)
+            bench.beacon.gnss(on=False)
+            lost_s = bench.clock.now_s()
+            packets += ais.listen(bench, denial_s)
+        _record_ais_positions(bench, truth, packets, lost_s - observation_s, lost_s)
+
+
+def _start(bench: Bench, observation_s: float) -> Truth:
     """Start the GNSS signal and activate the beacon, which starts cold."""
     position = bench.setup.true_position
     if position is None:
         raise NotTestedError("the bench file gives no surveyed point or track under gnss.")
-    position(_patience_s(bench) + bench.number("gnss.observation_s") + _SPARE_S)  # Refuses a track that is too short.
+    position(_patience_s(bench) + observation_s + _SPARE_S)  # Refuses a track that is too short.
     bench.beacon.gnss(on=True)
     on_s = bench.clock.now_s()
     switch_on(bench)
     return lambda time_s: position(max(time_s - on_s, 0.0))
 
 
-def record_satellite_position(bench: Bench, truth: Truth) -> None:
+def _record_satellite_position(bench: Bench, truth: Truth) -> None:
     """The first encoded position, against the nearest that the beacon has been: its age is not the receiver's error."""
     bench.announce("Waiting for a position at 406 MHz", _patience_s(bench))
     with bench.unbroken():
@@ -58,9 +72,10 @@ def record_satellite_position(bench: Bench, truth: Truth) -> None:
         bench.record_value("406.position_error_m", Estimate(error_m, 0.0), captures=[burst.measured])
 
 
-def record_ais_positions(bench: Bench, truth: Truth, packets: Sequence[Observation], lost_s: float) -> None:
+def _record_ais_positions(
+    bench: Bench, truth: Truth, packets: Sequence[Observation], start_s: float, lost_s: float
+) -> None:
     messages = ais.messages(packets)
-    start_s = lost_s - bench.number("gnss.observation_s")
     speed_m_per_s = distance_m(*truth(start_s), *truth(start_s + 60)) / 60
     missing_m_per_s = max(bench.number("gnss.drift_kn") * KNOT_M_PER_S - speed_m_per_s, 0.0)
     try:
@@ -79,7 +94,7 @@ def record_ais_positions(bench: Bench, truth: Truth, packets: Sequence[Observati
     bench.record_findings(stale, "ais.stale_after_s", "ais.stale_flag", captures=changes)
     for message in ais.messages(changes):
         bench.recorder.message(message)
-    plot_curves(bench.recorder, "ais", renewed)
+    plot_curves(bench.recorder, AIS, renewed)
 
 
 def _patience_s(bench: Bench) -> float:

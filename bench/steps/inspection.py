@@ -4,8 +4,8 @@ from pathlib import Path
 
 from bench.control.bench import Bench
 from bench.control.operator import SCRIPTED
-from bench.measure import satellite
-from bench.steps.common import restore
+from bench.results.entry import Entry
+from bench.steps.common import capture_burst, performance_check, restore
 from limits.model import Inspection
 from reports.model import Attestation
 
@@ -13,7 +13,17 @@ HEX_ID = "Hex ID"
 """An observation of this name is compared with the identity that the beacon sends."""
 
 
-def attest(bench: Bench, clause_id: str) -> tuple[Inspection, dict[str, str]]:
+def inspect_clause(bench: Bench, clause_id: str) -> None:
+    """Have a clause inspected and record the outcome. Where the beacon must still work afterwards, check that."""
+    asked, observed = _attest(bench, clause_id)
+    if HEX_ID in observed:
+        _compare_label(bench, observed[HEX_ID])
+    if asked.check_after:
+        _back_on_bench(bench)
+        performance_check(bench)
+
+
+def _attest(bench: Bench, clause_id: str) -> tuple[Inspection, dict[str, str]]:
     """Record the outcome of a clause's inspection. Returns what was asked, and the values observed."""
     clause = next(clause for clause in bench.setup.limits.clauses if clause.id == clause_id)
     assert clause.inspection is not None
@@ -27,29 +37,30 @@ def attest(bench: Bench, clause_id: str) -> tuple[Inspection, dict[str, str]]:
         scripted=answer.by == SCRIPTED,
     )
     evidence = tuple(bench.recorder.attach(Path(name)) for name in answer.attachments)
-    bench.recorder.add(
-        "inspection.passed",
-        answer.passed,
-        {},
-        origin="attested",
-        attestation=attestation,
-        evidence=evidence,
-        note=answer.notes,
+    bench.add(
+        Entry(
+            "inspection.passed",
+            answer.passed,
+            origin="attested",
+            attestation=attestation,
+            evidence=evidence,
+            note=answer.notes,
+        )
     )
     return clause.inspection, answer.observed
 
 
-def back_on_bench(bench: Bench) -> None:
+def _back_on_bench(bench: Bench) -> None:
     """With no operator the inspection was done beforehand, and the beacon is on the bench already."""
     if bench.operator.present:
         bench.operator.do("confirm", None, "Put the beacon back on the bench, switched off and wired as it was.")
     restore(bench, "conducted")
 
 
-def compare_label(bench: Bench, label: str) -> None:
+def _compare_label(bench: Bench, label: str) -> None:
     """A label may carry the 15 Hex ID of a beacon that sends 23 digits."""
-    back_on_bench(bench)
-    burst = satellite.first_burst(bench)
+    _back_on_bench(bench)
+    burst = capture_burst(bench)
     digits = "".join(char for char in label.upper() if char not in " -")
     decoded = str(burst.findings.values.get("406.hex_id", ""))
     compared = decoded[:15] if len(digits) == 15 else decoded

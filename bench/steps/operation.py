@@ -1,32 +1,28 @@
 """An active beacon under observation. The performance check is the shortest case: no time, and a check at its end.
 
-One analyzer does it all. It waits for each burst of the alerting signal, and is lent to the other signals in the
+One analyzer does it all. It waits for each burst of the alerting signal, and measures the other signals in the
 time that must pass before the next.
 """
 
 import math
-from typing import Any, TypedDict
+from pkgutil import resolve_name
+from typing import TypedDict
+
+from pydantic import BaseModel
 
 from bench.clock import HOUR_S
 from bench.control.bench import Bench
 from bench.errors import BeaconSilentError, BenchError, SpoiledCaptureError
 from bench.measure import homing
 from bench.measure.burst_tracker import Burst, BurstTracker
-from bench.measure.dsc import DscTracker
-from bench.measure.satellite import SatelliteTracker
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate
+from bench.signals.table import SIGNALS, Signal
 from bench.steps import between_bursts
-from bench.steps.worst_values import WorstValues
+from bench.steps.worst_values import KeptValues, WorstValues
 
-_HISTORY = (
-    "406.frequency_hz",
-    "406.power_dbm",
-    "406.slope_per_min",
-    "406.residual",
-    "dsc.frequency_hz",
-    "dsc.power_dbm",
-)
+CONDUCT_IDS = ("chamber.departure_c", "soak.longest_gap_s", "soak.unobserved_s")
+"""What `record_conduct` records."""
 _RETRY_S = 5.0
 
 
@@ -41,29 +37,42 @@ class Outcome(TypedDict):
 
 def tracker_of(bench: Bench) -> BurstTracker | None:
     """The tracker of this activation's alerting signal, where the beacon has one and the analyzer can catch it."""
-    beacon = bench.setup.beacon
-    if bench.tracker is None and (beacon.satellite or beacon.dsc) and bench.analyzer.has_iq:
-        bench.tracker = SatelliteTracker(bench) if beacon.satellite else DscTracker(bench)
+    alerting = [signal for signal in bench.setup.signals() if signal.tracker]
+    if bench.tracker is None and alerting and bench.analyzer.has_iq:
+        bench.tracker = resolve_name(alerting[0].tracker)(bench)
     return bench.tracker if isinstance(bench.tracker, BurstTracker) else None
 
 
+class _Progress(BaseModel):
+    """How far an operation has got, which a resumed run reads back."""
+
+    start_s: float
+    """By `Bench.observed_s`."""
+    began_s: float
+    """The same moment on the run's clock."""
+    down_s: float
+    checks: int = 0
+    heard_s: dict[str, float] = {}
+    """By signal, when it was last heard, from the start."""
+    bursts_expected: int = 0
+    bursts_seen: int = 0
+    bursts_analysed: int = 0
+    worst: KeptValues = KeptValues()
+
+
 class Operation:
+    """Observes an active beacon for a time: every burst, the other signals between bursts, and performance checks."""
+
     def __init__(self, bench: Bench, duration_s: float, check_every_s: float | None, *, check_at_end: bool) -> None:
         self._bench = bench
         self._duration_s = duration_s
         self._check_every_s = check_every_s
         self._check_at_end = check_at_end
-        self._state: dict[str, Any] = bench.journal.state(
-            start_s=bench.observed_s(),
-            began_s=bench.clock.now_s(),
-            down_s=bench.state.down_s,
-            checks=0,
-            heard_s={},
-            counts={"expected": 0, "seen": 0, "analysed": 0},
-            extremes={},
+        self._state = bench.journal.state(
+            _Progress(start_s=bench.observed_s(), began_s=bench.clock.now_s(), down_s=bench.state.down_s)
         )
         self._tracker = tracker_of(bench)
-        self._worst = WorstValues(bench, self._state["extremes"])
+        self._worst = WorstValues(bench, self._state.worst)
         self._checking: list[between_bursts.Visit] = []
         self._looking: list[between_bursts.Visit] = []
         self._full_burst_due = False
@@ -83,22 +92,23 @@ class Operation:
             self._worst.flush()
             raise
         self._worst.flush()
-        if self._duration_s:
-            for name, count in self._state["counts"].items() if self._tracker else ():
-                bench.record_value(f"soak.bursts_{name}", count)
-        record_conduct(bench, self._state["began_s"], always=bool(self._duration_s))
-        heard_s = self._state["heard_s"].get(silent, 0.0) if silent else self._elapsed_s()
-        return Outcome(silent=silent, heard_s=heard_s, down_s=bench.state.down_s - self._state["down_s"])
+        if self._duration_s and self._tracker:
+            bench.record_value("soak.bursts_expected", self._state.bursts_expected)
+            bench.record_value("soak.bursts_seen", self._state.bursts_seen)
+            bench.record_value("soak.bursts_analysed", self._state.bursts_analysed)
+        record_conduct(bench, self._state.began_s, always=bool(self._duration_s))
+        heard_s = self._state.heard_s.get(silent, 0.0) if silent else self._elapsed_s()
+        return Outcome(silent=silent, heard_s=heard_s, down_s=bench.state.down_s - self._state.down_s)
 
     def _elapsed_s(self) -> float:
-        return float(self._bench.observed_s() - self._state["start_s"])
+        return float(self._bench.observed_s() - self._state.start_s)
 
     def _observe(self) -> None:
         every_s = self._check_every_s
         while self._elapsed_s() < self._duration_s:
-            if every_s and self._elapsed_s() >= self._state["checks"] * every_s:
+            if every_s and self._elapsed_s() >= self._state.checks * every_s:
                 self._check()
-                self._state["checks"] = math.floor(self._elapsed_s() / every_s) + 1
+                self._state.checks = math.floor(self._elapsed_s() / every_s) + 1
             else:
                 self._turn()
         if self._check_at_end:
@@ -109,7 +119,9 @@ class Operation:
         self._checking, self._looking, self._full_burst_due = between_bursts.check(bench), [], self._tracker is not None
         if self._tracker is None:
             for signal in {carrier.signal for carrier in bench.setup.carriers()} - {"homing"}:
-                bench.record_value(f"{signal}.present", None, note="A swept-only analyzer cannot check this signal.")
+                bench.record_value(
+                    SIGNALS[signal].present_id, None, note="A swept-only analyzer cannot check this signal."
+                )
         while self._checking or self._full_burst_due:
             self._turn()
         self._looked_s = self._elapsed_s()
@@ -128,7 +140,7 @@ class Operation:
             bench.poll_if_due()
         except SpoiledCaptureError:
             too_long = (
-                max(bench.gaps_s(self._state["began_s"]), default=math.inf)
+                max(bench.gaps_s(self._state.began_s), default=math.inf)
                 > bench.recorder.bounds("soak.longest_gap_s")[1]
             )
             if too_long and self._elapsed_s() >= self._duration_s:
@@ -139,11 +151,10 @@ class Operation:
         bench, full = self._bench, self._full_burst_due
         # The analyzer was armed for a full capture before activation, and arming it anew could lose the first burst.
         burst = source.next(full=full or source.last is None, analysed=full or self._wanted())
-        counts = self._state["counts"]
-        counts["expected"] += burst.expected
-        counts["seen"] += 1
-        counts["analysed"] += burst.observation is not None
-        self._state["heard_s"][source.signal] = self._elapsed_s()
+        self._state.bursts_expected += burst.expected
+        self._state.bursts_seen += 1
+        self._state.bursts_analysed += burst.observation is not None
+        self._state.heard_s[source.signal] = self._elapsed_s()
         if full and burst.observation:
             bench.record(burst.observation, *source.ids(full=True))
             bench.recorder.message(burst.observation.findings.messages[0], burst.start.value)
@@ -152,7 +163,7 @@ class Operation:
             bench.recorder.keep(burst.observation)
         self._worst.offer_burst(burst, () if full else source.ids(full=False))
         if self._duration_s:
-            self._chart(burst)
+            self._chart(burst, SIGNALS[source.signal])
 
     def _wanted(self) -> bool:
         """Whether the bench file's share of this hour's bursts has room for another."""
@@ -161,11 +172,11 @@ class Operation:
         self._hour = hour, 1 + (self._hour[1] if hour == self._hour[0] else 0)
         return most == "all" or self._hour[1] <= most
 
-    def _chart(self, burst: Burst) -> None:
+    def _chart(self, burst: Burst, signal: Signal) -> None:
         values = (burst.observation.findings.values if burst.observation else {}) | {
-            name: value for name, value, _ in burst.derived
+            entry.id: entry.value for entry in burst.derived
         }
-        row = {name: value.value for name in _HISTORY if isinstance(value := values.get(name), Estimate)}
+        row = {name: value.value for name in signal.history_ids if isinstance(value := values.get(name), Estimate)}
         if row:
             self._bench.recorder.history(burst.start.value, row)
 
@@ -179,19 +190,17 @@ class Operation:
         ):
             if not pending[0].make(until_s):
                 return
-            self._state["heard_s"][pending.pop(0).signal] = self._elapsed_s()
+            self._state.heard_s[pending.pop(0).signal] = self._elapsed_s()
 
     def _seen(self, observation: Observation, level_id: str) -> None:
         self._worst.offer(observation, [level_id])
-        if observation.conditions.get("carrier_mhz", 0.0) in (
-            0.0,
-            *[c.frequency_hz / 1e6 for c in self._bench.setup.carriers("homing")[:1]],
-        ):
+        later_homers_mhz = [each.frequency_hz / 1e6 for each in self._bench.setup.carriers("homing")[1:]]
+        if observation.conditions.get("carrier_mhz") not in later_homers_mhz:  # A history has one line a measurement.
             self._bench.recorder.history(observation.capture.start_s, {level_id: observation.findings.number(level_id)})
 
     def _all_silent_or_one(self, signal: str) -> None:
         """A signal that is only visited may have been heard long ago. If the bursts have stopped too, they say when."""
-        heard_s = self._state["heard_s"]
+        heard_s = self._state.heard_s
         if self._tracker and signal != self._tracker.signal and self._duration_s:
             try:
                 self._tracker.next(analysed=False)

@@ -3,120 +3,153 @@
 import json
 import math
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import replace
+
+from pydantic import BaseModel
 
 from bench.control.bench import Bench
 from bench.measure.burst_tracker import Burst
+from bench.results.entry import Entry
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate, Value
 from limits.judging import bounds
 from limits.model import Conditions, Scalar
+from reports.model import SeriesExtreme
 
 _SELECTORS = ("temperature", "stage", "extreme", "carrier_mhz")
 """Conditions that choose a limit or a carrier, so that readings which differ in them are not compared."""
 
 
+class Kept(BaseModel):
+    """One value that is kept until the series ends."""
+
+    value: Scalar | None
+    sigma: float | None
+    time_s: float
+    conditions: dict[str, Scalar]
+    recorded: bool
+    """Whether it is in the record already, or has no place there."""
+
+    @property
+    def whole(self) -> Value | float | None:
+        return self.value if self.sigma is None or self.value is None else Estimate(float(self.value), self.sigma)
+
+    @property
+    def rank(self) -> float:
+        return _rank(float(self.value), self.conditions) if self.value is not None else math.nan
+
+
+class Series(BaseModel):
+    """What is kept of one measurement under one set of conditions."""
+
+    id: str
+    extremes: dict[SeriesExtreme, Kept] = {}
+    """Of its numbers."""
+    distinct: dict[str, Kept] = {}
+    """The first of each of its other values, by their JSON."""
+    failing: bool = False
+
+
+class KeptValues(BaseModel):
+    """The state of `WorstValues`. A resumed test gets these back, but not their captures."""
+
+    series: dict[str, Series] = {}
+    failures: int = 0
+    """How many values have been recorded at once for being outside a limit."""
+
+
 class WorstValues:
-    """Every value is compared as it comes, and one outside its limits is committed at once.
+    """Compares every value as it comes, and commits one that is outside its limits at once."""
 
-    `state` is JSON, so that a resumed test keeps its extremes, though not their captures.
-    """
-
-    def __init__(self, bench: Bench, state: dict[str, Any]) -> None:
+    def __init__(self, bench: Bench, state: KeptValues | None = None) -> None:
         self._bench = bench
-        self._state = state
-        self._kept: dict[str, list[Any]] = state.setdefault("kept", {})
-        """By key: id, value, sigma, time, conditions, and whether it is in the record already."""
-        self._observations: dict[str, Observation | None] = {}
-        self._failing: set[str] = set()
+        self._state = state or KeptValues()
+        self._observations: dict[tuple[str, str], Observation | None] = {}
+        """The capture of each kept value, by its series and its place there."""
         self._cap = bench.setup.bench.soak.failing_captures
 
     def offer_burst(self, burst: Burst, measurement_ids: Iterable[str]) -> None:
         if burst.observation:
             self.offer(burst.observation, measurement_ids)
-        for name, value, conditions in burst.derived:
-            self._consider(name, value, self._bench.conditions() | conditions, None)
+        for entry in burst.derived:
+            self._consider(entry.id, entry.value, self._bench.conditions() | entry.conditions, None)
 
     def offer(self, observation: Observation, measurement_ids: Iterable[str]) -> None:
         for name in measurement_ids:
             self._consider(name, observation.findings.values.get(name), observation.conditions_of(name), observation)
 
     def flush(self) -> None:
-        """Record the extremes that bear on a limit, and both of each quantity that has none."""
-        recorded = set()
-        for key, (name, value, sigma, time_s, conditions, done) in self._kept.items():
-            side = key.rpartition("|")[2]
-            if not done and (name, time_s) not in recorded and self._bears(name, conditions, side):
-                extreme = {"low": "lowest", "high": "highest"}.get(side)
-                note = f"The {extreme} of the series." if extreme else ""
-                whole = value if sigma is None else Estimate(value, sigma)
-                self._record(
-                    name,
-                    whole,
-                    conditions,
-                    self._observations.get(key),
-                    time_s=time_s,
-                    note=note,
-                    series_extreme=extreme,
-                )
-                recorded.add((name, time_s))
-        self._kept.clear()
+        """Record the extremes that bear on a limit, both of a quantity that has none, and each other value."""
+        for key, series in self._state.series.items():
+            recorded_s = set()
+            for extreme, kept in series.extremes.items():
+                if not kept.recorded and kept.time_s not in recorded_s and self._bears(series.id, kept, extreme):
+                    entry = self._entry(series.id, kept, self._observations.get((key, extreme)))
+                    self._bench.add(replace(entry.noted(f"The {extreme} of the series."), series_extreme=extreme))
+                    recorded_s.add(kept.time_s)
+            for text, kept in series.distinct.items():
+                if not kept.recorded:
+                    self._bench.add(self._entry(series.id, kept, self._observations.get((key, text))))
+        self._state.series.clear()
         self._observations.clear()
 
     def _consider(
-        self, name: str, value: Value | None, conditions: dict[str, Scalar], source: Observation | None
+        self, name: str, value: Value | float | None, conditions: dict[str, Scalar], source: Observation | None
     ) -> None:
-        series = "|".join([name, *(str(conditions[each]) for each in _SELECTORS if each in conditions)])
+        key = " ".join([name, *(str(conditions[each]) for each in _SELECTORS if each in conditions)])
+        if key not in self._state.series:
+            self._state.series[key] = Series(id=name)
+        series, extremes, text = self._state.series[key], [], ""
+        unreadable = isinstance(value, Estimate) and not math.isfinite(value.value + value.sigma)
         if isinstance(value, Estimate):
-            # Against a nominal value that changes, as DSC's interval does, the departure from it is what counts.
-            rank = _rank(value.value, conditions)
-            low, high = self._kept.get(f"{series}|low"), self._kept.get(f"{series}|high")
-            keys = [f"{series}|low"] * (low is None or rank < _rank(low[1], low[4]))
-            keys += [f"{series}|high"] * (high is None or rank > _rank(high[1], high[4]))
-        else:
-            key = f"{series}|{json.dumps(value)}"
-            keys = [key] * (
-                key not in self._kept and sum(each.startswith(f"{series}|") for each in self._kept) < self._cap
-            )
-        if not keys and series not in self._failing:
+            extremes = [] if unreadable else _new_extremes(series, _rank(value.value, conditions))
+        elif json.dumps(value) not in series.distinct and len(series.distinct) < self._cap:
+            text = json.dumps(value)
+        if not (extremes or text or unreadable or series.failing):
             return
 
-        done = False
+        number, sigma = (float(value.value), float(value.sigma)) if isinstance(value, Estimate) else (value, None)
+        time_s = source.capture.start_s if source else self._bench.clock.now_s()
+        kept = Kept(value=number, sigma=sigma, time_s=time_s, conditions=conditions, recorded=value is None)
         if not self._plainly_passes(name, value, conditions):
-            first = series not in self._failing
-            self._failing.add(series)
-            if first or (value is not None and self._state.get("failures", 0) < self._cap):
-                self._state["failures"] = self._state.get("failures", 0) + 1
-                self._record(name, value, conditions, source)
-                done = True
-        number, sigma = value if isinstance(value, Estimate) else (value, None)
-        for key in keys:
-            time_s = source.capture.start_s if source else self._bench.clock.now_s()
-            self._kept[key] = [name, number, sigma, time_s, conditions, done or value is None]
-            self._observations[key] = source
+            if not series.failing or (value is not None and self._state.failures < self._cap):
+                self._state.failures += 1
+                self._bench.add(self._entry(name, kept, source))
+                kept.recorded = True
+            series.failing = True
+        for extreme in extremes:
+            series.extremes[extreme], self._observations[key, extreme] = kept, source
+        if text:
+            series.distinct[text], self._observations[key, text] = kept, source
 
-    def _plainly_passes(self, name: str, value: Value | None, conditions: Conditions) -> bool:
+    def _plainly_passes(self, name: str, value: Value | float | None, conditions: dict[str, Scalar]) -> bool:
         """A number inside its bounds can wait for `flush`, which judges the worst under the decision rule."""
         if not isinstance(value, Estimate):
-            return self._bench.recorder.draft(name, value, conditions).verdict in ("pass", "info")
+            return self._bench.verdict(name, value, conditions) in ("pass", "info")
         reaches = (bounds(limit, conditions) for limit in self._bench.setup.limits.applying(name, conditions))
         inside = ((low is None or value.value > low) and (high is None or value.value < high) for low, high in reaches)
         return math.isfinite(value.value + value.sigma) and all(inside)
 
-    def _bears(self, name: str, conditions: Conditions, side: str) -> bool:
-        if side not in ("low", "high"):
-            return True
-        limits = self._bench.setup.limits.applying(name, conditions)
-        return not limits or any(bounds(limit, conditions)[side == "high"] is not None for limit in limits)
+    def _bears(self, name: str, kept: Kept, extreme: SeriesExtreme) -> bool:
+        reaches = [bounds(limit, kept.conditions) for limit in self._bench.setup.limits.applying(name, kept.conditions)]
+        return not reaches or any((low if extreme == "lowest" else high) is not None for low, high in reaches)
 
-    def _record(
-        self, name: str, value: Value | None, conditions: Conditions, source: Observation | None, **details: Any
-    ) -> None:
+    def _entry(self, name: str, kept: Kept, source: Observation | None) -> Entry:
         if source:
-            self._bench.record(source, name, **details)
-        else:
-            self._bench.recorder.add(name, value, conditions, **details)
+            return self._bench.recorder.entry(source, name)
+        return Entry(name, kept.whole, kept.time_s, kept.conditions)
+
+
+def _new_extremes(series: Series, rank: float) -> list[SeriesExtreme]:
+    lowest, highest = series.extremes.get("lowest"), series.extremes.get("highest")
+    found: list[SeriesExtreme] = []
+    if lowest is None or rank < lowest.rank:
+        found.append("lowest")
+    if highest is None or rank > highest.rank:
+        found.append("highest")
+    return found
 
 
 def _rank(value: float, conditions: Conditions) -> float:
+    """Against a nominal value that changes, as DSC's interval does, the departure from it is what counts."""
     return value / float(conditions.get("nominal_s", 1.0))

@@ -6,8 +6,6 @@ from reports.document_info import Issue
 from reports.page import attested, basis, budgets, clauses, events, messages, overview, procedures, temperatures
 from reports.templating import render
 
-PAPERS = ("A4", "Letter")
-
 
 def report_html(assessment: Assessment, issue: Issue, *, paper: str | None = None) -> str:
     """The whole report. With a paper size it is for print alone, and leaves out what only a screen can unfold."""

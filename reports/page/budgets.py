@@ -28,7 +28,7 @@ def budgets(assessment: Assessment) -> list[Budget]:
 
 
 def _budget(reading: Reading, assessment: Assessment) -> Budget:
-    unit = wording.shown_unit(reading.id, reading.unit)
+    unit = reading.shown_unit
     applying = assessment.limits.applying(reading.id, reading.conditions)
     caps = [cap for limit in applying if (cap := limit.cap(float(reading.value or 0.0))) is not None]
 

@@ -31,7 +31,7 @@ def read_histories(run: Run) -> dict[int, History]:
 
 def panels(run: Run, attempt: Attempt, history: History, entries: Sequence[Entry]) -> list[Panel]:
     found = []
-    for name in sorted(history, key=lambda name: (not name.startswith("chamber."), name)):
+    for name in sorted(history, key=lambda name: (name != "chamber.temperature_c", name)):
         pairs = np.frombuffer(history[name]).reshape(-1, 2)
         times_s, values = pairs[np.isfinite(pairs).all(axis=1)].T
         if len(times_s) < 2 or np.ptp(times_s) < _SHORTEST_S:

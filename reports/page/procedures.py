@@ -93,9 +93,8 @@ def procedure_views(assessment: Assessment, cited: dict[int, list[str]]) -> list
 
 def _pictures(run: Run, attempt: Attempt, history: History, entries: Sequence[Entry]) -> Iterator[Picture]:
     if found := panels(run, attempt, history, entries):
-        yield draw_history(
-            f"History of {attempt.procedure}" + "; dashed lines are limits" * any(each.levels for each in found), found
-        )
+        title = f"History of {attempt.procedure}"
+        yield draw_history(f"{title}; dashed lines are limits" if any(each.levels for each in found) else title, found)
     plots = [plot for plot in run.plots if plot.attempt == attempt.number]
     yield from map(draw, sorted(plots, key=lambda plot: plot.kind != "timeline"))
 
@@ -116,11 +115,11 @@ def _noted(entries: Sequence[Entry], assessment: Assessment) -> Iterator[Noted]:
         readings = [entry.reading for entry in group]
         texts = list(dict.fromkeys(map(wording.value_text, readings)))
         numeric = sorted((each for each in readings if is_number(each.value)), key=lambda each: float(each.value or 0))
-        values = "; ".join(texts[:_LISTED_VALUES]) + "; …" * (len(texts) > _LISTED_VALUES)
+        values = "; ".join([*texts[:_LISTED_VALUES], "…"] if len(texts) > _LISTED_VALUES else texts)
         if len(texts) > _LISTED_VALUES and numeric:
             values = f"{wording.value_text(numeric[0])} to {wording.value_text(numeric[-1])}"
         yield Noted(
-            title=wording.title_of(name, assessment.limits) + f" ({variant})" * bool(variant),
+            title=wording.with_remark(wording.title_of(name, assessment.limits), variant),
             values=values,
             count=len(group),
             estimate=any(each.origin == "estimate" for each in readings),

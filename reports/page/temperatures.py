@@ -110,7 +110,7 @@ def _table(columns: list[Column], assessment: Assessment) -> Table:
     several = len({row.variant for row in firsts.values()} - {""}) > 1
     lines: dict[tuple[str, str], Line] = {}
     for key, row in sorted(firsts.items(), key=lambda pair: (order[pair[1].reading.id], pair[0][1:])):
-        title = row.title + f" at {row.variant}" * (several and bool(row.variant))
+        title = f"{row.title} at {row.variant}" if several and row.variant else row.title
         line = _line(title, row, [column.cells.get(key) for column in columns])
         # Two standards may set the same limit.
         lines.setdefault((line.title, line.bounds + row.bounds), line)
@@ -119,7 +119,7 @@ def _table(columns: list[Column], assessment: Assessment) -> Table:
 
 def _line(title: str, row: Row, rows: list[Row | None]) -> Line:
     """Cells on one scale, which the title names. A value that has a nominal one is given as its error."""
-    unit, bounds = wording.shown_unit(row.reading.id, row.reading.unit), row.bounds
+    unit, bounds = row.reading.shown_unit, row.bounds
     sizes = [abs(bound - _nominal(row)) for bound in _bounds(row)]
     sizes += [abs(float(each.reading.value or 0) - _nominal(each)) for each in rows if each and _numeric(each)]
     if row.limit.about and sizes:
@@ -128,7 +128,7 @@ def _line(title: str, row: Row, rows: list[Row | None]) -> Line:
         bounds = f"± {format_size(sizes[0], unit, 4)}" if alike else wording.limit_text(row.limit, row.limits)
     scale = scale_for(unit, max(sizes, default=0.0))
     return Line(
-        title + f" ({scale.symbol})" * bool(scale.symbol),
+        wording.with_remark(title, scale.symbol),
         bounds,
         [_cell(each, scale) if each else None for each in rows],
     )

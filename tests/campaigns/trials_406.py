@@ -7,7 +7,7 @@ from importlib import resources
 
 import yaml
 
-from bench.measure import satellite
+from bench.api import capture_burst
 from tests.support import harness
 
 
@@ -40,7 +40,8 @@ MOSTLY_TIMED = {"406.measured_bursts": 2, "406.poll_s": 0.04}
 
 def one_burst(bench):
     """What the signal procedure records of each burst, for the first one only."""
-    bench.record(satellite.first_burst(bench), *satellite.SatelliteTracker(bench).ids(full=True))
+    burst = capture_burst(bench)
+    bench.record(burst, *burst.measurement_ids)
 
 
 def keys(**values):

@@ -9,8 +9,10 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from bench import SOFTWARE
 from bench.clock import VirtualClock
 from bench.results import ids
+from bench.results.entry import Entry
 from bench.results.methods import Analysis
 from bench.results.observation import Observation
 from bench.results.recompute import recompute
@@ -33,7 +35,7 @@ def recorded(tmp_path_factory):
     codes = np.rint(formulas.scope(HOMER, 1.3, 50e3, zero_v=0.03) * 200).astype(np.int16) - 100
     scope = Capture(codes, 50e3, "V", step=1 / 200, offset=0.5)
     item = Item(maker="Maker", model="Model", serial="1", traits=("homing",))
-    header = Header(run_id="r", simulated=True, software="", started=now, item=item, limits=limits)
+    header = Header(run_id="r", simulated=True, software=SOFTWARE, started=now, item=item, limits=limits)
     with closing(RecordWriter(folder, durable=False)) as writer:
         writer.begin(header, Progress(state="finished", utc=now, heartbeat=now))
         recorder = Recorder(folder, writer, VirtualClock(now), limits, DecisionRule(), None, durable=False)
@@ -43,8 +45,10 @@ def recorded(tmp_path_factory):
             (scope, "homing-envelope", {"zero_v": 0.03}, 0.0, ids.MODULATION),
         ):
             analysis = Analysis.from_stored({"method": method, "arguments": arguments, "correction_db": correction_db})
-            recorder.record(Observation(capture, analysis, analysis.of(capture), {}), names)
-        recorder.add("homing.present", True, {})
+            observation = Observation(capture, analysis, analysis.of(capture), {})
+            for name in names:
+                recorder.add(recorder.entry(observation, name))
+        recorder.add(Entry("homing.present", True))
     return folder
 
 
@@ -97,6 +101,23 @@ def test_an_altered_reading_shows(run, number, changes, words):
     (difference,) = recompute(run).differences
     assert difference.startswith(f"Reading {number} ")
     assert words in difference
+
+
+@pytest.mark.parametrize(
+    ("changes", "revised", "words"),
+    [
+        ({"value": 0.82}, 1, ""),
+        ({"value": 0.9, "verdict": "pass"}, 0, "which turns pass into fail"),
+    ],
+)
+def test_in_another_versions_run_only_a_change_of_verdict_counts(run, changes, revised, words):
+    with closing(sqlite3.connect(run / DATABASE)) as database, database:
+        database.execute("UPDATE state SET json = replace(json, ?, 'epirb-bench 1.0.0')", (SOFTWARE,))
+    verdict = changes.get("verdict", "fail")
+    alter(run, 1, **changes, judgements=lambda reading: [each | {"verdict": verdict} for each in reading["judgements"]])
+    found = recompute(run)
+    assert (len(found.revised), len(found.differences)) == (revised, 1 - revised)
+    assert words in "".join(found.differences)
 
 
 def test_altered_or_lost_captures_show(run):

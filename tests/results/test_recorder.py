@@ -7,9 +7,13 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from bench.api import capture_homing, homing_carriers
 from bench.files.recordings import open_recording
+from bench.measure.burst_tracker import Burst
+from bench.results.entry import Entry
 from bench.run import disk_space
 from bench.signals.findings import Estimate
+from bench.steps.worst_values import WorstValues
 from limits.errors import InputError
 from reports.captures import read_capture
 from tests.support import harness
@@ -91,3 +95,29 @@ def test_a_disk_without_room_is_refused_beforehand(tmp_path):
     with pytest.raises(InputError, match="free some space"):
         disk_space.check_space(tmp_path / "run", shutil.disk_usage(tmp_path).free * 2)
     assert not (tmp_path / "run").exists()
+
+
+def test_what_an_analysis_says_of_a_value_and_of_its_capture_is_recorded(tmp_path):
+    def sweep(bench):
+        seen = capture_homing(bench, homing_carriers(bench)[0])
+        seen.findings.notes["homing.depth"] = "Worst at 3 s."
+        seen.findings.remarks[:] = ["An offset was removed."]
+        bench.record(seen, "homing.depth", "homing.duty", note="Ours.")
+
+    run = harness.run(tmp_path, sweep)
+    assert run.readings("homing.depth")[0].note == "Worst at 3 s. Ours."
+    assert run.events("capture") == ["captures/0001.sigmf-meta: An offset was removed."]
+
+
+def test_a_series_marks_its_extremes_and_loses_no_value_that_is_not_a_number(tmp_path):
+    def series(bench):
+        worst = WorstValues(bench)
+        for value_hz in (2.5, math.nan, 3.5, 3.0):
+            worst.offer_burst(
+                Burst(Estimate(0, 0), None, derived=[Entry("homing.sweep_rate_hz", Estimate(value_hz, 0))]), ()
+            )
+            bench.wait(1)
+        worst.flush()
+
+    found = [(each.value, each.series_extreme, each.verdict) for each in harness.run(tmp_path, series).run.readings]
+    assert found == [(None, None, "error"), (2.5, "lowest", "pass"), (3.5, "highest", "pass")]

@@ -10,10 +10,11 @@ from tests.support import harness
 
 
 def test_a_jump_of_the_wall_clock_adds_no_time(monkeypatch):
+    monkeypatch.setattr("bench.clock._boot_id", lambda: "one boot")
     clock, before = RealClock(100.0), moment()
     monkeypatch.setattr(time, "time", lambda: before["wall_s"] + 86400)
     assert 100 <= clock.now_s() < 3600
-    assert not before["boot"] or seconds_between(before, moment()) < 3600
+    assert seconds_between(before, moment()) < 3600
 
 
 @pytest.mark.parametrize(

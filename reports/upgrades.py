@@ -1,0 +1,29 @@
+"""Fields that release 1.0.0 did not store, filled in from what it did as its records are read."""
+
+import re
+from typing import Any
+
+_EXTREME_NOTES = {"The lowest of the series.": "lowest", "The highest of the series.": "highest"}
+_IN_PER_CENT = re.compile(r"duty|share|evm$|out_of_band|iq_imbalance")
+"""The ids of the ratios that it showed in per cent."""
+
+
+def reading(stored: dict[str, Any]) -> dict[str, Any]:
+    implied = {
+        "series_extreme": _EXTREME_NOTES.get(str(stored.get("note"))),
+        "per_cent": _per_cent(stored.get("id"), stored),
+    }
+    return implied | stored
+
+
+def limit_set(stored: dict[str, Any]) -> dict[str, Any]:
+    quantities = stored.get("quantities")
+    if not isinstance(quantities, dict) or not all(isinstance(each, dict) for each in quantities.values()):
+        return stored
+    return stored | {
+        "quantities": {name: {"per_cent": _per_cent(name, each)} | each for name, each in quantities.items()}
+    }
+
+
+def _per_cent(measurement_id: object, stored: dict[str, Any]) -> bool:
+    return not stored.get("unit") and bool(_IN_PER_CENT.search(str(measurement_id)))
