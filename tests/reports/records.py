@@ -3,6 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
 
+from bench import SOFTWARE
 from limits.loading import load_limits
 from limits.model import DecisionRule
 from reports.documents import publish
@@ -28,7 +29,7 @@ class Recorder:
         fields = {
             "run_id": folder.name,
             "simulated": True,
-            "software": "epirb-bench 1.0.0",
+            "software": SOFTWARE,
             "started": START + timedelta(days=day),
             "item": item,
             "instruments": (ANALYZER,),
