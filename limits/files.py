@@ -85,6 +85,8 @@ class QuantityEntry(Strict):
 
 
 class LimitsFile(Applicable):
+    """One standard, limit set or overrides file, as it is written."""
+
     format: Literal["1"] = "1"
     id: Text | None = None
     family: Text | None = None

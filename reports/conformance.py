@@ -33,6 +33,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class ClauseResult:
+    """One clause's status, the readings that count for it, and what is missing."""
+
     clause: Clause
     status: Verdict
     entries: tuple[Entry, ...]
@@ -43,6 +45,8 @@ class ClauseResult:
 
 @dataclass(frozen=True)
 class Assessment:
+    """One or more runs held against their clauses. Every document is made from this."""
+
     runs: tuple[Run, ...]
     limits: LimitSet
     entries: tuple[Entry, ...]

@@ -22,6 +22,8 @@ class Original:
 
 @dataclass(frozen=True)
 class Issue:
+    """Where one issue of the documents goes, and what it says of its origin."""
+
     folder: Path
     """Where the documents go; their paths to the evidence start here."""
     digests: Mapping[str, str | None] = field(default_factory=dict)

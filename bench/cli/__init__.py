@@ -1,9 +1,11 @@
 """The `epirb-bench` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
 import sys
+from typing import Annotated
 
 import typer
 
+from bench import SOFTWARE
 from bench.cli import instruments, recordings, runs
 from bench.errors import UNUSABLE_INPUT
 from bench.run.cpu import keep_numerics_to_one_thread
@@ -23,6 +25,21 @@ for command in (instruments.run, instruments.plan):
 for module in (instruments, recordings, runs):
     for command in module.COMMANDS:
         app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(SOFTWARE)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Typer takes the options that come before a command from this signature."""
 
 
 def main() -> None:

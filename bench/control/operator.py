@@ -18,6 +18,8 @@ SCRIPTED = "Scripted operator (simulated)"
 
 
 class Operator(Prompter, Protocol):
+    """Whoever does what no instrument can."""
+
     @property
     def present(self) -> bool: ...
 

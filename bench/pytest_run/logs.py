@@ -20,6 +20,8 @@ _WRITERS = ("pytest_html.", "_pytest.junitxml")
 
 
 class PytestLogs:
+    """The plugin that sends pytest's logs into the run folder, and puts the readings and the verdict into them."""
+
     def __init__(self, config: pytest.Config, folder: Path, limits: LimitSet) -> None:
         self._config = config
         self._folder = folder

@@ -47,15 +47,23 @@ def test_every_bound_of_every_limit_has_a_boundary_case():
     assert bounds - {(case.limit, case.side) for case in (*cases_406.CASES, *cases_other.CASES)} == set()
 
 
-def test_every_row_of_the_requirements_is_a_clause(reference_data):
-    text = (reference_data / "standards" / "requirements.md").read_text(encoding="utf-8")
-    expected = set()
-    for cell in re.findall(r"^\| (`[^|]*`) \|", text, re.MULTILINE):
-        names = re.findall(r"`([^`]+)`", cell)
-        if " to " in cell:
-            names = [f"{names[0][:-1]}{last}" for last in range(int(names[0][-1]), int(names[1][-1]) + 1)]
-        names = [names[0].rpartition("-")[0] + name if name.startswith("-") else name for name in names]
-        expected |= {name if ":" in name else f"MSC.471:{name}" for name in names}
+PARAGRAPHS = {
+    "M.690-3": ("a b c d e"),
+    "M.693-1": (
+        "1-locating 1-battery 1-temperature 1-icing 1-wind 1-stowage 2-emission 2-tolerance 2-bandwidth "
+        "2-antenna 2-power 3-format 3-bursts"
+    ),
+    "MSC.471": (
+        "A1 A2.1 A2.2 A2.3.1 A2.3.2 A2.3.3 A2.3.4 A2.3.5 A2.3.6 A2.3.7 A2.3.8 A2.3.9 A2.3.10 A2.3.11 A2.3.12 "
+        "A2.3.13 A2.3.14 A2.3.15 A2.3.16 A2.4 A2.5.1 A2.5.2 A2.5.3 A2.5.4 A2.6.1 A2.6.2 A2.6.3 A3.1 A3.2 A3.3 "
+        "A3.4 A4.1 A4.2 A5.1 A5.2 B1 B2 B3 B4.1 B4.2 B5.1 B5.2 B5.3 B5.4 B5.5 C"
+    ),
+}
+"""The numbered requirements of the three main standards."""
+
+
+def test_every_paragraph_of_the_main_standards_is_a_clause():
+    expected = {f"{standard}:{each}" for standard, paragraphs in PARAGRAPHS.items() for each in paragraphs.split()}
     found = {clause.id for _, limits in SETS for clause in limits.clauses}
     assert len(expected) == 64
     assert {name for name in found if name.startswith(("M.690-3", "M.693", "MSC"))} == expected

@@ -145,19 +145,22 @@ def test_a_folder_that_is_no_run_is_unusable_input(tmp_path, cli, command):
     )
 
 
-def test_recomputing_finds_a_value_that_its_capture_does_not_give(tmp_path, cli):
+@pytest.mark.parametrize(
+    ("gain", "expected", "words"), [(2, 0, "with the same verdicts:\n  Reading "), (0.01, 1, "turns pass into fail")]
+)
+def test_recomputing_finds_a_value_that_its_capture_does_not_give(tmp_path, cli, gain, expected, words):
     status, printed = cli("verify", FORMAT_1, "--recompute")
     assert (status, printed.startswith("Derived 1 ")) == (0, True)
     run = shutil.copytree(FORMAT_1, tmp_path / "run")
     data = run / "captures" / "0001.sigmf-data"
-    (2 * np.fromfile(data, "<c8")).tofile(data)
+    (gain * np.fromfile(data, "<c8")).tofile(data)
     for name in ("report.html", "results.json"):
         (run / name).unlink()
     manifest.seal(run)
     assert cli("verify", run)[0] == 0
     status, printed = cli("verify", run, "--recompute")
-    assert status == 1
-    assert "differs: " in printed
+    assert status == expected
+    assert words in printed
 
 
 def test_a_run_of_format_1_still_opens_verifies_and_gives_its_results(tmp_path, cli):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from bench import SOFTWARE
 from limits.model import Override
 from reports.conformance import assess
 from reports.documents import publish
@@ -93,7 +94,7 @@ def test_it_holds_what_iso_17025_asks_for(campaign):
         *("Example Laboratory 1 Quay Road", "Shielded room 2", "Example Marine desk@example.com", "End of report TR-7"),
         *("serial 0042, firmware 1.10", "2031-02-27", "Sealed in its box", "2031-03-01 08:00", "Issued", "Sampling"),
         *("apply only to the item tested", "The soak was shortened.", "The technical manager", "Signature", "Tank Ltd"),
-        *("N9020B MY1 2032-01-01", "Shared risk: the measured value alone", "C/S T.001 Issue 4 Rev. 12", "1.0.0"),
+        *("N9020B MY1 2032-01-01", "Shared risk: the measured value alone", "C/S T.001 Issue 4 Rev. 12", SOFTWARE),
         *("Depth and duty cycle from an I/Q capture.", "evidence for a type approval, not the approval"),
         *("C/S T.007 are followed as recalled", "Flash rate MSC.471/light.rate_per_min 20 to 30 /min unconfirmed"),
         *("Modulation depth Estimator normal 0.002 0.004 0.0425", "3456 expected, 3455 seen, 3400 analysed"),
