@@ -1,4 +1,6 @@
-"""How a procedure can end early without the beacon being to blame."""
+"""Unusable input, and how a procedure can end early without the beacon being to blame."""
+
+from limits.errors import InputError as InputError
 
 UNUSABLE_INPUT = 2
 """The exit status for a file, option or folder that cannot be used."""

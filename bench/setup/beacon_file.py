@@ -4,9 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from bench.setup.identities import HexId, Mmsi
 from bench.signals.messages406 import decode
 from bench.signals.table import SIGNALS
-from limits.parsing.fields import Amperes, Date, Dbm, Flag, Hertz, HexId, MilliampHours, Mmsi, Number, Text, Volts
+from limits.parsing.fields import Amperes, Date, Dbm, Flag, Hertz, MilliampHours, Number, Text, Volts
 from limits.parsing.yaml_file import Strict
 
 AsText = BeforeValidator(str, json_schema_input_type=int | str)

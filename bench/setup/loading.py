@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from bench.errors import InputError
 from bench.files.tracks import read_track
 from bench.setup.answers_file import Answer, read_answers
 from bench.setup.beacon_file import BeaconFile
 from bench.setup.bench_file import BY_HAND, ROLES, BenchFile, GnssEntry
 from bench.setup.rf_paths import RadiatedPath, SignalPath
 from bench.signals.table import RADIO, Signal
-from limits.errors import InputError
 from limits.files import is_shipped
 from limits.loading import load_limits
 from limits.model import DecisionRule, LimitSet

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
 
+from bench.errors import InputError
 from bench.files.corrections import read_correction
 from bench.setup.bench_file import PathEntry, RadiatedPathEntry
-from limits.errors import InputError
 from limits.parsing.fields import parse_quantity
 
 DIPOLE_GAIN_DBI = 2.15

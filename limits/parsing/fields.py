@@ -25,11 +25,9 @@ __all__ = [
     "Degrees",
     "Flag",
     "Hertz",
-    "HexId",
     "Hours",
     "Metres",
     "MilliampHours",
-    "Mmsi",
     "Number",
     "Ratio",
     "Seconds",
@@ -86,20 +84,6 @@ def _date(value: object) -> date:
     return parse_date(value.isoformat() if isinstance(value, datetime) else _text(value))
 
 
-def _mmsi(value: object) -> str:
-    digits = "".join(_text(value).split())
-    if not re.fullmatch(r"[0-9]{9}", digits):
-        raise ValueError(f"{shown(value)} is not an MMSI; write all nine digits, with any leading zeros")
-    return digits
-
-
-def _hex_id(value: object) -> str:
-    digits = "".join(_text(value).split()).upper()
-    if not re.fullmatch(r"[0-9A-F]{15}|[0-9A-F]{23}", digits):
-        raise ValueError(f"{shown(value)} is not a Hex ID; write its 15 or 23 digits, each 0 to 9 or A to F")
-    return digits
-
-
 def in_unit(unit: str) -> BeforeValidator:
     """The validator for a field in any unit of `parse_quantity`: `Annotated[float, in_unit("kn")]`."""
     return BeforeValidator(partial(_quantity, unit), json_schema_input_type=float | str)
@@ -126,6 +110,4 @@ Dbm = Annotated[float, in_unit("dBm")]
 Ratio = Annotated[float, in_unit("")]
 Degrees = Annotated[float, in_unit("deg")]
 Date = Annotated[date, BeforeValidator(_date, json_schema_input_type=str)]
-Mmsi = Annotated[str, BeforeValidator(_mmsi), _NUMBER_OR_TEXT]
-HexId = Annotated[str, BeforeValidator(_hex_id), _NUMBER_OR_TEXT]
 Text = Annotated[str, BeforeValidator(_text), _NUMBER_OR_TEXT]

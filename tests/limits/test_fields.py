@@ -34,8 +34,6 @@ from limits.parsing.fields import parse_date, parse_quantity
         ("Count", ["1000", "1e3", "1 000", "01000", 1000.0], 1000),
         ("Flag", ["NO", "off", " False", False], False),
         ("Flag", ["Yes", "on", "true", True], True),
-        ("Mmsi", ["002320001", "00 232 0001"], "002320001"),
-        ("HexId", ["abcde 01234 56789"], "ABCDE0123456789"),
         ("Text", ["1.10"], "1.10"),
         ("Date", ["2026-12-20", "20 Dec 2026", "December 20, 2026", "20.12.2026", "2026/12/20"], date(2026, 12, 20)),
         ("Date", ["12/20/2026", "20-DEC-2026", "Sunday, 20th of December 2026", "20261220"], date(2026, 12, 20)),
@@ -71,8 +69,6 @@ def test_values_mean_what_the_engineer_meant(kind, typed, value):
         ("Degrees", "5048.0N", "out of range"),
         ("Degrees", "-50.8 S", "two signs"),
         ("Flag", "maybe", "neither yes nor no"),
-        ("Mmsi", "2320001", "nine digits"),
-        ("HexId", "ABCDE012345678O", "not a Hex ID"),
         ("Text", ["a"], "not a list"),
         ("Volts", None, "has no value"),
         ("Date", "01/02/2027", "ambiguous; write 2027-01-02 or 2027-02-01"),
@@ -111,5 +107,5 @@ def test_what_python_prints_is_read_back_exactly(number, day):
 
 
 def test_the_schema_admits_numbers_and_text():
-    for kind in (fields.Hertz, fields.Text, fields.Mmsi):
+    for kind in (fields.Hertz, fields.Text):
         assert {option["type"] for option in TypeAdapter(kind).json_schema()["anyOf"]} == {"number", "string"}
