@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
+from bench.errors import InputError
 from bench.offline.request import Form, Request, Rule
 from bench.signals.table import RECORDED
-from limits.errors import InputError
 
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A recording or an instrument's export.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
@@ -50,6 +50,7 @@ def analyze(
     Numbers may carry units, as in --center "121.5 MHz". Exit status: 0 nothing failed, 1 something failed, 2 the input
     is unusable.
     """
+    clock_ppm = clock_ppm and clock_ppm.lstrip("± ")
     request = Request(
         path=file,
         signal=signal.value,

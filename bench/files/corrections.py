@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from bench.errors import InputError
 from bench.files.exports import Export, Trace, read_export
 from bench.files.exports.export import Values
 from bench.files.formats import format_of
-from limits.errors import InputError
 from limits.parsing.text import shown
 
 Kind = Literal["loss", "antenna-factor"]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Literal
 
-from limits.errors import InputError
+from bench.errors import InputError
 from limits.parsing.text import file_size, reading
 
 Format = Literal["sigmf", "tar", "audio", "raw", "isf", "touchstone", "table"]

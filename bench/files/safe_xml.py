@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
-from limits.errors import InputError
+from bench.errors import InputError
 
 MAX_DEPTH = 32
 MAX_ELEMENTS = 1_000_000

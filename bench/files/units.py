@@ -1,31 +1,24 @@
-"""The units that head the columns of a table, and the one spelling that each is given."""
+"""The units that head the columns of a table."""
 
 import re
 from typing import NamedTuple
 
 from limits.parsing.numbers import MAX_VALUE_CHARACTERS, plain
+from limits.parsing.quantities import FACTORS
+from limits.parsing.units import MILLIHERTZ, unit_spelt
 
-HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
-SECONDS = {"ps": 1e-12, "ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
-VOLTS = {"uV": 1e-6, "mV": 1e-3, "V": 1.0}
-WATTS = {"uW": 1e-6, "mW": 1e-3, "W": 1.0}
 
+def _family(base: str, units: str) -> dict[str, float]:
+    return {unit: float(FACTORS[base][unit]) for unit in units.split()}
+
+
+# Tables take fewer units than set-up files do, since in a heading D, C or PA is a name.
+HERTZ = _family("Hz", "Hz kHz MHz GHz")
+SECONDS = _family("s", "ps ns us ms s min h")
+VOLTS = _family("V", "uV mV V")
+WATTS = _family("W", "uW mW W")
 _OTHERS = "dB dBm dBW dBV dBmV dBuV dBuA dBc dBi dBFS dB/m dBm/Hz dBuV/m A mA deg %"
-_SPELLINGS = {unit.lower(): unit for unit in (*HERTZ, *SECONDS, *VOLTS, *WATTS, *_OTHERS.split())} | {
-    spelling: unit
-    for unit, spellings in {
-        "Hz": "hertz",
-        "s": "sec secs second seconds",
-        "V": "volt volts",
-        "W": "watt watts",
-        "A": "amps ampere amperes",
-        "deg": "° degree degrees",
-        "dB/m": "db(1/m) db1/m db(m-1) dbm-1 dbm^-1 db(/m)",
-        "dBuV": "db(uv) db?v db\ufffdv",
-        "dBm": "db(mw)",
-    }.items()
-    for spelling in spellings.split()
-}
+_KNOWN = {*HERTZ, MILLIHERTZ, *SECONDS, *VOLTS, *WATTS, *_OTHERS.split()}
 _AXIS_NAME = re.compile(r"[xft]|x[ _-]?(axis|values?)|(freq|frequen[a-z]+|time|stimulus)\.?([ _]?(axis|\d))?", re.I)
 
 
@@ -48,9 +41,10 @@ class Label(NamedTuple):
 
 
 def unit_named(text: str) -> str | None:
-    """The unit that `text` spells, whatever its letter case, brackets and sign for micro."""
-    spelling = re.sub("[µμΜ]", "u", "".join(text.split())).lower()
-    return _SPELLINGS.get(spelling[1:-1] if spelling[:1] + spelling[-1:] in ("()", "[]") else spelling)
+    """The unit that `text` spells, in brackets or not. `Amp` heads an amplitude."""
+    text = text.strip()
+    unit = unit_spelt(text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text)
+    return unit if unit in _KNOWN and text.lower() != "amp" else None
 
 
 def is_axis_unit(unit: str | None) -> bool:

@@ -4,13 +4,13 @@ from pathlib import Path
 from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
 
+from bench.errors import InputError
 from bench.offline.judging import write_record
 from bench.offline.request import Request
 from bench.offline.sheet import Sheet
 from bench.offline.source import open_source
 from bench.setup.beacon_file import BeaconFile
 from bench.signals.findings import UnusableCaptureError
-from limits.errors import InputError
 from limits.parsing.yaml_file import load_model
 from reports.conformance import Assessment, assess
 from reports.record import read_run

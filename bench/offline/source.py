@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench.errors import InputError
 from bench.files.exports import Export, read_export
 from bench.files.formats import EXPORT_FORMATS, format_of
 from bench.files.recordings import Recording, open_recording
@@ -14,7 +15,6 @@ from bench.offline.request import Request
 from bench.results.methods import Analysis, HomingEnvelope, HomingKeying, HomingSnippets, Method
 from bench.signals.findings import Samples
 from bench.signals.table import FileKind
-from limits.errors import InputError
 from limits.model import Scalar
 from reports.captures import FOLDER, Capture, read_capture
 from reports.record import DATABASE, read_run

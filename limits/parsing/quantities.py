@@ -6,57 +6,50 @@ from decimal import Decimal
 
 from limits.parsing.numbers import NUMBER, parse_number, plain
 from limits.parsing.text import shown
+from limits.parsing.units import MILLIHERTZ, MILLIHERTZ_CAUSE, SMALL_PREFIXES, unit_spelt
 
-Spellings = dict[str, Decimal]
-
-
-def _spelt(*rows: tuple[str, Decimal | int | str]) -> Spellings:
-    return {name: Decimal(factor) for names, factor in rows for name in names.split()}
+Factors = dict[str, Decimal]
 
 
-def _small(names: str) -> Spellings:
-    """A unit with the prefixes below one. Nothing on this bench is in megavolts, so MV is mV typed in capitals."""
-    prefixes = {"": "1", "m": "1e-3", "u": "1e-6", "n": "1e-9", "p": "1e-12"}
-    return {prefix + name: Decimal(factor) for prefix, factor in prefixes.items() for name in names.split()}
+def _factors(units: dict[str, Decimal | int | str]) -> Factors:
+    return {unit: Decimal(factor) for unit, factor in units.items()}
 
 
-_HERTZ = _spelt(("hz hertz", 1), ("khz", "1e3"), ("mhz", "1e6"), ("ghz", "1e9"))
-_SECONDS = _small("s sec") | _spelt(
-    ("secs second seconds", 1),
-    ("min mins minute minutes", 60),
-    ("h hr hrs hour hours", 3600),
-    ("d day days", 86400),
-)
-_CELSIUS = ("°c", "c", "degc", "celsius", "℃")
-_DEGREES = "° deg degree degrees"
+def _small(unit: str) -> Factors:
+    return {prefix + unit: Decimal(factor) for prefix, factor in SMALL_PREFIXES.items()}
+
+
+_HERTZ = _factors({"Hz": 1, "kHz": "1e3", "MHz": "1e6", "GHz": "1e9"})
+_SECONDS = _small("s") | _factors({"min": 60, "h": 3600, "d": 86400})
+_WATTS = _small("W")
 _DEGREES_PER_RADIAN = Decimal(180) / Decimal(math.pi)
-_WATTS = _small("w") | _spelt(("watt watts", 1))
 
-# Spellings are in lower case, without spaces, and with u for micro.
-_UNITS: dict[str, Spellings] = {
-    "": _spelt(("% percent", "1e-2"), ("ppm", "1e-6"), ("ppb", "1e-9")),
+FACTORS: dict[str, Factors] = {
+    "": _factors({"%": "1e-2", "ppm": "1e-6", "ppb": "1e-9"}),
     "Hz": _HERTZ,
     "s": _SECONDS,
-    "h": {name: factor / 3600 for name, factor in _SECONDS.items()},
-    "V": _small("v") | _spelt(("volt volts vdc", 1)),
-    "A": _small("a") | _spelt(("amp amps ampere amperes", 1)),
-    "mAh": _spelt(("mah", 1), ("ah", 1000), ("uah", "1e-3")),
-    "m": _spelt(("m metre metres meter meters", 1), ("mm", "1e-3"), ("cm", "1e-2"), ("km", 1000), ("ft", "0.3048")),
-    "°C": dict.fromkeys(_CELSIUS, Decimal(1)),
-    "dB": _spelt(("db dbc", 1)),
-    "dBi": _spelt(("dbi db", 1)),
-    "dB/m": _spelt(("db/m db(1/m) db", 1)),
-    "dBm": _spelt(("dbm", 1)),
-    "rad": _spelt(("rad radian radians", 1), ("mrad", "1e-3"), (_DEGREES, 1 / _DEGREES_PER_RADIAN)),
-    "cd": _spelt(("cd candela", 1), ("mcd", "1e-3")),
-    "1/min": _spelt(("/min 1/min permin perminute", 1), ("/s hz", 60)),
-    "Hz/s": {f"{name}/s": factor for name, factor in _HERTZ.items()} | _spelt(("hz/min", 1 / Decimal(60))),
-    "chips": _spelt(("chip chips", 1)),
-    "deg": _spelt((_DEGREES, 1), ("rad", _DEGREES_PER_RADIAN)),
-    "°C/min": {f"{c}/{t}": 60 / factor for c in (*_CELSIUS, "k") for t, factor in _SECONDS.items()},
-    "°C/h": {f"{c}/{t}": 3600 / factor for c in (*_CELSIUS, "k") for t, factor in _SECONDS.items()},
-    "kn": _spelt(("kn kt kts knot knots", 1), ("m/s", Decimal(3600) / 1852), ("km/h", Decimal(1000) / 1852)),
+    "h": {unit: factor / 3600 for unit, factor in _SECONDS.items()},
+    "V": _small("V"),
+    "W": _WATTS,
+    "A": _small("A"),
+    "mAh": _factors({"mAh": 1, "Ah": 1000, "uAh": "1e-3"}),
+    "m": _factors({"m": 1, "mm": "1e-3", "cm": "1e-2", "km": 1000, "ft": "0.3048"}),
+    "°C": _factors({"°C": 1}),
+    "dB": _factors({"dB": 1, "dBc": 1}),
+    "dBi": _factors({"dBi": 1, "dB": 1}),
+    "dB/m": _factors({"dB/m": 1, "dB": 1}),
+    "dBm": _factors({"dBm": 1}),
+    "rad": _factors({"rad": 1, "mrad": "1e-3", "deg": 1 / _DEGREES_PER_RADIAN}),
+    "cd": _factors({"cd": 1, "mcd": "1e-3"}),
+    "1/min": _factors({"1/min": 1, "1/s": 60, "Hz": 60}),
+    "Hz/s": {f"{unit}/s": factor for unit, factor in _HERTZ.items()} | {"Hz/min": 1 / Decimal(60)},
+    "chips": _factors({"chips": 1}),
+    "deg": _factors({"deg": 1, "rad": _DEGREES_PER_RADIAN}),
+    "°C/min": {f"{degree}/{time}": 60 / factor for degree in ("°C", "K") for time, factor in _SECONDS.items()},
+    "°C/h": {f"{degree}/{time}": 3600 / factor for degree in ("°C", "K") for time, factor in _SECONDS.items()},
+    "kn": _factors({"kn": 1, "m/s": Decimal(3600) / 1852, "km/h": Decimal(1000) / 1852}),
 }
+"""For each unit that a reader may want, the factor to it from each unit that may be typed."""
 
 _PART = r"\d+(?:[.,]\d+)?"
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)(?: ?h)?")
@@ -70,11 +63,11 @@ _ANGLE = re.compile(
 
 def parse_quantity(text: str, unit: str) -> float:
     """The value of `text` in `unit`; a bare number is taken to be in that unit. Raises ValueError with the cause."""
-    if unit not in _UNITS:
+    if unit not in FACTORS:
         raise ValueError(f"quantities in {unit!r} are not known")
     typed = plain(text)
     if unit in ("s", "h") and (seconds := _compound_duration(typed)) is not None:
-        exact = seconds * _UNITS[unit]["s"]
+        exact = seconds * FACTORS[unit]["s"]
     elif unit == "deg" and (degrees := _sexagesimal(typed)) is not None:
         exact = degrees
     else:
@@ -89,21 +82,21 @@ def _simple(typed: str, unit: str) -> Decimal:
     if not match:
         raise ValueError(f"{shown(typed)} is not a number; write one such as {f'1.5 {unit}'.strip()}")
     number, given = parse_number(match[1]), match[2]
-    spelling = re.sub(r"[ ·]", "", given.replace("µ", "u").replace("μ", "u").replace("Μ", "u")).lower()
-    if not spelling:
+    if not given:
         return number
-    if given.startswith("mHz"):
-        raise ValueError(f"{shown(typed)} is in millihertz; write MHz for megahertz, or give the value in Hz")
-    if unit == "dBm" and spelling == "dbw":
+    spelling = unit_spelt(given)
+    if spelling == MILLIHERTZ:
+        raise ValueError(f"{shown(typed)} {MILLIHERTZ_CAUSE}")
+    if unit == "dBm" and spelling == "dBW":
         return number + 30
     if unit == "dBm" and spelling in _WATTS:
         if number <= 0:
             raise ValueError(f"{shown(typed)} has no level in dBm; give a power above zero")
         return 10 * (1000 * number * _WATTS[spelling]).log10()
-    if spelling not in _UNITS[unit]:
+    if spelling not in FACTORS[unit]:
         wanted = f"in {unit}" if unit else "as a plain number, in % or in ppm"
         raise ValueError(f"{shown(typed)} has the wrong unit ({shown(given)}); give the value {wanted}")
-    return number * _UNITS[unit][spelling]
+    return number * FACTORS[unit][spelling]
 
 
 def _compound_duration(typed: str) -> Decimal | None:
@@ -112,10 +105,10 @@ def _compound_duration(typed: str) -> Decimal | None:
         return 3600 * Decimal(clock[1]) + 60 * Decimal(clock[2]) + Decimal(clock[3].replace(",", "."))
     if re.fullmatch(r"\d+:\d\d", typed):
         raise ValueError(f"{shown(typed)} could be hours or minutes; write h:mm:ss, or a number with its unit")
-    terms = _DURATION_TERM.findall(typed)
-    if len(terms) < 2 or _DURATION_TERM.sub("", typed) or any(name.lower() not in _SECONDS for _, name in terms):
+    terms = [(number, unit_spelt(name) or "") for number, name in _DURATION_TERM.findall(typed)]
+    if len(terms) < 2 or _DURATION_TERM.sub("", typed) or any(name not in _SECONDS for _, name in terms):
         return None
-    return sum((parse_number(number) * _SECONDS[name.lower()] for number, name in terms), Decimal(0))
+    return sum((parse_number(number) * _SECONDS[name] for number, name in terms), Decimal(0))
 
 
 def _sexagesimal(typed: str) -> Decimal | None:

@@ -1,4 +1,4 @@
-"""Respelling typed keys and choices as a model spells them, so that letter case and spaces make no difference."""
+"""Respelling typed data as a model has it: keys and choices in any case, a list of one, and ± on a tolerance."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence, Set
@@ -8,7 +8,13 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel, RootModel
 
+from limits.errors import InputError
+from limits.parsing.commas import DoubtfulList
 from limits.parsing.yaml_tree import Place
+
+_TOLERANCE_KEY = re.compile(r"accuracy|uncertainty|linearity|mismatch|^within")
+_PLUS_MINUS = re.compile(r"^(?:±|\+/?[-−]) ?(?=[\d.])")
+_SEPARATOR = re.compile(r"(?<!\d),|,(?!\d)")
 
 
 class RepeatedKeyError(Exception):
@@ -34,7 +40,10 @@ class Speller:
         if data is None:
             return None if type(None) in options else _empty(options)
         if isinstance(data, str):
-            return _choice(data, options)
+            if _takes_only_lists(options) and not _SEPARATOR.search(data):
+                return self._items([data], options, place)
+            is_tolerance = place and _TOLERANCE_KEY.search(str(place[-1]))
+            return _PLUS_MINUS.sub("", data) if is_tolerance else _choice(data, options)
         if isinstance(data, dict):
             return self._block(data, options, place)
         if isinstance(data, list):
@@ -59,6 +68,8 @@ class Speller:
         return block
 
     def _items(self, data: list[Any], options: list[Any], place: Place) -> list[Any]:
+        if isinstance(data, DoubtfulList) and len(data) not in map(_fixed_length, options):
+            raise InputError(data.refusal)
         for option in options:
             if _is(get_origin(option), Sequence | Set) and (types := get_args(option)):
                 each = types if len(types) == len(data) and ... not in types else types[:1] * len(data)
@@ -81,6 +92,15 @@ def _options(annotation: Any) -> Iterator[Any]:
 
 def _is(candidate: Any, kind: Any) -> bool:
     return isinstance(candidate, type) and issubclass(candidate, kind)
+
+
+def _fixed_length(option: Any) -> int | None:
+    return len(get_args(option)) if get_origin(option) is tuple and ... not in get_args(option) else None
+
+
+def _takes_only_lists(options: list[Any]) -> bool:
+    given = [option for option in options if option is not type(None)]
+    return all(_is(get_origin(option), Sequence | Set) and not _fixed_length(option) for option in given)
 
 
 def _empty(options: list[Any]) -> Any:

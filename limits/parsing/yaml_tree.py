@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from limits.errors import InputError
+from limits.parsing.commas import DoubtfulList, split_in_list, split_number
 from limits.parsing.text import shown
 
 MAX_DEPTH = 32
@@ -33,6 +34,8 @@ class Node:
     values: int = 1
     characters: int = 0
     depth: int = 0
+    doubt: str | None = None
+    """The refusal for a list in which a decimal comma may have split a value."""
 
     def adopt(self, key: str | int, child: "Node") -> None:
         self.children[key] = child
@@ -45,7 +48,8 @@ class Node:
         if self.value is dict:
             return {key: child.data() for key, child in self.children.items()}
         if self.value is list:
-            return [child.data() for child in self.children.values()]
+            items = [child.data() for child in self.children.values()]
+            return DoubtfulList(items, self.doubt) if self.doubt else items
         return self.value
 
 
@@ -103,24 +107,35 @@ class _Builder:
             is_null = not event.style and event.value.lower() in _NULLS
             node = Node(None if is_null else event.value, line, characters=len(event.value))
         elif isinstance(event, yaml.SequenceStartEvent):
-            node = Node(list, line)
-            for index, item in enumerate(self._until_end()):
-                self._add(node, index, self._node(item, depth + 1))
+            node = self._sequence(line, depth)
         else:
             node = self._mapping(line, depth)
         if event.anchor:
             self._anchors[event.anchor] = Node(**vars(node))
         return node
 
+    def _sequence(self, line: int, depth: int) -> Node:
+        node, items = Node(list, line), []
+        for index, item in enumerate(self._until_end()):
+            self._add(node, index, self._node(item, depth + 1))
+            items.append(item)
+        if cause := split_in_list(items):
+            node.doubt = f"{self._source}: {cause}"
+        return node
+
     def _mapping(self, line: int, depth: int) -> Node:
         node = Node(dict, line)
         inherited: list[Node] = []
+        value_event = None
         for event in self._until_end():
             key = self._node(event, depth + 1)
             name = event.value if isinstance(event, yaml.ScalarEvent) else key.value
             if not isinstance(name, str):
                 raise self._refusal(key.line, "a key must be plain text; put it in quotes")
-            child = self._node(next(self._events), depth + 1)
+            cause, value_event = split_number(value_event, event), next(self._events)
+            child = self._node(value_event, depth + 1)
+            if cause and child.value is None:
+                raise InputError(f"{self._source}: {cause}")
             child.line = key.line
             if name == _MERGE_KEY:
                 inherited += child.children.values() if child.value is list else [child]

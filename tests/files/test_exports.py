@@ -4,6 +4,7 @@ import pytest
 from bench.files import describe
 from bench.files.exports import read_export
 from limits.errors import InputError
+from limits.parsing.quantities import parse_quantity
 from tests.files.layouts import DBM, HZ, RECORDS, RS_DAT, SECONDS, SWEEPS, VOLTS, rows, sweep
 
 HEAD = "Frequency (MHz),Level (dBm)\n"
@@ -100,6 +101,8 @@ def test_typed_numbers(saved, text, x, y):
         (SWEEPS["Keysight handheld"][0].removesuffix("END\n"), "cut short"),
         (SWEEPS["R&S log of sweeps"][0][:-200], "cut short"),
         ("Start Freq,1e6,Stop Freq,5e6\nFrequency(Hz),T\n1e6,1\n2e6,2\n", "before its stop"),
+        ("Frequency (mHz),Loss (dB)\n100,1\n200,2\n", "line 2: the frequency is in millihertz"),
+        ("100 mHz,1\n200 mHz,2\n", "line 1: the frequency is in millihertz"),
         ("words\n" * 3000, "over 2000 lines"),
         ("x" * 5000, "longer than 4096"),
     ],
@@ -127,6 +130,12 @@ def test_a_long_table_is_read_whole_and_its_faults_placed(saved, delimiter):
 def test_one_milliwatt_in_each_unit(saved, unit, level):
     export = read_export(saved(f"f (Hz),a ({unit})\n1,{level}\n2,{level}\n".encode("cp1252")))
     assert export.level_dbm(export.traces[0]) == pytest.approx([0, 0], abs=1e-4)
+
+
+@pytest.mark.parametrize(("spelling", "unit"), [("hr", "s"), ("Minutes", "s"), ("µsec", "s"), ("mhz", "Hz")])
+def test_headings_and_set_up_files_spell_units_alike(saved, spelling, unit):
+    export = read_export(saved(f"x ({spelling}),Amp\n1,5\n2,6\n"))
+    assert (export.x_in(unit)[0], export.y_unit) == (parse_quantity(f"1 {spelling}", unit), None)
 
 
 def test_units_are_never_assumed(saved):

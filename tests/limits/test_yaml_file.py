@@ -4,7 +4,7 @@ import pytest
 from pydantic import Field
 
 from limits.errors import InputError
-from limits.parsing.fields import Decibels, Hertz, Text
+from limits.parsing.fields import Decibels, Hertz, Ratio, Text
 from limits.parsing.yaml_file import Strict, load_model, read_yaml, validate
 
 
@@ -91,3 +91,72 @@ def test_a_misspelt_key_is_named_first():
 def test_refusals(saved, text, message):
     with pytest.raises(InputError, match=f"bench.yaml: {message}"):
         load_model(saved(text, "bench.yaml"), Bench)
+
+
+class Wiring(Strict):
+    losses: tuple[Text, ...] = ()
+    rows: tuple[tuple[Text, ...], ...] = ()
+    mast: tuple[Text, Text] | None = None
+    keys: dict[str, Text] = Field(default_factory=dict)
+    reference_accuracy: Ratio = 0
+    gain: Decibels = 0
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "fix"),
+    [
+        ("losses: [30 dB, 0,8 dB]", "0,8 dB", "'0.8 dB'"),
+        ("losses: [30,5 dB]", "30,5 dB", "'30.5 dB'"),
+        ("losses: [30,5]", "30,5", "'30.5'"),
+        ("losses: [30 dB,0,8 dB,a.csv]", "0,8 dB", "'0.8 dB'"),
+        ("losses: [30, 0,5, 2]", "0,5", "'0.5'"),
+        ("losses: [-1,5e-3]", "-1,5e-3", "'-1.5e-3'"),
+        ("losses: [tested at 7,2 V]", "tested at 7,2 V", "'tested at 7.2 V'"),
+        ("losses: [406,031,000]", "406,031", "it with no mark but a decimal point"),
+        ("losses: [1.234,5 Hz]", "1.234,5 Hz", "it with no mark but a decimal point"),
+        ("losses: [1,234.5 Hz]", "1,234.5 Hz", "it with no mark but a decimal point"),
+        ("rows: [[3000, 7000, -20,5]]", "-20,5", "'-20.5'"),
+        ("mast: [0,2, 4]", "0,2", "'0.2'"),
+        ("keys: {loss: 0,8 dB, other: 1}", "0,8 dB", "'0.8 dB'"),
+        ("keys: {loss: ±0,8}", "±0,8", "'±0.8'"),
+    ],
+)
+def test_a_decimal_comma_between_brackets_is_refused(saved, text, value, fix):
+    path = saved(f"# 20 °C\n{text}\n")
+    for read in (lambda: load_model(path, Wiring), lambda: validate(read_yaml(path), Wiring, str(path))):
+        with pytest.raises(InputError) as caught:
+            read()
+        assert f"line 2: between brackets the comma splits '{value}' into two values; write {fix}," in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("losses: [1,2,3]", ("1", "2", "3")),
+        ("losses: [30 dB,0.8 dB,2.csv]", ("30 dB", "0.8 dB", "2.csv")),
+        ("losses: [0.5,2]", ("0.5", "2")),
+        ("losses: [30,0.5]", ("30", "0.5")),
+        ("losses: [1e-3,5]", ("1e-3", "5")),
+        ("losses: [W1,30 dB]", ("W1", "30 dB")),
+        ("losses: [121500000,243000000]", ("121500000", "243000000")),
+        ("losses: ['0,8 dB',3]", ("0,8 dB", "3")),
+        ("losses:\n- 0,8 dB\n- 3", ("0,8 dB", "3")),
+        ("rows: [[0,3000,-20,-20], [1, 2]]", (("0", "3000", "-20", "-20"), ("1", "2"))),
+        ("mast: [1,4]", ("1", "4")),
+        ("keys: {1: 2,3: 4}", {"1": "2", "3": "4"}),
+        ("losses: 30,5 dB", ("30,5 dB",)),
+        ("reference_accuracy: ±1e-8", 1e-8),
+        ("reference_accuracy: +/- 2 ppm", 2e-6),
+    ],
+)
+def test_lists_and_tolerances_that_leave_no_doubt(saved, text, value):
+    assert getattr(load_model(saved(text), Wiring), text.partition(":")[0]) == value
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("losses: 30 dB, a.csv", "must be a list"), ("mast: 4", "must be a list"), ("gain: ±3 dB", "not a number")],
+)
+def test_what_is_no_list_of_one_and_no_tolerance(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        load_model(saved(text), Wiring)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from bench.errors import InputError
 from bench.files.exports.export import Export, Trace
 from bench.files.exports.isf import read_isf
 from bench.files.exports.table import read_table
 from bench.files.exports.touchstone import read_touchstone
 from bench.files.formats import format_of
-from limits.errors import InputError
 
 __all__ = ["Export", "Trace", "read_export"]
 

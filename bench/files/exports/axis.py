@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from bench.errors import InputError
 from bench.files.exports.export import Values
 from bench.files.tables.settings import Settings
 from bench.files.units import HERTZ, is_axis_unit
-from limits.errors import InputError
 
 
 def stated_interval_s(settings: Settings) -> float | None:

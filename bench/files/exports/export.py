@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.errors import InputError
 from bench.files.units import SECONDS, VOLTS, WATTS, factor
-from limits.errors import InputError
 from limits.parsing.text import shown
 
 Values = NDArray[np.float64]

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.errors import InputError
 from bench.files.clipping import is_clipped
 from bench.files.exports.export import Export, Trace
 from bench.files.units import unit_named
-from limits.errors import InputError
 from limits.parsing.text import read_bytes, shown
 
 MAX_ISF_BYTES = 64_000_000

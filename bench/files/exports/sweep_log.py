@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
+from bench.errors import InputError
 from bench.files.exports.axis import computed_axis, refuse_missing_points
 from bench.files.exports.export import Export, Trace, Values
 from bench.files.tables.blocks import MAX_COLUMNS, MAX_HEADER_LINES, Row
 from bench.files.tables.dialect import Dialect
 from bench.files.tables.settings import Settings
-from limits.errors import InputError
 
 MAX_SWEEPS = 10_000
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bench.errors import InputError
 from bench.files.exports.axis import (
     computed_axis,
     refuse_early_stop,
@@ -23,8 +24,8 @@ from bench.files.tables.headings import column_labels, is_counter, trace_titles,
 from bench.files.tables.lines import Lines, refuse_cut_number
 from bench.files.tables.settings import Settings
 from bench.files.units import HERTZ, SECONDS, VOLTS, Label, is_axis_unit
-from limits.errors import InputError
 from limits.parsing.text import read_text
+from limits.parsing.units import MILLIHERTZ, MILLIHERTZ_CAUSE
 
 MAX_TABLE_BYTES = 128_000_000
 
@@ -77,6 +78,8 @@ def _part(block: Block, settings: Settings, source: str) -> Export:
             "write decimal points, put semicolons between cells, or head every column"
         )
     labels = column_labels(block, typed=not settings)
+    if MILLIHERTZ in (settings.unit("x_unit"), *(heading.unit for heading in labels)):
+        raise InputError(f"{source}: line {block.line_numbers[0]}: the frequency {MILLIHERTZ_CAUSE}")
     block = _without_gaps(block, source, trim=labels[0].unit in SECONDS or stated_interval_s(settings) is not None)
     axis = _axis_column(block, labels, settings)
     if axis is None or _counts_rows(block, labels[axis], axis, settings):

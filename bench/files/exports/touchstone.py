@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from bench.errors import InputError
 from bench.files.exports.export import Export, Trace
 from bench.files.tables.lines import refuse_cut_number
-from limits.errors import InputError
 from limits.parsing.text import read_text, shown
 
 MAX_TOUCHSTONE_BYTES = 32_000_000

@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from bench.errors import InputError
 from bench.files.formats import EXPORT_FORMATS, format_of
 from bench.files.recordings.archive import members_of
 from bench.files.recordings.audio import open_audio
@@ -11,7 +12,6 @@ from bench.files.recordings.iq_tar import open_iq_tar
 from bench.files.recordings.raw import open_raw
 from bench.files.recordings.recording import Form, Options, Recording
 from bench.files.recordings.sigmf import open_sigmf_archive, open_sigmf_pair
-from limits.errors import InputError
 
 __all__ = ["Form", "Recording", "open_recording"]
 

@@ -4,8 +4,8 @@ import io
 import tarfile
 from pathlib import Path
 
+from bench.errors import InputError
 from bench.files.recordings.frames import Extent
-from limits.errors import InputError
 from limits.parsing.text import decode, file_size, reading
 
 MAX_MEMBERS = 64

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.errors import InputError
 from bench.files.recordings.frames import MAX_CHANNELS, Extent, FileSamples, pieces
 from bench.files.recordings.recording import Options, Recording
-from limits.errors import InputError
 from limits.parsing.text import file_size
 
 _BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}

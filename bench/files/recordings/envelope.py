@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from bench.errors import InputError
 from bench.files.exports import Export, Trace, read_export
 from bench.files.exports.export import Values
 from bench.files.recordings.recording import Kind, Options, Recording
 from bench.files.units import VOLTS, WATTS
-from limits.errors import InputError
 from limits.parsing.text import shown
 
 _FEWEST_LEVELS = 8

@@ -13,8 +13,8 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.errors import InputError
 from bench.files.clipping import STRETCH_SAMPLES, is_clipped
-from limits.errors import InputError
 from limits.parsing.text import reading, shown
 
 PIECE_FRAMES = 4 * STRETCH_SAMPLES

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from bench.errors import InputError
 from bench.files.recordings.frames import PIECE_FRAMES
 from bench.signals.findings import Samples
-from limits.errors import InputError
 from limits.parsing.text import shown
 
 Form = Literal["iq", "am-audio", "fm-audio"]

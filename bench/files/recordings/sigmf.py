@@ -12,10 +12,10 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
+from bench.errors import InputError
 from bench.files.recordings.archive import base_name, metadata_text, only_member
 from bench.files.recordings.frames import MAX_CHANNELS, BinaryFrames, Extent, typed_samples
 from bench.files.recordings.recording import Kind, Options, Recording
-from limits.errors import InputError
 from limits.parsing.fields import Count, Hertz, Text, Volts
 from limits.parsing.text import file_size, shown
 from limits.parsing.yaml_file import validate

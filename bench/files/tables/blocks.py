@@ -9,10 +9,10 @@ from itertools import islice, takewhile
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.errors import InputError
 from bench.files.tables.dialect import Dialect, quantity
 from bench.files.tables.lines import Lines
 from bench.files.units import factor, label, unit_named
-from limits.errors import InputError
 from limits.parsing.text import shown
 
 MAX_HEADER_LINES = 2000

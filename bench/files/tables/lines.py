@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from limits.errors import InputError
+from bench.errors import InputError
 
 MAX_LINE_CHARACTERS = 4096
 

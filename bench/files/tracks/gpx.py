@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from bench.errors import InputError
 from bench.files.safe_xml import parse_xml
 from bench.files.tracks.track import Fix
 from bench.files.tracks.values import coordinate_deg, posix_time_s
-from limits.errors import InputError
 
 
 def gpx_fixes(text: str, source: str) -> Iterator[Fix]:

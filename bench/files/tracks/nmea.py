@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from functools import reduce
 from operator import xor
 
+from bench.errors import InputError
 from bench.files.tracks.track import Fix, past_midnight
-from limits.errors import InputError
 from limits.parsing.text import shown
 
 _SENTENCE = re.compile(r"\$((?!P)[A-Z]{2}(GGA|RMC),[^*$]*)(?:\*([0-9A-F]{2}))?", re.I)

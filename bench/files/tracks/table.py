@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from bench.errors import InputError
 from bench.files.tables.blocks import MAX_COLUMNS, Row
 from bench.files.tables.dialect import Dialect, Quantity, detect_dialect, quantity
 from bench.files.tables.lines import Lines, refuse_cut_number
 from bench.files.tracks.track import Fix, past_midnight
 from bench.files.tracks.values import coordinate_deg, posix_time_s, time_of_day_s
 from bench.files.units import SECONDS, Label, label
-from limits.errors import InputError
 from limits.parsing.text import shown
 
 _HEADINGS = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from limits.errors import InputError
+from bench.errors import InputError
 
 DAY_S = 86_400
 _ROUNDING_S = 1e-6
