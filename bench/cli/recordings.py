@@ -15,6 +15,8 @@ from bench.signals.table import RECORDED
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A recording or an instrument's export.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 RateOption = Annotated[str | None, typer.Option(metavar="HZ", help="The sample rate, where the file states none.")]
+FormOption = Annotated[Form | None, typer.Option(case_sensitive=False, help="Default: told from the file.")]
+TraceOption = Annotated[str | None, typer.Option(metavar="NAME", help="The trace or channel, in a file with several.")]
 
 Signal = StrEnum("Signal", {option: option for option in RECORDED})  # type: ignore[misc]
 
@@ -29,10 +31,10 @@ def _text(metavar: str, words: str) -> Any:
 def analyze(
     file: FileArgument,
     signal: Annotated[Signal, typer.Option(case_sensitive=False, help="What the file holds.")],
-    form: Annotated[Form | None, typer.Option(case_sensitive=False, help="Default: told from the file.")] = None,
+    form: FormOption = None,
     rate: RateOption = None,
     center: Annotated[str | None, _text("HZ", "The centre frequency, where the file states none.")] = None,
-    trace: Annotated[str | None, _text("NAME", "The trace or channel, in a file with several.")] = None,
+    trace: TraceOption = None,
     beacon: Annotated[str | None, _text("FILE", "The declaration: identities, carriers, message length.")] = None,
     nominal: Annotated[str | None, _text("HZ", "The carrier's nominal frequency. Default: the nearest.")] = None,
     limits: Annotated[list[str] | None, _text("NAME|FILE", "A further limit set or overrides file.")] = None,
@@ -81,11 +83,17 @@ def analyze(
     raise typer.Exit(int(assessment.verdict == "does-not-conform"))
 
 
-def inspect(file: FileArgument, rate: RateOption = None, as_json: JsonOption = False) -> None:
+def inspect(
+    file: FileArgument,
+    rate: RateOption = None,
+    as_json: JsonOption = False,
+    form: FormOption = None,
+    trace: TraceOption = None,
+) -> None:
     """Say what an instrument's export or a recording holds."""
     from bench.files import describe
 
-    description = describe(file, rate_hz=_rate_hz(rate))
+    description = describe(file, rate_hz=_rate_hz(rate), form=form, trace=trace)
     if as_json:
         print(json.dumps(description, allow_nan=False))
     else:

@@ -1,11 +1,17 @@
 """Reading users' files: recordings, instruments' exports, correction tables and GNSS tracks."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 
-def describe(path: Path | str, *, rate_hz: float | None = None) -> dict[str, Any]:
-    """What a recording or an export holds, as plain JSON types. Raw I/Q needs `rate_hz`."""
+def describe(
+    path: Path | str,
+    *,
+    rate_hz: float | None = None,
+    form: Literal["iq", "am-audio", "fm-audio"] | None = None,
+    trace: str | None = None,
+) -> dict[str, Any]:
+    """What a recording or an export holds, as plain JSON types. The options are those of `open_recording`."""
     from bench.files.formats import EXPORT_FORMATS, format_of
 
     if format_of(Path(path)) in EXPORT_FORMATS:
@@ -14,4 +20,4 @@ def describe(path: Path | str, *, rate_hz: float | None = None) -> dict[str, Any
         return read_export(path).summary()
     from bench.files.recordings import open_recording
 
-    return open_recording(path, rate_hz=rate_hz).summary()
+    return open_recording(path, rate_hz=rate_hz, form=form, trace=trace).summary()

@@ -25,6 +25,7 @@ PROCEDURE = "recording"
 SENDER = "sender"
 """The condition by which a stored limit tells the readings that it is meant for."""
 _CLOCKED_BUDGETS = ("carrier", "time", "scope-time")
+_INTERVALS = ("406.period_s", "dsc.interval_s", "ais.spacing_s", "ais.period_s", "ais.cycle_step_s")
 
 
 def write_record(sheet: Sheet, folder: Path) -> None:
@@ -43,7 +44,8 @@ def write_record(sheet: Sheet, folder: Path) -> None:
             marks: dict[str, Scalar] = (
                 {SENDER: senders[entry.sender_traits or sheet.traits]} if len(senders) > 1 else {}
             )
-            recorder.add(_with_clock(entry.under(**marks), limits, sheet.source.clock_ppm(sheet.request)))
+            clocked = _with_clock(entry.under(**marks), limits, sheet.source.clock_ppm(sheet.request))
+            recorder.add(_with_stamps(clocked, sheet.source.stamp_resolution_s))
         for message in sheet.messages:
             recorder.message(message)
         for text in (*sheet.caveats, *_clock_caveat(sheet)):
@@ -60,6 +62,13 @@ def _with_clock(entry: Entry, limits: LimitSet, clock_ppm: float) -> Entry:
     return replace(
         entry, terms=(*entry.terms, Term("Recorder's clock", "rectangular", entry.value.value * clock_ppm * 1e-6))
     )
+
+
+def _with_stamps(entry: Entry, resolution_s: float) -> Entry:
+    """An interval across a gap is no finer than the time stamps on either side."""
+    if not resolution_s or entry.id not in _INTERVALS or not isinstance(entry.value, Estimate):
+        return entry
+    return replace(entry, terms=(*entry.terms, Term("Time stamps of the captures", "rectangular", resolution_s)))
 
 
 def _is_clocked(entry: Entry, limits: LimitSet) -> bool:

@@ -67,7 +67,8 @@ def description_lines(name: str, description: dict[str, Any]) -> list[str]:
     ]
     if description.get("clipped"):
         rows.append(("Clipped", "yes"))
-    return [printable(line) for line in (f"{name}: {counted(description['points'], 'point')}, {span}", *aligned(rows))]
+    title = f"{name}: {counted(description['points'], 'point')}, {span}"
+    return [printable(line) for line in (title, *aligned(rows), *description.get("notes", ()))]
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

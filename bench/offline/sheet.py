@@ -39,7 +39,7 @@ class Sheet:
         self.entries: list[Entry] = []
         self.messages: list[Message] = []
         self.figures: list[Drawn] = []
-        self.caveats: list[str] = []
+        self.caveats: list[str] = list(source.notes)
 
     def caveat(self, text: str) -> None:
         """Say, once, what the file cannot show or what had to be assumed."""

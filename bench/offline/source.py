@@ -10,9 +10,11 @@ from bench.errors import InputError
 from bench.files.exports import Export, read_export
 from bench.files.formats import EXPORT_FORMATS, format_of
 from bench.files.recordings import Recording, open_recording
+from bench.files.recordings.gaps import Timeline
 from bench.files.units import SECONDS
 from bench.offline.request import Request
 from bench.results.methods import Analysis, HomingEnvelope, HomingKeying, HomingSnippets, Method
+from bench.signals.bursts import find_bursts
 from bench.signals.findings import Samples
 from bench.signals.table import FileKind
 from limits.model import Scalar
@@ -29,6 +31,12 @@ KIND_WORDS: dict[FileKind, str] = {
 AUDIO_CLOCK_PPM = 1000.0
 """A sound card's crystal is within 100 ppm, but rates that a driver derives from it can be much further off."""
 
+MAX_GAP_SAMPLES = 20_000_000_000
+"""Gaps are searched for bursts like any other stretch, and this many samples take about a minute."""
+
+_SHORTEST_BURST_S = 0.01
+_EDGE_S = 0.002
+"""How closely the search for bursts places an edge."""
 _STORED_KINDS: dict[str, FileKind] = {"sqrt-mW": "iq", "V": "envelope", "dBm": "magnitude"}
 _RUN_CONDITIONS = ("load", "extreme", "path")
 
@@ -56,6 +64,10 @@ class Source:
     simulated: bool = False
     conditions: dict[str, Scalar] = field(default_factory=dict)
     """Those under which a run took the capture, where they decide which limits apply."""
+    notes: tuple[str, ...] = ()
+    """What the file's reader inferred, corrected or passed over."""
+    stamp_resolution_s: float = 0.0
+    """Of the time stamps that place the parts of a recording with gaps."""
 
     @property
     def duration_s(self) -> float:
@@ -110,13 +122,41 @@ def _recorded(request: Request) -> Source:
         raise InputError(f"{request.path}: the capture is clipped at full scale; record it again with less gain")
     return Source(
         recording.kind,
-        recording.samples,
+        _in_time(request, recording),
         recording.rate_hz,
         recording.center_hz or None,
         recording.step_v,
         recording.calibrated,
         _correction_db(request, calibrated=recording.calibrated) if recording.kind != "audio" else None,
+        notes=recording.notes,
+        stamp_resolution_s=max((gap.resolution_s for gap in recording.gaps), default=0.0),
     )
+
+
+def _in_time(request: Request, recording: Recording) -> Samples:
+    """The samples with silence in any gaps, unless that silence would be measured as the beacon's own."""
+    if not recording.gaps:
+        return recording.samples
+    if request.signal == "homing":
+        raise InputError(
+            f"{request.path}: has gaps between its captures, which would read as keying; save each on its own"
+        )
+    timeline, rate_hz = Timeline(recording.samples, recording.gaps), recording.rate_hz
+    if len(timeline) - len(recording.samples) > MAX_GAP_SAMPLES:
+        raise InputError(
+            f"{request.path}: its gaps are over {MAX_GAP_SAMPLES / rate_hz:.6g} s in all; save it in parts"
+        )
+    if recording.kind == "iq":
+        spans = find_bursts(
+            recording.samples, rate_hz, shortest_s=_SHORTEST_BURST_S, longest_s=recording.duration_s, margin_s=_EDGE_S
+        )
+        for start, stop in spans:
+            if cutting := next((gap for gap in recording.gaps if start <= gap.at <= stop), None):
+                raise InputError(
+                    f"{request.path}: a transmission meets the gap at sample {cutting.at}, so part of it may be lost; "
+                    "record some quiet before and after each burst"
+                )
+    return timeline
 
 
 def _correction_db(request: Request, *, calibrated: bool) -> float | None:

@@ -5,7 +5,7 @@ import tarfile
 from pathlib import Path
 
 from bench.errors import InputError
-from bench.files.recordings.frames import Extent
+from bench.files.recordings.extents import Extent
 from limits.parsing.text import decode, file_size, reading
 
 MAX_MEMBERS = 64

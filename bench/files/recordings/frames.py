@@ -8,35 +8,20 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bench.errors import InputError
 from bench.files.clipping import STRETCH_SAMPLES, is_clipped
-from limits.parsing.text import reading, shown
+from bench.files.recordings.extents import Extent, Joined
+from limits.parsing.text import shown
 
 PIECE_FRAMES = 4 * STRETCH_SAMPLES
 MAX_CHANNELS = 16
 _LARGEST_SAMPLE = 1e15
 """No real sample is near this; a file read as the wrong type has many beyond it, and their squares overflow."""
-
-
-class Extent(NamedTuple):
-    """A run of bytes in a file: all of it, or a member of an archive."""
-
-    path: Path
-    offset: int
-    size: int
-
-    def read(self, start: int, size: int) -> bytes:
-        with reading(self.path), self.path.open("rb") as file:
-            file.seek(self.offset + start)
-            data = file.read(size)
-        if len(data) < size:
-            raise InputError(f"{self.path}: is cut short, or has changed since it was opened; copy it again")
-        return data
 
 
 class Frames(Protocol):
@@ -57,9 +42,11 @@ class Frames(Protocol):
 class BinaryFrames:
     """Frames of `width` numbers each, one after another."""
 
-    extent: Extent
+    extent: Extent | Joined
     dtype: np.dtype[Any]
     width: int
+    bits: int | None = None
+    """Of an integer that does not fill its type."""
 
     def __post_init__(self) -> None:
         frame_bytes = self.dtype.itemsize * self.width
@@ -75,7 +62,7 @@ class BinaryFrames:
 
     @property
     def full_scale(self) -> float:
-        return 1.0 if self.dtype.kind == "f" else 2.0 ** (8 * self.dtype.itemsize - 1)
+        return 1.0 if self.dtype.kind == "f" else 2.0 ** ((self.bits or 8 * self.dtype.itemsize) - 1)
 
     @property
     def rail(self) -> float | None:
@@ -85,14 +72,24 @@ class BinaryFrames:
         return max(self.extent.size, 0) // (self.dtype.itemsize * self.width)
 
     def read(self, start: int, stop: int) -> NDArray[np.float32]:
+        return self.scaled(self.codes(start, stop))
+
+    def codes(self, start: int, stop: int) -> NDArray[Any]:
         frame_bytes = self.dtype.itemsize * self.width
-        codes = np.frombuffer(self.extent.read(start * frame_bytes, (stop - start) * frame_bytes), self.dtype)
+        data = self.extent.read(start * frame_bytes, (stop - start) * frame_bytes)
+        return np.frombuffer(data, self.dtype).reshape(-1, self.width)
+
+    def scaled(self, codes: NDArray[Any]) -> NDArray[np.float32]:
+        """Worked in place and in single precision, which holds any code of 8 or 16 bits exactly."""
         with np.errstate(over="ignore", invalid="ignore"):
-            # Unsigned codes lie evenly about the middle of their range: 127.5 for 8 bits.
-            values = (codes - (self.full_scale - 0.5) if self.dtype.kind == "u" else codes).astype(np.float32)
+            values: NDArray[Any] = codes.astype(
+                np.float64 if self.dtype.kind == "u" and self.dtype.itemsize > 2 else np.float32
+            )
+        if self.dtype.kind == "u":
+            values -= self.full_scale - 0.5  # Unsigned codes lie evenly about the middle of their range.
         if self.dtype.kind != "f":
-            values /= self.full_scale
-        return values.reshape(-1, self.width)
+            values *= 1 / self.full_scale
+        return values.astype(np.float32, copy=False)
 
 
 @dataclass(frozen=True)
@@ -109,9 +106,8 @@ class FileSamples:
         return len(self.frames)
 
     def __getitem__(self, span: slice, /) -> NDArray[Any]:
-        wanted = range(*span.indices(len(self)))
-        start, stop = (min(wanted[0], wanted[-1]), max(wanted[0], wanted[-1]) + 1) if wanted else (0, 0)
-        own = np.ascontiguousarray(self._own(self.frames.read(start, stop)[:: wanted.step]))
+        start, stop, step = covering(span, len(self))
+        own = np.ascontiguousarray(self._own(self.frames.read(start, stop)[::step]))
         if self.layout == "polar":
             samples = own[:, 0] * np.exp(1j * own[:, 1])
         else:
@@ -121,9 +117,11 @@ class FileSamples:
 
     def checked_for_clipping(self) -> bool:
         """Read every sample once, refusing any that is not finite, and say whether the converter clipped."""
-        rail, clipped = self.frames.rail, False
-        for start, piece in pieces(self.frames):
-            sizes = np.abs(self._own(piece))
+        rail, clipped = np.float32(self.frames.rail or np.inf), False
+        for start, stop in pieces(self.frames):
+            if self._is_within(rail, start, stop):
+                continue
+            sizes = np.abs(self._own(self.frames.read(start, stop)))
             largest = float(sizes.max())
             if not largest * max(self.scale, 1) < _LARGEST_SAMPLE:
                 index = start + int(np.nan_to_num(sizes, nan=np.inf).max(axis=1).argmax())
@@ -131,27 +129,45 @@ class FileSamples:
                     f"{self.frames.path}: sample {index} is not a finite number of a likely size; "
                     "check the type of the samples, or record them again"
                 )
-            if rail is not None and not clipped and largest >= np.float32(rail):
-                clipped = is_clipped(sizes.max(axis=1) >= np.float32(rail))
+            if not clipped and largest >= rail:
+                clipped = is_clipped(np.maximum(sizes[:, 0], sizes[:, -1]) >= rail)
         return clipped
 
-    def _own(self, frames: NDArray[np.float32]) -> NDArray[np.float32]:
+    def _is_within(self, rail: np.float32, start: int, stop: int) -> bool:
+        """Whether the lowest and highest code show that integers need not be converted to be checked."""
+        if not isinstance(self.frames, BinaryFrames) or self.frames.rail is None or self.scale >= _LARGEST_SAMPLE:
+            return False
+        codes = self._own(self.frames.codes(start, stop))
+        return bool(np.abs(self.frames.scaled(np.array([codes.min(), codes.max()]))).max() < rail)
+
+    def _own(self, frames: NDArray[Any]) -> NDArray[Any]:
         return frames[:, self.column : self.column + (1 if self.layout == "real" else 2)]
 
 
-def pieces(frames: Frames) -> Iterator[tuple[int, NDArray[np.float32]]]:
-    """All the frames, a piece at a time, each with the index of its first."""
+def covering(span: slice, length: int) -> tuple[int, int, int]:
+    """The start and stop of the samples that a slice reaches over, and its step through them."""
+    wanted = range(*span.indices(length))
+    return (min(wanted[0], wanted[-1]), max(wanted[0], wanted[-1]) + 1, wanted.step) if wanted else (0, 0, 1)
+
+
+def pieces(frames: Frames) -> Iterator[tuple[int, int]]:
+    """The start and stop of each piece in which to read all the frames."""
     if not len(frames):
         raise InputError(f"{frames.path}: holds no samples; record it again")
     for start in range(0, len(frames), PIECE_FRAMES):
-        yield start, frames.read(start, min(start + PIECE_FRAMES, len(frames)))
+        yield start, min(start + PIECE_FRAMES, len(frames))
 
 
-def typed_samples(extent: Extent, datatype: str, channels: int = 1, channel: int = 0) -> FileSamples:
-    """The samples in a run of bytes, given their SigMF datatype such as `ci16_le`."""
+def number_type(datatype: str, path: Path) -> tuple[np.dtype[Any], int]:
+    """The type of the numbers in a SigMF datatype such as `ci16_le`, and how many of them make a sample."""
     parts = re.fullmatch(r"([cr])(?:(f32|f64|[iu]16|[iu]32)_([lb])e|([iu]8)(?:_[lb]e)?)", datatype.strip().lower())
     if not parts:
-        raise InputError(f"{extent.path}: {shown(datatype)} is not a SigMF datatype; write one such as cf32_le")
-    number, size = parts[2] or parts[4], 2 if parts[1] == "c" else 1
-    dtype = np.dtype(f"{'>' if parts[3] == 'b' else '<'}{number[0]}{int(number[1:]) // 8}")
+        raise InputError(f"{path}: {shown(datatype)} is not a SigMF datatype; write one such as cf32_le")
+    number = parts[2] or parts[4]
+    return np.dtype(f"{'>' if parts[3] == 'b' else '<'}{number[0]}{int(number[1:]) // 8}"), 2 if parts[1] == "c" else 1
+
+
+def typed_samples(extent: Extent | Joined, datatype: str, channels: int = 1, channel: int = 0) -> FileSamples:
+    """The samples in a run of bytes, given their SigMF datatype."""
+    dtype, size = number_type(datatype, extent.path)
     return FileSamples(BinaryFrames(extent, dtype, size * channels), "complex" if size == 2 else "real", size * channel)

@@ -8,7 +8,8 @@ from pydantic import BaseModel, Field
 
 from bench.errors import InputError
 from bench.files.recordings.archive import base_name, metadata_text, only_member
-from bench.files.recordings.frames import MAX_CHANNELS, BinaryFrames, Extent, FileSamples
+from bench.files.recordings.extents import Extent
+from bench.files.recordings.frames import MAX_CHANNELS, BinaryFrames, FileSamples
 from bench.files.recordings.recording import VOLTS_PER_ROOT_MILLIWATT, Options, Recording
 from bench.files.safe_xml import parse_xml
 from limits.parsing.fields import Count, Hertz, Text, Volts

@@ -9,6 +9,8 @@ import numpy as np
 
 from bench.errors import InputError
 from bench.files.recordings.frames import PIECE_FRAMES
+from bench.files.recordings.gaps import Gap
+from bench.files.sdr_names import Named
 from bench.signals.findings import Samples
 from limits.parsing.text import shown
 
@@ -17,6 +19,7 @@ Kind = Literal["iq", "audio", "envelope", "magnitude"]
 
 VOLTS_PER_ROOT_MILLIWATT = math.sqrt(50 / 1000)
 """RMS volts across 50 Ω."""
+_UNNAMED = Named()
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,10 @@ class Recording:
     """The quantum of an envelope; 0 if it is unknown."""
     metadata: dict[str, Any] = field(default_factory=dict)
     """SigMF's global object; for iq.tar, its `scaling_v`."""
+    gaps: tuple[Gap, ...] = ()
+    """Where the recorder paused. `samples` holds only what was recorded."""
+    notes: tuple[str, ...] = ()
+    """What was inferred, corrected or passed over, in sentences for the user."""
 
     @property
     def duration_s(self) -> float:
@@ -65,6 +72,7 @@ class Recording:
             "rms_v" if in_volts else "rms": rms,
             "clipped": self.clipped,
         }
+        summary |= {"notes": list(self.notes)} if self.notes else {}
         return summary | {key: self.metadata[key] for key in ("scaling_v",) if key in self.metadata}
 
     def _survey(self, scale: float) -> tuple[list[dict[str, Any]], float]:
@@ -93,20 +101,35 @@ class Options:
     rate_hz: float | None
     center_hz: float | None
     trace: str | None
+    notes: list[str] = field(default_factory=list)
+    """Gathered while the file is opened."""
 
-    def rate(self, stated_hz: float | None) -> float:
-        rate_hz = self._agreed("sample rate", "--rate", stated_hz, self.rate_hz, tolerance=1e-6)
+    def rate(self, stated_hz: float | None, origin: str = "", named: Named = _UNNAMED) -> float:
+        """`origin` is the part of the file that states it, where that is worth telling."""
+        rate_hz = self._agreed("sample rate", "--rate", stated_hz, self.rate_hz, origin, tolerance=1e-6)
+        if stated_hz is None and named.rate_hz:
+            rate_hz = self._or_named("sample rate", "--rate", rate_hz, named.rate_hz, named.program)
         if rate_hz is None:
             raise InputError(f"{self.path}: does not state its sample rate; give it with --rate")
         if not 1e-6 <= rate_hz <= 1e15:
-            raise InputError(f"{self.path}: a sample rate of {rate_hz:g} Hz is impossible; mend it")
+            raise InputError(f"{self.path}: a sample rate of {rate_hz:g} Hz is impossible; correct it")
         return rate_hz
 
-    def center(self, stated_hz: float | None) -> float | None:
+    def center(self, stated_hz: float | None, origin: str = "", named: Named = _UNNAMED) -> float | None:
         """Programs write a centre of 0 Hz when they know none."""
         if stated_hz and not 0 < stated_hz < math.inf:
-            raise InputError(f"{self.path}: a centre frequency of {stated_hz:g} Hz is impossible; mend it")
-        return self._agreed("centre frequency", "--center", stated_hz or None, self.center_hz, tolerance=1e-10)
+            raise InputError(f"{self.path}: a centre frequency of {stated_hz:g} Hz is impossible; correct it")
+        given_hz = self._agreed(
+            "centre frequency", "--center", stated_hz or None, self.center_hz, origin, tolerance=1e-10
+        )
+        if stated_hz or not named.center_hz:
+            return given_hz
+        center_hz = self._or_named("centre frequency", "--center", given_hz, named.center_hz, named.program)
+        if named.rounded and given_hz is None:
+            self.notes.append(
+                "The name rounds the centre frequency; give --center if the receiver was set more finely."
+            )
+        return center_hz
 
     def kind(self, stated: Kind) -> Kind:
         """Any real signal may be declared a receiver's audio, but I/Q is I/Q or it is not."""
@@ -124,18 +147,28 @@ class Options:
             raise InputError(f"{self.path}: has no channel {shown(self.trace)}; choose one of {', '.join(numbers)}")
         return numbers.index(number)
 
-    def only_channel(self, count: int) -> int:
+    def only_channel(self, count: int, other_fix: str = "") -> int:
         """As `channel`, where several channels need a choice."""
         channel = self.channel(count)
         if channel is None and count > 1:
-            raise InputError(f"{self.path}: holds {count} channels; choose a trace from 1 to {count}")
+            raise InputError(f"{self.path}: holds {count} channels; choose a trace from 1 to {count}{other_fix}")
         return channel or 0
 
     def _agreed(
-        self, name: str, option: str, stated: float | None, given: float | None, tolerance: float
+        self, name: str, option: str, stated: float | None, given: float | None, origin: str, tolerance: float
     ) -> float | None:
         if stated is not None and given is not None and not math.isclose(stated, given, rel_tol=tolerance):
             raise InputError(
                 f"{self.path}: states a {name} of {stated:.12g} Hz, not {given:.12g} Hz; leave out {option}"
             )
+        if stated is not None and origin:
+            self.notes.append(f"The {name}, {stated:.12g} Hz, is from {origin}.")
         return given if stated is None else stated
+
+    def _or_named(self, name: str, option: str, given: float | None, named: float, program: str) -> float:
+        """An option overrules a name, which anybody may have changed."""
+        if given is None:
+            self.notes.append(f"The {name}, {named:.12g} Hz, is from the file's name, as {program} writes it.")
+        elif given != named:
+            self.notes.append(f"The {name} is from {option}; the file's name says {named:.12g} Hz.")
+        return named if given is None else given

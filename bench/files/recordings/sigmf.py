@@ -8,23 +8,23 @@ import json
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import BaseModel, Field
 
 from bench.errors import InputError
 from bench.files.recordings.archive import base_name, metadata_text, only_member
-from bench.files.recordings.frames import MAX_CHANNELS, BinaryFrames, Extent, typed_samples
+from bench.files.recordings.captures import Capture, Size, gaps_between, one_center_hz, without_headers
+from bench.files.recordings.extents import Extent
+from bench.files.recordings.frames import MAX_CHANNELS, BinaryFrames, FileSamples, number_type, typed_samples
 from bench.files.recordings.recording import Kind, Options, Recording
 from limits.parsing.fields import Count, Hertz, Text, Volts
-from limits.parsing.text import file_size, shown
+from limits.parsing.text import shown
 from limits.parsing.yaml_file import validate
 
 MAX_JSON_DEPTH = 32
 _HASH_PIECE_BYTES = 1 << 22
 _REAL_KINDS: dict[str | None, Kind] = {"V": "envelope", "sqrt-mW": "magnitude"}
-
-Size = Annotated[Count, Field(ge=0)]
 
 
 class _Global(BaseModel):
@@ -40,24 +40,17 @@ class _Global(BaseModel):
     offset_v: Volts = Field(0.0, alias="epirb:offset")
 
 
-class _Capture(BaseModel):
-    start: Size = Field(0, alias="core:sample_start")
-    center_hz: Hertz | None = Field(None, alias="core:frequency")
-    header_bytes: Size = Field(0, alias="core:header_bytes")
-    stream_index: Size | None = Field(None, alias="core:global_index")
-
-
 class _Metadata(BaseModel):
     core: _Global = Field(alias="global")
-    captures: list[_Capture] = []
+    captures: list[Capture] = []
     annotations: list[Any] = []
 
 
 def open_sigmf_pair(options: Options) -> Recording:
     meta_path = _sibling(options.path, options.path.stem + ".sigmf-meta")
-    document, meta = _metadata(Extent(meta_path, 0, file_size(meta_path)))
+    document, meta = _metadata(Extent.of(meta_path))
     data_path = _sibling(meta_path, base_name(meta.core.dataset or meta_path.stem + ".sigmf-data"))
-    return _recording(options, document, meta, Extent(data_path, 0, file_size(data_path)))
+    return _recording(options, document, meta, Extent.of(data_path))
 
 
 def open_sigmf_archive(options: Options, members: dict[str, Extent]) -> Recording:
@@ -92,7 +85,7 @@ def _metadata(extent: Extent) -> tuple[dict[str, Any], _Metadata]:
     try:
         document = json.loads(text, object_pairs_hook=without_repeats)
     except ValueError as error:
-        raise InputError(f"{source}: the metadata is not valid JSON ({error}); mend it, or copy it again") from None
+        raise InputError(f"{source}: the metadata is not valid JSON ({error}); correct it, or copy it again") from None
     meta = validate(document, _Metadata, source)
     return next(value for key, value in document.items() if key.strip().lower() == "global") or {}, meta
 
@@ -106,14 +99,10 @@ def _refuse_deep(text: str, source: str) -> None:
 
 
 def _recording(options: Options, document: dict[str, Any], meta: _Metadata, data: Extent) -> Recording:
-    core, captures = meta.core, meta.captures or [_Capture.model_validate({})]
-    _refuse_broken_stream(captures, options.path)
-    skipped = captures[0].header_bytes
-    body = Extent(data.path, data.offset + skipped, data.size - skipped - core.trailing_bytes)
-    samples = typed_samples(body, core.datatype, core.channels, options.only_channel(core.channels))
+    core, captures = meta.core, meta.captures or [Capture.model_validate({})]
+    samples = _samples(options, core, captures, data.part(0, data.size - core.trailing_bytes))
     kind = options.kind("iq" if samples.layout == "complex" else _REAL_KINDS.get(core.unit, "audio"))
-    center_hz = next((capture.center_hz for capture in captures if capture.center_hz), None)
-    rate_hz, center_hz = options.rate(core.rate_hz), options.center(center_hz)
+    rate_hz, center_hz = options.rate(core.rate_hz), options.center(one_center_hz(captures, options.path))
     described = max(captures[-1].start, *map(_annotation_end, meta.annotations), 0) - core.first_index
     if described > len(samples):
         raise InputError(
@@ -121,22 +110,28 @@ def _recording(options: Options, document: dict[str, Any], meta: _Metadata, data
         )
     if core.sha512 and _sha512(data) != core.sha512.strip().lower():
         raise InputError(f"{data.path}: does not match its core:sha512, so it is cut short or changed; copy it again")
+    gaps = gaps_between(captures, core.first_index, len(samples), rate_hz, options)
     calibrated = core.unit == "sqrt-mW" and kind != "audio"
     step_v = core.step_v if kind == "envelope" else 0.0
     if step_v and isinstance(frames := samples.frames, BinaryFrames) and frames.dtype.kind != "f":
         # An oscilloscope's codes as the bench stores them: counted from the lowest, and never clipped.
         zero_code = frames.full_scale - 0.5 if frames.dtype.kind == "u" else 0.0
         volts = replace(samples, scale=frames.full_scale * step_v, offset=core.offset_v + zero_code * step_v)
-        return Recording(volts, kind, rate_hz, center_hz, calibrated, False, step_v, document)
-    return Recording(samples, kind, rate_hz, center_hz, calibrated, samples.checked_for_clipping(), step_v, document)
+        return Recording(volts, kind, rate_hz, center_hz, calibrated, False, step_v, document, gaps)
+    clipped = samples.checked_for_clipping()
+    return Recording(samples, kind, rate_hz, center_hz, calibrated, clipped, step_v, document, gaps)
 
 
-def _refuse_broken_stream(captures: list[_Capture], path: Path) -> None:
-    """The analyses need one unbroken stream at one frequency."""
-    centers = {capture.center_hz for capture in captures if capture.center_hz}
-    slips = {capture.stream_index - capture.start for capture in captures if capture.stream_index is not None}
-    if len(centers) > 1 or len(slips) > 1 or any(capture.header_bytes for capture in captures[1:]):
-        raise InputError(f"{path}: its captures change frequency or have gaps between them; save each on its own")
+def _samples(options: Options, core: _Global, captures: list[Capture], data: Extent) -> FileSamples:
+    """The chosen channel; or two real ones as I and Q, which is how a stereo WAV file is converted."""
+    dtype, numbers = number_type(core.datatype, data.path)
+    body = without_headers(data, captures, core.first_index, dtype.itemsize * numbers * core.channels)
+    may_be_iq = numbers == 1 and core.channels == 2
+    if may_be_iq and options.form == "iq" and options.trace is None:
+        options.notes.append("The two real channels are taken as I and Q, in that order.")
+        return FileSamples(BinaryFrames(body, dtype, 2), "complex")
+    channel = options.only_channel(core.channels, ", or give --form iq if they are I and Q" if may_be_iq else "")
+    return typed_samples(body, core.datatype, core.channels, channel)
 
 
 def _annotation_end(annotation: Any) -> int:
