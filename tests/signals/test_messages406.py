@@ -211,6 +211,15 @@ def test_second_generation_forms():
     assert decode(whole["hex_id_15"])["kind"] == "sgb_hex_id"
 
 
+def test_a_decoder_s_mark_for_a_self_test():
+    bits = second()
+    assert decode(as_hex([1, 0, *bits])) == decode_second(bits) | {"self_test": True}
+    assert decode(as_hex([1, 0, *bits[:202]]))["self_test"]
+    assert decode(as_hex([1, 0, 1 - bits[0], *bits[1:]]))["valid"] is False
+    with pytest.raises(ValueError, match="two 0 bits"):
+        decode(as_hex([0, 1, *bits]))
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [("", "0 digits"), ("ABC", "3 digits"), ("12O4", "'O' is not"), ("0" * 23, "23 Hex ID"), ("F" * 63, "two 0 bits")],

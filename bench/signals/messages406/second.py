@@ -66,18 +66,21 @@ def hex_id_fields(bits: Bits) -> Fields:
     return {"kind": "sgb_hex_id", "hex": to_hex(bits.digits), "valid": None, **_identity(bits), **unchecked}
 
 
-def from_typed(padded: Bits) -> Bits:
-    """The message in 51 or 63 digits, without its two bits of padding.
+def typed_fields(padded: Bits) -> Fields:
+    """The fields of a message in 51 or 63 digits, two bits of which are padding.
 
-    They belong in front, but T.018 also prints them at the end. The code is cyclic, so that the check bits hold either
-    way: only the spare bits tell the two forms apart.
+    They belong in front, where decoders set the first for a self-test, but T.018 also prints them at the end. The code
+    is cyclic, so that the check bits hold either way: only the spare bits tell the two forms apart.
     """
     front, end = Bits(padded.digits[2:]), Bits(padded.digits[:-2])
-    if padded.digits.endswith("00") and "0" not in end.text(141, 154) and "0" in front.text(141, 154):
-        return end
-    if not padded.digits.startswith("00"):
-        raise ValueError("A second-generation message starts with two 0 bits, so its first digit is 0 to 3")
-    return front
+    may_be_at_end = padded.digits.endswith("00")
+    if may_be_at_end and "0" not in end.text(141, 154) and "0" in front.text(141, 154):
+        return message_fields(end)
+    if padded.digits.startswith("00"):
+        return message_fields(front)
+    if padded.digits.startswith("10") and (len(set(front.text(141, 154))) == 1 or not may_be_at_end):
+        return message_fields(front) | {"self_test": True}
+    raise ValueError("A second-generation message starts with two 0 bits, or with 1 and 0 for a self-test")
 
 
 def _identity(hex_id: Bits) -> Fields:

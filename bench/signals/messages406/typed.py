@@ -19,7 +19,7 @@ def decode(text: str) -> Fields:
         case 28 | 36:
             return first.message_fields(first.without_padding(Bits.from_hex(digits)))
         case 51 | 63:
-            return second.message_fields(second.from_typed(Bits.from_hex(digits)))
+            return second.typed_fields(Bits.from_hex(digits))
         case 15 | 23 if second.is_hex_id(Bits.from_hex(digits)):
             return second.hex_id_fields(Bits.from_hex(digits))
         case 15:
