@@ -22,6 +22,9 @@ _FACTOR = re.compile(r"factor|(?<![a-z])a\.?c?f(?![a-z])", re.I)
 _SOMETHING_ELSE = re.compile(r"return|reflect|s11|s22|swr|phase|uncert|toler|deviat|error|limit|±|(?<![a-z])per ", re.I)
 _NOISE_DB = 0.05
 """A short cable may measure a hair on the wrong side of zero."""
+_STRAY_DB = 0.5
+_STRAY_SHARE = 0.25
+"""A few points may be further off, as at a network analyzer's lowest frequency, while the rest show the sign."""
 _ROUNDING = 1e-12
 
 
@@ -33,6 +36,7 @@ class Correction:
     kind: Kind
     frequencies_hz: Values
     values_db: Values
+    notes: tuple[str, ...] = ()
 
     def at_db(self, frequency_hz: float) -> float:
         """The value between the two nearest rows, linear in decibels and in frequency."""
@@ -52,18 +56,25 @@ def read_correction(path: Path | str, kind: Kind) -> Correction:
         raise InputError(f"{path}: the frequencies have no unit; head their column Frequency (MHz), or as it may be")
     frequencies_hz = export.x_in("Hz")
     if frequencies_hz[0] < 0:
-        raise InputError(f"{path}: has a frequency below zero; mend the row")
+        raise InputError(f"{path}: has a frequency below zero; correct the row")
+    notes = list(export.notes)
     if format_of(Path(path)) == "touchstone":
         values_db = _measured_loss_db(export, kind)
     elif kind == "loss":
-        values_db = _loss_db(_column(export, [_LOSS, _GAIN, _TRANSMISSION], "Loss (dB)", ("dB",)), export.source)
+        column = _column(export, [_LOSS, _GAIN, _TRANSMISSION], "Loss (dB)", ("dB",))
+        values_db = _loss_db(column, export.source)
+        if (strays := values_db < -_NOISE_DB).any() and not _GAIN.search(column.name):
+            notes.append(
+                f"{strays.sum()} of its {len(strays)} points show a gain, of up to {-values_db.min():g} dB at "
+                f"{frequencies_hz[values_db.argmin()] / 1e6:.10g} MHz; this is taken as noise, and used as measured."
+            )
     else:
         values_db = _antenna_factor_db(export)
     repeated = np.diff(frequencies_hz) == 0
     if (clashes := np.flatnonzero(repeated & (np.diff(values_db) != 0))).size:
         raise InputError(f"{path}: has two values at {frequencies_hz[clashes[0]] / 1e6:.10g} MHz; keep one of the rows")
     kept = np.append(True, ~repeated)
-    return Correction(export.source, kind, frequencies_hz[kept], values_db[kept])
+    return Correction(export.source, kind, frequencies_hz[kept], values_db[kept], tuple(notes))
 
 
 def _measured_loss_db(export: Export, kind: Kind) -> Values:
@@ -102,7 +113,8 @@ def _loss_db(trace: Trace, source: str) -> Values:
     if is_gain and not is_loss:
         return -trace.y
     loss_db = -trace.y if _TRANSMISSION.search(trace.name) and not is_loss else trace.y
-    if loss_db.min() < -_NOISE_DB or loss_db.mean() < 0 or is_gain:
+    has_strays = loss_db.min() < -_STRAY_DB or (loss_db < -_NOISE_DB).mean() > _STRAY_SHARE
+    if has_strays or loss_db.mean() < 0 or is_gain:
         raise InputError(
             f"{source}: the sign of {shown(trace.name)} is unclear; head the column Loss (dB) with a loss above "
             "zero, or Gain (dB) with a loss below zero"

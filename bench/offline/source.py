@@ -107,7 +107,7 @@ def _swept(request: Request) -> Source | None:
         return None
     if (request.form, request.rate_hz, request.center_hz) != (None, None, None):
         raise InputError(f"{request.path}: holds a swept trace, which takes no --form, --rate or --center")
-    return Source("spectrum", export=export)
+    return Source("spectrum", export=export, notes=export.notes)
 
 
 def _recorded(request: Request) -> Source:

@@ -51,6 +51,8 @@ class Setup:
     true_position: Callable[[float], tuple[float, float]] | None
     """Latitude and longitude, by seconds since the GNSS signal came on."""
     answers: dict[str, Answer]
+    notes: tuple[str, ...] = ()
+    """What was inferred or passed over in the tables and the track, each led by the file's name."""
 
     @property
     def self_simulated(self) -> bool:
@@ -105,7 +107,13 @@ def load_setup(
     listed = [name if is_shipped(name) else str(folder / name) for name in bench_file.limits]
     limit_set = load_limits(beacon_file.traits(), [*listed, *extra])
     answers_path = Path(answers) if answers else folder / bench_file.answers if bench_file.answers else None
-    radiated = bench_file.paths.radiated
+    paths, gnss = bench_file.paths, bench_file.gnss
+    conducted = SignalPath(paths.conducted, folder, f"{bench_source}: paths.conducted")
+    radiated = RadiatedPath(paths.radiated, folder, f"{bench_source}: paths.radiated") if paths.radiated else None
+    track = read_track(folder / gnss.track) if gnss and gnss.track is not None else None
+    notes = [*conducted.notes, *(radiated.notes if radiated else ())]
+    if track:
+        notes += [f"{Path(track.source).name}: {note}" for note in track.notes]
     setup = Setup(
         bench_source=bench_source,
         beacon_source=beacon_source,
@@ -114,10 +122,11 @@ def load_setup(
         bench=bench_file,
         beacon=beacon_file,
         limits=limit_set,
-        conducted=SignalPath(bench_file.paths.conducted, folder, f"{bench_source}: paths.conducted"),
-        radiated=RadiatedPath(radiated, folder, f"{bench_source}: paths.radiated") if radiated else None,
-        true_position=_true_position(bench_file.gnss, folder) if bench_file.gnss else None,
+        conducted=conducted,
+        radiated=radiated,
+        true_position=track.position_at if track else _fixed_position(gnss),
         answers=read_answers(answers_path, limit_set, beacon_file.serial) if answers_path else {},
+        notes=tuple(dict.fromkeys(notes)),
     )
     _check_frequencies(setup)
     return setup
@@ -182,11 +191,11 @@ def _load_beacon(source: str | None, *, simulated: bool) -> tuple[str, BeaconFil
     return source, load_model(EXAMPLES / f"{name}.yaml", BeaconFile)
 
 
-def _true_position(entry: GnssEntry, folder: Path) -> Callable[[float], tuple[float, float]]:
-    if entry.latitude_deg is not None and entry.longitude_deg is not None:
-        point = entry.latitude_deg, entry.longitude_deg
-        return lambda elapsed_s: point
-    return read_track(folder / str(entry.track)).position_at
+def _fixed_position(entry: GnssEntry | None) -> Callable[[float], tuple[float, float]] | None:
+    if entry is None or entry.latitude_deg is None or entry.longitude_deg is None:
+        return None
+    point = entry.latitude_deg, entry.longitude_deg
+    return lambda elapsed_s: point
 
 
 def _check_frequencies(setup: Setup) -> None:

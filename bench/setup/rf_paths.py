@@ -3,10 +3,9 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import Literal
 
 from bench.errors import InputError
-from bench.files.corrections import read_correction
+from bench.files.corrections import Kind, read_correction
 from bench.setup.bench_file import PathEntry, RadiatedPathEntry
 from limits.parsing.fields import parse_quantity
 
@@ -15,24 +14,25 @@ _FIELD_TO_EIRP_DB = 10 * math.log10(50 / 30)
 """V² = 50 Ω × P at the analyzer, E = V × antenna factor, and EIRP = (E d)² / 30 Ω in free space."""
 
 
-def _correction(
-    text: str, kind: Literal["loss", "antenna-factor"], folder: Path, where: str
-) -> Callable[[float], float]:
-    if (folder / text).is_file():
-        return read_correction(folder / text, kind).at_db
-    try:
-        constant_db = parse_quantity(text, "dB" if kind == "loss" else "dB/m")
-    except ValueError as error:
-        raise InputError(f"{where}: there is no file {folder / text}, and as a constant, {error}") from error
-    return lambda frequency_hz: constant_db
-
-
 class SignalPath:
     """A conducted path. Its corrections are interpolated and never extrapolated."""
 
     def __init__(self, entry: PathEntry, folder: Path, where: str) -> None:
         self.entry = entry
-        self._losses = [_correction(text, "loss", folder, f"{where}.losses") for text in entry.losses]
+        self.notes: list[str] = []
+        """What was inferred or passed over in its tables, each led by the table's name."""
+        self._losses = [self._correction(text, "loss", folder, f"{where}.losses") for text in entry.losses]
+
+    def _correction(self, text: str, kind: Kind, folder: Path, where: str) -> Callable[[float], float]:
+        if (folder / text).is_file():
+            table = read_correction(folder / text, kind)
+            self.notes += [f"{Path(text).name}: {note}" for note in table.notes]
+            return table.at_db
+        try:
+            constant_db = parse_quantity(text, "dB" if kind == "loss" else "dB/m")
+        except ValueError as error:
+            raise InputError(f"{where}: there is no file {folder / text}, and as a constant, {error}") from error
+        return lambda frequency_hz: constant_db
 
     def correction_db(self, frequency_hz: float) -> float:
         """What to add to the analyzer's reading."""
@@ -46,7 +46,9 @@ class RadiatedPath(SignalPath):
 
     def __init__(self, entry: RadiatedPathEntry, folder: Path, where: str) -> None:
         super().__init__(entry, folder, where)
-        self._antenna_factor_db = _correction(entry.antenna_factor, "antenna-factor", folder, f"{where}.antenna_factor")
+        self._antenna_factor_db = self._correction(
+            entry.antenna_factor, "antenna-factor", folder, f"{where}.antenna_factor"
+        )
 
     def correction_db(self, frequency_hz: float) -> float:
         range_db = 20 * math.log10(self.entry.range_m) + _FIELD_TO_EIRP_DB

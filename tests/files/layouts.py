@@ -1,5 +1,7 @@
 """One sweep and one record, laid out as different instruments and people write them."""
 
+import re
+
 import numpy as np
 
 POINTS = 151
@@ -64,6 +66,18 @@ def siglent_trace(name):
 RS_DAT = RS_HEADER + rs_trace(1) + "Trace 2:;;\nTrace Mode;BLANK;\n" + rs_trace(3) + "Trace 4:;;\nTrace Mode;BLANK;\n"
 LEVELS = ",".join(f"{level:.3f}" for level in DBM)
 
+ANRITSU = (
+    "<ANRITSU>\nMODEL,MS2712E\n# Begin TRACE A Setup\nUNITS,0.000000\nRBW,0.003000\nUI_DATA_POINTS,151.000000\n"
+    "# Setup Done\n# Begin TRACE B Setup\nUNITS,0.000000\nRBW,1.000000\n# Setup Done\n# Begin TRACE A Data\n"
+    + sweep("P_{n},{y:.6f} , {mhz:.6f} ,MHz")
+    + "# Data Done\n# Begin TRACE B Data\n"
+    + sweep("P_{n},0.000000 , {mhz:.6f} ,MHz")
+    + "# Data Done\n"
+)
+PLAIN = "Frequency(Hz),Level(dBm)\n" + sweep("{x:.0f},{y}")
+LECROY = "LECROYWR8254,4711,Waveform\nSegments,1,SegmentSize,151\nSegment,TrigTime,TimeSinceSegment1\n"
+LECROY += "#1,20-Dec-2026 14:30:00,0  \nTime,Ampl\n" + record("{x:.6g},{y:.4g}")
+
 # Each layout with the names of its traces. The first trace is always the sweep or the record above.
 SWEEPS = {
     "R&S DAT": (RS_DAT, ["Trace 1", "Trace 3"]),
@@ -89,6 +103,16 @@ SWEEPS = {
         "! DATA UNIT dBm\nBEGIN\n" + sweep("{x:.0f},{y},{low}") + "END\n",
         ["SA Clear-Write", "SA Max Hold"],
     ),
+    "Anritsu CSV": (ANRITSU, ["Trace A"]),
+    "Anritsu CSV, decimal commas": (ANRITSU.replace(",", ";").replace(".", ","), ["Trace A"]),
+    "Anritsu SPA": (re.sub(r"(?m)^(\w+),", r"\1=", ANRITSU).replace(",MHz", "MHz"), ["Trace A"]),
+    "markers above": (
+        "Marker ,Marker Trace ,Mode ,X Axis ,Amplitude ,Delta X ,Delta Y \n1 ,1 ,Normal ,121.5 MHz ,-9.75dBm , , \n"
+        "2 ,1 ,Delta ,121.5 MHz ,-9.75dBm ,5 kHz ,-3.1dB \n3 ,1 ,Off\n \nTrace Data:(Unit:dBm) \n" + PLAIN,
+        ["Level"],
+    ),
+    "markers below": (PLAIN + "\nMarker,Frequency,Level\nM1,121500000,-9.75\nD2,5000,-3\n", ["Level"]),
+    "peaks under a title": ("[Peak Table]\nNo.,Freq,Amp\n1,121500000,-9.75\n2,121100000,-70\n" + PLAIN, ["Level"]),
     "Siglent": (
         "Machine Module,SSA3021X\nY Axis Scale,LOG\nY Axis Unit,dBm\nImpedance,50Ω\nNumber of Points,151\n"
         "Sweep Time,0.1,s\nStart Frequency,121000000.000000,Hz\nStop Frequency,121750000.000000,Hz\nRBW,3000,Hz\n"

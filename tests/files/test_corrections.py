@@ -3,7 +3,9 @@ import math
 import pytest
 
 from bench.files.corrections import read_correction
+from bench.setup.loading import load_setup
 from limits.errors import InputError
+from tests.files.test_tracks import NMEA
 
 OPTIONS = "# MHz S DB R 50\n"
 ROWS = "100 -30 0 -1.0 0 -9 0 -30 0\n500 -30 0 -3.0 0 -9 0 -30 0\n"
@@ -17,6 +19,7 @@ ROWS = "100 -30 0 -1.0 0 -9 0 -30 0\n500 -30 0 -3.0 0 -9 0 -30 0\n"
         ("a.csv", "Frequency (MHz),Gain (dB)\n100,-1\n100,-1\n500,-3\n"),
         ("a.csv", "f (MHz),Return loss (dB),Insertion loss (dB),Loss uncertainty (dB)\n100,20,1,0.1\n500,18,3,0.1\n"),
         ("a.csv", "!CSV A.01.01\nBEGIN CH1_DATA\nFreq(Hz),S21(DB),S21(DEG)\n1e8,-1,20\n5e8,-3,-70\nEND\n"),
+        ("a.csv", "Marker,Frequency (MHz),Loss (dB)\n1,100,1\n2,500,3\n"),
         ("a.txt", "100 MHz  1 dB\n0.5 GHz  3 dB\n"),
         ("a.s2p", "! 20 °C\n" + OPTIONS + ROWS),
         ("a.S2P", (OPTIONS + ROWS).replace(".", ",").lower()),
@@ -54,6 +57,8 @@ def test_nothing_is_extrapolated(saved, frequency_hz):
         ("a.csv", "MHz,Loss (dB)\n100,-1\n500,-3\n", "loss", "sign of 'Loss' is unclear"),
         ("a.csv", "MHz,S21 (dB)\n100,1\n500,3\n", "loss", "sign of 'S21' is unclear"),
         ("a.csv", "MHz,Correction (dB)\n100,1\n500,-3\n", "loss", "sign .* is unclear"),
+        ("a.csv", "MHz,S21 (dB)\n1,2\n100,-2\n200,-2\n300,-2\n400,-2\n", "loss", "sign .* is unclear"),
+        ("a.csv", "MHz,S21 (dB)\n1,0.2\n100,0.2\n200,-2\n300,-2\n", "loss", "sign .* is unclear"),
         ("a.csv", "MHz,Loss (dB)\n100,1\n100,2\n", "loss", "two values at 100 MHz"),
         ("a.csv", "MHz,Loss (dB)\n100,1\n500,2\n1,3\n2000,4\n", "loss", "line 4: 1 is out of order"),
         ("a.csv", "MHz,Loss (dB/100m)\n100,1\n500,3\n", "loss", "no column holds"),
@@ -74,3 +79,14 @@ def test_nothing_is_extrapolated(saved, frequency_hz):
 def test_refusals(saved, name, text, kind, message):
     with pytest.raises(InputError, match=f"{name}: .*{message}"):
         read_correction(saved(text, name), kind)
+
+
+def test_the_set_up_tells_of_a_noisy_point_and_a_broken_sentence(saved):
+    saved("MHz,S21 (dB)\n0.03,0.12\n100,-0.2\n200,-0.3\n500,-0.5\n", "cable.csv")
+    saved(NMEA[:-12], "drift.nmea")
+    bench = "simulator: {}\npaths: {conducted: {losses: [30 dB, cable.csv]}}\ngnss: {track: drift.nmea}\n"
+    setup = load_setup(str(saved(bench, "bench.yaml")))
+    assert setup.conducted.correction_db(150e6) == pytest.approx(30.25)
+    assert setup.notes[0].startswith("cable.csv: 1 of its 4 points show a gain, of up to 0.12 dB at 0.03 MHz")
+    assert setup.notes[1].startswith("drift.nmea: Passed over broken GGA or RMC sentences (1).")
+    assert load_setup("simulated").notes == ()

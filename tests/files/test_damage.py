@@ -35,6 +35,9 @@ def samples():
     yield describe, "a.s2p", test_corrections.OPTIONS + test_corrections.ROWS
     yield describe, "a.isf", isf(range(50), ">i2")
     yield describe, "a.wav", sound(PAIRS[:20], "FLOAT")
+    yield describe, "a.aiff", sound(PAIRS[:20], "PCM_24", "AIFF")
+    yield describe, "a.wav", sound(PAIRS[:20], "PCM_16", "RF64")
+    yield describe, "a.mp3", sound(IQ.real, "MPEG_LAYER_III", "MP3")
     yield describe, "a.iq.tar", iq_tar(IQ.tobytes())
     yield describe, "a.sigmf", tar({"a.sigmf-meta": sigmf_meta(), "a.sigmf-data": IQ.tobytes()})
     yaml = "instruments:\n  a: &a {address: x}\n  b: *a\npaths:\n- {kind: cable, loss: 3 dB}\n"

@@ -5,7 +5,7 @@ from bench.files import describe
 from bench.files.exports import read_export
 from limits.errors import InputError
 from limits.parsing.quantities import parse_quantity
-from tests.files.layouts import DBM, HZ, RECORDS, RS_DAT, SECONDS, SWEEPS, VOLTS, rows, sweep
+from tests.files.layouts import ANRITSU, DBM, HZ, LECROY, RECORDS, RS_DAT, SECONDS, SWEEPS, VOLTS, rows, sweep
 
 HEAD = "Frequency (MHz),Level (dBm)\n"
 
@@ -103,6 +103,11 @@ def test_typed_numbers(saved, text, x, y):
         ("Start Freq,1e6,Stop Freq,5e6\nFrequency(Hz),T\n1e6,1\n2e6,2\n", "before its stop"),
         ("Frequency (mHz),Loss (dB)\n100,1\n200,2\n", "line 2: the frequency is in millihertz"),
         ("100 mHz,1\n200 mHz,2\n", "line 1: the frequency is in millihertz"),
+        (ANRITSU[: ANRITSU.index("P_100,")], "with 100 of the 151 points of Trace A"),
+        (ANRITSU.replace("P_7,", "P_8,"), "line 20: point 7 should stand here"),
+        (ANRITSU.replace("121.005000 ,MHz", "121.005000"), "line 14: .* is not a level, a frequency and its unit"),
+        (LECROY[: LECROY.index("\n0.001,") + 1], "with 100 of its 151 points"),
+        (LECROY.replace("Segments,1", "Segments,2"), "sequence of segments"),
         ("words\n" * 3000, "over 2000 lines"),
         ("x" * 5000, "longer than 4096"),
     ],
@@ -136,6 +141,25 @@ def test_one_milliwatt_in_each_unit(saved, unit, level):
 def test_headings_and_set_up_files_spell_units_alike(saved, spelling, unit):
     export = read_export(saved(f"x ({spelling}),Amp\n1,5\n2,6\n"))
     assert (export.x_in(unit)[0], export.y_unit) == (parse_quantity(f"1 {spelling}", unit), None)
+
+
+def test_what_is_passed_over_is_said(saved):
+    assert describe(saved(SWEEPS["markers above"][0]))["notes"] == ["The table of markers is passed over."]
+    assert describe(saved(ANRITSU))["notes"][0].startswith("Trace B is passed over")
+    assert read_export(saved(ANRITSU.replace("UNITS,0", "UNITS,3"))).y_unit is None
+
+
+@pytest.mark.parametrize("delimiter", ",; \t")
+def test_lecroy_s_times_are_seconds(saved, delimiter):
+    export = read_export(saved(LECROY.replace(",", delimiter)))
+    assert export.x_in("s") == pytest.approx(SECONDS)
+    assert export.trace().y == pytest.approx(VOLTS)
+    assert export.notes == ("The times have no unit; they are taken as seconds.",)
+
+
+@pytest.mark.parametrize(("heading", "step", "unit"), [("Time", 1e-4, "s"), ("Time", 0.02, None), ("x", 1e-4, None)])
+def test_other_times_are_seconds_only_where_nothing_else_fits(saved, heading, step, unit):
+    assert read_export(saved(f"{heading},CH1\n0,1\n{step},2\n{2 * step},1\n")).x_unit == unit
 
 
 def test_units_are_never_assumed(saved):

@@ -12,7 +12,7 @@ from bench.files import describe
 from bench.files.recordings import open_recording
 from bench.files.recordings.frames import PIECE_FRAMES
 from limits.errors import InputError
-from tests.files.layouts import RECORDS, VOLTS, rows
+from tests.files.layouts import RECORDS, VOLTS, record, rows
 
 IQ = (0.5 * np.exp(0.3j * np.arange(1000))).astype(np.complex64)
 PAIRS = np.column_stack([IQ.real, IQ.imag])
@@ -271,3 +271,38 @@ def test_a_zero_span_trace_is_a_calibrated_magnitude(saved):
     recording = open_recording(saved(head + "0;20\n0.001;0\n0.002;-20\n", "a.DAT"))
     assert (recording.kind, recording.calibrated, recording.center_hz) == ("magnitude", True, 121.5e6)
     assert recording.samples[:] == pytest.approx([10, 1, 0.1])
+
+
+def test_the_rate_gives_times_their_unit(saved):
+    path = saved(rows("{x:.2f},{y}", 0.02 * np.arange(len(VOLTS)), VOLTS))
+    recording = open_recording(path, rate_hz=50e3)
+    assert (recording.rate_hz, recording.notes) == (
+        pytest.approx(50e3),
+        ("The times have no unit; by --rate they are in ms.",),
+    )
+    for rate_hz, fix in ((None, "give the sample rate with --rate"), (48e3, "fits no unit of time")):
+        with pytest.raises(InputError, match=fix):
+            open_recording(path, rate_hz=rate_hz)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "in s,C1 in V\n" + record("{x:.3E},{low}\n{x:.3E},{y}"),
+        "Sample Interval,2e-5\nSecond,C1 (V)\n" + record("{x:.3E},{y}\n{x:.3E},{low}"),
+        "in s,C1 MIN in V,C1 MAX in V\n" + record("{x:.3E},{low},{y}"),
+    ],
+    ids=["rows", "maximum first", "columns"],
+)
+def test_minima_and_maxima_are_analysed_by_their_middle(saved, text):
+    recording = open_recording(path := saved(text))
+    assert recording.rate_hz == pytest.approx(50e3)
+    assert recording.samples[:] == pytest.approx(VOLTS - 1.5)
+    assert "The middle between the minimum and the maximum of C1" in recording.notes[-1]
+    assert open_recording(path, trace="c1").samples[:] == pytest.approx(VOLTS - 1.5)
+    assert open_recording(path, trace="C1 max").samples[:] == pytest.approx(VOLTS)
+
+
+def test_times_that_are_rounded_into_pairs_are_no_minima_and_maxima(saved):
+    text = "Sample Interval,5e-6\nSecond,Volt\n" + rows("{x:.5f},{y}", 0.1 + 1e-5 * (np.arange(150) // 2), VOLTS[:150])
+    assert open_recording(saved(text)).samples[:] == pytest.approx(VOLTS[:150])

@@ -60,8 +60,32 @@ CSV = "time,lat,lon\n2026-12-20 23:59:50,50.8,-1.1\n2026-12-21 00:00:10,50.802,-
 def test_one_drift_in_every_form(saved, content, start):
     track = read_track(saved(content))
     assert (track.duration_s, track.start_utc) == (pytest.approx(20), start)
+    assert track.notes == ()
     assert track.position_at(5) == pytest.approx((50.8005, -1.101), abs=1e-9)
     assert track.position_at(20) == pytest.approx((50.802, -1.104), abs=1e-9)
+
+
+UBX = b"\xb5b\x01\x07\x5c\x00" + bytes(600) + b"<\xff$\r"
+UNTIMED = '<trk><trkseg><trkpt lat="1" lon="1"/><trkpt lat="2" lon="1"><time/></trkpt></trkseg></trk><trk>'
+
+
+@pytest.mark.parametrize(
+    ("content", "counted"),
+    [
+        (NMEA[:-12], "broken GGA or RMC sentences (1)"),
+        (nmea(GGA) + "$GPGGA,2359$GPVTG,0" + nmea(NEXT_GGA), "RMC sentences (1), other broken sentences (1)"),
+        (nmea(GGA) + nmea(GGA).replace("5048", "5148") + nmea(NEXT_GGA), "broken GGA or RMC sentences (1)"),
+        (nmea(GGA, GGA.replace("235950", "259950"), NEXT_GGA), "broken GGA or RMC sentences (1)"),
+        (UBX + nmea(GGA).encode() + UBX + nmea(NEXT_GGA).encode(), "lines with binary data (2)"),
+        (GPX.replace("<trk>", UNTIMED), "points without a time or a position (2)"),
+        (CSV + ",50.9,-1.2\n2026-12-21 00:00:11,,\n", "points without a time or a position (2)"),
+    ],
+    ids=lambda value: str(value)[-20:],
+)
+def test_flaws_are_passed_over_and_counted(saved, content, counted):
+    track = read_track(saved(content))
+    assert track.position_at(5) == pytest.approx((50.8005, -1.101), abs=1e-9)
+    assert f"{counted}. The track has 2 points, up to 20 s apart" in track.notes[0]
 
 
 def test_the_date_line_is_crossed_the_short_way(saved):
@@ -78,12 +102,15 @@ def test_nothing_is_extrapolated(saved, elapsed_s):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (NMEA.replace("5048.000", "5049.000"), "line 2: the sentence does not match its checksum"),
-        (NMEA[:-12], "line 6: the sentence is cut short"),
+        (
+            NMEA.replace("5048.000", "5049.000"),
+            r"fewer than two positions with times, beside broken GGA or RMC sentences \(1\)",
+        ),
+        (nmea(GGA, NEXT_GGA) + "$GPGGA,0000\n" * 7, "only 2 of its fixes can be read"),
         (nmea(NEXT_GGA, GGA), "line 2: is no later"),
         (nmea(GGA), "fewer than two"),
         (GPX[:-20], "damaged or cut short"),
-        (GPX.replace("<time>2026-12-20T23:59:50Z</time>", ""), "point 1: lacks"),
+        (GPX.replace("<time>2026-12-20T23:59:50Z</time>", ""), "fewer than two .* points without a time"),
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx>&a;</gpx>', "DOCTYPE or entities"),
         ("<gpx>" + "<a>" * 40, "more than 32 levels"),
         (CSV.replace("2026-12-20", "01/02/2027"), "line 2: '01/02/2027' is ambiguous"),

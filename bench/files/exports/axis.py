@@ -1,11 +1,18 @@
 """The axis of a text export: from a column, or from the settings where the file has no such column."""
 
+import re
+
 import numpy as np
 
 from bench.errors import InputError
 from bench.files.exports.export import Values
 from bench.files.tables.settings import Settings
-from bench.files.units import HERTZ, is_axis_unit
+from bench.files.units import HERTZ, Label, is_axis_unit
+
+_LONGEST_LECROY_STEP_S = 0.1
+"""LeCroy heads the frequencies of an FFT `Time` as well, and those lie further apart."""
+_LONGEST_UNMARKED_STEP_S = 0.0009
+"""Whoever counts in milliseconds or less has steps of 0.001 or more."""
 
 
 def stated_interval_s(settings: Settings) -> float | None:
@@ -37,6 +44,14 @@ def computed_axis(settings: Settings, counts: Values, source: str) -> tuple[Valu
     if "".join(settings.words("x_scale")).lower().startswith("log") and ends[0] > 0:
         return np.geomspace(*ends, len(counts)), "Hz"
     return np.linspace(*ends, len(counts)), "Hz"
+
+
+def is_in_seconds(settings: Settings, heading: Label, x: Values) -> bool:
+    """Whether times with no unit can only be seconds. LeCroy, which states segments, writes no other unit of time."""
+    if heading.remark or not re.fullmatch(r"t|time", heading.name, re.I) or len(x) < 2:
+        return False
+    longest_step = _LONGEST_LECROY_STEP_S if settings.number("segments") else _LONGEST_UNMARKED_STEP_S
+    return bool(0 < (x[-1] - x[0]) / (len(x) - 1) < longest_step)
 
 
 def stated_unit(settings: Settings, x: Values) -> str | None:

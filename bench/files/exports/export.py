@@ -1,7 +1,7 @@
 """What an instrument's export holds, whatever its format."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,20 @@ class Export:
     center_hz: float | None = None
     stated_interval_s: float | None = None
     impedance_ohm: float = 50.0
+    notes: tuple[str, ...] = ()
+    """What was inferred or passed over, in sentences for the user."""
+
+    def noted(self, note: str) -> "Export":
+        return replace(self, notes=(*self.notes, note))
+
+    def as_minima_and_maxima(self) -> "Export":
+        """Peak detection gives two values for each time. Each trace becomes two, `NAME min` and `NAME max`."""
+        whole, traces = len(self.x) // 2 * 2, []
+        for trace in self.traces:
+            pairs = trace.y[:whole].reshape(-1, 2)
+            traces.append(replace(trace, name=f"{trace.name} min", y=pairs.min(axis=1)))
+            traces.append(replace(trace, name=f"{trace.name} max", y=pairs.max(axis=1)))
+        return replace(self, x=self.x[:whole:2], traces=traces)
 
     @property
     def y_unit(self) -> str | None:
@@ -102,7 +116,7 @@ class Export:
 
     def summary(self) -> dict[str, Any]:
         """What `epirb-bench inspect` prints."""
-        known = {"rbw_hz": self.rbw_hz, "center_frequency_hz": self.center_hz}
+        known = {"rbw_hz": self.rbw_hz, "center_frequency_hz": self.center_hz, "notes": list(self.notes) or None}
         if interval_s := self.sample_interval_s():
             known |= {"sample_interval_s": interval_s, "start_s": float(self.x_in("s")[0])}
         return {

@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -60,10 +59,7 @@ def read_isf(path: Path) -> Export:
     x_unit = unit_named(preamble.word("XUN", ""))
     trace = _trace(codes, preamble)
     if preamble.word("PT_F", "Y").upper().startswith("ENV") and len(codes) > 1:
-        pairs = trace.y[: len(codes) // 2 * 2].reshape(-1, 2)
-        lows = replace(trace, name=f"{trace.name} min", y=pairs.min(axis=1))
-        highs = replace(trace, name=f"{trace.name} max", y=pairs.max(axis=1))
-        return Export(str(path), x[: 2 * len(pairs) : 2], x_unit, [lows, highs])
+        return Export(str(path), x, x_unit, [trace]).as_minima_and_maxima()
     return Export(str(path), x, x_unit, [trace], stated_interval_s=interval if x_unit == "s" else None)
 
 

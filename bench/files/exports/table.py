@@ -1,5 +1,6 @@
 """CSV and text exports, and typed tables."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -9,8 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from bench.errors import InputError
+from bench.files.exports.anritsu import is_anritsu, read_anritsu
 from bench.files.exports.axis import (
     computed_axis,
+    is_in_seconds,
     refuse_early_stop,
     refuse_missing_points,
     stated_interval_s,
@@ -39,9 +42,11 @@ def read_table(path: Path) -> Export:
     text, source = read_text(path, MAX_TABLE_BYTES), str(path)
     if is_sweep_log(text):
         return read_sweep_log(text, source)
+    if is_anritsu(text):
+        return read_anritsu(text, source)
     lines = Lines(text, source)
     dialect = detect_dialect(lines.sample())
-    blocks, footer = read_blocks(lines, dialect)
+    blocks, footer, marker_rows = read_blocks(lines, dialect)
     blocks = _without_stray_numbers(blocks)
     if not blocks:
         raise InputError(f"{source}: holds no table of numbers; export the trace as CSV, with its data")
@@ -52,7 +57,25 @@ def read_table(path: Path) -> Export:
         settings.read(block.header + block.side_header)
         parts.append(_part(block, settings, source))
     _refuse_lost_ending(blocks[-1], footer, Settings(dialect), source)
-    return _joined(parts, blocks)
+    export = _joined(parts, blocks)
+    if marker_rows:
+        export = export.noted("The table of markers is passed over.")
+    if _has_paired_times(export):
+        export = export.as_minima_and_maxima().noted(
+            "Each time comes twice, so its values are read as a minimum and a maximum."
+        )
+    return export
+
+
+def _has_paired_times(export: Export) -> bool:
+    """Times that repeat for want of digits fit the stated interval, and are no pairs."""
+    x = export.x
+    is_paired = len(x) > 2 and np.array_equal(x[::2], x[1::2]) and bool((np.diff(x[::2]) > 0).all())
+    if not is_paired or export.x_unit in HERTZ:
+        return False
+    return not export.stated_interval_s or not math.isclose(
+        2 * export.stated_interval_s, (x[-1] - x[0]) * SECONDS[export.x_unit or "s"] / (len(x) / 2 - 1), rel_tol=0.01
+    )
 
 
 def _without_stray_numbers(blocks: list[Block]) -> list[Block]:
@@ -71,6 +94,8 @@ def _without_stray_numbers(blocks: list[Block]) -> list[Block]:
 def _part(block: Block, settings: Settings, source: str) -> Export:
     """The traces of one block."""
     where = f"{source}: line {block.line_numbers[-1]}"
+    if (settings.number("segments") or 0) > 1:
+        raise InputError(f"{source}: holds a sequence of segments, with gaps between them; save one segment")
     refuse_missing_points(settings, len(block.values), where)
     if unheaded_columns(block, typed=not settings):
         raise InputError(
@@ -91,6 +116,8 @@ def _part(block: Block, settings: Settings, source: str) -> Export:
         x, unit = block.values[:, axis].copy(), labels[axis].unit
         traces = _traces(block, labels, axis, settings, source)
         part = Export(source, x, unit if is_axis_unit(unit) else stated_unit(settings, x), traces)
+        if part.x_unit is None and is_in_seconds(settings, labels[axis], x):
+            part = replace(part, x_unit="s").noted("The times have no unit; they are taken as seconds.")
     if part.x_unit in HERTZ:
         refuse_early_stop(settings, part.x_in("Hz"), where)
     impedance = re.match(r"[1-9]\d{1,2}(?!\d)", "".join(settings.words("impedance")[:1]))
@@ -205,7 +232,7 @@ def _joined(parts: list[Export], blocks: list[Block]) -> Export:
         if part.x_unit != first.x_unit or not np.array_equal(part.x, first.x):
             raise InputError(
                 f"{first.source}: line {block.line_numbers[0]}: the table goes on with other frequencies or times "
-                "after a row of words; mend or take out that row, or keep one table in a file"
+                "after a row of words; correct or take out that row, or keep one table in a file"
             )
     traces = [trace for part in parts for trace in part.traces]
     if not traces:

@@ -93,7 +93,7 @@ def _numbers(line: str, where: str) -> list[float]:
     try:
         return [float(word) for word in line.split()]
     except ValueError:
-        raise InputError(f"{where}: {shown(line)} is not a row of numbers; mend it, or start it with !") from None
+        raise InputError(f"{where}: {shown(line)} is not a row of numbers; correct it, or start it with !") from None
 
 
 def _refuse_odd_row(numbers: list[float], last_frequency: float, where: str) -> None:

@@ -1,12 +1,14 @@
 """An oscilloscope's record or an analyzer's zero-span trace, as a recording."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bench.errors import InputError
 from bench.files.exports import Export, Trace, read_export
 from bench.files.exports.export import Values
 from bench.files.recordings.recording import Kind, Options, Recording
-from bench.files.units import VOLTS, WATTS
+from bench.files.units import SECONDS, VOLTS, WATTS
 from limits.parsing.text import shown
 
 _FEWEST_LEVELS = 8
@@ -16,12 +18,12 @@ _RELATIVE_LEVELS = ("dB", "dBc", "dBFS", "dBuV/m", "dBuA", "dBm/Hz")
 
 
 def open_envelope(options: Options) -> Recording:
-    export = read_export(options.path)
-    export.x_in("s")
+    export = _timed(read_export(options.path), options)
+    options.notes.extend(export.notes)
     interval_s = export.sample_interval_s()
     if interval_s is None:
         raise InputError(f"{options.path}: its times are not evenly spaced; export one whole record, every point")
-    trace = export.trace(options.trace)
+    trace = _chosen(export, options)
     rate_hz, center_hz = options.rate(1 / interval_s), options.center(export.center_hz)
     if trace.unit in WATTS or (trace.unit or "").startswith("dB"):
         magnitude, calibrated = _magnitude(export, trace)
@@ -34,6 +36,35 @@ def open_envelope(options: Options) -> Recording:
     step_v = (trace.step or _quantum(trace.y)) * scale
     volts = (trace.y * scale).astype(np.float32)
     return Recording(volts, options.kind(linear), rate_hz, center_hz, clipped=trace.clipped, step_v=step_v)
+
+
+def _timed(export: Export, options: Options) -> Export:
+    """The export with an axis of time. Where that has no unit, the sample rate tells which it is."""
+    if export.x_unit is not None:
+        export.x_in("s")
+        return export
+    if options.rate_hz:
+        for unit in SECONDS:
+            timed = replace(export, x_unit=unit, stated_interval_s=1 / options.rate_hz)
+            if timed.sample_interval_s() == timed.stated_interval_s:
+                return timed.noted(f"The times have no unit; by --rate they are in {unit}.")
+    fix = "check --rate, which fits no unit of time" if options.rate_hz else "give the sample rate with --rate"
+    raise InputError(f"{options.path}: its first column has no unit; add one to the heading, such as (s), or {fix}")
+
+
+def _chosen(export: Export, options: Options) -> Trace:
+    """One trace by its name. A channel that was saved as minima and maxima is the middle between them."""
+    named = {trace.name.lower(): trace for trace in export.traces}
+    middles = []
+    for name, low in named.items():
+        if name.endswith(" min") and (high := named.get(f"{name[:-4]} max")) and high.unit == low.unit:
+            step = high.step or _quantum(high.y)
+            middles.append(replace(low, name=low.name[:-4], y=(low.y + high.y) / 2, step=step))
+    is_only_pairs = options.trace is None and 2 * len(middles) == len(export.traces)
+    trace = replace(export, traces=middles if is_only_pairs else [*middles, *export.traces]).trace(options.trace)
+    if any(trace is middle for middle in middles):
+        options.notes.append(f"The middle between the minimum and the maximum of {trace.name} is analysed.")
+    return trace
 
 
 def _magnitude(export: Export, trace: Trace) -> tuple[Values, bool]:

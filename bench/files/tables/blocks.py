@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice, takewhile
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,8 @@ _ROWS_THAT_SET_THE_COLUMNS = 25
 _PIECE_CHARACTERS = 1 << 16
 _COMMENT = re.compile(r"\s*(?:[!%]|//|#(?![A-Z/0]+[!?,;\t]))")
 """A spreadsheet's #N/A or #DIV/0! is no comment."""
+_MARKERS = re.compile(r"\W*(?:marker|mkr|peak)s?[ _]?(?:table|list|results?|data|no|number|name|id)?\W*", re.I)
+_MARKER = re.compile(r"(?:m|d|mkr|marker|delta|peak|Δ)? ?\d{1,2}(?: ?[RΔ]\d?)?:?", re.I)
 _MEANT_AS_NUMBER = re.compile(r"\d|^#|^[+-]?(?:nan|inf|n/?a)\b", re.I)
 
 
@@ -43,14 +46,35 @@ class Block:
     line_numbers: NDArray[np.int32]
 
 
-def read_blocks(lines: Lines, dialect: Dialect) -> tuple[list[Block], list[Row]]:
-    """Every block, and the rows of words after the last."""
+class Table(NamedTuple):
+    """Every block, the rows of words after the last, and how many rows of markers were passed over."""
+
+    blocks: list[Block]
+    footer: list[Row]
+    marker_rows: int
+
+
+def read_blocks(lines: Lines, dialect: Dialect) -> Table:
+    """A list of markers or peaks is passed over, unless it is the only table, as in a loss typed from markers."""
+    table = _read_blocks(lines.ahead(), dialect, skip_markers=True)
+    if table.marker_rows and all(block.values.size == 1 for block in table.blocks):
+        return _read_blocks(lines, dialect, skip_markers=False)
+    return table
+
+
+def _read_blocks(lines: Lines, dialect: Dialect, *, skip_markers: bool) -> Table:
     blocks: list[Block] = []
     header: list[Row] = []
-    header_cells = 0
+    header_cells = marker_rows = 0
     while (line := lines.peek()) is not None:
         cells, _ = dialect.parted(line)
-        if _opens_block(cells, header):
+        if skip_markers and _is_marker(cells) and _heads_markers(header):
+            header.pop()
+            while (line := lines.peek()) is not None and _is_marker(dialect.cells(line)):
+                next(lines)
+                marker_rows += 1
+            header.append([])
+        elif _opens_block(cells, header) and not _COMMENT.match(line):
             blocks.append(_BlockReader(lines, dialect, header).read())
             header = []
         else:
@@ -62,7 +86,19 @@ def read_blocks(lines: Lines, dialect: Dialect) -> tuple[list[Block], list[Row]]
             raise lines.refusal(
                 f"has over {MAX_HEADER_LINES} lines of words on end, or over {MAX_BLOCKS} tables; export one trace"
             )
-    return blocks, header
+    return Table(blocks, header, marker_rows)
+
+
+def _is_marker(cells: Row) -> bool:
+    return sum(map(bool, cells)) > 1 and bool(_MARKER.fullmatch(next(filter(None, cells))))
+
+
+def _heads_markers(header: list[Row]) -> bool:
+    """Whether the last row is the headings of markers, by its own first word or by the title above it."""
+    title, headings = ([cell for cell in row if cell] for row in [[], [], *header][-2:])
+    if len(headings) < 2 or any(map(quantity, headings)) or label(headings[0]).is_axis:
+        return False
+    return bool(_MARKERS.fullmatch(headings[0]) or (len(title) == 1 and _MARKERS.fullmatch(title[0])))
 
 
 def _axis_place(headings: Row) -> int | None:
@@ -180,13 +216,13 @@ class _BlockReader:
         return [row[place] if place < len(row) else "" for place in self._columns]
 
     def _not_a_number(self, cell: str) -> InputError:
-        return self._lines.refusal(f"{shown(cell)} is not a number; mend the row, or measure and export it again")
+        return self._lines.refusal(f"{shown(cell)} is not a number; correct the row, or measure and export it again")
 
     def _numbers(self, cells: Row) -> list[float]:
         has_line_end = self._lines.position <= len(self._lines.text)
         stops_at_delimiter = [bool(cell) for cell in self._own(cells)[-2:]] == [True, False]
         if len(cells) <= self._columns[-1] or (stops_at_delimiter and not has_line_end):
-            raise self._lines.refusal("the row is cut short; mend it, or copy or export the file again")
+            raise self._lines.refusal("the row is cut short; correct it, or copy or export the file again")
         for place, cell in enumerate(cells):
             if cell and place not in self._columns and quantity(cell) and not "".join(self._headings[place:][:1]):
                 raise self._lines.refusal(

@@ -11,7 +11,9 @@ from bench.files.units import factor, label, unit_named
 _NAMES = {
     name: setting
     for setting, names in {
-        "points": "points numberofpoints numpoints numberpoints sweeppoints tracepoints recordlength values",
+        "points": "points numberofpoints numpoints numberpoints sweeppoints tracepoints recordlength values "
+        "segmentsize",
+        "segments": "segments",
         "start": "start startfreq startfrequency xstart xorg xorigin t0",
         "stop": "stop stopfreq stopfrequency xstop",
         "center": "center centerfreq centerfrequency centrefrequency",

@@ -6,32 +6,36 @@ from datetime import UTC, datetime
 from functools import reduce
 from operator import xor
 
-from bench.errors import InputError
-from bench.files.tracks.track import Fix, past_midnight
+from bench.files.tracks.track import Fix, Flaw, past_midnight
 from limits.parsing.text import shown
 
-_SENTENCE = re.compile(r"\$((?!P)[A-Z]{2}(GGA|RMC),[^*$]*)(?:\*([0-9A-F]{2}))?", re.I)
+_SENTENCE = re.compile(r"\$((?!P)[A-Z]{2}([A-Z]{3}),[^*$]*)(?:\*([0-9A-F]{2}))?", re.I | re.A)
+_BINARY = re.compile(r"[\0-\x08\x0e-\x1f]")
 _FIRST_GPS_YEAR = 1980
 
 
-def nmea_fixes(text: str, source: str) -> Iterator[Fix]:
+def nmea_fixes(text: str) -> Iterator[Fix | Flaw]:
     previous: Fix | None = None
     for number, line in enumerate(text.split("\n"), start=1):
-        for sentence in _SENTENCE.finditer(line):
-            try:
-                fix = _fix(sentence, f"line {number}", previous)
-            except ValueError as error:
-                raise InputError(f"{source}: line {number}: {error}; take the line out, or log it again") from None
-            if fix:
-                yield (previous := fix)
+        if _BINARY.search(line):
+            yield Flaw.BINARY
+        for body, kind, checksum in _SENTENCE.findall(line):
+            is_whole = checksum and int(checksum, 16) == reduce(xor, map(ord, body))
+            if kind.upper() not in ("GGA", "RMC"):
+                if not is_whole:
+                    yield Flaw.BROKEN_OTHER
+            elif not is_whole:
+                yield Flaw.BROKEN_FIX
+            else:
+                try:
+                    if fix := _fix(body, kind, f"line {number}", previous):
+                        yield (previous := fix)
+                except ValueError:
+                    yield Flaw.BROKEN_FIX
 
 
-def _fix(sentence: re.Match[str], where: str, previous: Fix | None) -> Fix | None:
-    body, kind, checksum = sentence.groups()
-    if checksum is None:
-        raise ValueError("the sentence is cut short, or has no checksum")
-    if int(checksum, 16) != reduce(xor, map(ord, body)):
-        raise ValueError("the sentence does not match its checksum")
+def _fix(body: str, kind: str, where: str, previous: Fix | None) -> Fix | None:
+    """None for a sentence that reports no fix. Raises ValueError for a field that cannot be read."""
     fields = [*body.upper().split(","), *[""] * 10]
     if kind.upper() == "GGA":
         has_fix, position, day = fields[6] not in ("", "0"), fields[2:6], ""

@@ -9,7 +9,7 @@ from bench.errors import InputError
 from bench.files.tables.blocks import MAX_COLUMNS, Row
 from bench.files.tables.dialect import Dialect, Quantity, detect_dialect, quantity
 from bench.files.tables.lines import Lines, refuse_cut_number
-from bench.files.tracks.track import Fix, past_midnight
+from bench.files.tracks.track import Fix, Flaw, past_midnight
 from bench.files.tracks.values import coordinate_deg, posix_time_s, time_of_day_s
 from bench.files.units import SECONDS, Label, label
 from limits.parsing.text import shown
@@ -31,6 +31,10 @@ class _Columns:
     headings: Row
     places: dict[str, int]
 
+    @property
+    def time_column(self) -> str:
+        return next(column for column in ("elapsed", "time", "date") if column in self.places)
+
     def cell(self, cells: Row, column: str) -> str:
         return cells[self.places[column]]
 
@@ -45,7 +49,7 @@ class _Columns:
         return -degrees if is_negated else degrees
 
 
-def table_fixes(text: str, source: str) -> Iterator[Fix]:
+def table_fixes(text: str, source: str) -> Iterator[Fix | Flaw]:
     refuse_cut_number(text, source)
     lines = Lines(text, source)
     delimiter, columns = _find_headings(lines)
@@ -56,7 +60,10 @@ def table_fixes(text: str, source: str) -> Iterator[Fix]:
         if line.lstrip().startswith("#") or cells == columns.headings or not re.search(r"\d", line):
             continue
         if len(cells) <= max(columns.places.values()) or any(cells[len(columns.headings) :]):
-            raise lines.refusal("the row is cut short, or has more cells than headings; mend it or take it out")
+            raise lines.refusal("the row is cut short, or has more cells than headings; correct it or take it out")
+        if not all(columns.cell(cells, column) for column in (columns.time_column, "latitude", "longitude")):
+            yield Flaw.INCOMPLETE
+            continue
         try:
             time_s, utc_s = _time(cells, columns, dialect, previous)
             position = columns.coordinate(cells, "latitude", "NS"), columns.coordinate(cells, "longitude", "EW")
@@ -91,7 +98,7 @@ def _places(cells: Row, pattern: str) -> list[int]:
 
 def _time(cells: Row, columns: _Columns, dialect: Dialect, previous_s: float | None) -> tuple[float, float | None]:
     """The row's time on the track's clock, and its POSIX time if it has a date."""
-    column = next(column for column in ("elapsed", "time", "date") if column in columns.places)
+    column = columns.time_column
     text = columns.cell(cells, column)
     if found := quantity(text):
         seconds = _counted_s(found, label(columns.headings[columns.places[column]]), dialect, previous_s is None)

@@ -1,15 +1,29 @@
 """Positions against time."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from enum import Enum
+from itertools import pairwise
 from typing import NamedTuple
 
 from bench.errors import InputError
 
 DAY_S = 86_400
 _ROUNDING_S = 1e-6
+_MOST_BROKEN_A_FIX = 3
+"""In a log that is worse, too many damaged sentences match their one-byte checksum by chance."""
+
+
+class Flaw(Enum):
+    """What a reader passes over in place of a fix."""
+
+    BROKEN_FIX = "broken GGA or RMC sentences"
+    BROKEN_OTHER = "other broken sentences"
+    BINARY = "lines with binary data"
+    INCOMPLETE = "points without a time or a position"
 
 
 class Fix(NamedTuple):
@@ -30,6 +44,8 @@ class Track:
     times_s: tuple[float, ...]
     positions: tuple[tuple[float, float], ...]
     start_utc: datetime | None
+    notes: tuple[str, ...] = ()
+    """What was passed over, in sentences for the user."""
 
     @property
     def duration_s(self) -> float:
@@ -51,11 +67,16 @@ class Track:
         )
 
 
-def track_of(fixes: Iterable[Fix], source: str) -> Track:
+def track_of(fixes: Iterable[Fix | Flaw], source: str) -> Track:
     """The track through these fixes, once they are found possible and in order."""
     kept: list[Fix] = []
-    start_s = None
+    flaws: Counter[Flaw] = Counter()
+    start_s, good = None, 0
     for fix in fixes:
+        if isinstance(fix, Flaw):
+            flaws[fix] += 1
+            continue
+        good += 1
         if not (abs(fix.latitude_deg) <= 90 and abs(fix.longitude_deg) <= 180):
             raise InputError(
                 f"{source}: {fix.where}: {fix.latitude_deg:g}, {fix.longitude_deg:g} is not on the Earth; "
@@ -67,13 +88,24 @@ def track_of(fixes: Iterable[Fix], source: str) -> Track:
             raise InputError(f"{source}: {fix.where}: is no later than the point before; give each point a later time")
         if start_s is None and fix.utc_s is not None:
             start_s = fix.utc_s - (fix.time_s - kept[0].time_s)
+    passed_over = ", ".join(f"{flaw.value} ({count})" for flaw, count in flaws.items())
     if len(kept) < 2:
-        raise InputError(f"{source}: has fewer than two positions with times; use a track with a start and an end")
+        counts = f", beside {passed_over}" if flaws else ""
+        raise InputError(
+            f"{source}: has fewer than two positions with times{counts}; use a track with a start and an end"
+        )
+    if flaws[Flaw.BROKEN_FIX] > _MOST_BROKEN_A_FIX * good:
+        raise InputError(f"{source}: only {good} of its fixes can be read, beside {passed_over}; log it again")
     if start_s is not None and not 0 <= start_s < 2**33:
         raise InputError(f"{source}: {kept[0].where}: the date is not that of a GNSS track; check its year")
     times_s = tuple(fix.time_s - kept[0].time_s for fix in kept)
     positions = tuple((fix.latitude_deg, fix.longitude_deg) for fix in kept)
-    return Track(source, times_s, positions, None if start_s is None else datetime.fromtimestamp(start_s, UTC))
+    note = (
+        f"Passed over {passed_over}. The track has {len(kept)} points, up to "
+        f"{max(b - a for a, b in pairwise(times_s)):g} s apart, and its time counts from {kept[0].where}."
+    )
+    start_utc = None if start_s is None else datetime.fromtimestamp(start_s, UTC)
+    return Track(source, times_s, positions, start_utc, (note,) if flaws else ())
 
 
 def past_midnight(time_of_day_s: float, previous_s: float | None) -> float:
