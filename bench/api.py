@@ -5,6 +5,7 @@ from bench.control.bench import Bench
 from bench.errors import BenchError, NotTestedError
 from bench.measure.ais import capture_ais
 from bench.measure.ais_bursts import measure_ais_schedule
+from bench.measure.current import measure_current
 from bench.measure.detectors import measure_timing
 from bench.measure.homing import capture as capture_homing
 from bench.measure.homing import measure_carrier, measure_emissions, measure_keying, measure_modulation, measure_sweep
@@ -57,6 +58,7 @@ __all__ = [
     "measure_ais_schedule",
     "measure_burst_series",
     "measure_carrier",
+    "measure_current",
     "measure_dsc_intervals",
     "measure_eirp",
     "measure_emissions",

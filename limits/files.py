@@ -2,12 +2,12 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import RootModel, field_validator
+from pydantic import RootModel, field_validator, model_validator
 
 from limits.errors import InputError
-from limits.model import BudgetKind, Quantity, Standing
+from limits.model import BudgetKind, ObservedKind, Quantity, Standing
 from limits.parsing.fields import Flag, Number, Text
 from limits.parsing.yaml_file import Strict, load_model
 
@@ -22,22 +22,6 @@ class Applicable(Strict):
         return all((word.removeprefix("not ") in traits) != word.startswith("not ") for word in self.applies)
 
 
-class InspectionEntry(Strict):
-    do: Text
-    passes_if: Text
-    observe: tuple[Text, ...] = ()
-    check_after: Flag = False
-
-
-class ClauseEntry(Applicable):
-    requirement: Text
-    procedures: tuple[Text, ...] = ()
-    every_reading: Flag = False
-    includes: tuple[Text, ...] = ()
-    """Clause ids, or families of standards for all their clauses."""
-    inspection: InspectionEntry | None = None
-
-
 class Bounds(Strict):
     """Kept as typed until the measurement, and so the unit, is known."""
 
@@ -50,6 +34,55 @@ class Bounds(Strict):
     one_of: tuple[Text, ...] = ()
     max_uncertainty: Text | None = None
     max_uncertainty_ratio: Text | None = None
+
+
+class ObservedEntry(Applicable, Bounds):
+    """A value to write down. With an `id` it is read as a number or a date, and judged by its bounds."""
+
+    name: Text
+    id: Text | None = None
+    kind: ObservedKind = "number"
+    unit: Text = ""
+    standing: Standing = "standard"
+    may_follow: Flag = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_name(cls, value: object) -> object:
+        return value if isinstance(value, dict | cls) else {"name": value}
+
+    @model_validator(mode="after")
+    def _can_be_judged(self) -> Self:
+        if self.id is None and (self.bounds or self.unit):
+            raise ValueError(f"{self.name} has a unit or bounds, so it needs an id to be judged under")
+        return self
+
+    @property
+    def bounds(self) -> dict[str, str | tuple[str, ...]]:
+        return self.model_dump(include=set(Bounds.model_fields), exclude_defaults=True)
+
+
+class InspectionEntry(Strict):
+    do: Text
+    passes_if: Text
+    observe: tuple[ObservedEntry, ...] = ()
+    check_after: Flag = False
+
+
+class ClauseEntry(Applicable):
+    requirement: Text
+    procedures: tuple[Text, ...] = ()
+    every_reading: Flag = False
+    includes: tuple[Text, ...] = ()
+    """Clause ids, or families of standards for all their clauses."""
+    inspection: InspectionEntry | None = None
+    covers: tuple[Text, ...] = ()
+    """The paragraphs that it answers besides the one in its id."""
+
+
+class ExclusionEntry(Applicable):
+    requirement: Text
+    why: Text
 
 
 class LimitEntry(Applicable, Bounds):
@@ -98,6 +131,10 @@ class LimitsFile(Applicable):
     """Its limits count for its own clauses only, as those of a national regime do."""
     quantities: dict[str, QuantityEntry] = {}
     clauses: dict[str, ClauseEntry] = {}
+    not_covered: dict[str, ExclusionEntry] = {}
+    """Requirements that bind the beacon and that no clause shows. Every report lists them."""
+    not_binding: dict[str, Text] = {}
+    """By paragraph, why it asks nothing of an EPIRB."""
     limits: dict[str, LimitEntry] = {}
     parameters: dict[str, ParameterEntry] = {}
     overrides: dict[str, OverrideEntry] = {}
@@ -144,5 +181,6 @@ def _with_base(file: LimitsFile, name: str) -> LimitsFile:
         raise InputError(f"{name}: based_on: needs an id beside it, and one of {', '.join(shipped_names())}")
     base = _shipped(file.based_on.casefold())
     base = LimitsFile.model_validate_json(base.model_dump_json().replace(f'"{base.id}:', f'"{file.id}:'))
-    merged = {part: getattr(base, part) | getattr(file, part) for part in ("clauses", "limits", "parameters")}
+    parts = ("quantities", "clauses", "not_covered", "limits", "parameters")
+    merged = {part: getattr(base, part) | getattr(file, part) for part in parts}
     return file.model_copy(update=merged)

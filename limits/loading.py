@@ -5,9 +5,34 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from limits.errors import InputError, UnknownNameError
-from limits.files import Bounds, LimitEntry, LimitsFile, OverrideEntry, read_limits, shipped_quantities
-from limits.model import Clause, Inspection, Limit, LimitSet, Override, Parameter, Quantity, Standard
+from limits.files import (
+    Bounds,
+    ClauseEntry,
+    InspectionEntry,
+    LimitEntry,
+    LimitsFile,
+    OverrideEntry,
+    is_shipped,
+    read_limits,
+    shipped_quantities,
+)
+from limits.model import (
+    Clause,
+    Exclusion,
+    Inspection,
+    Limit,
+    LimitSet,
+    Observed,
+    Override,
+    Parameter,
+    Quantity,
+    Standard,
+    inspection_procedure,
+)
+from limits.observing import title_in
 from limits.parsing.fields import parse_quantity
+
+__all__ = ["DEFAULTS", "TRAITS", "inspection_procedure", "load_limits", "parameter_names"]
 
 DEFAULTS = ("MSC.471", "M.693-1", "M.690-3", "T.001", "T.018", "M.1371-5", "LAB")
 TRAITS = frozenset(
@@ -16,10 +41,6 @@ TRAITS = frozenset(
 _OPPOSITE = {"min": "above", "above": "min", "max": "below", "below": "max"}
 _OPPOSITE |= {"within": "within_ratio", "within_ratio": "within"}
 _OPPOSITE |= {"max_uncertainty": "max_uncertainty_ratio", "max_uncertainty_ratio": "max_uncertainty"}
-
-
-def inspection_procedure(clause_id: str) -> str:
-    return f"inspection[{clause_id}]"
 
 
 def load_limits(traits: Iterable[str], extra: Sequence[str] = ()) -> LimitSet:
@@ -52,6 +73,7 @@ class _Resolver:
         self._quantities = dict(shipped_quantities())
         self._standards: list[Standard] = []
         self._clauses: dict[str, Clause] = {}
+        self._exclusions: list[Exclusion] = []
         self._entries: dict[str, tuple[str, LimitEntry]] = {}
         self._parameters: dict[str, Parameter] = {}
         self._separate: set[str] = set()
@@ -60,11 +82,19 @@ class _Resolver:
         """Every clause, family, limit and parameter, also those that do not apply to this beacon."""
 
     def add(self, name: str, file: LimitsFile) -> None:
-        standard = Standard(id=file.id or Path(name).stem, family=file.family or file.id or "", title=file.title or "")
+        standard = Standard(
+            id=file.id or Path(name).stem,
+            family=file.family or file.id or "",
+            title=file.title or "",
+            file="" if is_shipped(name) else Path(name).name,
+        )
+        observed = [each for clause in file.clauses.values() if clause.inspection for each in clause.inspection.observe]
         self._quantities |= {key: Quantity(**entry.model_dump()) for key, entry in file.quantities.items()}
         self._known |= {standard.family, *file.clauses, *(f"{standard.id}/{key}" for key in file.limits)}
         self._known |= {_unvaried(key) for key in file.parameters}
-        for entry in (file, *file.clauses.values(), *file.limits.values(), *file.parameters.values()):
+        self._known |= {f"{standard.id}/{each.id}" for each in observed if each.bounds}
+        blocks = (file.clauses, file.not_covered, file.limits, file.parameters)
+        for entry in (file, *observed, *(each for block in blocks for each in block.values())):
             for word in entry.applies:
                 if word.removeprefix("not ") not in TRAITS:
                     raise _unknown(f"{name}: applies", "a trait of a beacon", word, TRAITS)
@@ -76,7 +106,13 @@ class _Resolver:
             self._standards.append(standard)
         if file.separate:
             self._separate.add(standard.id)
-        self._add_clauses(name, standard, file)
+        for key, clause in file.clauses.items():
+            self._add_clause(f"{name}: clauses.{key}", standard, key, clause)
+        self._exclusions += [
+            Exclusion(id=key, standard=standard.id, requirement=each.requirement, why=each.why)
+            for key, each in file.not_covered.items()
+            if each.applies_to(self._traits)
+        ]
         for key, limit in file.limits.items():
             if limit.applies_to(self._traits):
                 self._entries[f"{standard.id}/{key}"] = f"{name}: limits.{key}", limit
@@ -86,23 +122,46 @@ class _Resolver:
                     raise InputError(f"{name}: parameters.{key}: is set already; change it under overrides")
                 self._parameters[_unvaried(key)] = Parameter(**parameter.model_dump(exclude={"applies"}))
 
-    def _add_clauses(self, name: str, standard: Standard, file: LimitsFile) -> None:
-        for key, entry in file.clauses.items():
-            if key in self._clauses:
-                raise InputError(f"{name}: clauses.{key}: another file has a clause of that id")
-            if not (entry.procedures or entry.includes or entry.inspection):
-                raise InputError(f"{name}: clauses.{key}: nothing shows it; give procedures, includes or inspection")
-            if entry.applies_to(self._traits):
-                inspection = Inspection(**entry.inspection.model_dump()) if entry.inspection else None
-                self._clauses[key] = Clause(
-                    id=key,
-                    standard=standard.id,
-                    requirement=entry.requirement,
-                    procedures=entry.procedures + ((inspection_procedure(key),) if inspection else ()),
-                    every_reading=entry.every_reading or bool(inspection and inspection.check_after),
-                    includes=entry.includes,
-                    inspection=inspection,
-                )
+    def _add_clause(self, where: str, standard: Standard, key: str, entry: ClauseEntry) -> None:
+        if key in self._clauses:
+            raise InputError(f"{where}: another file has a clause of that id")
+        if not (entry.procedures or entry.includes or entry.inspection):
+            raise InputError(f"{where}: nothing shows it; give procedures, includes or inspection")
+        if entry.applies_to(self._traits):
+            inspection = self._inspection(where, standard, key, entry.inspection) if entry.inspection else None
+            self._clauses[key] = Clause(
+                id=key,
+                standard=standard.id,
+                requirement=entry.requirement,
+                procedures=entry.procedures + ((inspection_procedure(key),) if inspection else ()),
+                every_reading=entry.every_reading or bool(inspection and inspection.check_after),
+                includes=entry.includes,
+                inspection=inspection,
+            )
+
+    def _inspection(self, where: str, standard: Standard, clause_id: str, entry: InspectionEntry) -> Inspection:
+        """Each observed value that has an id becomes a quantity, and its bounds a limit of this clause."""
+        observe, judged = [each for each in entry.observe if each.applies_to(self._traits)], {}
+        for each in observe:
+            if each.id is None:
+                continue
+            place, limit_id = f"{where}.inspection.observe.{each.name}", f"{standard.id}/{each.id}"
+            if limit_id in self._entries:
+                raise InputError(f"{place}: another observed value has the id {each.id}")
+            title = title_in(each.name) + (", in days from the test" if each.kind == "date" else "")
+            self._quantities.setdefault(each.id, Quantity(title=title, unit=each.unit))
+            judged[each.name] = Observed(id=each.id, kind=each.kind, unit=self._quantities[each.id].unit)
+            if each.bounds:
+                limit = LimitEntry.model_validate(each.bounds | {"clauses": [clause_id], "standing": each.standing})
+                self._entries[limit_id] = place, limit
+        return Inspection(
+            do=entry.do,
+            passes_if=entry.passes_if,
+            observe=tuple(each.name for each in observe),
+            judged=judged,
+            may_follow=tuple(each.name for each in observe if each.may_follow),
+            check_after=entry.check_after,
+        )
 
     def override(self, name: str, target: str, change: OverrideEntry) -> None:
         where = f"{name}: overrides.{target}"
@@ -142,6 +201,7 @@ class _Resolver:
             parameters=self._parameters,
             quantities=self._quantities,
             overrides=tuple(self._overrides),
+            not_covered=tuple(self._exclusions),
         )
 
     def _with_includes(self, clause: Clause) -> Clause:

@@ -17,6 +17,7 @@ Conditions = Mapping[str, Scalar]
 BudgetKind = Literal[
     "none", "carrier", "time", "scope-time", "level", "level-ratio", "depth", "temperature", "light", "position"
 ]
+ObservedKind = Literal["number", "count", "date"]
 GIVE_PARAMETER = "set it under parameters in a limits file, and give that file with --limits"
 
 
@@ -38,6 +39,16 @@ class Standard(Frozen):
     family: str
     """What editions of one standard share: `M.690` for `M.690-2` and `M.690-3`."""
     title: str
+    file: str = ""
+    """The laboratory's file that it came from; empty for a shipped one."""
+
+
+class Observed(Frozen):
+    """How a value that an inspector writes down is read, and the measurement under which it is judged."""
+
+    id: str
+    kind: ObservedKind = "number"
+    unit: str = ""
 
 
 class Inspection(Frozen):
@@ -47,11 +58,17 @@ class Inspection(Frozen):
     passes_if: str
     observe: tuple[str, ...] = ()
     """The values to write down."""
+    judged: dict[str, Observed] = {}
+    """Those of them that are numbers or dates."""
+    may_follow: tuple[str, ...] = ()
+    """Those that a prepared answer may leave for the operator to give."""
     check_after: bool = False
     """Whether the performance check follows."""
 
 
 class Clause(Frozen):
+    """One requirement of a standard, and what shows that it is met."""
+
     id: str
     standard: str
     requirement: str
@@ -63,8 +80,24 @@ class Clause(Frozen):
     """Clauses that must pass for this one to."""
     inspection: Inspection | None = None
 
+    @property
+    def measuring(self) -> tuple[str, ...]:
+        """Its procedures other than its inspection."""
+        return tuple(name for name in self.procedures if name != inspection_procedure(self.id))
+
+
+class Exclusion(Frozen):
+    """A requirement that binds the beacon, and that no clause shows."""
+
+    id: str
+    standard: str
+    requirement: str
+    why: str
+
 
 class Limit(Frozen):
+    """The bounds on one measurement, and the clauses that they count for."""
+
     id: str
     """`<standard>/<measurement>[@<variant>]`, by which an override names it."""
     measurement: str
@@ -132,6 +165,7 @@ class LimitSet(Frozen):
     parameters: dict[str, Parameter]
     quantities: dict[str, Quantity]
     overrides: tuple[Override, ...] = ()
+    not_covered: tuple[Exclusion, ...] = ()
 
     @cached_property
     def _by_measurement(self) -> dict[str, list[Limit]]:
@@ -179,6 +213,10 @@ class LimitSet(Frozen):
         if not isinstance(value, tuple):
             raise InputError(f"the parameter {name} is one number, not a table")
         return [list(row) for row in value]
+
+
+def inspection_procedure(clause_id: str) -> str:
+    return f"inspection[{clause_id}]"
 
 
 def as_text(value: Scalar) -> str:

@@ -17,8 +17,12 @@ from bench.api import (
 )
 
 
+def _life_h(plan: Durations) -> float:
+    return max(plan.required("battery.life_h"), plan.declaration.lifetime_h or 0.0)
+
+
 def _takes_s(plan: Durations) -> float:
-    running_h = plan.declaration.battery.pre_discharge_h + plan.required("battery.life_h")
+    running_h = plan.declaration.battery.pre_discharge_h + _life_h(plan)
     ramps_s = plan.ramps(plan.number("battery.soak_c"), plan.number("operating.cold_c"))
     return ramps_s + plan.hours("battery.soak_h", "battery.wait_h") + running_h * HOUR_S
 
@@ -27,7 +31,7 @@ def _takes_s(plan: Durations) -> float:
 @procedure(
     roles=["analyzer", "chamber"],
     takes=_takes_s,
-    operator="fits a fresh battery at the start",
+    operator="fits a fresh battery once the current is measured",
     resumable=True,
     spends_battery=True,
     measures=["battery.pre_discharge_h", "battery.life_h"],
@@ -39,9 +43,10 @@ def _takes_s(plan: Durations) -> float:
     },
 )
 def test_battery_life(bench: Bench) -> None:
-    """A fresh battery is pre-discharged at ambient by what it would lose over its life, and the beacon is checked
-    meanwhile. After a cold soak it runs at its lowest operating temperature for the time required. Every burst is
-    caught, homer and AIS are visited between them, and the check is made at the start, at intervals and at the end.
+    """The beacon's current is measured on the supply. A fresh battery is then pre-discharged at ambient by what it
+    would lose over its life, and the beacon is checked meanwhile. After a cold soak it runs at its lowest operating
+    temperature for the time required, or for the declared lifetime if that is longer. Every burst is caught, homer
+    and AIS are visited between them, and the check is made at the start, at intervals and at the end.
     """
     cold_c = bench.number("operating.cold_c")
     pre_discharge(bench)
@@ -53,7 +58,7 @@ def test_battery_life(bench: Bench) -> None:
     outcome = operate(
         bench,
         f"On the battery at {cold_c:g} °C",
-        bench.required("battery.life_h"),
+        _life_h(Durations.of(bench)),
         check_every_h=bench.number("battery.check_every_h"),
     )
     record_battery_life(bench, outcome)

@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from limits.judging import worst
+from limits.judging import Judgement, worst
+from limits.loosening import Loosening, loosenings
 from limits.model import Clause, LimitSet, Verdict
+from limits.parameters import enters
 from reports.model import Attempt, Reading
 from reports.record import Run
 
 Conformity = Literal["conforms", "does-not-conform", "incomplete"]
+Basis = Literal["measured", "attested", "both"]
 UNFINISHED: dict[str, Verdict] = {
     "running": "not-tested",
     "not-tested": "not-tested",
@@ -41,6 +44,10 @@ class ClauseResult:
     """The readings that count for it, those of included clauses aside."""
     gaps: tuple[str, ...]
     """What is missing or in doubt, in words."""
+    basis: Basis
+    """What kind of evidence it takes, that of included clauses too."""
+    loosened: tuple[Loosening, ...]
+    """The figures that it rests on and that the laboratory has loosened."""
 
 
 @dataclass(frozen=True)
@@ -54,11 +61,13 @@ class Assessment:
     obstacles: tuple[str, ...]
     """What keeps the campaign from conforming whatever its clauses say."""
     verdict: Conformity
+    loosened: tuple[Loosening, ...] = ()
 
 
 def assess(runs: Sequence[Run]) -> Assessment:
     """Assess runs of one beacon, oldest first, whose readings were judged by the last run's limits."""
     limits = runs[-1].header.limits
+    loosened = tuple(_loosened(runs[-1]))
     standing = _standing_attempts(runs)
     entries: list[Entry] = []
     for run in runs:
@@ -73,32 +82,60 @@ def assess(runs: Sequence[Run]) -> Assessment:
     def result_of(clause: Clause) -> ClauseResult:
         if clause.id not in results:
             included = [result_of(clauses[name]) for name in clause.includes]
-            results[clause.id] = _assess_clause(clause, limits, standing, entries, included)
+            results[clause.id] = _assess_clause(clause, limits, standing, entries, included, loosened)
         return results[clause.id]
 
     ordered = tuple(result_of(clause) for clause in limits.clauses)
-    obstacles = tuple(_obstacles(runs))
+    unplaced = [each for each in loosened if each.binding and not (each.limit or each.parameter or each.clauses)]
+    obstacles = (*_obstacles(runs), *(each.text for each in unplaced))
     verdict: Conformity = "incomplete"
     if any(entry.reading.verdict == "fail" for entry in entries):
         verdict = "does-not-conform"
     elif ordered and not obstacles and all(result.status == "pass" for result in ordered):
         verdict = "conforms"
-    return Assessment(tuple(runs), limits, tuple(entries), ordered, obstacles, verdict)
+    return Assessment(tuple(runs), limits, tuple(entries), ordered, obstacles, verdict, loosened)
+
+
+def bears_on(clause: Clause, entry: Entry, judgement: Judgement) -> bool:
+    """Whether one limit's judgement of a reading counts for a clause."""
+    own = entry.attempt.procedure in clause.procedures and not judgement.separate
+    return clause.id in judgement.clauses or (own and (clause.every_reading or not judgement.clauses))
 
 
 def verdict_for(clause: Clause, entry: Entry) -> Verdict:
     """What a reading says about a clause; `info` when it has no bearing on it."""
     own = entry.attempt.procedure in clause.procedures
-    verdict = worst(
-        judgement.verdict
-        for judgement in entry.reading.judgements
-        if clause.id in judgement.clauses
-        or (own and not judgement.separate and (clause.every_reading or not judgement.clauses))
-    )
+    verdict = worst(each.verdict for each in entry.reading.judgements if bears_on(clause, entry, each))
     if entry.superseded:
         return "fail" if verdict == "fail" else "info"
     # What another procedure could not measure is that procedure's gap, not this clause's.
     return "info" if not own and verdict in ("error", "not-tested") else verdict
+
+
+def _loosened(run: Run) -> list[Loosening]:
+    limits = run.header.limits
+    if run.header.kind == "recording" and not limits.overrides:
+        return []
+    return loosenings(limits, run.header.item.traits)
+
+
+def _rests_on(clause: Clause, counted: Sequence[Entry], loosening: Loosening) -> bool:
+    if loosening.parameter:
+        return enters(loosening.parameter, {*clause.procedures, *(entry.reading.id for entry in counted)})
+    return clause.id in loosening.clauses or any(
+        judgement.limit == loosening.limit and bears_on(clause, entry, judgement)
+        for entry in counted
+        for judgement in entry.reading.judgements
+    )
+
+
+def _basis(clause: Clause, included: Sequence[ClauseResult]) -> Basis:
+    kinds: set[Basis] = {each.basis for each in included}
+    if clause.inspection:
+        kinds.add("attested")
+    if clause.measuring or (clause.inspection and clause.inspection.check_after):
+        kinds.add("measured")
+    return "both" if len(kinds) > 1 else next(iter(kinds), "measured")
 
 
 def _standing_attempts(runs: Sequence[Run]) -> dict[str, Attempt]:
@@ -118,6 +155,7 @@ def _assess_clause(
     standing: dict[str, Attempt],
     entries: Sequence[Entry],
     included: Sequence[ClauseResult],
+    loosened: Sequence[Loosening],
 ) -> ClauseResult:
     counted = [(entry, verdict) for entry in entries if (verdict := verdict_for(clause, entry)) != "info"]
     gaps: list[tuple[Verdict, str]] = []
@@ -139,13 +177,18 @@ def _assess_clause(
             reading = entry.reading
             cause = reading.note if reading.withheld else " ".join(each.remark for each in reading.judgements)
             gaps.append((verdict, f"{limits.quantities[reading.id].title}: {cause.strip() or verdict}"))
+    own_entries = tuple(entry for entry, _ in counted)
+    resting = tuple(each for each in loosened if _rests_on(clause, own_entries, each))
+    # A clause that was not tested stays so: the looser figure has not come into play.
+    if counted or included:
+        gaps += [("inconclusive", each.text) for each in resting if each.binding]
     open_ones = [each for each in included if each.status not in ("pass", "fail")]
     if open_ones:
         gaps.append(("not-tested", f"It rests on {', '.join(each.clause.id for each in open_ones)}."))
     verdicts = [verdict for _, verdict in counted] + [verdict for verdict, _ in gaps]
     status = worst(verdicts + [each.status for each in included], default="not-tested")
     texts = tuple(dict.fromkeys(text for _, text in gaps))
-    return ClauseResult(clause, status, tuple(entry for entry, _ in counted), texts)
+    return ClauseResult(clause, status, own_entries, texts, _basis(clause, included), resting)
 
 
 def _obstacles(runs: Sequence[Run]) -> Iterator[str]:

@@ -10,7 +10,7 @@ from reports.model import FORMAT
 from reports.record import Run
 from reports.wording import clauses_by_entry, deciding, listed_clauses, title_of
 
-_LISTS = ("clauses", "measurements", "messages", "events", "procedures")
+_LISTS = ("clauses", "not_covered", "measurements", "messages", "events", "procedures")
 
 
 def results(assessment: Assessment, issue: Issue | None = None) -> dict[str, Any]:
@@ -34,6 +34,7 @@ def results(assessment: Assessment, issue: Issue | None = None) -> dict[str, Any
             for each in issue.originals
         ],
         "clauses": [_clause(result, issue) for result in listed_clauses(assessment)],
+        "not_covered": [each.model_dump(include={"id", "requirement", "why"}) for each in limits.not_covered],
         "measurements": [_measurement(entry, assessment, cited, issue) for entry in assessment.entries],
         "messages": [
             message.fields | {"signal": message.signal, "time_s": message.time_s, "valid": message.valid}
@@ -81,6 +82,8 @@ def _clause(result: ClauseResult, issue: Issue) -> dict[str, Any]:
         "id": result.clause.id,
         "status": result.status,
         "requirement": result.clause.requirement,
+        "basis": result.basis,
+        "loosened": [each.text for each in result.loosened],
         "procedures": result.clause.procedures,
         "includes": result.clause.includes,
         "gaps": result.gaps,

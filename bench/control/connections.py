@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
 from bench.clock import Clock
@@ -11,8 +10,7 @@ from bench.setup.bench_file import BY_HAND, BenchFile, InstrumentEntry
 from instruments.catalog import Connection, connect
 from instruments.errors import IdentityError, InstrumentError, LinkError
 from instruments.manual import ManualChamber, ManualPositioner, Prompter
-from instruments.roles import Analyzer, Chamber, Instrument, Oscilloscope, Positioner, SelfAligning, Supply
-from instruments.wires import SerialPort
+from instruments.roles import Analyzer, Chamber, Instrument, Oscilloscope, Positioner, Supply
 from reports.model import InstrumentUsed
 
 T = TypeVar("T", bound=Instrument)
@@ -62,8 +60,6 @@ class Reconnecting(Generic[T]):
 
 
 class Connections:
-    """The open instruments, by role."""
-
     def __init__(self, bench: BenchFile, clock: Clock, log: Log | None = None) -> None:
         self._bench = bench
         self._clock = clock
@@ -77,10 +73,7 @@ class Connections:
             driver = ManualChamber(prompter, ramp_c_per_min) if role == "chamber" else ManualPositioner(prompter)
         else:
             backend = self._bench.visa_backend
-            port = SerialPort(**entry.serial_port.model_dump()) if entry.serial_port else None
-            connection = Connection(
-                role, str(entry.address), entry.driver, backend, entry.timeout_s, entry.options, port
-            )
+            connection = Connection(role, str(entry.address), entry.driver, backend, entry.timeout_s, entry.options)
             driver = connect(connection, self._clock, self._log)
         found = driver.identity.serial
         if entry.serial and found and entry.serial.casefold() not in (found.casefold(), *found.casefold().split("/")):
@@ -92,13 +85,8 @@ class Connections:
         self.links[role] = Reconnecting(role, driver, self._clock)
 
     def close(self) -> None:
-        try:
-            if "analyzer" in self.links and isinstance(analyzer := self.analyzer.driver, SelfAligning):
-                with suppress(InstrumentError):  # An analyzer that is gone has already been reported.
-                    analyzer.restore_alignments()
-        finally:
-            for link in self.links.values():
-                link.driver.close()
+        for link in self.links.values():
+            link.driver.close()
 
     def _link(self, role: str) -> Reconnecting[Any]:
         if role not in self.links:

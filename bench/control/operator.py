@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Protocol, TypeVar
 
@@ -10,6 +11,7 @@ from bench.errors import NotTestedError
 from bench.setup.answers_file import Answer, attachment_fault
 from instruments.manual import Prompter
 from limits.model import Clause, Inspection
+from limits.observing import observed_value
 from limits.parsing.fields import parse_quantity
 
 T = TypeVar("T")
@@ -60,7 +62,10 @@ class TerminalOperator:
     def inspect(self, clause: Clause, inspection: Inspection, today: date) -> Answer:
         heading = f"\n{clause.id}: {clause.requirement}\n  Do: {inspection.do}\n  It passes if: {inspection.passes_if}"
         passed = self._ask(f"{heading}\nOutcome (pass, fail or skip)", _outcome)
-        observed = {name: self._ask(name[0].upper() + name[1:], _some_text) for name in inspection.observe}
+        observed = {
+            name: self._ask(name[0].upper() + name[1:], partial(_observation, inspection, name, today))
+            for name in inspection.observe
+        }
         notes = self._ask("Notes (Enter for none)", str)
         attachments = []
         while path := self._ask("Photograph or report to attach (Enter for no more)", _attachment):
@@ -107,6 +112,12 @@ def _outcome(text: str) -> bool:
 def _some_text(text: str) -> str:
     if not text:
         raise ValueError("This needs an answer")
+    return text
+
+
+def _observation(inspection: Inspection, name: str, today: date, text: str) -> str:
+    if _some_text(text) and name in inspection.judged:
+        observed_value(name, inspection.judged[name], text, today)
     return text
 
 

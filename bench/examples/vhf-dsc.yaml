@@ -11,3 +11,4 @@ battery:
   self_discharge_mah: 100
   standby_mah: 20
   self_tests_mah: 40
+  loss_factor: 1  # Cospas-Sarsat's 1.65 is for 406 MHz beacons.

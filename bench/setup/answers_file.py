@@ -8,6 +8,7 @@ from pydantic import Field
 from bench.setup.beacon_file import AsText
 from limits.errors import InputError
 from limits.model import LimitSet
+from limits.observing import observed_value
 from limits.parsing.fields import Date, Flag, Text
 from limits.parsing.yaml_file import Strict, load_model
 
@@ -56,8 +57,13 @@ def read_answers(path: Path, limits: LimitSet, serial: str) -> dict[str, Answer]
             raise InputError(f"{where}: is given twice, in two spellings")
         wanted = {name.casefold(): name for name in inspection.observe}
         observed = {wanted.get(name.casefold(), name): text for name, text in answer.observed.items()}
-        if missing := [name for name in inspection.observe if name not in observed]:
+        if missing := [name for name in inspection.observe if name not in (*observed, *inspection.may_follow)]:
             raise InputError(f"{where}.observed: {missing[0]} is missing")
+        for name in inspection.judged.keys() & observed.keys():
+            try:
+                observed_value(name, inspection.judged[name], observed[name], answer.when)
+            except ValueError as error:
+                raise InputError(f"{where}.observed.{name}: {error}") from error
         attachments = [path.parent / name for name in answer.attachments]
         if faults := [fault for attachment in attachments if (fault := attachment_fault(attachment))]:
             raise InputError(f"{where}.attachments: {faults[0]}")

@@ -4,10 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from bench.setup.battery import Battery
 from bench.setup.identities import HexId, Mmsi
+from bench.setup.plausible import require_between
 from bench.signals.messages406 import decode
 from bench.signals.table import SIGNALS
-from limits.parsing.fields import Amperes, Date, Dbm, Flag, Hertz, MilliampHours, Number, Text, Volts
+from limits.parsing.fields import Amperes, Date, Dbm, Flag, Hertz, Hours, Text, Volts
 from limits.parsing.yaml_file import Strict
 
 AsText = BeforeValidator(str, json_schema_input_type=int | str)
@@ -15,6 +17,9 @@ AsText = BeforeValidator(str, json_schema_input_type=int | str)
 
 _HOMING_BANDS_HZ = ((121.0e6, 122.0e6), (242.0e6, 244.0e6))
 _CHANNEL_B_HZ = 406.025e6
+LIFETIME_RANGE_H = (24, 500)
+_LOWEST_SHARE, _HIGHEST_SHARE = 0.5, 1.5
+"""Of the nominal voltage: wider than any cell goes between fresh and spent."""
 
 
 class Party(Strict):
@@ -32,6 +37,9 @@ class Homing(Strict):
         for carrier_hz in self.carriers_hz:
             if not any(low <= carrier_hz <= high for low, high in _HOMING_BANDS_HZ):
                 raise ValueError(f"a carrier of {carrier_hz:.0f} Hz is near neither 121.5 MHz nor 243 MHz")
+        if len(set(self.carriers_hz)) < len(self.carriers_hz):
+            raise ValueError("carriers_hz names a carrier twice")
+        require_between("power_dbm", self.power_dbm, 0, 30, "dBm")
         return self
 
 
@@ -47,6 +55,7 @@ class Satellite(Strict):
         kind, digits = ("fgb_hex_id", 15) if self.generation == "1" else ("sgb_hex_id", 23)
         if len(self.hex_id) != digits or decode(self.hex_id)["kind"] != kind:
             raise ValueError(f"hex_id {self.hex_id} is not a {digits}-digit Hex ID of generation {self.generation}")
+        require_between("power_dbm", self.power_dbm, 27, 43, "dBm")
         return self
 
     @property
@@ -69,10 +78,20 @@ class Ais(Strict):
     mmsi: Mmsi = Field(description="The beacon's own 974 identity, not the ship's")
     power_dbm: Dbm = 30.0
 
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
+        require_between("power_dbm", self.power_dbm, 17, 37, "dBm")
+        return self
+
 
 class Dsc(Strict):
     mmsi: Mmsi
     power_dbm: Dbm = 27.0
+
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
+        require_between("power_dbm", self.power_dbm, 10, 44, "dBm")
+        return self
 
 
 class Supply(Strict):
@@ -85,26 +104,11 @@ class Supply(Strict):
     def _in_order(self) -> Self:
         if not self.low_v <= self.nominal_v <= self.high_v:
             raise ValueError("low_v, nominal_v and high_v must rise in that order")
+        require_between("nominal_v", self.nominal_v, 2, 30, "V")
+        require_between("low_v", self.low_v, _LOWEST_SHARE * self.nominal_v, self.nominal_v, "V")
+        require_between("high_v", self.high_v, self.nominal_v, _HIGHEST_SHARE * self.nominal_v, "V")
+        require_between("limit_a", self.limit_a, 0.01, 10, "A")
         return self
-
-
-class Battery(Strict):
-    """The losses are those over the battery's whole useful life, as the maker substantiates them."""
-
-    capacity_mah: MilliampHours = Field(gt=0, description="At the lowest operating temperature")
-    operating_a: Amperes = Field(gt=0, description="Mean current when active, which does the pre-discharge")
-    self_discharge_mah: MilliampHours = Field(ge=0)
-    standby_mah: MilliampHours = Field(ge=0)
-    self_tests_mah: MilliampHours = Field(ge=0)
-    loss_factor: Number = Field(1.0, ge=1, description="On stand-by and self-tests: 1 for IEC, 1.65 for Cospas-Sarsat")
-
-    @property
-    def loss_mah(self) -> float:
-        return self.self_discharge_mah + self.loss_factor * (self.standby_mah + self.self_tests_mah)
-
-    @property
-    def pre_discharge_h(self) -> float:
-        return self.loss_mah / (1000 * self.operating_a)
 
 
 class BeaconFile(Strict):
@@ -121,6 +125,7 @@ class BeaconFile(Strict):
     report_number: Text = ""
     deviations: tuple[Text, ...] = Field((), description="Agreed departures from the methods, for the report")
     temperature_class: Annotated[Literal["0", "1", "2"], AsText] = Field("2", description="2 is −20 to +55 °C")
+    lifetime_h: Hours | None = Field(None, description="The minimum operating lifetime, if longer than the standard's")
     homing: Homing | None = None
     satellite: Satellite | None = None
     ais: Ais | None = None
@@ -138,6 +143,34 @@ class BeaconFile(Strict):
             raise ValueError("satellite and dsc belong to different kinds of EPIRB; declare one of them")
         if not self.satellite and (self.ais or self.gnss or self.light):
             raise ValueError("ais, gnss and light are tested under MSC.471(101) only, which needs satellite")
+        return self
+
+    @model_validator(mode="after")
+    def _figures_agree(self) -> Self:
+        supply, battery = self.supply, self.battery
+        require_between("lifetime_h", self.lifetime_h, *LIFETIME_RANGE_H, "h")
+        if battery.operating_a >= supply.limit_a:
+            raise ValueError(
+                f"battery.operating_a is {battery.operating_a:g} A, which would trip the supply at supply.limit_a, "
+                f"{supply.limit_a:g} A; check both figures and write their units"
+            )
+        for name, block in (
+            ("homing", self.homing),
+            ("satellite", self.satellite),
+            ("ais", self.ais),
+            ("dsc", self.dsc),
+        ):
+            if block and (power_w := 10 ** (block.power_dbm / 10) / 1000) >= supply.high_v * supply.limit_a:
+                raise ValueError(
+                    f"{name}.power_dbm is {power_w:.2g} W, more than the supply can give at {supply.high_v:g} V and "
+                    f"supply.limit_a, {supply.limit_a:g} A"
+                )
+        if self.lifetime_h and 1000 * battery.operating_a * self.lifetime_h > (
+            battery.nominal_capacity_mah or battery.capacity_mah
+        ):
+            raise ValueError("lifetime_h at battery.operating_a takes more charge than the battery holds")
+        if self.satellite and self.satellite.generation == "2":
+            battery.put_factor_on_other_losses()
         return self
 
     def traits(self) -> frozenset[str]:

@@ -2,11 +2,18 @@
 
 from bench.clock import HOUR_S
 from bench.control.bench import Bench
+from bench.errors import BenchError, NotTestedError
+from bench.measure.current import measure_current
+from bench.setup.battery import COSPAS_SARSAT_FACTOR
 from bench.steps.common import performance_check, step
 from bench.steps.operation import CONDUCT_IDS, Outcome
+from reports.model import Withheld
 from reports.numbers import format_duration
 
 CHECK_ALLOWANCE_S = 20 * 60.0
+LEAST_CURRENT_A = 0.001
+AGREEMENT = 0.1
+"""How far the declared current may be from the measured one and still agree with it."""
 
 
 @step
@@ -19,13 +26,64 @@ def pre_discharge(bench: Bench) -> None:
 
     A check near the end shows that it really ran: a beacon left switched off would meet the cold with a full battery.
     """
+    duration_h = work_out(bench)
     _fit_fresh(bench)
     start_s = _start_drawing(bench)
-    if duration_s := bench.setup.beacon.battery.pre_discharge_h * HOUR_S:
+    if duration_s := duration_h * HOUR_S:
         _draw_until(bench, start_s + duration_s - CHECK_ALLOWANCE_S)
         performance_check(bench)
         _draw_until(bench, start_s + duration_s)
-    _end_drawing(bench)
+    _end_drawing(bench, duration_h)
+
+
+def _measured_current_a(bench: Bench) -> float | None:
+    """The beacon's mean current once its schedule is steady; None on a bench that cannot feed it from a supply."""
+    if not bench.beacon.on_supply:
+        return None
+    current_a = measure_current(bench).mean_a
+    bench.beacon.deactivate()
+    return current_a
+
+
+@step
+def work_out(bench: Bench) -> float:
+    """Record the table of losses, and return the hours that it takes to draw them."""
+    battery = bench.setup.beacon.battery
+    current_a, why = _discharge_current(bench, _measured_current_a(bench))
+    for loss in battery.losses():
+        bench.record_value(loss.id, loss.charge_mah, note=loss.working)
+    bench.record_value("battery.loss_factor", battery.loss_factor)
+    bench.record_value("battery.declared_current_a", battery.operating_a)
+    bench.record_value("battery.discharge_current_a", current_a, note=why)
+    if bench.setup.beacon.satellite and battery.loss_factor < COSPAS_SARSAT_FACTOR:
+        bench.caveat(
+            f"The pre-discharge has a safety factor of {battery.loss_factor:g}, and Cospas-Sarsat asks for "
+            f"{COSPAS_SARSAT_FACTOR:g}."
+        )
+    return battery.loss_mah / (1000 * current_a)
+
+
+def _discharge_current(bench: Bench, measured_a: float | None) -> tuple[float, str]:
+    """The current for which the pre-discharge is timed, and why. A lower one makes it longer, and so is the safer."""
+    battery = bench.setup.beacon.battery
+    declared_a = battery.operating_a
+    if measured_a is None:
+        lasts_h = (battery.nominal_capacity_mah or battery.capacity_mah) / (1000 * declared_a)
+        if lasts_h < (1 - AGREEMENT) * bench.required("battery.life_h"):
+            raise NotTestedError(
+                f"the declared {1000 * declared_a:g} mA would empty the battery in {lasts_h:.1f} h, and there is no "
+                "supply to measure the current; correct battery.operating_a or battery.capacity_mah."
+            )
+        bench.caveat("The pre-discharge is timed for the declared current, which this bench could not measure.")
+        return declared_a, "As declared: the beacon is not on a supply."
+    if measured_a < LEAST_CURRENT_A:
+        raise BenchError(f"the supply reads {1000 * measured_a:.2f} mA from the active beacon; check its leads.")
+    bench.record_value("battery.mean_current_a", measured_a)
+    if abs(declared_a - measured_a) > AGREEMENT * measured_a:
+        bench.caveat(f"The beacon draws {1000 * measured_a:.1f} mA, but {1000 * declared_a:g} mA is declared.")
+    elif declared_a < measured_a:
+        return declared_a, "As declared, which agrees with the measured current and is the lower."
+    return measured_a, "As measured."
 
 
 @step
@@ -43,14 +101,9 @@ def _draw_until(bench: Bench, until_s: float) -> None:
 
 
 @step
-def _end_drawing(bench: Bench) -> None:
-    battery = bench.setup.beacon.battery
+def _end_drawing(bench: Bench, duration_h: float) -> None:
     bench.beacon.deactivate()
-    note = (
-        f"{battery.self_discharge_mah:g} mAh self-discharge + {battery.loss_factor:g} × ({battery.standby_mah:g} mAh "
-        f"stand-by + {battery.self_tests_mah:g} mAh self-tests), at {1000 * battery.operating_a:g} mA; all as declared."
-    )
-    bench.record_value("battery.pre_discharge_h", battery.pre_discharge_h, note=note)
+    bench.record_value("battery.pre_discharge_h", duration_h, note="The charge to draw, over that current.")
 
 
 @step
@@ -58,13 +111,18 @@ def record_battery_life(bench: Bench, outcome: Outcome) -> None:
     """Record for how long the beacon worked, from what `operate` returned."""
     life_h, silent = outcome["heard_s"] / HOUR_S, outcome["silent"]
     conduct = [each for each in bench.recorder.attempt_readings() if each.id in CONDUCT_IDS]
-    doubt = ""
-    if any(each.verdict == "inconclusive" for each in conduct):
-        doubt = "The temperature or the observation could not be verified for the whole test."
-    elif life_h < bench.required("battery.life_h") <= life_h + outcome["down_s"] / HOUR_S:
-        doubt = "It falls short only by the time for which no process was running."
     heard = f"The {silent} signal was last heard {format_duration(outcome['heard_s'])} after activation."
-    note = f"{heard if silent else 'The beacon was still working when the test ended.'} {doubt}".strip()
-    bench.record_value(
-        "battery.life_h", life_h, note=note, at_least=not silent, withheld="inconclusive" if doubt else None
-    )
+
+    def record(measurement_id: str, value_h: float, required_h: float) -> None:
+        doubt = ""
+        if any(each.verdict == "inconclusive" for each in conduct):
+            doubt = "The temperature or the observation could not be verified for the whole test."
+        elif life_h < required_h <= life_h + outcome["down_s"] / HOUR_S:
+            doubt = "It falls short only by the time for which no process was running."
+        note = f"{heard if silent else 'The beacon was still working when the test ended.'} {doubt}".strip()
+        withheld: Withheld | None = "inconclusive" if doubt else None
+        bench.record_value(measurement_id, value_h, note=note, at_least=not silent, withheld=withheld)
+
+    record("battery.life_h", life_h, bench.required("battery.life_h"))
+    if declared_h := bench.setup.beacon.lifetime_h:
+        record("battery.beyond_declared_h", life_h - declared_h, declared_h)

@@ -3,6 +3,19 @@ id: MSC.471
 title: IMO Resolution MSC.471(101) (2019), Annex
 applies: [satellite]
 
+quantities:
+  inspection.label_mmsi: {title: AIS identity on the label}
+  battery.self_discharge_mah: {title: Self-discharge, unit: mAh}
+  battery.self_tests_mah: {title: Self-tests, unit: mAh}
+  battery.gnss_self_tests_mah: {title: GNSS self-tests, unit: mAh}
+  battery.beyond_declared_h: {title: Operating life beyond the declared lifetime, unit: h}
+  battery.standby_mah: {title: Stand-by, unit: mAh}
+  battery.other_losses_mah: {title: Other losses, unit: mAh}
+  battery.loss_factor: {title: Safety factor on the losses}
+  battery.pre_discharge_mah: {title: Charge to draw before the test, unit: mAh}
+  battery.declared_current_a: {title: Declared operating current, unit: A}
+  battery.discharge_current_a: {title: Current for which the pre-discharge is timed, unit: A}
+
 clauses:
   MSC.471:A1:
     requirement: Also meets the Radio Regulations, the ITU-R Recommendations and resolution A.694(17)
@@ -29,14 +42,17 @@ clauses:
     inspection:
       do: Warm the beacon to 45 °C above the water, then hold it at the pressure of 10 m depth for at least 5 min.
       passes_if: No water has reached the electrical parts.
-      observe: [depth (m), time (min), temperature step (°C)]
+      observe:
+        - {name: depth (m), id: inspection.immersion_depth_m, unit: m, min: 10}
+        - {name: time (min), id: inspection.immersion_s, unit: s, min: 5 min}
+        - {name: temperature step (°C), id: inspection.immersion_step_c, unit: °C, min: 45}
       check_after: yes
   MSC.471:A2.3.3:
     requirement: Activates by itself after floating free
     inspection:
       do: Inside the shielded room, release the armed beacon from its bracket into salt water.
       passes_if: It activates with no other action.
-      observe: [time to activation (s)]
+      observe: [{name: time to activation (s), id: inspection.activation_s, unit: s}]
       check_after: yes
   MSC.471:A2.3.4:
     requirement: Can be activated and deactivated by hand
@@ -53,14 +69,16 @@ clauses:
     requirement: Floats upright, with positive stability and enough buoyancy
     inspection:
       do: Float the beacon in calm fresh water, turn it on its side and let go.
-      passes_if: It rights itself and floats upright with its antenna clear of the water.
-      observe: [time to right itself (s)]
+      passes_if: It rights itself within 2 s and floats upright with its antenna clear of the water.
+      observe: [{name: time to right itself (s), id: inspection.righting_s, unit: s, max: 2, standing: unconfirmed}]
   MSC.471:A2.3.7:
     requirement: Survives a drop of 20 m into water
     inspection:
       do: Drop the beacon into water from 20 m, upright, inverted and on its side.
       passes_if: It is undamaged and has let no water in.
-      observe: [height (m), number of drops]
+      observe:
+        - {name: height (m), id: inspection.drop_height_m, unit: m, min: 20}
+        - {name: number of drops, id: inspection.drops, kind: count, min: 3, standing: unconfirmed}
       check_after: yes
   MSC.471:A2.3.8:
     requirement: Can be tested without using the satellite system
@@ -77,7 +95,7 @@ clauses:
     inspection:
       do: Examine how the lanyard is stowed, then pay it out in water.
       passes_if: It floats, can serve as a tether, and stays stowed when the beacon floats free.
-      observe: [length (m)]
+      observe: [{name: length (m), id: inspection.lanyard_m, unit: m, above: 0, standing: laboratory}]
   MSC.471:A2.3.11:
     requirement: Low-duty-cycle light of 0.75 cd, on in darkness, visible to night-vision devices
     procedures: [equipment, light]
@@ -108,7 +126,7 @@ clauses:
     requirement: Has an AIS locating signal
     procedures: [equipment, ais_signal]
   MSC.471:A2.4:
-    requirement: Battery for at least 48 h
+    requirement: Battery for at least 48 h, or for the declared lifetime if that is longer
     procedures: [battery_life]
     every_reading: yes
   MSC.471:A2.5.1:
@@ -120,14 +138,14 @@ clauses:
     inspection:
       do: Spray the mounted beacon with water below freezing until it is coated in ice, then release and activate it.
       passes_if: It comes free, can be activated, and its antenna stands upright.
-      observe: [ice thickness (mm)]
+      observe: [{name: ice thickness (mm), id: inspection.ice_m, unit: m, above: 0, standing: laboratory}]
       check_after: yes
   MSC.471:A2.5.3:
     requirement: Operates in a relative wind of up to 100 kn
     inspection:
       do: Expose the mounted and the deployed beacon to a wind of 100 kn.
       passes_if: It stays in its mounting and nothing is damaged.
-      observe: [wind speed (kn)]
+      observe: [{name: wind speed (kn), id: inspection.wind_kn, unit: kn, min: 100}]
       check_after: yes
   MSC.471:A2.5.4:
     requirement: Operates after stowage from −30 to +70 °C
@@ -150,7 +168,7 @@ clauses:
     inspection:
       do: Sink the mounted beacon upright, on each side, end on and inverted.
       passes_if: It floats free before 4 m every time.
-      observe: [greatest release depth (m)]
+      observe: [{name: greatest release depth (m), id: inspection.release_depth_m, unit: m, below: 4}]
   MSC.471:A3.1:
     requirement: A manual alert is started only by a dedicated activator
     inspection:
@@ -186,9 +204,12 @@ clauses:
   MSC.471:A5.2:
     requirement: Instructions, battery expiry date and identity codes are on the outside
     inspection:
-      do: Read the labels on the outside of the beacon, and copy its Hex ID.
+      do: Read the labels on the outside of the beacon, and copy its identities.
       passes_if: Brief operating instructions, the battery's expiry date and the identity codes are there.
-      observe: [battery expiry date, Hex ID]
+      observe:
+        - {name: battery expiry date, id: inspection.battery_days, kind: date, min: 0}
+        - Hex ID
+        - {name: AIS identity, applies: [ais], may_follow: yes}
   MSC.471:B1:
     requirement: Signal and message to C/S T.001 or C/S T.018
     includes: [T.001, T.018]
@@ -255,9 +276,11 @@ limits:
     {clauses: [MSC.471:A2.3.11], max: 0.1, standing: unconfirmed, max_uncertainty: 0.01,
      source: Recalled from IEC 61097-2}
   battery.life_h: {clauses: [MSC.471:A2.4], min: 48, standing: standard}
+  battery.beyond_declared_h: {min: 0, standing: standard, source: C/S T.001 2.3.2 and C/S T.018 4.5.1}
   ais.fix_interval_s: {clauses: [MSC.471:A4.1], max: 5 min, standing: standard, max_uncertainty: 15}
   ais.position_error_m: {clauses: [MSC.471:A4.2], max: 30, standing: standard, max_uncertainty: 10}
   inspection.label_hex_id: {clauses: [MSC.471:A5.2], same_as: decoded, standing: standard}
+  inspection.label_mmsi: {applies: [ais], clauses: [MSC.471:A5.2], same_as: decoded, standing: standard}
   406.hex_id_retained: {clauses: [MSC.471:B2], same_as: declared, standing: standard}
   406.hex_id: {clauses: [MSC.471:B3], same_as: declared, standing: standard}
   406.coding: {clauses: [MSC.471:B3], one_of: [correct], standing: standard}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from reports.conformance import Assessment, ClauseResult
+from reports.conformance import Assessment, ClauseResult, bears_on
 from reports.rows import Judged, Row, judged, thinnest, worst_rows
 from reports.wording import listed_clauses
 
@@ -52,8 +52,5 @@ def clause_views(assessment: Assessment) -> list[ClauseView]:
 
 def _bearing(result: ClauseResult) -> Iterator[Judged]:
     """The measured judgements that count for a clause."""
-    clause = result.clause
-    for entry, judgement in judged(each for each in result.entries if each.reading.origin != "attested"):
-        own = entry.attempt.procedure in clause.procedures
-        if clause.id in judgement.clauses or (own and (clause.every_reading or not judgement.clauses)):
-            yield entry, judgement
+    measured = (each for each in result.entries if each.reading.origin != "attested")
+    return (pair for pair in judged(measured) if bears_on(result.clause, *pair))

@@ -29,26 +29,40 @@ class Missing:
 
 
 @dataclass(frozen=True)
+class Loosened:
+    text: str
+    binding: bool
+    clauses: list[str]
+
+
+@dataclass(frozen=True)
 class Overview:
     counts: list[tuple[str, int]]
     total: int
     failures: list[Failure]
     missing: list[Missing]
+    loosened: list[Loosened]
     thinnest: list[Row]
 
 
 def overview(assessment: Assessment, cited: dict[int, list[str]]) -> Overview:
     clauses = wording.listed_clauses(assessment)
-    missing = []
+    missing, said = [], {each.text for each in assessment.loosened}
     for status in _OPEN:
         if results := [result for result in clauses if result.status == status]:
-            causes = dict.fromkeys(gap for result in results for gap in result.gaps if not _goes_without_saying(gap))
+            gaps = (gap for result in results for gap in result.gaps if gap not in said)
+            causes = dict.fromkeys(gap for gap in gaps if not _goes_without_saying(gap))
             missing.append(Missing(status, [result.clause.id for result in results], list(causes)))
     return Overview(
         counts=wording.clause_counts(clauses),
         total=len(clauses),
         failures=[_failure(group, assessment, cited) for group in wording.failures(assessment)],
         missing=missing,
+        loosened=[
+            Loosened(each.text, each.binding, [result.clause.id for result in clauses if each in result.loosened])
+            for each in sorted(assessment.loosened, key=lambda each: not each.binding)
+            if each.text not in assessment.obstacles
+        ],
         thinnest=thinnest(worst_rows(judged(assessment.entries), assessment.limits), _THINNEST),
     )
 

@@ -64,6 +64,10 @@ def _with_families(base: LimitSet, donor: LimitSet, families: set[str], paramete
         parameters=base.parameters | {name: donor.parameters[name] for name in sorted(parameters)},
         quantities=donor.quantities | base.quantities,
         overrides=tuple(overrides),
+        not_covered=(
+            *(each for each in base.not_covered if each.standard not in gone),
+            *(each for each in donor.not_covered if each.standard in come),
+        ),
     )
 
 

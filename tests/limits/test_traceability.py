@@ -18,7 +18,7 @@ KINDS = [
     {"dsc", "class-0"},
 ]
 SETS = [(traits, load_limits(traits, extra)) for traits in KINDS for extra in ((), ("M.690-2", "47CFR80", "EN300066"))]
-# These have their boundary tests in test_battery.py, test_benches.py, test_inspections.py and test_resume.py.
+# These have their boundary tests in tests/steps, test_benches.py and test_resume.py.
 TESTED_APART = re.compile(r"battery\.|soak\.|chamber\.|inspection\.|.*_disagreement")
 
 

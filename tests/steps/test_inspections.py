@@ -8,9 +8,12 @@ from bench.control.operator import TerminalOperator
 from bench.errors import NotTestedError
 from limits.errors import InputError
 from limits.loading import load_limits
+from limits.model import Observed
+from limits.observing import observed_value
 from tests.support import harness
 
-DROP, LABELS = "MSC.471:A2.3.7", "MSC.471:A5.2"
+DROP, LABELS, RELEASE = "MSC.471:A2.3.7", "MSC.471:A5.2", "MSC.471:A2.6.3"
+LABEL = {"battery expiry date": "2999-01-31", "Hex ID": "1D1C2468ACFFBFF", "AIS identity": "974 001 234"}
 
 
 def answers(tmp_path, inspections, serial="SIM-406-1"):
@@ -74,6 +77,11 @@ def test_prepared_answers_need_no_operator_and_their_attachments_join_the_run(tm
         ({DROP: dropped(observed={})}, "SIM-406-1", r"height \(m\) is missing"),
         ({DROP: dropped(attachments=["absent.jpg"])}, "SIM-406-1", "absent.jpg is not a file"),
         ({DROP: dropped(passed="probably")}, "SIM-406-1", "neither yes nor no"),
+        ({DROP: dropped(observed={"height (m)": "twenty", "number of drops": 3})}, "SIM-406-1", "'twenty' is not a"),
+        ({DROP: dropped(observed={"height (m)": "20 kn", "number of drops": 3})}, "SIM-406-1", "wrong unit"),
+        ({DROP: dropped(observed={"height (m)": 20, "number of drops": 2.5})}, "SIM-406-1", "not a whole number"),
+        ({RELEASE: dropped(observed={"greatest release depth (m)": -9})}, "SIM-406-1", "below zero"),
+        ({LABELS: dropped(observed=LABEL | {"battery expiry date": "soon"})}, "SIM-406-1", "not a date"),
     ],
 )
 def test_faulty_answers_are_refused_before_the_run(tmp_path, inspections, serial, words):
@@ -88,7 +96,7 @@ def at_terminal(monkeypatch, typed):
 
 
 def test_the_terminal_asks_again_until_an_answer_makes_sense(monkeypatch, capsys):
-    answer = at_terminal(monkeypatch, "ok\nFail\n\n20\n3\ncracked\nno-such-file\n\n\n\nInspector 7\n")
+    answer = at_terminal(monkeypatch, "ok\nFail\n\ntwenty\n20\n3\ncracked\nno-such-file\n\n\n\nInspector 7\n")
     assert (answer.passed, answer.by, answer.notes) == (False, "Inspector 7", "cracked")
     assert answer.observed == {"height (m)": "20", "number of drops": "3"}
     assert "It passes if: It is undamaged" in capsys.readouterr().out
@@ -98,3 +106,49 @@ def test_the_terminal_asks_again_until_an_answer_makes_sense(monkeypatch, capsys
 def test_a_skipped_or_unanswered_inspection_is_not_tested(monkeypatch, typed):
     with pytest.raises(NotTestedError):
         at_terminal(monkeypatch, typed)
+
+
+IMMERSED = {"depth (m)": 10, "time (min)": 5, "temperature step (°C)": 45}
+
+
+@pytest.mark.parametrize(
+    ("clause", "good", "name", "bad"),
+    [
+        (RELEASE, {"greatest release depth (m)": "390 cm"}, "greatest release depth (m)", 4),
+        (DROP, {"height (m)": "20 m", "number of drops": 3}, "height (m)", 19.9),
+        (DROP, {"height (m)": 20, "number of drops": 3}, "number of drops", 2),
+        ("MSC.471:A2.3.2", IMMERSED, "depth (m)", "9,9"),
+        ("MSC.471:A2.3.2", IMMERSED, "time (min)", "299 s"),
+        ("MSC.471:A2.3.2", IMMERSED, "temperature step (°C)", 44),
+        ("MSC.471:A2.3.6", {"time to right itself (s)": 2}, "time to right itself (s)", 2.1),
+        ("MSC.471:A2.3.10", {"length (m)": 5}, "length (m)", 0),
+        ("MSC.471:A2.5.2", {"ice thickness (mm)": 3}, "ice thickness (mm)", 0),
+        ("MSC.471:A2.5.3", {"wind speed (kn)": "52 m/s"}, "wind speed (kn)", 99),
+        (LABELS, LABEL, "battery expiry date", "2019-01"),
+        (LABELS, LABEL, "AIS identity", "974001235"),
+    ],
+)
+def test_an_observed_value_is_judged_whatever_the_inspector_concludes(tmp_path, monkeypatch, clause, good, name, bad):
+    monkeypatch.setattr("bench.steps.inspection.performance_check", lambda bench: None)
+    for observed, status in ((good, "pass"), (good | {name: bad}, "fail")):
+        file = answers(tmp_path, {clause: dropped(observed=observed)})
+        assert harness.run(tmp_path, f"inspection[{clause}]", "epirb", answers=file).status(clause) == status
+
+
+@pytest.mark.parametrize(
+    ("text", "days"), [("3 Dec 2026", 0), ("2026-12-02", -1), ("12/2026", 28), ("Nov 2026", -3), ("2027.02", 87)]
+)
+def test_an_expiry_date_counts_to_the_end_of_its_day_or_month(text, days):
+    assert observed_value("expiry", Observed(id="x", kind="date"), text, date(2026, 12, 3)) == days
+
+
+@pytest.mark.parametrize(("truth", "status"), [({}, "pass"), ({"operator": "absent"}, "not-tested")])
+def test_answers_without_the_ais_identity_load_and_the_operator_is_asked_for_it(tmp_path, truth, status):
+    observed = {name: text for name, text in LABEL.items() if name != "AIS identity"}
+    file = answers(tmp_path, {LABELS: dropped(observed=observed)})
+    assert harness.run(tmp_path, f"inspection[{LABELS}]", "epirb", truth, answers=file).status(LABELS) == status
+
+
+def test_a_second_generation_label_has_all_23_digits(tmp_path):
+    run = harness.run(tmp_path, f"inspection[{LABELS}]", "second-generation", {"operator.label": "9D14BB844D29375"})
+    assert run.status(LABELS) == "fail"

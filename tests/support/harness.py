@@ -1,4 +1,9 @@
-"""Runs procedures on the simulated bench in this process, without pytest's own run and without rendering a report."""
+"""Runs procedures on the simulated bench in this process, without pytest's own run and without rendering a report.
+
+`parameters` make a shortened standard. The run gets them as ordinary overrides, so its own record and report call the
+loosened clauses inconclusive; only `outcome` here assesses it as if the standard itself had those figures. To test
+what the product makes of an override, give `limits=[overrides_file(...)]`.
+"""
 
 import functools
 import importlib
@@ -6,9 +11,10 @@ import io
 import itertools
 import pkgutil
 import tempfile
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
+from unittest import mock
 
 import yaml
 
@@ -20,6 +26,8 @@ from bench.run.progress import Display
 from bench.run.resume import read_request
 from bench.run.session import Session
 from bench.run.stop_signals import Stopper
+from bench.setup.battery import Battery
+from bench.steps import battery, step
 from reports.conformance import Assessment, assess
 from reports.record import read_run
 
@@ -34,6 +42,8 @@ BRIEF = {
     "gradient.soak_h": 1.5,
     "shock.soak_h": 0.5,
 }
+SHORTENED = "The figure of a shortened standard"
+SHORTENED_PRE_DISCHARGE_H = 4.0
 _numbers = itertools.count()
 
 
@@ -82,7 +92,10 @@ class Outcome:
 
 
 def outcome(folder):
-    return Outcome(assess([read_run(Path(folder))]))
+    run = read_run(Path(folder))
+    overrides = tuple(each for each in run.header.limits.overrides if each.reason != SHORTENED)
+    limits = run.header.limits.model_copy(update={"overrides": overrides})
+    return Outcome(assess([replace(run, header=run.header.model_copy(update={"limits": limits}))]))
 
 
 def write_yaml(folder, data):
@@ -91,10 +104,10 @@ def write_yaml(folder, data):
     return str(path)
 
 
-def overrides_file(folder, changes):
+def overrides_file(folder, changes, reason="test"):
     """A limits file from {parameter: value} and {limit: {"min": ...}}."""
     entries = {name: each if isinstance(each, dict) else {"value": each} for name, each in changes.items()}
-    return write_yaml(folder, {"overrides": {name: each | {"reason": "test"} for name, each in entries.items()}})
+    return write_yaml(folder, {"overrides": {name: each | {"reason": reason} for name, each in entries.items()}})
 
 
 @contextmanager
@@ -106,13 +119,17 @@ def opened(folder, beacon="homing", truth=(), *, bench=(), parameters=(), limits
         Options(
             bench=write_yaml(folder, {"simulator": {}} | dict(bench)) if bench else "simulated",
             beacon=beacon if beacon.endswith(".yaml") else f"example:{beacon}",
-            limits=[*limits, *([overrides_file(folder, dict(parameters))] if parameters else [])],
+            limits=[*limits, *([overrides_file(folder, dict(parameters), SHORTENED)] if parameters else [])],
             sim_set=[f"{key}={value}" for key, value in dict(truth).items()],
             **options,
         )
     )
-    with started(request, stopper) as running:
-        yield running
+    with ExitStack() as stack:
+        if "battery.soak_h" in dict(parameters):
+            # A shortened battery test has a fixed pre-discharge, so that a fault can be aimed at a known time in it.
+            stack.enter_context(mock.patch.object(Battery, "pre_discharge_h", SHORTENED_PRE_DISCHARGE_H))
+            stack.enter_context(mock.patch.object(battery, "work_out", step(lambda bench: SHORTENED_PRE_DISCHARGE_H)))
+        yield stack.enter_context(started(request, stopper))
 
 
 @contextmanager

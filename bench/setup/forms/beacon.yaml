@@ -13,6 +13,7 @@ firmware: ""
 # deviations: []                  # agreed departures from the methods
 
 temperature_class: 2              # 2: -20 to +55 °C; 1: -40 to +55 °C; 0: -55 to +70 °C
+# lifetime_h: 96                  # if the maker declares more than 48 h; the battery test then runs so long
 
 # A 406 MHz EPIRB, tested to IMO MSC.471(101). Code it with a test protocol.
 satellite:
@@ -38,11 +39,16 @@ supply:
   high_v: 9.9
   limit_a: 2                      # the supply trips above this, so allow for the 406 MHz burst
 
-# The pre-discharge is (self-discharge + loss_factor × (stand-by + self-tests)) / operating current.
+# The pre-discharge is self-discharge + loss_factor × (self-tests + GNSS self-tests + stand-by) + other losses.
+# Where only the totals are known, give self_discharge_mah, self_tests_mah and standby_mah instead.
 battery:
   capacity_mah: 3300              # at the lowest operating temperature
-  operating_a: 55 mA
-  self_discharge_mah: 160
-  standby_mah: 20
-  self_tests_mah: 40
-  loss_factor: 1                  # 1.65 for Cospas-Sarsat
+  operating_a: 55 mA              # measured again where the bench has a supply
+  shelf_years: 2
+  replacement_years: 5
+  self_discharge_per_year: 0.7 %
+  self_tests: {per_year: 12, current_a: 120 mA, duration_s: 15 s}
+  # gnss_self_tests: {count: 12, current_a: 30 mA, duration_s: 5 min}
+  standby_a: 0.5 uA
+  other_mah: 0
+  loss_factor: 1.65

@@ -157,8 +157,7 @@ class ScpiDevice(Device):
             return kind.parse("MIN" if kind.read(text) < kind.low else "MAX")
 
     def complain(self, problem: Problem) -> None:
-        if (code := problem.value[0]) < 0:
-            self.events |= COMMAND_ERROR if code > -200 else EXECUTION_ERROR
+        self.events |= COMMAND_ERROR if problem.value[0] > -200 else EXECUTION_ERROR
         if len(self.errors) < _QUEUE_LENGTH:
             self.errors.append((problem, self.unit_in_hand.replace('"', "'")))
         else:

@@ -1,0 +1,55 @@
+"""The current that the active beacon draws from the supply."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bench.control.bench import Bench
+
+POLL_S = 0.13
+"""Chosen so that the readings do not fall in step with a burst or a keying cycle."""
+PROFILE_S = 300.0
+_LEAST_PERIODS = 3
+_DSC_BURST_S = 20.0
+"""Longer than any burst of DSC calls."""
+
+
+class Current(NamedTuple):
+    mean_a: float
+    profile: dict[float, float]
+    """Amperes, by seconds from the first reading."""
+
+
+def measure_current(bench: Bench) -> Current:
+    """Activate the beacon, and read the supply once the schedule is steady: the first stages draw more than a soak."""
+    wait_s, duration_s = _steady_window(bench)
+    bench.beacon.activate()
+    bench.announce("Measuring the current", wait_s + duration_s)
+    bench.wait(wait_s)
+    start_s, profile = bench.now_s(), {}
+    while (time_s := bench.now_s() - start_s) < duration_s:
+        profile[time_s] = bench.beacon.current_a()
+        bench.wait(POLL_S)
+    return Current(mean_over_whole_periods(list(profile.values())), profile)
+
+
+def mean_over_whole_periods(currents_a: list[float]) -> float:
+    """From the first burst's start to the last one's, since one burst more or less moves a mean by several per cent."""
+    samples_a = np.array(currents_a)
+    in_burst = samples_a > (samples_a.min() + samples_a.max()) / 2
+    starts = 1 + np.flatnonzero(in_burst[1:] & ~in_burst[:-1])
+    return float(samples_a[starts.min() : starts.max()].mean() if len(starts) > 1 else samples_a.mean())
+
+
+def _steady_window(bench: Bench) -> tuple[float, float]:
+    """When to start reading after activation, and for how long."""
+    beacon = bench.setup.beacon
+    if beacon.dsc:
+        # Its bursts grow ever rarer, so the current between them is the one that cannot be too high.
+        return _DSC_BURST_S, bench.number("dsc.interval_s") - 2 * _DSC_BURST_S
+    wait_s, duration_s = bench.number("homing.start_s"), PROFILE_S
+    if beacon.satellite:
+        *early, (_, _, period_s) = bench.table("406.schedule")
+        wait_s = max(wait_s, sum(intervals * longest_s for intervals, _, longest_s in early))
+        duration_s = max(duration_s, _LEAST_PERIODS * period_s)
+    return wait_s, duration_s
