@@ -14,6 +14,8 @@ _ONE_NUMBER = re.compile(
 )
 """Two values, with a line feed for the comma, that also read as 0,8 or 1.234,5 or 1,234.5."""
 _TWO_LONG_NUMBERS = re.compile(r"[+-]?\d{4,}\n[1-9]\d{3,}")
+_BELOW_ONE = re.compile(r"-?0,[1-9]\d?")
+"""Amid bare numbers, as in [30,0,8], this is as likely a fraction as two values."""
 _LOOKED_AT_CHARACTERS = 100
 
 
@@ -44,7 +46,7 @@ def split_in_list(items: list[Any]) -> str | None:
     """As `split_number`, for a list. Three or more bare numbers with bare commas between all are plainly a list."""
     pairs = list(pairwise(items))
     if len(items) > 2 and all(_are_joined(*pair) for pair in pairs) and all(_is_bare(item.value) for item in items):
-        return None
+        pairs = [(a, b) for a, b in pairs[1:] if _BELOW_ONE.fullmatch(f"{a.value},{b.value}")]
     return next(filter(None, (split_number(*pair) for pair in pairs)), None)
 
 

@@ -110,6 +110,7 @@ class Wiring(Strict):
         ("losses: [30,5]", "30,5", "'30.5'"),
         ("losses: [30 dB,0,8 dB,a.csv]", "0,8 dB", "'0.8 dB'"),
         ("losses: [30, 0,5, 2]", "0,5", "'0.5'"),
+        ("losses: [30,0,8]", "0,8", "'0.8'"),
         ("losses: [-1,5e-3]", "-1,5e-3", "'-1.5e-3'"),
         ("losses: [tested at 7,2 V]", "tested at 7,2 V", "'tested at 7.2 V'"),
         ("losses: [406,031,000]", "406,031", "it with no mark but a decimal point"),
@@ -134,6 +135,7 @@ def test_a_decimal_comma_between_brackets_is_refused(saved, text, value, fix):
     [
         ("losses: [1,2,3]", ("1", "2", "3")),
         ("losses: [30 dB,0.8 dB,2.csv]", ("30 dB", "0.8 dB", "2.csv")),
+        ("losses: [0,1,0,0]", ("0", "1", "0", "0")),
         ("losses: [0.5,2]", ("0.5", "2")),
         ("losses: [30,0.5]", ("30", "0.5")),
         ("losses: [1e-3,5]", ("1e-3", "5")),
