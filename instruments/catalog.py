@@ -12,6 +12,7 @@ from instruments.driver import Driver
 from instruments.errors import IdentityError, InstrumentError, LinkError
 from instruments.roles import Instrument, Timer
 from instruments.transport import Link, Log
+from instruments.wires import SerialPort, is_serial, open_wire
 
 ENTRY_POINT_GROUP = "epirb_bench.drivers"
 
@@ -55,6 +56,8 @@ class Connection:
     """PyVISA-py; `@ivi` or a library's path gives a vendor's VISA."""
     timeout_s: float = 10.0
     options: Mapping[str, str] = field(default_factory=dict)
+    serial_port: SerialPort | None = None
+    """For an `ASRL` address. None leaves the port as VISA opens it."""
 
 
 def driver_names(role: str) -> list[str]:
@@ -62,21 +65,31 @@ def driver_names(role: str) -> list[str]:
 
 
 def connect(connection: Connection, timer: Timer, log: Log | None = None) -> Instrument:
-    """Open and identify an instrument, changing nothing on it, or raise one error that says what to mend."""
+    """Open and identify an instrument, changing nothing on it, or raise one error that says what to correct."""
     link = Link(
-        connection.role, connection.address, timer, backend=connection.backend, timeout_s=connection.timeout_s, log=log
+        connection.role,
+        connection.address,
+        timer,
+        backend=connection.backend,
+        timeout_s=connection.timeout_s,
+        log=log,
+        opener=functools.partial(open_wire, serial_port=connection.serial_port),
     )
     if connection.role not in ROLES:
         raise link.error(f"there is no such role. The roles: {', '.join(ROLES)}")
     if not 0 < connection.timeout_s < math.inf:
         raise link.error(f"timeout_s is {connection.timeout_s}, not a number above zero")
+    if connection.serial_port is not None and not is_serial(connection.address):
+        raise link.error("serial_port is given, but the address is not that of a serial port (ASRL...)")
     try:
         kind = _detect(link) if connection.driver is None else _named(link, connection.driver)
         driver = kind(link, connection.options)
         driver.open()
     except LinkError as error:
         link.close()
-        advice = "Check that it is switched on, and the address and port"
+        advice = (
+            f"Check that it is switched on, and the address and {'serial_port' if is_serial(link.address) else 'port'}"
+        )
         raise LinkError(f"{error}. {advice}{_naming_advice(link.role) if connection.driver is None else ''}") from None
     except BaseException:
         link.close()

@@ -8,11 +8,13 @@ from typing import ClassVar, NoReturn, TypeVar
 from instruments.errors import IdentityError, InstrumentError, LinkError
 from instruments.roles import Identity
 from instruments.transport import Framing, Link
+from instruments.wires import is_serial
 
 T = TypeVar("T")
 
 NOT_A_NUMBER = 9e37
 """SCPI writes infinity as 9.9E37 and "not a number" as 9.91E37."""
+_SERIAL_SETTLING_S = 1.0
 _NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*")
 _FLAGS = {"1": True, "ON": True, "YES": True, "0": False, "OFF": False, "NO": False}
 
@@ -74,7 +76,14 @@ class Driver:
 
     def reconnect(self) -> None:
         self.close()
-        self.open()
+        try:
+            self.open()
+        except IdentityError:
+            if not is_serial(self.link.address):
+                raise
+            # Opening a serial port does not stop a late reply, which has then been taken for the identity.
+            self.timer.sleep(_SERIAL_SETTLING_S)
+            self.open()
 
     def close(self) -> None:
         self.link.close()

@@ -1,12 +1,13 @@
 """What each role on the bench can do. Procedures ask for a role, never for a model.
 
 Every method ends with a reply from the instrument, so that what it set is in force when it returns, and raises
-`InstrumentError` otherwise. Opening a driver changes no output, set point or position.
+`InstrumentError` otherwise. Opening a driver changes no output, set point or position. A protocol marked
+`runtime_checkable` is an optional ability, which the bench uses where a driver has all its methods.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,7 +107,7 @@ class Analyzer(Instrument, Protocol):
         """Take one sweep and wait for it."""
 
     def arm_iq(self, setup: IqSetup) -> None:
-        """Start one capture and return without waiting. An unchanged set-up is not sent again."""
+        """Start one capture, and return once a trigger would be taken. An unchanged set-up is not sent again."""
 
     def acquisition(self) -> Acquisition:
         """Where the armed capture stands: one poll that never blocks."""
@@ -116,6 +117,20 @@ class Analyzer(Instrument, Protocol):
     def abort(self) -> None: ...
 
     def health(self) -> Health: ...
+
+
+@runtime_checkable
+class SelfAligning(Protocol):
+    """An analyzer that stops listening while it aligns itself."""
+
+    def was_aligning(self) -> bool:
+        """Whether the polls since the last call showed an alignment. It sends nothing."""
+
+    def align_if_due(self) -> bool:
+        """Run a full alignment if the analyzer asks for one, wait for it, and say whether there was one."""
+
+    def restore_alignments(self) -> None:
+        """Put automatic alignments back as they were found."""
 
 
 @dataclass(frozen=True)
@@ -154,6 +169,14 @@ class Oscilloscope(Instrument, Protocol):
     def fetch(self, channel: int) -> Waveform: ...
 
 
+@runtime_checkable
+class TimedOscilloscope(Protocol):
+    """An oscilloscope whose driver knows when a record began, which is some replies before `start` returns."""
+
+    def started_s(self) -> float:
+        """The time of the last record's first sample, on the bench's clock."""
+
+
 @dataclass(frozen=True)
 class ChamberState:
     measured_c: float
@@ -174,6 +197,22 @@ class Chamber(Instrument, Protocol):
 
     def make_safe(self, ambient_c: float) -> None:
         """Head for ambient, and read that back."""
+
+
+@runtime_checkable
+class LimitedChamber(Protocol):
+    """A chamber that tells how far it may go."""
+
+    def limits_c(self) -> tuple[float, float]:
+        """The lowest and the highest temperature that its limits in force allow."""
+
+
+@runtime_checkable
+class DryChamber(Protocol):
+    """A chamber whose driver knows about humidity control."""
+
+    def runs_dry(self) -> bool:
+        """Whether it has no humidity control, or `set_temperature` switches that off."""
 
 
 @dataclass(frozen=True)
@@ -197,6 +236,22 @@ class Supply(Instrument, Protocol):
 
     def make_safe(self, channels: Sequence[int]) -> None:
         """Switch these outputs off and read them back. One that fails does not keep the others on."""
+
+
+@dataclass(frozen=True)
+class Rating:
+    """The most that one output of a supply can be set to."""
+
+    voltage_v: float
+    current_a: float
+
+
+@runtime_checkable
+class RatedSupply(Protocol):
+    """A supply that tells what its outputs can give."""
+
+    def rating(self, channel: int) -> Rating | None:
+        """None where it cannot tell. An output that is negative only is rated at zero volts."""
 
 
 Polarization = Literal["vertical", "horizontal"]

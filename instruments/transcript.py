@@ -83,6 +83,9 @@ class _ScriptedWire:
     def read_into(self, target: memoryview, deadline_s: float) -> None:
         target[:] = self._take(len(target))
 
+    def read_block_end(self, deadline_s: float) -> bytes:
+        return self.read_line(deadline_s)
+
     def close(self) -> None:
         self._unread = b""
 

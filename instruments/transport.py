@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from instruments.errors import InstrumentError, LinkError
 from instruments.roles import Timer
-from instruments.wires import Wire, open_wire
+from instruments.wires import MissingSupportError, Wire, open_wire
 
 Log = Callable[[str, str, str], None]
 """Takes the role, a direction (">" sent, "<" received, "!" fault) and the text."""
@@ -80,6 +80,8 @@ class Link:
         self.close()
         try:
             self._wire = self._opener(self.address, self._backend, self.timeout_s)
+        except MissingSupportError as error:
+            raise self.error(str(error)) from None
         except TimeoutError:
             self.fail(f"could not be opened within {self.timeout_s:g} s")
         except OSError as error:
@@ -118,7 +120,7 @@ class Link:
         return reply
 
     def query_block(self, command: str, max_bytes: int) -> NDArray[np.uint8]:
-        """Send a command and return the payload of its IEEE 488.2 definite-length block."""
+        """Send a command and return the payload of its IEEE 488.2 definite-length block, with or without its LF."""
         wire, data = self._ready_for(command)
         try:
             deadline_s = time.monotonic() + self.timeout_s
@@ -128,7 +130,8 @@ class Link:
                 if start:
                     deadline_s = time.monotonic() + self.timeout_s
                 wire.read_into(payload.data[start : start + _BLOCK_PIECE_BYTES], deadline_s)
-            if wire.read_line(deadline_s).strip(b"\r\n"):
+            # A wire of a laboratory's own may know only blocks that end in a line feed.
+            if getattr(wire, "read_block_end", wire.read_line)(deadline_s).strip(b"\r\n"):
                 raise ConnectionError("the block is longer than its header says")
         except BaseException as error:
             self._abandon(command, error, self.timeout_s)

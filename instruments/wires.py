@@ -5,6 +5,7 @@ or `flush`: on a socket they do not stop a late reply, and they hang once the pe
 """
 
 import contextlib
+import importlib.util
 import logging
 import selectors
 import socket
@@ -13,17 +14,55 @@ import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any, Protocol, TypeVar
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 T = TypeVar("T")
 
 MAX_LINE_BYTES = 1 << 22
 """Longer than any trace in text; more than this without a line ending is rubbish."""
 _RECEIVE_BYTES = 1 << 16
+_MESSAGE_READ_BYTES = 1 << 14
+"""Within one VISA read PyVISA-py takes the whole elapsed time off the timeout again for each VXI-11 chunk, so a large
+read uses its timeout up in a fraction of a second."""
+_LINE_ENDING = b"\r\n"
+_BLOCK_END_S = 0.1
+"""How long the line feed after a block is waited for, on a link that does not mark the end of a message."""
 _WAKE_S = 0.2
 """Windows delivers Ctrl-C only between waits, so none is longer than this."""
 _CLOSE_S = 1.0
 _KEEPALIVE = {"TCP_KEEPIDLE": 60, "TCP_KEEPINTVL": 60, "TCP_KEEPCNT": 5}
+
+
+class _Support(NamedTuple):
+    """What PyVISA-py needs for one kind of address."""
+
+    module: str
+    package: str
+    extra: str
+    library: str
+
+
+_SUPPORT = {
+    "ASRL": _Support("serial", "pyserial", "serial", "PySerial"),
+    "USB": _Support("usb", "pyusb", "usb", "libusb"),
+    "GPIB": _Support("gpib_ctypes", "gpib-ctypes", "gpib", "linux-gpib or the adapter maker's GPIB library"),
+}
+
+
+class MissingSupportError(OSError):
+    """An address cannot be opened for want of software on this computer."""
+
+
+@dataclass(frozen=True)
+class SerialPort:
+    """The settings of a serial port, which must be those on the instrument's panel."""
+
+    baud_rate: int = 9600
+    data_bits: int = 8
+    parity: Literal["none", "odd", "even"] = "none"
+    stop_bits: int = 1
+    flow_control: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] = "none"
 
 
 class Wire(Protocol):
@@ -35,15 +74,24 @@ class Wire(Protocol):
     def read_into(self, target: memoryview, deadline_s: float) -> None:
         """Fill the target, whatever the bytes are."""
 
+    def read_block_end(self, deadline_s: float) -> bytes:
+        """What follows a block's payload: a line ending, or nothing. One that comes late is dropped."""
+
     def close(self) -> None: ...
 
 
-def open_wire(address: str, backend: str, timeout_s: float) -> Wire:
+def is_serial(address: str) -> bool:
+    return address.upper().startswith("ASRL")
+
+
+def open_wire(address: str, backend: str, timeout_s: float, serial_port: SerialPort | None = None) -> Wire:
     """Open any VISA resource. PyVISA-py's raw sockets get the fast wire, all others the plain one."""
     resource = open_resource(address, backend, timeout_s)
     session = getattr(resource.visalib, "sessions", {}).get(resource.session)
     interface = getattr(session, "interface", None)
     try:
+        if serial_port is not None:
+            _within(time.monotonic() + timeout_s, lambda: _set_serial_port(resource, serial_port))
         return SocketWire(resource, interface) if isinstance(interface, socket.socket) else VisaWire(resource)
     except BaseException:
         _close(resource)
@@ -61,7 +109,34 @@ def open_resource(address: str, backend: str, timeout_s: float) -> Any:
         warnings.filterwarnings("ignore", "GPIB library not found")
         manager = _within(float("inf"), lambda: pyvisa.ResourceManager(backend))
     timeout_ms = max(1, round(timeout_s * 1000))
-    return _within(time.monotonic() + timeout_s, lambda: manager.open_resource(address, open_timeout=timeout_ms))
+    try:
+        return _within(time.monotonic() + timeout_s, lambda: manager.open_resource(address, open_timeout=timeout_ms))
+    except OSError as error:
+        if backend == "@py":
+            _check_support(address, str(error))
+        raise
+
+
+def _check_support(address: str, problem: str) -> None:
+    for prefix, support in _SUPPORT.items():
+        if not address.upper().startswith(prefix):
+            continue
+        if importlib.util.find_spec(support.module) is None:
+            raise MissingSupportError(
+                f'this address needs {support.package}: pip install "epirb-bench[{support.extra}]"'
+            )
+        if "install" in problem.lower():
+            raise MissingSupportError(f"this address needs {support.library} on this computer ({problem})")
+
+
+def _set_serial_port(resource: Any, port: SerialPort) -> None:
+    from pyvisa.constants import ControlFlow, Parity, StopBits
+
+    resource.baud_rate = port.baud_rate
+    resource.data_bits = port.data_bits
+    resource.parity = Parity[port.parity]
+    resource.stop_bits = StopBits.two if port.stop_bits == 2 else StopBits.one
+    resource.flow_control = ControlFlow[port.flow_control.replace("-", "_")]
 
 
 class SocketWire:
@@ -81,11 +156,11 @@ class SocketWire:
         self._selector = selectors.DefaultSelector()
         self._selector.register(interface, selectors.EVENT_READ)
         self._unread = b""
+        self._ending_may_follow = False
 
     def send(self, data: bytes, deadline_s: float) -> None:
         # Nothing is owed between exchanges. A write to a closed peer would report success.
-        if self._unread or self._selector.select(0):
-            stray = self._unread or self._receive(deadline_s)
+        if stray := self._unread or (self._receive(deadline_s) if self._selector.select(0) else b""):
             raise ConnectionError(f"the instrument sent {stray[:40]!r} unasked")
         sent = self._send_some(data)
         while sent < len(data):
@@ -103,13 +178,19 @@ class SocketWire:
         return data[:end]
 
     def read_into(self, target: memoryview, deadline_s: float) -> None:
-        if not self._unread and len(target) < _RECEIVE_BYTES:
+        while not self._unread and 0 < len(target) < _RECEIVE_BYTES:
             self._unread = self._receive(deadline_s)
         filled = min(len(self._unread), len(target))
         target[:filled], self._unread = self._unread[:filled], self._unread[filled:]
         while filled < len(target):
             self._await_data(deadline_s)
             filled += self._socket.recv_into(target[filled:]) or _peer_closed()
+
+    def read_block_end(self, deadline_s: float) -> bytes:
+        if not self._unread and not self._selector.select(_BLOCK_END_S):
+            self._ending_may_follow = True
+            return b""
+        return self.read_line(deadline_s)
 
     def close(self) -> None:
         self._selector.close()
@@ -123,7 +204,10 @@ class SocketWire:
 
     def _receive(self, deadline_s: float) -> bytes:
         self._await_data(deadline_s)
-        return self._socket.recv(_RECEIVE_BYTES) or _peer_closed()
+        data: bytes = self._socket.recv(_RECEIVE_BYTES) or _peer_closed()
+        if self._ending_may_follow:
+            self._ending_may_follow, data = data == b"\r", data.lstrip(_LINE_ENDING)
+        return data
 
     def _await_data(self, deadline_s: float) -> None:
         while not self._selector.select(_next_wait_s(deadline_s)):
@@ -136,29 +220,71 @@ class VisaWire:
     def __init__(self, resource: Any) -> None:
         self._resource = resource
         # GPIB, USB, VXI-11 and HiSLIP mark the end of a message themselves; a stream has only its line feed.
-        self._is_stream = resource.resource_name.startswith("ASRL") or resource.resource_name.endswith("::SOCKET")
+        self._is_stream = is_serial(resource.resource_name) or resource.resource_name.endswith("::SOCKET")
+        self._unread = b""
+        self._message_ended = self._ending_may_follow = False
 
     def send(self, data: bytes, deadline_s: float) -> None:
+        self._unread, self._message_ended = b"", False
         if self._call(deadline_s, None, lambda: self._resource.write_raw(data)) < len(data):
             raise ConnectionError("the command was sent only in part")
 
     def read_line(self, deadline_s: float) -> bytes:
-        data = b""
+        self._drop_late_ending(deadline_s)
+        data, self._unread = self._unread, b""
         while not data.endswith(b"\n") and (self._is_stream or not data):
             _check_line_length(data)
             data += self._call(deadline_s, "\n", self._resource.read_raw)
         return data
 
     def read_into(self, target: memoryview, deadline_s: float) -> None:
-        count = len(target)
-        target[:] = self._call(deadline_s, "", lambda: self._resource.read_bytes(count, chunk_size=count))
+        self._drop_late_ending(deadline_s)
+        if (missing := len(target) - len(self._unread)) > 0:
+            read = self._read_stream if self._is_stream else self._read_message
+            self._unread += self._call(deadline_s, "", lambda: read(missing, deadline_s))
+        if len(self._unread) < len(target):
+            raise ConnectionError("the block is shorter than its header says")
+        target[:], self._unread = self._unread[: len(target)], self._unread[len(target) :]
+
+    def read_block_end(self, deadline_s: float) -> bytes:
+        if not self._unread and not self._message_ended:
+            # VISA itself must time out here, or a thread left behind would take the next reply.
+            try:
+                self._unread = self._call(deadline_s, "", lambda: self._read_stream(1, time.monotonic() + _BLOCK_END_S))
+            except TimeoutError:
+                _next_wait_s(deadline_s)
+                self._ending_may_follow = self._is_stream
+        return self.read_line(deadline_s) if self._unread else b""
 
     def close(self) -> None:
         _close(self._resource)
 
+    def _read_stream(self, count: int, deadline_s: float) -> bytes:
+        self._resource.timeout = _timeout_ms(deadline_s)
+        return bytes(self._resource.read_bytes(count, chunk_size=count))
+
+    def _read_message(self, count: int, deadline_s: float) -> bytes:
+        """At least `count` bytes, unless the message ends. The last read asks for more, to show whether it does."""
+        from pyvisa.constants import StatusCode
+
+        data, resource = bytearray(), self._resource
+        with resource.ignore_warning(StatusCode.success_max_count_read, StatusCode.success_device_not_present):
+            while (missing := count - len(data)) > 0 and not self._message_ended:
+                _next_wait_s(deadline_s)
+                size = _MESSAGE_READ_BYTES if missing > _MESSAGE_READ_BYTES else missing + len(_LINE_ENDING) + 1
+                piece, _status = resource.visalib.read(resource.session, size)
+                self._message_ended = len(piece) < size
+                data += piece
+        return bytes(data)
+
+    def _drop_late_ending(self, deadline_s: float) -> None:
+        while self._ending_may_follow:
+            byte = self._call(deadline_s, "", lambda: self._read_stream(1, deadline_s))
+            self._ending_may_follow, self._unread = byte == b"\r", byte.lstrip(_LINE_ENDING)
+
     def _call(self, deadline_s: float, termination: str | None, action: Callable[[], T]) -> T:
         def timed() -> T:
-            self._resource.timeout = max(1, round((deadline_s - time.monotonic()) * 1000))
+            self._resource.timeout = _timeout_ms(deadline_s)
             if termination is not None and termination != self._resource.read_termination:
                 self._resource.read_termination = termination
             return action()
@@ -187,6 +313,10 @@ def _within(deadline_s: float, action: Callable[[], T]) -> T:
 def _close(resource: Any) -> None:
     with contextlib.suppress(OSError):
         _within(time.monotonic() + _CLOSE_S, resource.close)
+
+
+def _timeout_ms(deadline_s: float) -> int:
+    return max(1, round((deadline_s - time.monotonic()) * 1000))
 
 
 def _next_wait_s(deadline_s: float) -> float:

@@ -1,4 +1,7 @@
-"""`epirb-bench check`: what is wrong with a bench and how to mend it. It switches nothing on and moves nothing."""
+"""`epirb-bench check`: what is wrong with a bench and how to correct it.
+
+It switches nothing on and moves nothing, but it programs the same protections as a run does at its start.
+"""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -7,13 +10,17 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from bench.clock import Clock, RealClock, VirtualClock
+from bench.control.beacon import protect_supply
+from bench.control.chamber import extremes_c, out_of_reach, protect_chamber
 from bench.control.connections import Connections
 from bench.control.instrument_log import InstrumentLog
 from bench.control.operator import AbsentOperator
-from bench.errors import BenchError
-from bench.run import locks
+from bench.control.oscilloscope import OscilloscopeControl
+from bench.errors import BenchError, NotTestedError
+from bench.measure import detectors
+from bench.run import locks, readiness
 from bench.run.simulated_bench import Simulation
-from bench.setup.bench_file import BY_HAND, ROLES, AnalyzerEntry, InstrumentEntry, SupplyEntry
+from bench.setup.bench_file import BY_HAND, ROLES, AnalyzerEntry, InstrumentEntry, ScopeEntry, SupplyEntry
 from bench.setup.loading import Setup, load_setup
 from instruments.errors import InstrumentError
 from limits.errors import InputError
@@ -48,29 +55,30 @@ def check_bench(bench: str | None, beacon: str | None, transcript_path: Path | N
             entries = simulation.entries
         connections = Connections(setup.bench, clock, transcript)
         stack.callback(connections.close)
-        for level, text in _findings(setup, connections, entries, clock.utc().date()):
+        for level, text in _findings(setup, connections, entries, clock):
             problems += level == "PROBLEM"
             print(f"{level:<8} {text}", flush=True)
-    print(f"{problems} to mend before a run." if problems else "The bench is ready.")
+    print(f"{problems} to correct before a run." if problems else "The bench is ready.")
     return not problems
 
 
 def _findings(
-    setup: Setup, connections: Connections, entries: dict[str, InstrumentEntry], today: date
+    setup: Setup, connections: Connections, entries: dict[str, InstrumentEntry], clock: Clock
 ) -> Iterator[Finding]:
-    hazards = setup.hazards()
-    yield from (Finding("PROBLEM", hazard) for hazard in hazards)
-    if not hazards:
+    yield from (Finding("PROBLEM", reason) for reason in readiness.file_refusals(setup))
+    if not setup.hazards():
         yield Finding("ok", f"shielding is declared ({setup.bench.shielding}), and no signal can damage the analyzer")
     for role in ROLES:
         if role not in entries:
             yield Finding("note", f"{role}: none is configured, so what needs one will be not tested")
             continue
-        yield from _calibration(role, entries[role], today)
+        yield from _calibration(role, entries[role], clock.utc().date())
         try:
-            yield from _instrument(setup, connections, role, entries[role])
+            yield from _instrument(setup, connections, role, entries[role], clock)
         except (InstrumentError, BenchError) as error:
             yield Finding("PROBLEM", str(error))
+    if connections.links.keys() >= {role for role, entry in entries.items() if entry.driver != BY_HAND}:
+        yield from (Finding("PROBLEM", reason) for reason in readiness.beacon_refusals(setup, connections))
     if setup.radiated is None:
         yield Finding("note", "paths: there is no radiated path, so the patterns will be not tested")
     if setup.beacon.gnss and setup.true_position is None:
@@ -87,7 +95,9 @@ def _calibration(role: str, entry: InstrumentEntry, today: date) -> Iterator[Fin
         yield Finding("note", f"{role}: its calibration is due on {due}; a run that goes past that day cannot conform")
 
 
-def _instrument(setup: Setup, connections: Connections, role: str, entry: InstrumentEntry) -> Iterator[Finding]:
+def _instrument(
+    setup: Setup, connections: Connections, role: str, entry: InstrumentEntry, clock: Clock
+) -> Iterator[Finding]:
     if entry.driver == BY_HAND:
         yield Finding("ok", f"{role}: worked by the operator")
         return
@@ -98,17 +108,45 @@ def _instrument(setup: Setup, connections: Connections, role: str, entry: Instru
     yield Finding("ok", f"{role}: {name} at {entry.address}, driver {driver.driver_name}")
     if not serial and entry.calibration_due:
         yield Finding("note", f"{role}: it does not tell its serial number; give it as serial, for the report")
-    if isinstance(entry, AnalyzerEntry):
+    if reasons := list(readiness.instrument_refusals(setup, connections, role)):
+        yield from (Finding("PROBLEM", reason) for reason in reasons)
+    elif isinstance(entry, AnalyzerEntry):
         yield from _analyzer(setup, connections, entry)
+    elif isinstance(entry, ScopeEntry):
+        yield from _oscilloscope(setup, OscilloscopeControl(connections, entry, clock, clock.sleep))
     elif isinstance(entry, SupplyEntry):
-        yield from _supply(connections, entry)
+        yield from _supply(setup, connections, entry)
     elif role == "chamber":
-        state = connections.chamber.driver.read()
-        if state.alarms:
-            yield Finding("PROBLEM", f"chamber: it shows an alarm ({', '.join(state.alarms)}); clear it on the panel")
-        yield Finding("ok", f"chamber: it reads {state.measured_c:g} °C")
-    elif role == "positioner" and not connections.positioner.driver.has_mast:
-        yield Finding("note", "positioner: it has no mast, so the operator will place and turn the receive antenna")
+        yield from _chamber(setup, connections)
+    elif role == "positioner":
+        connections.positioner.driver.make_safe()
+        if not connections.positioner.driver.has_mast:
+            yield Finding("note", "positioner: it has no mast, so the operator will place and turn the receive antenna")
+
+
+def _oscilloscope(setup: Setup, oscilloscope: OscilloscopeControl) -> Iterator[Finding]:
+    if setup.beacon.satellite and all(map(oscilloscope.has, detectors.TIMING_INPUTS)):
+        try:
+            oscilloscope.require_depth(detectors.TIMING_INPUTS, detectors.POINTS)
+            yield Finding("ok", "oscilloscope: its memory is deep enough for the timing records")
+        except NotTestedError as error:
+            yield Finding("PROBLEM", f"oscilloscope: the timing cannot be tested, since {str(error).rstrip('.')}")
+
+
+def _chamber(setup: Setup, connections: Connections) -> Iterator[Finding]:
+    chamber = connections.chamber.driver
+    state, (coldest_c, hottest_c) = chamber.read(), extremes_c(setup.limits)
+    if state.alarms:
+        yield Finding("PROBLEM", f"chamber: it shows an alarm ({', '.join(state.alarms)}); clear it on the panel")
+    yield Finding("ok", f"chamber: it reads {state.measured_c:g} °C")
+    if not all(coldest_c <= temperature_c <= hottest_c for temperature_c in (state.measured_c, state.setpoint_c)):
+        # New limits would raise its alarm.
+        yield Finding("PROBLEM", "chamber: it is outside the campaign's temperatures; run epirb-bench safe")
+        return
+    yield from (Finding("note", f"chamber: {caveat}") for caveat in protect_chamber(chamber, setup.limits))
+    for temperature_c in (coldest_c, hottest_c):
+        if why := out_of_reach(chamber, temperature_c):
+            yield Finding("PROBLEM", f"chamber: {why}; widen the limits on its panel, or use another chamber")
 
 
 def _analyzer(setup: Setup, connections: Connections, entry: AnalyzerEntry) -> Iterator[Finding]:
@@ -136,12 +174,16 @@ def _analyzer(setup: Setup, connections: Connections, entry: AnalyzerEntry) -> I
         )
 
 
-def _supply(connections: Connections, entry: SupplyEntry) -> Iterator[Finding]:
-    for channel in entry.channels.in_use():
-        if connections.supply.driver.read(channel).on:
-            yield Finding(
-                "PROBLEM", f"supply: output {channel} is on, so the beacon may be active; run epirb-bench safe"
-            )
+def _supply(setup: Setup, connections: Connections, entry: SupplyEntry) -> Iterator[Finding]:
+    supply = connections.supply.driver
+    live = [channel for channel in entry.channels.in_use() if supply.read(channel).on]
+    for channel in live:
+        yield Finding("PROBLEM", f"supply: output {channel} is on, so the beacon may be active; run epirb-bench safe")
+    if not live:
+        supply.make_safe(entry.channels.in_use())
+        for voltage_v in (setup.beacon.supply.high_v, setup.beacon.supply.nominal_v):
+            protect_supply(supply, setup, voltage_v)
+        yield Finding("ok", "supply: its outputs are off, and take their voltages and trips")
     if entry.channels.relay is None:
         yield Finding(
             "note", "supply: there is no relay channel, so on its own battery the operator switches the beacon"

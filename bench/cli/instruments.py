@@ -54,7 +54,7 @@ def check(
         Path | None, typer.Option(metavar="FILE", help="Save the exchange, for a bug report.")
     ] = None,
 ) -> None:
-    """Talk to each instrument, without activating the beacon, and say what is wrong and how to mend it."""
+    """Talk to each instrument, without activating the beacon, and say what is wrong and how to correct it."""
     from bench.cli.check import check_bench
 
     raise typer.Exit(0 if check_bench(bench, beacon, transcript) else 1)
@@ -77,14 +77,19 @@ def simulate(
         str, typer.Option(metavar="FILE", help="A bench file whose simulator block chooses the models.")
     ] = "simulated",
     beacon: BeaconOption = None,
-    sim_set: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Change the virtual beacon.")] = None,
+    sim_set: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Change the virtual beacon or an instrument.")
+    ] = None,
     sim_seed: int = 0,
     write: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a bench file with their addresses.")] = None,
+    link: Annotated[
+        list[str] | None, typer.Option(metavar="ROLE=LINK", help="Serve a role over socket, vxi11, hislip or serial.")
+    ] = None,
 ) -> None:
     """Serve the emulators on 127.0.0.1, in real time, until Ctrl-C."""
     from bench.cli.simulate import serve
 
-    serve(bench, beacon, sim_set or [], sim_seed, write)
+    serve(bench, beacon, sim_set or [], sim_seed, write, link or [])
 
 
 COMMANDS: tuple[Callable[..., None], ...] = (init, check, safe, simulate)

@@ -3,22 +3,27 @@
 import time
 from collections.abc import Sequence
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import yaml
 
 from bench.clock import RealClock
 from bench.errors import RunStopped
-from bench.run.simulated_bench import Simulation, parse_settings
+from bench.run.simulated_bench import Simulation, model_and_link, parse_settings
 from bench.run.stop_signals import Stopper
+from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Setup, load_setup
 from limits.errors import InputError
 
 
-def serve(bench: str, beacon: str | None, sim_set: Sequence[str], seed: int, write: Path | None) -> None:
+def serve(
+    bench: str, beacon: str | None, sim_set: Sequence[str], seed: int, write: Path | None, links: Sequence[str] = ()
+) -> None:
     setup = load_setup(bench, beacon)
     if not setup.self_simulated:
         raise InputError(f"{setup.bench_source}: has no simulator block, so it names nothing to emulate")
+    setup = _with_links(setup, links)
     stopper = Stopper()
     hand_back = stopper.install()
     with closing(Simulation(setup, RealClock(), seed, parse_settings(sim_set))) as simulation:
@@ -26,13 +31,29 @@ def serve(bench: str, beacon: str | None, sim_set: Sequence[str], seed: int, wri
             write_bench_file(write, setup, simulation)
         for role, entry in simulation.entries.items():
             if entry.address:
-                print(f"{role:<13} {entry.driver:<23} {entry.address}", *entry.options.values())
+                speed = [f"at {entry.serial_port.baud_rate} baud"] if entry.serial_port else []
+                print(f"{role:<13} {entry.driver:<23} {entry.address}", *entry.options.values(), *speed)
         print("Supply output 2 powers the beacon and output 3 activates it. Ctrl-C ends.", flush=True)
         with suppress(RunStopped):
             stopper.release()
             while True:
                 time.sleep(0.2)
     hand_back()
+
+
+def _with_links(setup: Setup, links: Sequence[str]) -> Setup:
+    """The set-up with each `ROLE=LINK` laid over its simulator block."""
+    chosen = dict(setup.bench.simulator or {})
+    emulated = [role for role, entry in setup.bench.instruments.by_role().items() if entry.driver != BY_HAND]
+    for pair in links:
+        role, _, link = (part.strip() for part in pair.partition("="))
+        if role not in emulated or not link:
+            raise InputError(
+                f"--link {pair}: write ROLE=LINK, such as analyzer=vxi11; the roles are {', '.join(emulated)}"
+            )
+        model, _ = model_and_link(role, chosen)
+        chosen[role] = f"{model} over {link}"
+    return replace(setup, bench=setup.bench.model_copy(update={"simulator": chosen}))
 
 
 def write_bench_file(path: Path, setup: Setup, simulation: Simulation) -> None:

@@ -1,9 +1,11 @@
-"""Captures with the analyzer: levels set by themselves, and overload and lock checked every time."""
+"""Captures with the analyzer: one range for all the beacon's signals, and overload and lock checked every time."""
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -12,14 +14,16 @@ from bench.control.connections import Connections
 from bench.errors import BenchError, NotTestedError, SpoiledCaptureError
 from bench.results.recorder import Recorder
 from bench.setup.loading import Carrier
-from instruments.roles import Acquisition, Analyzer, IqSetup, SweepSetup, Trace
+from bench.signals.findings import Estimate
+from instruments.roles import Analyzer, IqSetup, SelfAligning, SweepSetup, Trace
+from limits.errors import InputError
 from reports.captures import Capture
 
 R = TypeVar("R")
 
 NO_IQ = "the analyzer is swept-only, and this needs I/Q captures."
 HEADROOM_DB = 6.0
-"""The reference level above a signal's declared power."""
+"""The reference level above the declared power of the strongest signal."""
 HIGHEST_REFERENCE_DBM = 20
 RANGE_STEP_DB = 10.0
 RANGE_TRIES = 5
@@ -27,7 +31,10 @@ COARSE_POLL_S = 0.5
 FINE_POLL_S = 0.02
 _FINISH_POLL_S = 0.1
 _FINISH_GRACE_S = 60.0
-"""How long an analyzer may take over a capture that has begun, as when it aligns itself."""
+"""How long an analyzer may take over a capture that has begun."""
+_LONGEST_PAUSE_S = 60.0
+"""Between two polls. An alignment that falls between them counts as a gap of that length."""
+_LONGEST_ALIGNMENT_S = 900.0
 
 
 @dataclass(frozen=True)
@@ -53,13 +60,30 @@ class TriggerWait:
     early_poll_s: float = math.inf
     fetch: bool = True
 
+    def pause_s(self, now_s: float) -> float:
+        return min(max(self.poll_s, min(self.early_poll_s, self.from_s - now_s)), _LONGEST_PAUSE_S)
+
+
+@dataclass
+class _StartBounds:
+    """The earliest and the latest time at which a capture can have begun."""
+
+    earliest_s: float
+    latest_s: float = math.inf
+
+    def estimate(self) -> Estimate:
+        return Estimate((self.earliest_s + self.latest_s) / 2, (self.latest_s - self.earliest_s) / math.sqrt(12))
+
 
 class AnalyzerControl:
+    """Takes captures and sweeps. The mixer sees every transmitter at once, so all share the range of the strongest."""
+
     def __init__(
         self,
         connections: Connections,
         clock: Clock,
         recorder: Recorder,
+        carriers: Sequence[Carrier],
         correction_db: Callable[[float], float],
         wait: Callable[[float], None],
         note_gap: Callable[[float, str], None],
@@ -67,27 +91,37 @@ class AnalyzerControl:
         self._connections = connections
         self._clock = clock
         self._recorder = recorder
+        self._carriers = carriers
         self._correction_db = correction_db
         self._wait = wait
         self._note_gap = note_gap
-        self._raised_db: dict[str, float] = {}
-        self._prepared: tuple[CaptureSetup, float] | None = None
+        self._raised_db = 0.0
+        self._fitting: set[str] = set()
+        """The signals that have been seen to fit the usual range since it was raised."""
+        self._lowered = False
+        self._prepared: CaptureSetup | None = None
+        self._aligning_from_s: float | None = None
+        self.armed_s = -math.inf
+        """When the analyzer began to listen for its last capture."""
 
     @property
     def has_iq(self) -> bool:
         return self._connections.analyzer.driver.max_iq_samples > 0
 
     def reset(self) -> None:
-        self._raised_db.clear()
+        """Between procedures: back to the usual range, and aligned if the analyzer asks for it."""
+        self._raised_db, self._lowered = 0.0, False
         self.disarm()
+        if "analyzer" in self._connections.links and self._connections.analyzer.use(_align_if_due):
+            self._recorder.event("alignment", "The analyzer asked for a full alignment, which was made.")
 
     def prepare(self, capture_setup: CaptureSetup) -> None:
         """Arm the analyzer now for the next `triggered`, so that a burst at the very moment of activation is caught."""
         self._connections.analyzer.use(lambda analyzer: self._arm(analyzer, capture_setup))
-        self._prepared = capture_setup, self._clock.now_s()
+        self._prepared = capture_setup
 
     def is_prepared(self, capture_setup: CaptureSetup) -> bool:
-        return self._prepared is not None and self._prepared[0] == capture_setup
+        return self._prepared == capture_setup
 
     def disarm(self) -> None:
         if self._prepared:
@@ -108,7 +142,7 @@ class AnalyzerControl:
         )
 
     def sweep(self, carrier: Carrier, setup: SweepSetup) -> Trace:
-        """One sweep, with the reference level chosen for this carrier."""
+        """One sweep of this carrier, at the bench's own reference level."""
         self.disarm()
         return self._ranged(
             carrier,
@@ -124,8 +158,8 @@ class AnalyzerControl:
         return Capture(trace.level_dbm.astype(np.float32), per_x, "dBm", setup.center_hz, start_s)
 
     def _ranged(self, carrier: Carrier, take: Callable[[Analyzer], R], peak_dbm: Callable[[R], float]) -> R:
-        """Take a capture again on a higher range after an overload, and on a lower one once that has passed."""
-        signal = carrier.signal
+        """Take a capture again on a higher range after an overload."""
+        raised_before_db = self._raised_db
         for _ in range(RANGE_TRIES):
             start_s = self._clock.now_s()
             result, health = self._connections.analyzer.use(lambda analyzer: (take(analyzer), analyzer.health()))
@@ -136,24 +170,42 @@ class AnalyzerControl:
             if health.locked is False:
                 self._note_gap(start_s, "the analyzer's reference was unlocked")
                 raise SpoiledCaptureError("the analyzer's frequency reference is not locked.")
-            raised_db = self._raised_db.get(signal, 0.0)
-            if health.overloaded or (health.overloaded is None and peak_dbm(result) > self._reference_dbm(carrier)):
-                self._raised_db[signal] = raised_db + RANGE_STEP_DB
-            elif raised_db and -math.inf < peak_dbm(result) < self._reference_dbm(carrier) - RANGE_STEP_DB - 3:
-                self._raised_db[signal] = 0.0
-            else:
+            if not (
+                health.overloaded or (health.overloaded is None and peak_dbm(result) > self._reference_dbm(carrier))
+            ):
+                if self._raised_db and self._raised_db == raised_before_db:
+                    self._lower_if_all_fit(carrier, peak_dbm(result))
                 return result
-            self._recorder.event("range", f"Reference level changed to {self._reference_dbm(carrier):g} dBm.")
-            self._note_gap(start_s, "the analyzer was overloaded or on the wrong range")
-        self._raised_db[signal] = 0.0
+            self._fitting.clear()
+            self._change_range(carrier, self._raised_db + RANGE_STEP_DB)
+            self._note_gap(start_s, "the analyzer was overloaded")
+        self._raised_db = raised_before_db
         raise SpoiledCaptureError("the analyzer stays overloaded; check the attenuator and the declared power.")
+
+    def _lower_if_all_fit(self, carrier: Carrier, peak_dbm: float) -> None:
+        """Go back to the usual range when no signal needs more. Once only: the cause may be none of them."""
+        if -math.inf < peak_dbm < self._usual_reference_dbm(carrier):
+            self._fitting.add(carrier.signal)
+        if not self._lowered and self._fitting >= {each.signal for each in self._carriers}:
+            self._lowered = True
+            self._change_range(carrier, 0.0)
+
+    def _change_range(self, carrier: Carrier, raised_db: float) -> None:
+        self._raised_db = raised_db
+        self._recorder.event("range", f"Reference level changed to {self._reference_dbm(carrier):g} dBm.")
 
     def _expected_dbm(self, carrier: Carrier) -> float:
         return carrier.power_dbm - self._correction_db(carrier.frequency_hz)
 
+    def _usual_reference_dbm(self, carrier: Carrier) -> float:
+        strongest_dbm = self._expected_dbm(carrier)
+        for other in self._carriers:
+            with suppress(InputError):  # A radiated path need not be calibrated for signals that it does not measure.
+                strongest_dbm = max(strongest_dbm, self._expected_dbm(other))
+        return math.ceil(strongest_dbm + HEADROOM_DB)
+
     def _reference_dbm(self, carrier: Carrier) -> float:
-        raised_db = self._raised_db.get(carrier.signal, 0.0)
-        return min(math.ceil(self._expected_dbm(carrier) + HEADROOM_DB + raised_db), HIGHEST_REFERENCE_DBM)
+        return min(self._usual_reference_dbm(carrier) + self._raised_db, HIGHEST_REFERENCE_DBM)
 
     def _iq_setup(self, capture_setup: CaptureSetup) -> IqSetup:
         if not self.has_iq:
@@ -171,39 +223,97 @@ class AnalyzerControl:
     def _arm(self, analyzer: Analyzer, capture_setup: CaptureSetup) -> None:
         self.disarm()
         analyzer.arm_iq(self._iq_setup(capture_setup))
+        self.armed_s = self._clock.now_s()
 
     def _acquire(self, analyzer: Analyzer, capture_setup: CaptureSetup, trigger_wait: TriggerWait) -> Capture | None:
-        if self._prepared and self.is_prepared(capture_setup):
-            before_s, self._prepared = self._prepared[1], None
+        if self.is_prepared(capture_setup):
+            self._prepared, earliest_s = None, self.armed_s
+            _was_aligning(analyzer)  # That was before there was anything to hear.
         else:
+            earliest_s = self._clock.now_s()  # A trigger can come before the driver has seen the arming.
             self._arm(analyzer, capture_setup)
-            before_s = self._clock.now_s()
-        after_s = self._clock.now_s()
-        deadline_s = after_s + trigger_wait.timeout_s
-        remaining_s = capture_setup.duration_s - capture_setup.pretrigger_s
-        state: Acquisition = "acquiring"
-        while capture_setup.trigger_below_db is not None:
-            polled_s = self._clock.now_s()
-            state = analyzer.acquisition()
-            if state != "waiting":
-                after_s = max(before_s, self._clock.now_s() - (remaining_s if state == "done" else 0.0))
-                break
-            if polled_s >= deadline_s:
-                analyzer.abort()
-                return None
-            before_s = polled_s
-            pause_s = max(trigger_wait.poll_s, min(trigger_wait.early_poll_s, trigger_wait.from_s - polled_s))
-            self._wait(max(min(pause_s, deadline_s - polled_s), FINE_POLL_S))
-        self._clock.sleep(after_s + remaining_s - self._clock.now_s())
-        while state != "done" and (state := analyzer.acquisition()) != "done":
-            if self._clock.now_s() > after_s + remaining_s + _FINISH_GRACE_S:
-                raise BenchError("the analyzer did not finish its capture.")
-            self._clock.sleep(_FINISH_POLL_S)
-        start_s, sigma_s = (before_s + after_s) / 2, (after_s - before_s) / math.sqrt(12)
+        if capture_setup.trigger_below_db is None:
+            start = self._await_untriggered(analyzer, capture_setup.duration_s)
+        elif (found := self._await_triggered(analyzer, capture_setup, trigger_wait, earliest_s)) is None:
+            analyzer.abort()
+            return None
+        else:
+            start = found
         if not trigger_wait.fetch:
-            return Capture(np.empty(0, np.complex64), capture_setup.rate_hz, "sqrt-mW", 0.0, start_s, sigma_s)
+            return Capture(np.empty(0, np.complex64), capture_setup.rate_hz, "sqrt-mW", 0.0, start.value, start.sigma)
         iq = analyzer.fetch_iq()
-        return Capture(iq.samples, iq.rate_hz, "sqrt-mW", iq.center_hz, start_s, sigma_s)
+        return Capture(iq.samples, iq.rate_hz, "sqrt-mW", iq.center_hz, start.value, start.sigma)
+
+    def _await_untriggered(self, analyzer: Analyzer, duration_s: float) -> Estimate:
+        """An alignment only puts such a capture off."""
+        self._clock.sleep(duration_s)
+        due_s = self._clock.now_s()
+        while analyzer.acquisition() != "done":
+            if _was_aligning(analyzer):
+                due_s = min(self._clock.now_s(), self.armed_s + _LONGEST_ALIGNMENT_S) + duration_s
+            self._check_not_overdue(due_s)
+            self._clock.sleep(_FINISH_POLL_S)
+        return _StartBounds(self.armed_s, max(self._clock.now_s() - duration_s, self.armed_s)).estimate()
+
+    def _await_triggered(
+        self, analyzer: Analyzer, capture_setup: CaptureSetup, trigger_wait: TriggerWait, earliest_s: float
+    ) -> Estimate | None:
+        """When the trigger came, once the capture has ended. None if there was none in the time allowed."""
+        clock, remaining_s = self._clock, capture_setup.duration_s - capture_setup.pretrigger_s
+        start, has_waited = _StartBounds(earliest_s), False
+        polled_s, deadline_s = earliest_s, clock.now_s() + trigger_wait.timeout_s
+        self._aligning_from_s = None
+        while True:
+            last_polled_s, polled_s = polled_s, clock.now_s()
+            state = analyzer.acquisition()
+            if aligning := self._follow_alignment(analyzer, last_polled_s, ended=state == "done"):
+                deadline_s = clock.now_s() + trigger_wait.timeout_s  # Silence counts only when heard without a break.
+            if state == "done":
+                start.latest_s = min(start.latest_s, max(start.earliest_s, clock.now_s() - remaining_s))
+                return start.estimate()
+            if state == "waiting":  # Whatever came before it was no trigger.
+                if polled_s >= deadline_s and not aligning:
+                    return None
+                start, has_waited = _StartBounds(polled_s), True
+                pause_s = trigger_wait.poll_s if aligning else trigger_wait.pause_s(polled_s)
+                self._wait(max(min(pause_s, deadline_s - polled_s), FINE_POLL_S))
+                continue
+            start.latest_s = min(start.latest_s, clock.now_s())
+            self._check_not_overdue(start.latest_s + remaining_s)
+            pause_s = max(start.latest_s + remaining_s - clock.now_s(), _FINISH_POLL_S)
+            # An analyzer that has not been seen waiting may still be arming.
+            clock.sleep(pause_s if has_waited else min(pause_s, trigger_wait.poll_s))
+
+    def _follow_alignment(self, analyzer: Analyzer, last_polled_s: float, *, ended: bool) -> bool:
+        """Whether the last poll showed an alignment. Each is noted as one gap, when it or the capture has ended."""
+        if (aligning := _was_aligning(analyzer)) and self._aligning_from_s is None:
+            self._aligning_from_s = last_polled_s
+        if (from_s := self._aligning_from_s) is not None:
+            endless = self._clock.now_s() > from_s + _LONGEST_ALIGNMENT_S
+            if ended or endless or not aligning:
+                self._aligning_from_s = None
+                self._note_gap(from_s, "the analyzer was aligning itself")
+            if endless:
+                raise BenchError("the analyzer does not finish its alignment.")
+        return aligning
+
+    def _check_not_overdue(self, due_s: float) -> None:
+        if self._clock.now_s() > due_s + _FINISH_GRACE_S:
+            raise BenchError("the analyzer did not finish its capture.")
+
+
+def _was_aligning(analyzer: Analyzer) -> bool:
+    return _aligns(type(analyzer)) and cast(SelfAligning, analyzer).was_aligning()
+
+
+def _align_if_due(analyzer: Analyzer) -> bool:
+    return isinstance(analyzer, SelfAligning) and analyzer.align_if_due()
+
+
+@functools.cache
+def _aligns(kind: type) -> bool:
+    """Checking against a protocol is too slow to be done at every poll."""
+    return issubclass(kind, SelfAligning)
 
 
 def _peak_dbm(capture: Capture | None) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from bench.clock import Clock
 from bench.control.connections import Connections
@@ -39,7 +40,35 @@ _LOAD = {
 }
 
 
+class OutputSetting(NamedTuple):
+    """What one of the supply's outputs is set to."""
+
+    voltage_v: float
+    limit_a: float
+    protect_v: float
+
+
+def output_settings(setup: Setup, beacon_v: float) -> dict[int, OutputSetting]:
+    """The setting of each channel in use, with the beacon at this voltage."""
+    if (entry := setup.bench.instruments.supply) is None:
+        return {}
+    auxiliary = OutputSetting(entry.auxiliary_v, AUXILIARY_LIMIT_A, round(OVER_VOLTAGE * entry.auxiliary_v, 2))
+    settings, declared = dict.fromkeys(entry.channels.in_use(), auxiliary), setup.beacon.supply
+    if entry.channels.beacon is not None:
+        protect_v = round(OVER_VOLTAGE * declared.high_v, 2)
+        settings[entry.channels.beacon] = OutputSetting(beacon_v, declared.limit_a, protect_v)
+    return settings
+
+
+def protect_supply(supply: Supply, setup: Setup, beacon_v: float) -> None:
+    """Set the voltage and the trips of each channel in use. Nothing is switched."""
+    for channel, setting in output_settings(setup, beacon_v).items():
+        supply.configure(channel, *setting)
+
+
 class BeaconControl:
+    """Brings the beacon's power, wiring and switch to what a procedure asks for, and keeps the state of each."""
+
     def __init__(
         self,
         setup: Setup,
@@ -184,16 +213,7 @@ class BeaconControl:
         """Set the supply's voltages and trips, which then hold with no computer."""
         if self._supply is None:
             return
-        rating, auxiliary_v = self._setup.beacon.supply, self._supply.auxiliary_v
-        settings = dict.fromkeys(self._channels.in_use(), (auxiliary_v, AUXILIARY_LIMIT_A, OVER_VOLTAGE * auxiliary_v))
-        if self._channels.beacon is not None:
-            settings[self._channels.beacon] = self.state.voltage_v, rating.limit_a, OVER_VOLTAGE * rating.high_v
-
-        def configure(supply: Supply) -> None:
-            for channel, (voltage_v, limit_a, protect_v) in settings.items():
-                supply.configure(channel, voltage_v, limit_a, round(protect_v, 2))
-
-        self._connections.supply.use(configure)
+        self._connections.supply.use(lambda supply: protect_supply(supply, self._setup, self.state.voltage_v))
         self.protected = True
 
     def verify_supply(self) -> None:

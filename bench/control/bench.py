@@ -63,7 +63,9 @@ class Bench:
         self.state = state
         self.beacon = BeaconControl(setup, connections, operator, clock, recorder, state.beacon, self.checkpoint)
         self.chamber = ChamberControl(connections, clock, recorder, state)
-        self.analyzer = AnalyzerControl(connections, clock, recorder, self.correction_db, self.wait, self.note_gap)
+        self.analyzer = AnalyzerControl(
+            connections, clock, recorder, setup.carriers(), self.correction_db, self.wait, self.note_gap
+        )
         self.oscilloscope = OscilloscopeControl(connections, setup.bench.instruments.oscilloscope, clock, self.wait)
         self.tracker: object | None = None
         """What times the bursts of this activation. `bench.steps` makes it and knows its class."""
@@ -264,13 +266,14 @@ class Bench:
             self.recorder.history(self.clock.now_s(), {"chamber.temperature_c": self.chamber.measured_c})
         self.checkpoint()
 
-    def note_gap(self, start_s: float, cause: str) -> None:
-        """Record that nothing was observed from then until now."""
-        gaps, now_s = self.state.gaps, self.clock.now_s()
-        self.recorder.event("gap", f"{now_s - start_s:.0f} s not observed: {cause}.")
+    def note_gap(self, start_s: float, cause: str, until_s: float | None = None) -> None:
+        """Record that nothing was observed from then until now, or until a time that has just passed."""
+        gaps, end_s = self.state.gaps, self.clock.now_s() if until_s is None else until_s
+        self.recorder.event("gap", f"{end_s - start_s:.0f} s not observed: {cause}.")
         while gaps and start_s <= gaps[-1].end_s + _SAME_GAP_S:
-            start_s = min(start_s, gaps.pop().start_s)
-        gaps.append(Gap(start_s=start_s, end_s=now_s))
+            earlier = gaps.pop()
+            start_s, end_s = min(start_s, earlier.start_s), max(end_s, earlier.end_s)
+        gaps.append(Gap(start_s=start_s, end_s=end_s))
 
     def gaps_s(self, since_s: float) -> list[float]:
         """The lengths of the gaps in observation that reach past a time."""

@@ -8,10 +8,11 @@ import math
 from bench.clock import Clock
 from bench.control.connections import Connections
 from bench.control.state import BenchState
-from bench.errors import BenchError
+from bench.errors import BenchError, NotTestedError
 from bench.results.recorder import Recorder
 from instruments.manual import ManualChamber
-from instruments.roles import ChamberState
+from instruments.roles import Chamber, ChamberState, DryChamber, LimitedChamber
+from limits.model import LimitSet
 
 PROTECTION_MARGIN_C = 10.0
 """How far beyond the campaign's extremes the chamber's own alarm limits are set."""
@@ -19,10 +20,49 @@ LONGEST_STEP_S = 90.0
 """A ramp makes up no more than this for time in which nobody stepped it."""
 SETPOINT_SLACK_C = 1.6
 """A set point may be one step ahead of the record when a run is killed."""
+_ROUNDING_C = 0.06
+"""Controllers keep one decimal."""
 _EXTREMES = ("operating.cold_c", "operating.hot_c", "stowage.cold_c", "stowage.hot_c", "battery.soak_c")
 
 
+def extremes_c(limits: LimitSet) -> tuple[float, float]:
+    """The lowest and the highest temperature of a whole campaign."""
+    temperatures_c = [limits.number(name) for name in _EXTREMES]
+    return min(temperatures_c), max(temperatures_c)
+
+
+def protect_chamber(chamber: Chamber, limits: LimitSet) -> list[str]:
+    """Program the controller's own limits, which then hold with no computer. Returns what the report must say."""
+    coldest_c, hottest_c = extremes_c(limits)
+    low_c, high_c = coldest_c - PROTECTION_MARGIN_C, hottest_c + PROTECTION_MARGIN_C
+    caveats = []
+    if not chamber.protect(low_c, high_c):
+        caveats.append(f"The chamber's own limits cannot be set remotely; {low_c:g} and {high_c:g} °C would suit.")
+    elif (found_c := _limits_c(chamber))[0] > low_c + _ROUNDING_C or found_c[1] < high_c - _ROUNDING_C:
+        caveats.append(
+            f"The chamber's own limits go no further than {found_c[0]:g} and {found_c[1]:g} °C, "
+            f"not to {low_c:g} and {high_c:g} °C."
+        )
+    if not (isinstance(chamber, DryChamber) and chamber.runs_dry()):
+        caveats.append("The bench cannot tell whether the chamber controls humidity; if so, that must be off.")
+    return caveats
+
+
+def out_of_reach(chamber: Chamber, temperature_c: float) -> str:
+    """Why a chamber cannot be set to a temperature, if it cannot."""
+    low_c, high_c = _limits_c(chamber)
+    if low_c < temperature_c < high_c:
+        return ""
+    return f"the chamber's limits are {low_c:g} and {high_c:g} °C, so it cannot hold {temperature_c:g} °C"
+
+
+def _limits_c(chamber: Chamber) -> tuple[float, float]:
+    return chamber.limits_c() if isinstance(chamber, LimitedChamber) else (-math.inf, math.inf)
+
+
 class ChamberControl:
+    """Steps the set point towards a target at each poll, and notes how well the chamber follows."""
+
     def __init__(self, connections: Connections, clock: Clock, recorder: Recorder, state: BenchState) -> None:
         self._connections = connections
         self._clock = clock
@@ -58,16 +98,13 @@ class ChamberControl:
         return not low_c <= self.state.commanded_c <= high_c
 
     def protect(self) -> None:
-        """Program the controller's own limits, which then hold with no computer."""
-        extremes_c = [self._recorder.limits.number(name) for name in _EXTREMES]
-        low_c, high_c = min(extremes_c) - PROTECTION_MARGIN_C, max(extremes_c) + PROTECTION_MARGIN_C
-        if not self._connections.chamber.use(lambda chamber: chamber.protect(low_c, high_c)):
-            self._recorder.caveat(
-                f"The chamber's own limits cannot be set remotely; {low_c:g} and {high_c:g} °C would suit."
-            )
+        for caveat in self._connections.chamber.use(lambda chamber: protect_chamber(chamber, self._recorder.limits)):
+            self._recorder.caveat(caveat)
 
     def start_ramp(self, target_c: float, rate_c_per_s: float, *, watched: bool = False) -> None:
         """Head for a temperature; `poll` steps the set point."""
+        if why := self._connections.chamber.use(lambda chamber: out_of_reach(chamber, target_c)):
+            raise NotTestedError(f"{why}.")
         state = self.state
         state.target_c, state.rate_c_per_s, state.watched = target_c, rate_c_per_s, watched
         state.at_ambient = False
@@ -110,7 +147,7 @@ class ChamberControl:
             state.changing_until_s = now_s
         self._stepped_s = now_s
         setpoint_c = round(state.commanded_c, 1)
-        if self._sent_c is not None and (not found.running or abs(found.setpoint_c - self._sent_c) > 0.06):
+        if self._sent_c is not None and (not found.running or abs(found.setpoint_c - self._sent_c) > _ROUNDING_C):
             self._recorder.event("chamber", "It had stopped or lost its set point, and was set up again.")
             self.protect()
             self._sent_c = None

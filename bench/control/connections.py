@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
 from bench.clock import Clock
@@ -10,7 +11,8 @@ from bench.setup.bench_file import BY_HAND, BenchFile, InstrumentEntry
 from instruments.catalog import Connection, connect
 from instruments.errors import IdentityError, InstrumentError, LinkError
 from instruments.manual import ManualChamber, ManualPositioner, Prompter
-from instruments.roles import Analyzer, Chamber, Instrument, Oscilloscope, Positioner, Supply
+from instruments.roles import Analyzer, Chamber, Instrument, Oscilloscope, Positioner, SelfAligning, Supply
+from instruments.wires import SerialPort
 from reports.model import InstrumentUsed
 
 T = TypeVar("T", bound=Instrument)
@@ -60,6 +62,8 @@ class Reconnecting(Generic[T]):
 
 
 class Connections:
+    """The open instruments, by role."""
+
     def __init__(self, bench: BenchFile, clock: Clock, log: Log | None = None) -> None:
         self._bench = bench
         self._clock = clock
@@ -73,7 +77,10 @@ class Connections:
             driver = ManualChamber(prompter, ramp_c_per_min) if role == "chamber" else ManualPositioner(prompter)
         else:
             backend = self._bench.visa_backend
-            connection = Connection(role, str(entry.address), entry.driver, backend, entry.timeout_s, entry.options)
+            port = SerialPort(**entry.serial_port.model_dump()) if entry.serial_port else None
+            connection = Connection(
+                role, str(entry.address), entry.driver, backend, entry.timeout_s, entry.options, port
+            )
             driver = connect(connection, self._clock, self._log)
         found = driver.identity.serial
         if entry.serial and found and entry.serial.casefold() not in (found.casefold(), *found.casefold().split("/")):
@@ -85,8 +92,13 @@ class Connections:
         self.links[role] = Reconnecting(role, driver, self._clock)
 
     def close(self) -> None:
-        for link in self.links.values():
-            link.driver.close()
+        try:
+            if "analyzer" in self.links and isinstance(analyzer := self.analyzer.driver, SelfAligning):
+                with suppress(InstrumentError):  # An analyzer that is gone has already been reported.
+                    analyzer.restore_alignments()
+        finally:
+            for link in self.links.values():
+                link.driver.close()
 
     def _link(self, role: str) -> Reconnecting[Any]:
         if role not in self.links:

@@ -1,5 +1,6 @@
 """Records with the oscilloscope, on ranges that it finds by itself."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Literal
 
@@ -9,7 +10,7 @@ from bench.clock import Clock
 from bench.control.connections import Connections
 from bench.errors import BenchError, NotTestedError, SpoiledCaptureError
 from bench.setup.bench_file import ScopeEntry
-from instruments.roles import ChannelRange, Oscilloscope, ScopeSetup, Waveform
+from instruments.roles import ChannelRange, Oscilloscope, ScopeSetup, TimedOscilloscope, Waveform
 from reports.captures import Capture
 
 Input = Literal["homer", "satellite", "ais", "light"]
@@ -27,9 +28,15 @@ _MARGIN = 0.25
 _LEAST_FILL = 0.4
 _RANGE_TRIES = 6
 _FINISH_GRACE_S = 60.0
+_TRIAL_S = 0.1
+"""A record that is soon over, and long enough to fill any memory."""
+_LEAST_DEPTH = 0.75
+"""Of the points asked for. With half of them, the timing of AIS packets is too uncertain to be judged."""
 
 
 class OscilloscopeControl:
+    """Takes records of the named inputs, and remembers the range that suits each."""
+
     def __init__(
         self, connections: Connections, entry: ScopeEntry | None, clock: Clock, wait: Callable[[float], None]
     ) -> None:
@@ -67,22 +74,36 @@ class OscilloscopeControl:
                 raise NotTestedError(f"the bench has no oscilloscope channel for the {_NAMES[name]}.")
         return [getattr(self._entry.channels, name) for name in names if self._entry]
 
+    def require_depth(self, names: Sequence[Input], points: int) -> None:
+        """Show by a short record that these inputs together can have about so many points each."""
+        _, waveforms = self._take(names, _TRIAL_S, points, lambda: None, fetched=names[:1])
+        if (found := len(waveforms[names[0]].volts)) < _LEAST_DEPTH * points:
+            raise NotTestedError(
+                f"the oscilloscope gives too few points: {found:,} a channel with {len(names)} on, "
+                f"where {math.ceil(_LEAST_DEPTH * points):,} are needed."
+            )
+
     def _take(
-        self, names: Sequence[Input], duration_s: float, points: int, meanwhile: Callable[[], object]
+        self,
+        names: Sequence[Input],
+        duration_s: float,
+        points: int,
+        meanwhile: Callable[[], object],
+        fetched: Sequence[Input] = (),
     ) -> tuple[float, dict[Input, Waveform]]:
         channels = dict(zip(names, self.require(names), strict=True))
         ranges = tuple(ChannelRange(channels[name], *self._ranges_v.get(name, _FIRST_RANGE_V)) for name in names)
 
         def take(scope: Oscilloscope) -> tuple[float, dict[Input, Waveform]]:
             length_s = scope.start(ScopeSetup(ranges, duration_s, points))
-            start_s = self._clock.now_s()
+            start_s = scope.started_s() if isinstance(scope, TimedOscilloscope) else self._clock.now_s()
             meanwhile()
             self._wait(start_s + length_s - self._clock.now_s())
             while not scope.finished():
                 if self._clock.now_s() > start_s + 2 * length_s + _FINISH_GRACE_S:
                     raise BenchError("the oscilloscope did not finish its record.")
                 self._clock.sleep(0.1)
-            return start_s, {name: scope.fetch(channel) for name, channel in channels.items()}
+            return start_s, {name: scope.fetch(channels[name]) for name in fetched or names}
 
         return self._connections.oscilloscope.use(take)
 

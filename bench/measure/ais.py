@@ -69,7 +69,10 @@ def listen(bench: Bench, duration_s: float, *, timed: bool = False, to_burst_end
     while (left_s := end_s - bench.clock.now_s()) > 0:
         if opens_s > bench.clock.now_s() + BURST_S:  # Between two packets there is no time for a slow chamber.
             bench.poll_if_due()
-        if (found := packet(bench, TriggerWait(left_s, poll_s, opens_s, 4 * COARSE_POLL_S))) is None:
+        found = packet(bench, TriggerWait(left_s, poll_s, opens_s, 4 * COARSE_POLL_S))
+        if timed and heard and bench.analyzer.armed_s > opens_s:
+            bench.note_gap(opens_s, "the analyzer was not armed in time", until_s=bench.analyzer.armed_s)
+        if found is None:
             break
         heard.append(found)
         start_s = found.capture.start_s

@@ -27,7 +27,7 @@ def measure_ais_schedule(bench: Bench, bursts: int) -> None:
 def watch_bursts(bench: Bench, count: int) -> tuple[list[Observation], Findings]:
     """The packets of `count` bursts and what their schedule shows. A first burst, heard in part perhaps, leads in."""
     assert bench.setup.beacon.satellite is not None
-    detectors = Detectors(bench, ["satellite"]) if bench.oscilloscope.has("satellite") else None
+    detectors = Detectors(bench, ["satellite"], _POINTS) if bench.oscilloscope.has("satellite") else None
     packets: list[Observation] = []
     spans: list[tuple[float, float]] = []
     bench.beacon.activate()
@@ -44,7 +44,7 @@ def watch_bursts(bench: Bench, count: int) -> tuple[list[Observation], Findings]
                 packets.extend(ais.listen(bench, WINDOW_S, timed=True, to_burst_end=True))
 
             if detectors:
-                record = detectors.record(WINDOW_S, listen, _POINTS)
+                record = detectors.record(WINDOW_S, listen)
                 spans += [
                     (record.start_s + start_s, record.start_s + end_s) for start_s, end_s in record.spans["satellite"]
                 ]

@@ -104,26 +104,27 @@ class BurstTracker(ABC):
 
     def next(self, *, full: bool = False, timed: bool = False, analysed: bool = True) -> Burst:
         """Wait for the next burst. `full` captures a band wide enough for the mask; `timed` polls finely."""
-        bench, due, armed_s = self._bench, self.due(), self._bench.clock.now_s()
+        bench, due = self._bench, self.due()
         before = self.last or bench.beacon.activated()
         opens_s = before.value + (due.shortest_s if self.last else 0.0) - _EARLY_S
         early_poll_s = max(COARSE_POLL_S, _EARLY_POLL_SHARE * due.shortest_s if self.last else 0.0)
         poll_s, early_poll_s = (self.fine_poll_s, early_poll_s) if timed else (COARSE_POLL_S, math.inf)
         trigger_wait = TriggerWait(self.patience_s(), poll_s, opens_s, early_poll_s, fetch=analysed)
-        in_time = (
-            armed_s <= opens_s + _EARLY_S if self.last else bench.analyzer.is_prepared(self.capture_setup(full=full))
-        )
+        prepared = bench.analyzer.is_prepared(self.capture_setup(full=full))
         capture = bench.analyzer.triggered(self.capture_setup(full=full), trigger_wait)
         if capture is None:
             level_dbm = self._carrier.power_dbm - TRIGGER_BELOW_DB
             raise bench.silence(self.signal, f"no burst above {level_dbm:g} dBm came in {trigger_wait.timeout_s:.0f} s")
 
         start = Estimate(capture.start_s, capture.start_sigma_s)
+        in_time = bench.analyzer.armed_s <= opens_s + _EARLY_S if self.last else prepared
         listened = in_time and not bench.gaps_s(before.value)
         elapsed = interval(before, start)
         burst = Burst(start, None, elapsed if listened else None, due if self.last else None)
         if self.last:
             burst.expected = max(round(2 * elapsed.value / (due.shortest_s + due.longest_s)), 1)
+        if burst.expected > 1 and not in_time:
+            bench.note_gap(opens_s, "the analyzer was not armed in time", until_s=bench.analyzer.armed_s)
         self.counted &= listened
         self.count, self.last = self.count + burst.expected, start
         if analysed:

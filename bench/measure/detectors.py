@@ -15,6 +15,7 @@ from bench.results.plots import line
 from bench.signals import timeline
 from bench.signals.findings import Estimate, Findings
 
+TIMING_INPUTS: tuple[Input, ...] = ("homer", "satellite", "ais")
 POINTS = 2_000_000
 SLOT_RECORD_S = 100.0
 RANGING_S = 70.0
@@ -50,10 +51,11 @@ class Record:
 class Detectors:
     """Making one finds the ranges with the beacon on, reads the zeros with it off, and leaves it off."""
 
-    def __init__(self, bench: Bench, names: Sequence[Input]) -> None:
+    def __init__(self, bench: Bench, names: Sequence[Input], points: int = POINTS) -> None:
         self._bench = bench
         self._names = names
-        bench.oscilloscope.require(names)
+        self._points = points
+        bench.oscilloscope.require_depth(names, points)
         bench.beacon.activate()
         bench.wait(bench.number("homing.start_s") if "homer" in names else 0.0)
         bench.oscilloscope.record(names, RANGING_S, POINTS // 10)
@@ -61,8 +63,8 @@ class Detectors:
         dark = {name: record.values() for name, record in bench.oscilloscope.record_once(names, 1.0, 100_000).items()}
         self._zeros_v = {name: (float(np.mean(volts)), float(np.std(volts))) for name, volts in dark.items()}
 
-    def record(self, duration_s: float, meanwhile: Callable[[], object] = lambda: None, points: int = POINTS) -> Record:
-        records = self._bench.oscilloscope.record_once(self._names, duration_s, points, meanwhile)
+    def record(self, duration_s: float, meanwhile: Callable[[], object] = lambda: None) -> Record:
+        records = self._bench.oscilloscope.record_once(self._names, duration_s, self._points, meanwhile)
         spans, captures = {}, []
         for name, record in records.items():
             zero_v, noise_v = self._zeros_v[name]
@@ -75,7 +77,7 @@ class Detectors:
 
 def measure_timing(bench: Bench, record_s: float, records: int) -> None:
     """Record the three detectors so many times, first from activation, and then once more finely for the AIS slots."""
-    bands = Detectors(bench, ["homer", "satellite", "ais"])
+    bands = Detectors(bench, TIMING_INPUTS)
     with bench.unbroken():
         first = bands.record(record_s, meanwhile=bench.beacon.activate)
     found = first.findings(bench.beacon.activated())

@@ -7,10 +7,11 @@ from bench.control.bench import Bench
 from bench.errors import SpoiledCaptureError, VoidError
 from bench.measure import homing_emissions, homing_swept
 from bench.results import ids
-from bench.results.methods import HomingEnvelope, HomingIq, homing_multiple, share_band_hz
+from bench.results.methods import HomingEnvelope, HomingIq, OnLevel, homing_multiple, share_band_hz
 from bench.results.observation import Observation
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
+from reports.captures import Capture
 
 RATE_HZ = 100e3
 CAPTURE_S = 8.0
@@ -18,6 +19,12 @@ CAPTURE_S = 8.0
 KEYING_RATE_HZ = 25e3
 """At 121.5 MHz. It holds a carrier anywhere within its tolerance."""
 ENVELOPE_S, ENVELOPE_POINTS = 5.0, 1_000_000
+_LOOK_S, _LOOK_PAUSE_S = 0.1, 0.3
+_POINT_S = 0.01
+"""Holds three cycles of the lowest audio frequency."""
+_SMOOTHING_S = 50e-6
+"""A quarter of the shortest modulation pulse."""
+_STEADY_DB = 1.0
 _DISAGREEMENTS = {"homing.depth": "homing.depth_disagreement", "homing.duty": "homing.duty_disagreement"}
 
 
@@ -48,6 +55,31 @@ def capture(bench: Bench, carrier: Carrier, *, with_mask: bool = False, for_keyi
     observation.references["homing.frequency_hz"] = {"nominal_hz": carrier.frequency_hz}
     observation.measurement_ids = ids.HOMING
     return observation
+
+
+def look(bench: Bench, carrier: Carrier) -> Observation:
+    """The level of a carrier that must be there, without taking the analyzer out of its I/Q mode if that can be done.
+
+    Short captures are made until one lies wholly in an on time. Only if none does is a long zero-span trace needed.
+    """
+    end_s = bench.clock.now_s() + homing_swept.LEVEL_S
+    while bench.analyzer.has_iq and bench.clock.now_s() + _LOOK_PAUSE_S < end_s:
+        trace = _peak_trace(bench.analyzer.capture(CaptureSetup(carrier, RATE_HZ, _LOOK_S)))
+        level_dbm = trace.samples + bench.correction_db(carrier.frequency_hz)
+        if level_dbm.min() > max(level_dbm.max() - _STEADY_DB, carrier.power_dbm - homing_swept.ABSENT_BELOW_DB):
+            method = OnLevel(measurement="homing.power_dbm")
+            return bench.observe(trace, method, "homing", homing_swept.conditions(carrier))
+        bench.wait(_LOOK_PAUSE_S)
+    return homing_swept.heard(bench, carrier)
+
+
+def _peak_trace(iq: Capture) -> Capture:
+    """What the peak detector would draw in zero span. The envelope is smoothed, since a steep filter overshoots."""
+    window, per_point = round(_SMOOTHING_S * iq.rate_hz), round(_POINT_S * iq.rate_hz)
+    envelope = np.convolve(np.abs(iq.samples), np.full(window, 1 / window), mode="same")
+    peaks = envelope[: len(envelope) // per_point * per_point].reshape(-1, per_point).max(axis=1)
+    level_dbm = 20 * np.log10(np.maximum(peaks, np.finfo(np.float32).tiny))
+    return Capture(level_dbm.astype(np.float32), iq.rate_hz / per_point, "dBm", iq.center_hz, iq.start_s)
 
 
 def modulation(bench: Bench, carrier: Carrier) -> Observation:

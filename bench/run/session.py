@@ -17,7 +17,7 @@ from bench.control.operator import AbsentOperator, Operator
 from bench.control.state import BeaconState, BenchState, ClimateState
 from bench.errors import BenchError
 from bench.results.recorder import Recorder
-from bench.run import disk_space, locks
+from bench.run import disk_space, locks, readiness
 from bench.run.cpu import OneCore
 from bench.run.notifications import Notices
 from bench.run.options import RunRequest, seconds_until
@@ -65,8 +65,7 @@ class Session:
     def opened(self, needed_bytes: float, stopper: Stopper) -> Iterator[Bench]:
         """The live bench. Nothing is switched on or written until everything that can be refused has been accepted."""
         request, setup = self.request, self.request.setup
-        if hazards := setup.hazards():
-            raise InputError(hazards[0])
+        _refuse(readiness.file_refusals(setup))
         with ExitStack() as stack:
             stack.enter_context(locks.locked([locks.folder_name(request.folder), *locks.bench_names(setup.bench)]))
             clock = self._clock()
@@ -125,13 +124,11 @@ class Session:
         try:
             for role, entry in entries.items():
                 connections.open(role, entry, operator, setup.limits.number("chamber.ramp_c_per_min"))
+                _refuse(readiness.instrument_refusals(setup, connections, role))
         except InstrumentError as error:
             raise InputError(str(error)) from error
         simulated = setup.self_simulated or connections.emulated
-        if setup.beacon_source.startswith("example:") and not simulated:
-            raise InputError(
-                f"--beacon {setup.beacon_source} is for the simulated bench; declare the real beacon in a file"
-            )
+        _refuse(readiness.beacon_refusals(setup, connections))
         header = make_header(request, connections.inventory(entries), clock.utc(), simulated=simulated)
         if earlier:
             refuse_other_bench(request, header, earlier.header)
@@ -198,6 +195,11 @@ class Session:
             for text in warnings or ["Outputs are off and the chamber is heading for ambient; both were read back."]:
                 bench.recorder.event("safe", text)
         self.display.clear()
+
+
+def _refuse(reasons: Iterator[str]) -> None:
+    for reason in reasons:
+        raise InputError(reason)
 
 
 def last_time_s(run: Run) -> float:

@@ -1,5 +1,6 @@
 """The simulated bench as a run meets it: emulators on loopback, a scripted operator, and state kept with the run."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -9,10 +10,10 @@ from typing import Any
 from bench.clock import Clock
 from bench.control.operator import SCRIPTED, AbsentOperator, Operator
 from bench.setup.answers_file import Answer
-from bench.setup.bench_file import BY_HAND, InstrumentEntry
+from bench.setup.bench_file import BY_HAND, ROLES, InstrumentEntry, SerialPortEntry
 from bench.setup.loading import Setup
 from bench.simulator.design import Design
-from bench.simulator.emulators import DEFAULT_MODELS, FAULT_KEYS, Rack
+from bench.simulator.emulators import DEFAULT_MODELS, FAULT_KEYS, Endpoint, Rack
 from bench.simulator.ports import Axis
 from bench.simulator.world import World
 from limits.errors import InputError
@@ -27,6 +28,7 @@ RUN_KEYS = {
 }
 """The keys of --sim-set that concern the run, and not the beacon or the instruments."""
 _POLL_S = 10.0
+_OVER_LINK = re.compile(r"(?:^|\s+)over\s+")
 
 
 def parse_settings(pairs: Sequence[str]) -> dict[str, str]:
@@ -53,16 +55,25 @@ def is_truth(key: str) -> bool:
     return key not in RUN_KEYS and not key.startswith("fault.")
 
 
+def model_and_link(role: str, chosen: Mapping[str, str]) -> tuple[str, str]:
+    """What a simulator block asks for with `MODEL`, `MODEL over LINK` or `over LINK`."""
+    model, *link = _OVER_LINK.split(chosen.get(role, "").strip(), maxsplit=1)
+    return model or DEFAULT_MODELS[role], "".join(link) or "socket"
+
+
 class Simulation:
+    """The simulated world with its rack of emulators. `entries` holds the addresses at which they are served."""
+
     def __init__(
         self, setup: Setup, clock: Clock, seed: int, settings: Mapping[str, str], state: Mapping[str, Any] | None = None
     ) -> None:
         entries, chosen = setup.bench.instruments.by_role(), setup.bench.simulator or {}
-        models = {
-            role: chosen.get(role, DEFAULT_MODELS[role]) for role, entry in entries.items() if entry.driver != BY_HAND
-        }
+        models, links = {}, {}
+        for role in (role for role, entry in entries.items() if entry.driver != BY_HAND):
+            models[role], links[role] = model_and_link(role, chosen)
         faults = {key: value for key, value in settings.items() if key in FAULT_KEYS}
-        truth = {key: value for key, value in settings.items() if key not in FAULT_KEYS and key not in RUN_KEYS}
+        habits = {key: value for key, value in settings.items() if key.partition(".")[0] in ROLES}
+        truth = {key: value for key, value in settings.items() if key not in faults | habits | RUN_KEYS}
         if setup.beacon.gnss and setup.bench.gnss and setup.bench.gnss.track is None:
             truth.setdefault("gnss.moving", "no")
         try:
@@ -72,14 +83,11 @@ class Simulation:
             else:
                 self.world.operate("power", setup.bench.power)
                 self.world.operate("switch", "on" if setup.bench.switch_left_on else "off")
-            self._rack = Rack(self.world, seed=seed, models=models, faults=faults)
+            self.rack = Rack(self.world, seed=seed, models=models, faults=faults, habits=habits, links=links)
         except ValueError as error:
             raise InputError(f"simulated bench: {error}") from error
         self.entries: dict[str, InstrumentEntry] = entries | {
-            role: entries[role].model_copy(
-                update={"address": end.address, "driver": end.driver, "options": end.options | entries[role].options}
-            )
-            for role, end in self._rack.connections.items()
+            role: _served(entries[role], end) for role, end in self.rack.connections.items()
         }
         self._settings = settings
         self._hex_id = setup.beacon.satellite.hex_id if setup.beacon.satellite else ""
@@ -89,14 +97,14 @@ class Simulation:
         choice = self._settings.get("operator", "scripted")
         label, fails = self._settings.get("operator.label", self._hex_id), self._settings.get("operator.fails")
         inspector = (person or AbsentOperator()) if choice == "terminal" else None
-        return None if choice == "absent" else ScriptedOperator(self.world, self._rack.lock, label, fails, inspector)
+        return None if choice == "absent" else ScriptedOperator(self.world, self.rack.lock, label, fails, inspector)
 
     def state(self) -> dict[str, Any]:
-        with self._rack.lock:
+        with self.rack.lock:
             return self.world.snapshot()
 
     def close(self) -> None:
-        self._rack.close()
+        self.rack.close()
 
 
 @dataclass(frozen=True)
@@ -148,6 +156,13 @@ class ScriptedOperator:
         axis.seek(target)
         while axis.moving():
             self.world.clock.sleep(1.0)
+
+
+def _served(entry: InstrumentEntry, end: Endpoint) -> InstrumentEntry:
+    """An instrument's entry with the address of its emulator. What the bench file gives goes first."""
+    port = entry.serial_port or (SerialPortEntry(baud_rate=end.baud_rate) if end.baud_rate else None)
+    found = {"address": end.address, "driver": end.driver, "options": end.options | entry.options, "serial_port": port}
+    return entry.model_copy(update=found)
 
 
 def _design(setup: Setup) -> Design:

@@ -27,6 +27,16 @@ BY_HAND = "operator"
 """The driver name of a chamber or positioner that has no remote control."""
 
 
+class SerialPortEntry(Strict):
+    """The settings of a serial port, as on the instrument's panel."""
+
+    baud_rate: Count = Field(9600, gt=0)
+    data_bits: Count = Field(8, ge=5, le=8)
+    parity: Literal["none", "odd", "even"] = "none"
+    stop_bits: Count = Field(1, ge=1, le=2)
+    flow_control: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] = "none"
+
+
 class InstrumentEntry(Strict):
     address: Text | None = Field(None, description="Any VISA resource string")
     driver: Text | None = Field(None, description="Left out, it is chosen from the instrument's identity")
@@ -34,6 +44,7 @@ class InstrumentEntry(Strict):
     calibration_due: Date | None = None
     timeout_s: Seconds = Field(10.0, gt=0)
     options: dict[str, Text] = Field({}, description="Settings of the driver; see docs/instruments.md")
+    serial_port: SerialPortEntry | None = Field(None, description="For an ASRL address")
 
 
 class AnalyzerEntry(InstrumentEntry):
@@ -156,7 +167,7 @@ class BenchFile(Strict):
     answers: Text | None = Field(None, description="A file of prepared answers to the inspections")
     notify: tuple[Text, ...] = Field((), description="Apprise URLs")
     simulator: dict[str, Text] | None = Field(
-        None, description="Makes this a simulated bench: each role's emulated model, operator or none"
+        None, description="Makes this a simulated bench: each role's emulated MODEL [over LINK], operator or none"
     )
 
     @model_validator(mode="after")

@@ -58,7 +58,7 @@ def look(bench: Bench, seen: Seen) -> list[Visit]:
     """Only whether homer and AIS are still there, and how strong."""
 
     def homer(carrier: Carrier, until_s: float) -> bool:
-        seen(homing_swept.heard(bench, carrier), "homing.power_dbm")
+        seen(homing.look(bench, carrier), "homing.power_dbm")
         return True
 
     def locating(visit: ais.ReportListener, until_s: float) -> bool:

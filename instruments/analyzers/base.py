@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,11 @@ from instruments.transport import Link
 
 MODE_SWITCH_S = 45.0
 """The first start of a measurement application loads it from disk."""
+ALIGNMENT_S = 900.0
+"""Longer than any full alignment."""
+ALIGNMENT_POLL_S = 0.5
+_FLAT_SHARE = 0.8
+"""The part of the sample rate that the analysis takes to be flat."""
 _FREQUENCY_TOLERANCE_HZ = 1.0
 _SPAN_TOLERANCE = 0.01
 _RBW_TOLERANCE = 0.1
@@ -79,6 +84,8 @@ class IqAnalyzer(SweptAnalyzer, ABC):
     max_iq_samples: int
     milliwatts_per_square_volt: float
     """Into 50 Ω: 10 where the samples are peak volts, 20 where they are RMS."""
+    aligning = False
+    """Whether the last poll found the analyzer aligning itself."""
 
     def __init__(self, link: Link, options: Mapping[str, str]) -> None:
         super().__init__(link, options)
@@ -118,6 +125,12 @@ class IqAnalyzer(SweptAnalyzer, ABC):
     def read_health(self) -> Health:
         """The status registers, of which reading clears the latched ones."""
 
+    def await_arming(self) -> None:
+        """After `initiate`, return once the analyzer would take its trigger."""
+
+    def confirm_capture(self, capture: IqCapture) -> None:
+        """Raise if what the analyzer itself says of a capture contradicts its samples."""
+
     def prepare(self) -> None:
         super().prepare()
         self._setup = self._in_iq_mode = self._state = None
@@ -150,7 +163,8 @@ class IqAnalyzer(SweptAnalyzer, ABC):
         self.timer.sleep(self._sweep_s)
         # An FFT sweep takes longer than the time it states, and an alignment may come between.
         poll_s = max(0.01, self._sweep_s / 50)
-        self.wait_until(lambda: self._progress() == "done", "the sweep", 3 * self._sweep_s + MODE_SWITCH_S, poll_s)
+        timeout_s = 3 * self._sweep_s + MODE_SWITCH_S
+        self.wait_past_alignment(lambda: self._progress() == "done", "the sweep", timeout_s, poll_s)
         return self.trace(self._x, self.ask_floats(":TRAC:DATA? TRACE1", len(self._x)))
 
     def arm_iq(self, setup: IqSetup) -> None:
@@ -166,6 +180,8 @@ class IqAnalyzer(SweptAnalyzer, ABC):
             self.confirm("the sample rate in Hz", setup.rate_hz, self._rate_hz, _RBW_TOLERANCE * setup.rate_hz)
             self._setup = setup
         self._start(iq=True)
+        if setup.trigger_dbm is not None:
+            self.await_arming()
 
     def acquisition(self) -> Acquisition:
         self._armed_setup()
@@ -180,7 +196,9 @@ class IqAnalyzer(SweptAnalyzer, ABC):
             raise self.link.error(f"the capture has {len(volts) / 2:.12g} samples in place of {expected}")
         self.check_readings(volts, "capture")
         volts *= np.float32(math.sqrt(self.milliwatts_per_square_volt))
-        return IqCapture(volts.view(np.complex64), self._rate_hz, self._center_hz)
+        capture = IqCapture(volts.view(np.complex64), self._rate_hz, self._center_hz)
+        self.confirm_capture(capture)
+        return capture
 
     def abort(self) -> None:
         self.link.write(":ABOR")
@@ -191,10 +209,27 @@ class IqAnalyzer(SweptAnalyzer, ABC):
         now = self.read_health()
         self._overloaded = self._overloaded or bool(now.overloaded)
         if self._state is None:
-            # With no capture to vouch for, the latch may only show that the reference was switched.
+            # With no capture in hand, the latch may only show that the reference was switched.
             return Health(self._overloaded, now.locked or self.read_health().locked)
         self._unlocked = self._unlocked or not now.locked
         return Health(self._overloaded, not self._unlocked)
+
+    def confirm_flat_band(self, bandwidth_hz: float, rate_hz: float) -> None:
+        """A spur near the edge of a narrower filter would read low, and pass its mask."""
+        if bandwidth_hz < (1 - _SPAN_TOLERANCE) * _FLAT_SHARE * rate_hz:
+            raise self.link.error(
+                f"its I/Q bandwidth is {bandwidth_hz:g} Hz, under {_FLAT_SHARE:g} of the sample rate of {rate_hz:g} Hz"
+            )
+
+    def wait_past_alignment(self, ready: Callable[[], bool], what: str, timeout_s: float, poll_s: float) -> None:
+        """As `wait_until`, with the time allowed counted from the end of any alignment."""
+        given_up_s, deadline_s = self.timer.now_s() + ALIGNMENT_S + timeout_s, self.timer.now_s() + timeout_s
+        while not ready():
+            if self.aligning:
+                deadline_s = min(self.timer.now_s() + timeout_s, given_up_s)
+            if self.timer.now_s() >= deadline_s:
+                raise self.link.error(f"{what} took more than {timeout_s:g} s")
+            self.timer.sleep(max(poll_s, ALIGNMENT_POLL_S) if self.aligning else poll_s)
 
     def ask_floats(self, command: str, about: int) -> NDArray[np.float32]:
         payload = self.link.query_block(command, 8 * about + 1024)

@@ -1,35 +1,68 @@
 """Keysight X-Series signal analyzers (N9000 CXA to N9040 UXA)."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
-from instruments.analyzers.base import MODE_SWITCH_S, IqAnalyzer, attenuation_db, video_bandwidth_hz
-from instruments.roles import Acquisition, Health, IqSetup, SweepSetup
+from instruments.analyzers.base import ALIGNMENT_POLL_S, ALIGNMENT_S, MODE_SWITCH_S, attenuation_db, video_bandwidth_hz
+from instruments.analyzers.status import ALIGNING, StatusAnalyzer
+from instruments.roles import Health, IqCapture, IqSetup, SweepSetup
 
-# :STAT:OPER
-_ALIGNING, _SWEEPING, _MEASURING, _WAITING_FOR_TRIGGER = 1, 8, 16, 32
 # :STAT:QUES:INT
 _INPUT_OVERLOAD, _OVER_RANGE = 16, 32
 # :STAT:QUES:FREQ
 _REFERENCE_UNLOCKED, _REFERENCE_MISSING = 2, 1024
+# :STAT:QUES:CAL
+_RF_ALIGNMENT_DUE, _FULL_ALIGNMENT_DUE = 1 << 12, 1 << 14
+# :SYST:ERR
+_LAST_CONDITION, _CLEARED = 799, 1000
 
+_NEUTRAL_INPUT = {":CORR:SA:GAIN": "0", ":CORR:CSET:ALL": "OFF", ":CORR:IMP": "50"}
+"""External gain, amplitude corrections and input impedance, which no preset touches."""
+_NEUTRAL_SWEEP = {":DISP:WIND:TRAC:Y:RLEV:OFFS": "0", ":UNIT:POW": "DBM", ":TRAC1:TYPE": "WRIT"}
+_NEUTRAL_IQ = {":WAV:AVER": "OFF", ":WAV:DIF:FILT:TYPE": "FLAT"}
+_SCALARS = 7
+"""The length of the reply to `:FETC:WAV1?`."""
+_INTERVAL_TOLERANCE = 1e-5
+_MEAN_POWER_TOLERANCE_DB = 0.5
 _DETECTORS = {"peak": "POS", "sample": "SAMP"}
 _HIGHEST_ATTENUATION_DB = 60
 
 
-class KeysightXSeries(IqAnalyzer):
+class KeysightXSeries(StatusAnalyzer):
     driver_name = "keysight-x-series"
     models = r"^(Keysight|Agilent)[^,]*,\s*N90[0-4]\d[AB]\b"
     max_iq_samples = 4_000_000
     milliwatts_per_square_volt = 10.0  # Peak volts.
+
+    _alignments_found: str | None = None
+
+    def prepare(self) -> None:
+        self._preset_modes: set[str] = set()
+        self._confirmed_rates_hz: set[float] = set()
+        super().prepare()
+
+    def is_notice(self, code: int) -> bool:
+        """Conditions are queued when detected, and again when cleared. The status registers tell the same."""
+        return code > 0 and 0 < code % _CLEARED <= _LAST_CONDITION
 
     def reference_command(self, external: bool) -> str:
         # Never SENS, which falls back to the internal reference without a word.
         return f":ROSC:SOUR:TYPE {'EXT' if external else 'INT'}"
 
     def enter_mode(self, iq: bool) -> None:
-        mode = (":INST:SEL BASIC", ":CONF:WAV:NDEF") if iq else (":INST:SEL SA", ":CONF:SAN:NDEF")
-        self.apply(*mode, ":INIT:CONT 0", ":ABOR", ":FORM:DATA REAL,32", ":FORM:BORD SWAP", timeout_s=MODE_SWITCH_S)
+        mode, measurement = ("BASIC", "WAV") if iq else ("SA", "SAN")
+        # A mode's own commands are unknown until it has been entered, so they cannot share this line.
+        self.apply(f":INST:SEL {mode}", timeout_s=MODE_SWITCH_S)
+        if mode not in self._preset_modes:
+            self.apply(":SYST:PRES", timeout_s=MODE_SWITCH_S)  # Like *RST, it presets the present mode only.
+        single = (":INIT:CONT 0", ":ABOR", ":FORM:DATA REAL,32", ":FORM:BORD SWAP")
+        self.apply(f":CONF:{measurement}:NDEF", *single, timeout_s=MODE_SWITCH_S)
+        if self._alignments_found is None:
+            self._alignments_found = self._ask_alignments()
+        self.apply_and_confirm({":CAL:AUTO": "PART"} | _NEUTRAL_INPUT | (_NEUTRAL_IQ if iq else _NEUTRAL_SWEEP))
+        self._preset_modes.add(mode)
 
     def sweep_commands(self, setup: SweepSetup) -> list[str]:
         return [
@@ -63,22 +96,62 @@ class KeysightXSeries(IqAnalyzer):
             *length,
             *trigger,
         )
-        center_hz, rate_hz = self.ask_numbers(":FREQ:CENT?;:WAV:SRAT?", 2, ";")
+        command = ":FREQ:CENT?;:WAV:SRAT?;:WAV:DIF:BAND?;:WAV:DIF:FILT:TYPE?"
+        *numbers, shape = self.ask_fields(command, 4, ";")
+        center_hz, rate_hz, bandwidth_hz = (self.number(text, command) for text in numbers)
+        if not shape.strip().upper().startswith("FLAT"):
+            raise self.link.error(f"its I/Q filter reads back as {shape.strip()} at this sample rate, not as flat top")
+        self.confirm_flat_band(bandwidth_hz, rate_hz)
         return center_hz, rate_hz
 
-    def initiate(self, iq: bool) -> None:
-        command = ":INIT:WAV" if iq else ":INIT:IMM"
-        reply = self.link.query(f":STAT:QUES:INT?;:STAT:QUES:FREQ?;{command};:SYST:ERR?")
-        self.check_errors(command, reply.split(";", 2)[-1])
-
-    def poll(self) -> Acquisition:
-        status = int(self.ask_number(":STAT:OPER:COND?"))
-        if status & (_WAITING_FOR_TRIGGER | _ALIGNING):
-            return "waiting"
-        return "acquiring" if status & (_SWEEPING | _MEASURING) else "done"
+    def start_command(self, iq: bool) -> str:
+        return ":INIT:WAV" if iq else ":INIT:IMM"
 
     def read_iq(self, count: int) -> NDArray[np.float32]:
         return self.ask_floats(":FETC:WAV0?", 2 * count)
+
+    def confirm_capture(self, capture: IqCapture) -> None:
+        """Once for each rate, hold the interval and the mean power against the analyzer's own results."""
+        if capture.rate_hz in self._confirmed_rates_hz:
+            return
+        if len(scalars := self.ask_floats(":FETC:WAV1?", _SCALARS)) < _SCALARS:
+            raise self.link.error(f"':FETC:WAV1?' gave {len(scalars)} results in place of {_SCALARS}")
+        interval_s, mean_dbm, *_ = map(float, scalars)
+        if not abs(interval_s * capture.rate_hz - 1) <= _INTERVAL_TOLERANCE:
+            raise self.link.error(f"its samples are {interval_s:g} s apart, at a stated rate of {capture.rate_hz:g} Hz")
+        mean_mw = float(np.mean(np.square(capture.samples.view(np.float32)), dtype=np.float64)) * 2
+        found_dbm = 10 * math.log10(mean_mw) if mean_mw else -math.inf
+        if not abs(found_dbm - mean_dbm) <= _MEAN_POWER_TOLERANCE_DB:
+            raise self.link.error(f"its samples hold {found_dbm:.2f} dBm, but it states {mean_dbm:.2f} dBm for them")
+        self._confirmed_rates_hz.add(capture.rate_hz)
+
+    def align_if_due(self) -> bool:
+        due = _RF_ALIGNMENT_DUE | _FULL_ALIGNMENT_DUE
+        if not int(self.ask_number(":STAT:QUES:CAL:COND?")) & due:
+            return False
+        self.abort()
+        self.check_errors(":CAL:NPEN", self.link.query(":CAL:NPEN;:SYST:ERR?"))
+        began = False
+
+        def ended() -> bool:
+            nonlocal began
+            operation, calibration = self.ask_registers(":STAT:OPER:COND?;:STAT:QUES:CAL:COND?")
+            began |= bool(operation & ALIGNING)
+            if operation & ALIGNING or (calibration & due and not began):
+                return False
+            if calibration:
+                raise self.link.error(
+                    f"its alignment failed (:STAT:QUES:CAL:COND? gives {calibration}); see its screen"
+                )
+            return True
+
+        self.wait_until(ended, "the alignment", ALIGNMENT_S, ALIGNMENT_POLL_S)
+        return True
+
+    def restore_alignments(self) -> None:
+        if (found := self._alignments_found) is not None:
+            self.insist(lambda: self.apply(":ABOR", f":CAL:AUTO {found}", timeout_s=MODE_SWITCH_S))
+            self._alignments_found = None
 
     def read_health(self) -> Health:
         # An event register holds a fault that has passed, and a condition register one that never ended.
@@ -90,6 +163,11 @@ class KeysightXSeries(IqAnalyzer):
             overloaded=bool((input_events | inputs) & (_INPUT_OVERLOAD | _OVER_RANGE)),
             locked=as_chosen and not (frequency_events | frequency) & (_REFERENCE_UNLOCKED | _REFERENCE_MISSING),
         )
+
+    def _ask_alignments(self) -> str:
+        if not (found := self.link.query(":CAL:AUTO?")).isalpha():
+            self.unexpected(found, ":CAL:AUTO?")
+        return found
 
     def _attenuation_command(self, reference_dbm: float) -> str:
         return f":POW:RF:ATT {attenuation_db(reference_dbm, _HIGHEST_ATTENUATION_DB)}"

@@ -5,11 +5,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from instruments.analyzers.base import MODE_SWITCH_S, IqAnalyzer, video_bandwidth_hz
-from instruments.roles import Acquisition, Health, IqSetup, SweepSetup
+from instruments.analyzers.base import MODE_SWITCH_S, video_bandwidth_hz
+from instruments.analyzers.status import StatusAnalyzer
+from instruments.roles import Health, IqSetup, SweepSetup
 
-_OPERATION_COMPLETE = 1  # *ESR
-_WAITING_FOR_TRIGGER = 32  # :STAT:OPER
 # :STAT:QUES:POW
 _RF_OVERLOAD, _IF_OVERLOAD, _INPUT_DISCONNECTED = 1, 4, 8
 # :STAT:QUES:FREQ
@@ -17,16 +16,25 @@ _OVEN_COLD, _LO_UNLOCKED, _EXTERNAL_UNUSABLE = 1, 2, 256
 
 _DETECTORS = {"peak": "POS", "sample": "SAMP"}
 _SAMPLES_A_READ = 4_000_000
+_NEUTRAL = {":DISP:WIND:TRAC:Y:RLEV:OFFS": "0", ":INP:IMP": "50", ":INP:ATT:AUTO": "ON", ":AVER:STAT": "OFF"}
 
 
-class RsFsw(IqAnalyzer):
+class RsFsw(StatusAnalyzer):
     driver_name = "rs-fsw"
     models = r"^Rohde ?& ?Schwarz,\s*FS(W|VA?)-?\d"
     max_iq_samples = 200_000_000
     milliwatts_per_square_volt = 20.0  # RMS volts.
 
-    _hides_waiting = False
     _record_length = 0
+
+    @property
+    def _is_first_fsv(self) -> bool:
+        """The first FSV has no I/Q power trigger, and no status bit for waiting."""
+        return re.match(r"FSVA?-?\d\d?(?!\d)", self.identity.model, re.IGNORECASE) is not None
+
+    @property
+    def shows_waiting(self) -> bool:
+        return not self._is_first_fsv
 
     def reference_command(self, external: bool) -> str:
         # Never EAUT, which falls back to the internal reference without a word.
@@ -36,6 +44,7 @@ class RsFsw(IqAnalyzer):
         # Unlike a channel of its own, this can be entered any number of times.
         mode = (":TRAC:IQ:STAT ON", ":TRAC:IQ:DATA:FORM IQP") if iq else (":TRAC:IQ:STAT OFF",)
         self.apply(*mode, ":INIT:CONT OFF", ":ABOR", ":FORM REAL,32", timeout_s=MODE_SWITCH_S)
+        self.apply_and_confirm(_NEUTRAL)
 
     def sweep_commands(self, setup: SweepSetup) -> list[str]:
         return [
@@ -51,12 +60,9 @@ class RsFsw(IqAnalyzer):
         ]
 
     def set_up_iq(self, setup: IqSetup) -> tuple[float, float]:
-        # The first FSV has no I/Q power trigger, and no status bit for waiting.
-        first_fsv = re.match(r"FSVA?-?\d\d?(?!\d)", self.identity.model, re.IGNORECASE) is not None
-        self._hides_waiting = first_fsv and setup.trigger_dbm is not None
         trigger = [":TRIG:SOUR IMM", ":TRIG:HOLD 0"]
         if setup.trigger_dbm is not None:
-            source = "IFP" if first_fsv else "IQP"
+            source = "IFP" if self._is_first_fsv else "IQP"
             trigger = [
                 f":TRIG:SOUR {source}",
                 f":TRIG:LEV:{source} {self.decimal(setup.trigger_dbm)}",
@@ -70,19 +76,15 @@ class RsFsw(IqAnalyzer):
             f":TRAC:IQ:RLEN {round(setup.rate_hz * setup.duration_s)}",
             *trigger,
         )
-        center_hz, rate_hz, length = self.ask_numbers(":FREQ:CENT?;:TRAC:IQ:SRAT?;:TRAC:IQ:RLEN?", 3, ";")
+        center_hz, rate_hz, length, bandwidth_hz = self.ask_numbers(
+            ":FREQ:CENT?;:TRAC:IQ:SRAT?;:TRAC:IQ:RLEN?;:TRAC:IQ:BWID?", 4, ";"
+        )
+        self.confirm_flat_band(bandwidth_hz, rate_hz)
         self._record_length = int(length)
         return center_hz, rate_hz
 
-    def initiate(self, iq: bool) -> None:
-        self.check_errors(":INIT:IMM", self.link.query("*CLS;:INIT:IMM;*OPC;:SYST:ERR?"))
-        self._hides_waiting &= iq
-
-    def poll(self) -> Acquisition:
-        events, operation = self.ask_registers("*ESR?;:STAT:OPER:COND?")
-        if events & _OPERATION_COMPLETE:
-            return "done"
-        return "waiting" if self._hides_waiting or operation & _WAITING_FOR_TRIGGER else "acquiring"
+    def start_command(self, iq: bool) -> str:
+        return ":INIT:IMM"
 
     def read_iq(self, count: int) -> NDArray[np.float32]:
         # Never :TRAC:IQ:DATA?, which starts a new capture.

@@ -10,7 +10,11 @@ from instruments.transport import Framing
 
 _DETECTORS = {"peak": "POS", "sample": "SAMP"}
 _HIGHEST_ATTENUATION_DB = 50
+_NEUTRAL = {":DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS": "0", ":CORR:CSET:ALL": "OFF", ":UNIT:POW": "DBM", ":TRAC1:MODE": "WRIT"}
+"""A preset can be a user's own, with any of these set."""
 _PRESET_S = 2.0
+_START_S = 0.2
+"""Allowed between `:INIT:IMM` and the start of the sweep."""
 _SWEEP_MARGIN = 1.1
 
 
@@ -41,7 +45,7 @@ class SiglentSsa3000x(SweptAnalyzer):
         # Old firmware answers *OPC? early, so the sweep time is waited out first.
         self.link.write(":INIT:IMM")
         sweep_s = self.ask_number(":SWE:TIME?")
-        self.timer.sleep(_SWEEP_MARGIN * sweep_s)
+        self.timer.sleep(_START_S + _SWEEP_MARGIN * sweep_s)
         self.await_completion(timeout_s=sweep_s)
         command = ":TRAC:DATA? 1"
         levels_dbm = [self.number(field, command) for field in self.link.query(command).removesuffix(",").split(",")]
@@ -70,6 +74,7 @@ class SiglentSsa3000x(SweptAnalyzer):
             self.apply(":SYST:PRES")
             self.timer.sleep(_PRESET_S)
             self.apply(":INIT:CONT OFF", ":FORM ASC", ":TRIG:SOUR IMM")
+            self.apply_and_confirm(_NEUTRAL)
             self._is_preset = True
         attenuation = attenuation_db(setup.reference_dbm, _HIGHEST_ATTENUATION_DB)
         self.apply(

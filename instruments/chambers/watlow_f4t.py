@@ -10,6 +10,7 @@ from instruments.transport import Framing, Link
 _LOOP = ":SOURCE:CLOOP1"
 _FULL_COMMAND_SET = (4, 5)
 """Older firmware speaks °F only, and does not answer a question about its unit."""
+_SWITCHING_S, _SWITCHING_POLL_S = 2.0, 0.5
 _OUTPUTS: dict[str, int | None] = {"none": None, **{str(number): number for number in range(1, 9)}}
 
 
@@ -17,12 +18,16 @@ class WatlowF4t(ChamberDriver):
     driver_name = "watlow-f4t"
     models = r'^"?Watlow[^,]*,\s*"?F4T'
     framing = Framing(rest_s=0.1)
-    option_names = ("run_output",)
+    option_names = ("run_output", "humidity_output")
 
     def __init__(self, link: Link, options: Mapping[str, str]) -> None:
         super().__init__(link, options)
         # There is no run command: the chamber's maker wires an event output to its contactor.
         self._run_output = self.option("run_output", _OUTPUTS["1"], _OUTPUTS.__getitem__, "1 to 8, or none")
+        self._humidity_output = self.option("humidity_output", None, _OUTPUTS.__getitem__, "1 to 8, or none")
+        self._knows_humidity = "humidity_output" in options
+        if self._humidity_output is not None and self._humidity_output == self._run_output:
+            raise link.error("humidity_output and run_output name the same output")
 
     def prepare(self) -> None:
         version = tuple(int(part) for part in re.findall(r"\d+", self.identity.firmware)[:2])
@@ -43,6 +48,15 @@ class WatlowF4t(ChamberDriver):
         self.link.write(f"{_LOOP}:SPOINT {setpoint}")
         if not self._runs():
             self.link.write(f":OUTPUT{self._run_output}:STATE ON")
+        if self._humidity_output is not None and self.ask_flag(f":OUTPUT{self._humidity_output}:STATE?"):
+            self.link.write(f":OUTPUT{self._humidity_output}:STATE OFF")
+            self.wait_until(self._is_dry, "switching its humidity control off", _SWITCHING_S, _SWITCHING_POLL_S)
+
+    def runs_dry(self) -> bool:
+        return self._knows_humidity
+
+    def _is_dry(self) -> bool:
+        return not self.ask_flag(f":OUTPUT{self._humidity_output}:STATE?")
 
     def _runs(self) -> bool:
         return self._run_output is None or self.ask_flag(f":OUTPUT{self._run_output}:STATE?")

@@ -1,8 +1,10 @@
 """Weiss and Vötsch chambers with a S!MPAC controller, through SimServ."""
 
+from collections.abc import Mapping
+
 from instruments.chambers.base import ChamberDriver
 from instruments.roles import ChamberState, Identity
-from instruments.transport import Framing
+from instruments.transport import Framing, Link
 
 _SEPARATOR = "\xb6"
 _CHAMBER = _TEMPERATURE = _START_CHANNEL = 1
@@ -11,7 +13,9 @@ _INFORMATION, _TYPE, _SERIAL = 99997, 1, 3
 _STATE, _RUNNING, _ALARM = 10012, 2, 8
 _SET_SETPOINT, _SETPOINT, _ACTUAL = 11001, 11002, 11004  # °C
 _SET_RAMP_UP, _SET_RAMP_DOWN = 11068, 11072  # K/min; 0 is no ramp
-_SET_DIGITAL_CHANNEL = 14001
+_LOWEST_INPUT, _HIGHEST_INPUT, _LOWER_ALARM, _UPPER_ALARM = 11007, 11009, 11014, 11015  # °C
+_VARIABLE_COUNT = 11018
+_SET_DIGITAL_CHANNEL, _DIGITAL_CHANNEL = 14001, 14003
 _MESSAGE_COUNT, _MESSAGE_TYPE, _MESSAGE_TEXT, _MESSAGE_ACTIVE, _ALARM_TYPE = 17002, 17005, 17007, 17009, 1
 _PROGRAM_STATUS, _STOP_PROGRAM = 19210, 19015
 
@@ -21,12 +25,19 @@ _REFUSALS = {
     "-8": "data could not be read",
     "read failed": "read failed",
 }
-_REST_AFTER_START_S = 1.0
+_REST_AFTER_SWITCHING_S = 1.0
+_CHANNELS: dict[str, int | None] = {str(number): number for number in range(2, 33)}
 
 
 class WeissSimServ(ChamberDriver):
     driver_name = "weiss-simserv"
     framing = Framing(ending="\r", encoding="latin-1")
+    option_names = ("humidity_channel",)
+
+    def __init__(self, link: Link, options: Mapping[str, str]) -> None:
+        super().__init__(link, options)
+        # Which digital channel switches humidity control differs from chamber to chamber.
+        self._humidity_channel = self.option("humidity_channel", None, _CHANNELS.__getitem__, "2 to 32")
 
     def identify(self) -> Identity:
         reply = self.link.query(_request(_INFORMATION, _TYPE))
@@ -48,7 +59,18 @@ class WeissSimServ(ChamberDriver):
         self._ask(_SET_RAMP_DOWN, _TEMPERATURE, 0)
         self._ask(_SET_SETPOINT, _TEMPERATURE, setpoint)
         if not int(self._value(_STATE)) & _RUNNING:
-            self._ask(_SET_DIGITAL_CHANNEL, _START_CHANNEL, 1, rest_s=_REST_AFTER_START_S)
+            self._ask(_SET_DIGITAL_CHANNEL, _START_CHANNEL, 1, rest_s=_REST_AFTER_SWITCHING_S)
+        if (channel := self._humidity_channel) is not None and self._value(_DIGITAL_CHANNEL, channel):
+            self._ask(_SET_DIGITAL_CHANNEL, channel, 0, rest_s=_REST_AFTER_SWITCHING_S)
+            if self._value(_DIGITAL_CHANNEL, channel):
+                raise self.link.error("its humidity control stays on; switch it off on the panel")
+
+    def runs_dry(self) -> bool:
+        return self._humidity_channel is not None or self._value(_VARIABLE_COUNT) == 1
+
+    def limits_c(self) -> tuple[float, float]:
+        low_c = max(self._value(code, _TEMPERATURE) for code in (_LOWEST_INPUT, _LOWER_ALARM))
+        return low_c, min(self._value(code, _TEMPERATURE) for code in (_HIGHEST_INPUT, _UPPER_ALARM))
 
     def _alarms(self) -> tuple[str, ...]:
         # The count is of the messages that are configured, not of those that are active.

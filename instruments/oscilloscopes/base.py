@@ -36,7 +36,7 @@ class Record:
     """Codes at or beyond these are clipped."""
 
 
-def round_up(value: float, steps: Sequence[int] = (1, 2, 5)) -> float:
+def round_up(value: float, steps: Sequence[float] = (1, 2, 5)) -> float:
     """The next setting of a knob that goes through these steps in each decade."""
     exponent = math.floor(math.log10(value))
     settings = (float(f"{step}e{exponent}") for step in (*steps, 10))
@@ -71,6 +71,10 @@ class ScpiOscilloscope(ScpiDriver, ABC):
     @abstractmethod
     def read_record(self, channel: int) -> Record: ...
 
+    def is_triggered(self) -> bool:
+        """Whether the forced trigger was taken. A driver that cannot ask relies on `is_armed` before it."""
+        return True
+
     @property
     def inputs(self) -> range:
         """All three makers end the model's number with its count of channels."""
@@ -101,10 +105,13 @@ class ScpiOscilloscope(ScpiDriver, ABC):
             self._setup = setup
         self.arm()
         self.wait_until(self.is_armed, "arming", _ARMING_S + self._length_s, _ARMING_POLL_S)
-        self.force()
-        self.check_errors("the forced trigger")
+        self.wait_until(self._forced, "the forced trigger", _ARMING_S, _ARMING_POLL_S)
         self._started = setup
         return self._length_s
+
+    def started_s(self) -> float:
+        self._started_setup()
+        return self._forced_s
 
     def finished(self) -> bool:
         self._started_setup()
@@ -137,6 +144,13 @@ class ScpiOscilloscope(ScpiDriver, ABC):
         if len(codes) != count or not count:
             raise self.link.error(f"{command!r} gave {len(codes)} points where {count} were announced")
         return codes
+
+    def _forced(self) -> bool:
+        """A trigger that was ignored would leave the record to start at some later edge, at an unknown time."""
+        self._forced_s = self.timer.now_s()
+        self.force()
+        self.check_errors("the forced trigger")
+        return self.is_triggered()
 
     def _started_setup(self) -> ScopeSetup:
         self.link.check_open()

@@ -36,6 +36,9 @@ class RigolDs(ScpiOscilloscope):
             f":TIM:MAIN:OFFS {self.decimal(scale_s * divisions / 2)}",  # The trigger on the left edge.
             f":ACQ:MDEP {depth_text}",
         )
+        self.apply(":TIM:MODE MAIN")  # An MSO5000 can go into roll mode by itself at a slow time base.
+        if (mode := self.link.query(":TIM:MODE?")) != "MAIN":
+            raise self.link.error(f"its time base stays in the mode {mode}; switch Auto ROLL off on its panel")
         if (found := self.link.query(":ACQ:MDEP?")) != depth_text:
             self.confirm("the memory depth", depth, 0 if found == "AUTO" else self.number(found, ":ACQ:MDEP?"), 0)
         return self.ask_number(":TIM:SCAL?") * divisions
@@ -50,6 +53,9 @@ class RigolDs(ScpiOscilloscope):
 
     def force(self) -> None:
         self.link.write(":TFOR")
+
+    def is_triggered(self) -> bool:
+        return self._status() != "WAIT"
 
     def is_stopped(self) -> bool:
         return self._status() == "STOP"

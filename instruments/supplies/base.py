@@ -7,7 +7,7 @@ from functools import partial
 from typing import ClassVar
 
 from instruments.errors import InstrumentError
-from instruments.roles import OutputState
+from instruments.roles import OutputState, Rating
 from instruments.scpi import ScpiDriver
 
 _VOLTAGE_TOLERANCE_V = 0.011
@@ -35,6 +35,8 @@ class SupplyCommands:
     tripped: tuple[str, ...]
     clear_trips: tuple[str, ...]
     states: tuple[str, str] = ("OFF", "ON")
+    highest: tuple[str, str] | None = None
+    """The queries for the selected channel's highest voltage and current."""
 
 
 class ScpiSupply(ScpiDriver, ABC):
@@ -47,12 +49,27 @@ class ScpiSupply(ScpiDriver, ABC):
     @abstractmethod
     def channel_count(self) -> int: ...
 
+    @property
+    def negative_channels(self) -> tuple[int, ...]:
+        """The outputs that give negative voltages only."""
+        return ()
+
+    def rating(self, channel: int) -> Rating | None:
+        self._select(channel)
+        if channel in self.negative_channels:
+            return Rating(0.0, 0.0)
+        if self.commands.highest is None:
+            return None
+        return Rating(*(self.ask_number(query) for query in self.commands.highest))
+
     def configure(self, channel: int, voltage_v: float, limit_a: float, protect_v: float) -> None:
         if not (0 <= voltage_v < protect_v and limit_a > 0):
             raise self.link.error(
                 f"channel {channel} needs a voltage ({voltage_v:g} V) from zero to below its over-voltage trip "
                 f"({protect_v:g} V), and a current limit ({limit_a:g} A) above zero"
             )
+        if channel in self.negative_channels:
+            raise self.link.error(f"channel {channel} of the {self.identity.model} is negative; use another")
         self._select(channel)
         self.limit_current(channel, limit_a)
         steps = [
@@ -122,5 +139,7 @@ class ScpiSupply(ScpiDriver, ABC):
     def _select(self, channel: int) -> None:
         if not isinstance(channel, int) or not 1 <= channel <= self.channel_count:
             raise self.link.error(f"the {self.identity.model} has channels 1 to {self.channel_count}, not {channel!r}")
+        if self.channel_count == 1:  # Such a model has no command to select with.
+            return
         self.link.write(f":INST:NSEL {channel:d}")
         self.confirm("the selected channel", channel, self.ask_number(":INST:NSEL?"), 0)

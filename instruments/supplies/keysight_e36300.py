@@ -18,4 +18,9 @@ class KeysightE36300(ScpiSupply):
         tripped=(":VOLT:PROT:TRIP?", ":CURR:PROT:TRIP?"),
         clear_trips=("OUTP:PROT:CLE (@{n})",),
         states=("0", "1"),
+        highest=("VOLT? MAX", "CURR? MAX"),
     )
+
+    @property
+    def negative_channels(self) -> tuple[int, ...]:
+        return (3,) if self.identity.model.upper() == "E36311A" else ()

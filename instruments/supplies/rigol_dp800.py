@@ -1,5 +1,6 @@
 """Rigol DP832, DP831, DP821 and DP811."""
 
+from instruments.roles import Rating
 from instruments.supplies.base import ScpiSupply, Setting, SupplyCommands
 from instruments.transport import Framing
 
@@ -24,11 +25,20 @@ class RigolDp800(ScpiSupply):
         measure_a=":MEAS:CURR?",
         tripped=(":OUTP:OVP:QUES? CH{n}", ":OUTP:OCP:QUES? CH{n}"),
         clear_trips=(":OUTP:OVP:CLEAR CH{n}", ":OUTP:OCP:CLEAR CH{n}"),  # These leave the output off.
+        highest=(":SOUR:VOLT? MAX", ":SOUR:CURR? MAX"),
     )
 
     @property
     def channel_count(self) -> int:
         return int(self.identity.model[3])
+
+    @property
+    def negative_channels(self) -> tuple[int, ...]:
+        return (3,) if self.identity.model.upper().startswith("DP831") else ()
+
+    def rating(self, channel: int) -> Rating | None:
+        rating = super().rating(channel)
+        return rating and Rating(rating.voltage_v, rating.current_a / _REGULATION_OVER_TRIP)
 
     def limit_current(self, channel: int, limit_a: float) -> None:
         """The trip has its own threshold. Regulating at that current, the output would sag and never trip."""

@@ -16,6 +16,7 @@ class RsHmp(ScpiSupply):
         measure_a="MEAS:CURR?",
         tripped=("VOLT:PROT:TRIP?", "FUSE:TRIP?"),
         clear_trips=("VOLT:PROT:CLE",),  # Switching on resets the fuse.
+        highest=("VOLT? MAX", "CURR? MAX"),
     )
 
     @property

@@ -1,6 +1,7 @@
 """A bench file with real VISA addresses and the real clock, against emulators that are served apart from the run."""
 
 import socket
+import sys
 from contextlib import closing
 
 import pytest
@@ -9,11 +10,15 @@ from bench.cli.check import check_bench
 from bench.cli.safe import make_bench_safe
 from bench.cli.simulate import write_bench_file
 from bench.clock import RealClock
+from bench.control.connections import Connections
+from bench.errors import RunStopped
 from bench.run import locks
 from bench.run.options import Options
 from bench.run.resume import read_request
 from bench.run.simulated_bench import Simulation
+from bench.run.stop_signals import Stopper
 from bench.setup.loading import load_setup
+from instruments.supplies.base import ScpiSupply
 from limits.errors import InputError
 from tests.support import harness
 
@@ -94,7 +99,7 @@ def test_a_bench_that_was_left_on_is_made_safe(served, deal_with):
     assert simulation.world.climate.setpoint_c == 23
 
 
-def test_check_says_what_to_mend_and_switches_nothing(served, capsys):
+def test_check_says_what_to_correct_and_switches_nothing(served, capsys):
     simulation, bench_file = served
     assert check_bench(str(bench_file), "example:vhf-dsc", bench_file.with_name("transcript.txt"))
     assert simulation.world.snapshot()["runs"] == 0
@@ -109,3 +114,79 @@ def test_check_says_what_to_mend_and_switches_nothing(served, capsys):
     problems = " ".join(line for line in capsys.readouterr().out.splitlines() if line.startswith("PROBLEM"))
     for words in ("shielding is not declared", "was due on 2020-01-01", "not MY123", "output 2 is on"):
         assert words in problems
+
+
+def served_with(tmp_path, settings, beacon="example:epirb"):
+    setup = load_setup(harness.write_yaml(tmp_path, QUICK), beacon)
+    simulation = Simulation(setup, RealClock(), 0, settings)
+    write_bench_file(tmp_path / "bench.yaml", setup, simulation)
+    return closing(simulation)
+
+
+def problems_of(bench_file, capsys, beacon="example:vhf-dsc"):
+    assert not check_bench(str(bench_file), beacon, None)
+    return " ".join(line for line in capsys.readouterr().out.splitlines() if line.startswith("PROBLEM"))
+
+
+def without_make_safe(bench_file, monkeypatch):
+    monkeypatch.delattr(ScpiSupply, "make_safe")
+
+
+def without_apprise(bench_file, monkeypatch):
+    monkeypatch.setitem(sys.modules, "apprise", None)
+    swap(bench_file, "shielding:", "notify: ['json://127.0.0.1']\nshielding:")
+
+
+def on_real_instruments(bench_file, monkeypatch):
+    monkeypatch.setattr(Connections, "emulated", False)
+
+
+def auxiliary_beyond_its_rating(bench_file, monkeypatch):
+    swap(bench_file, "    channels:\n      beacon: 2", "    auxiliary_v: 7\n    channels:\n      beacon: 2")
+
+
+@pytest.mark.parametrize(
+    ("settings", "spoil", "words"),
+    [
+        ({"supply.rated_a": "1.03"}, None, "output 2 gives at most 25.8 V and 1.03 A"),
+        ({}, auxiliary_beyond_its_rating, "output 1 gives at most 6.18 V"),
+        ({}, without_make_safe, "lacks make_safe"),
+        ({}, without_apprise, "needs Apprise"),
+        ({}, on_real_instruments, "is for the simulated bench"),
+    ],
+)
+def test_check_and_a_run_refuse_the_same_benches(tmp_path, monkeypatch, capsys, settings, spoil, words):
+    bench_file = tmp_path / "bench.yaml"
+    with served_with(tmp_path, settings, "example:vhf-dsc"):
+        if spoil:
+            spoil(bench_file, monkeypatch)
+        assert words in problems_of(bench_file, capsys)
+        with pytest.raises(InputError, match=words):
+            run(bench_file, [])
+    assert not (tmp_path / "run").exists()
+
+
+def test_check_finds_a_chamber_and_an_oscilloscope_that_fall_short(tmp_path, capsys):
+    with served_with(tmp_path, {"chamber.lowest_c": "-25", "oscilloscope.memory_points": "1e5"}):
+        problems = problems_of(tmp_path / "bench.yaml", capsys, "example:epirb")
+    assert "cannot hold -30 °C" in problems
+    assert "too few points: 100,000" in problems
+
+
+def test_simulate_serves_the_links_asked_for_and_its_bench_file_reaches_them(tmp_path, cli, monkeypatch):
+    bench_file, verdicts = tmp_path / "bench.yaml", []
+
+    def check_and_stop(stopper):
+        verdicts.append(check_bench(str(bench_file), "example:vhf-dsc", None))
+        raise RunStopped("checked")
+
+    monkeypatch.setattr(Stopper, "release", check_and_stop)
+    links = ["--link", "analyzer=hislip", "--link", "oscilloscope=vxi11", "--link", "supply=serial"]
+    status, printed = cli("simulate", "--bench", harness.write_yaml(tmp_path, QUICK), "--write", bench_file, *links)
+    assert (status, verdicts) == (0, [True])
+    for words in ("::hislip0,", "::inst0::", "at 19200 baud"):
+        assert words in printed
+    for link, words in (("analyser=vxi11", "the roles are analyzer"), ("analyzer=usb", "the choices are socket")):
+        status, printed = cli("simulate", "--link", link)
+        assert status == 2
+        assert words in printed

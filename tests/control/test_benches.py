@@ -59,7 +59,10 @@ def test_a_mixed_bench_gives_the_same_results_within_uncertainty(tmp_path, keysi
     compared = {each.id for each in keysight.run.readings if each.uncertainty} - NOT_REPEATABLE
     assert len(compared) > 40
     for name in compared:
-        ours, theirs = keysight.readings(name)[0], mixed.readings(name)[0]
+        ours = keysight.readings(name)[0]
+        theirs = next(
+            each for each in mixed.readings(name) if each.conditions.get("channel") == ours.conditions.get("channel")
+        )
         # Twice the combined expanded uncertainty, since some sixty quantities are compared at once.
         assert abs(ours.value - theirs.value) <= 2 * math.hypot(ours.uncertainty, theirs.uncertainty), name
 

@@ -108,7 +108,7 @@ def test_mp3_without_a_length_header_is_read_whole(saved, rate_hz, channels, lou
     assert (stated.notes, len(recording.notes)) == ((), 1)
 
 
-def test_mp3_files_that_are_joined_or_cut(saved):
+def test_mp3_files_that_are_joined_or_cut(saved, capfd):
     whole, bare = mp3(0.5 * np.sin(np.arange(20000) / 7), 8000)
     assert len(open_recording(saved(whole + whole, "a.mp3")).samples) >= 40000
     broken = open_recording(saved(bare + bytes(2000) + bare[:-9], "a.mp3"))
@@ -118,6 +118,7 @@ def test_mp3_files_that_are_joined_or_cut(saved):
         open_recording(saved(whole[: len(whole) // 2], "a.mp3"))
     with pytest.raises(InputError, match="sample rate or channels change"):
         open_recording(saved(bare + mp3(np.zeros(9000), 16000)[1], "a.mp3"))
+    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize(
@@ -220,6 +221,7 @@ def paused(saved, key, first, second):
     [
         ("core:global_index", 70, 477, 7),
         ("core:global_index", 70, 470, 0),
+        ("core:global_index", None, 500, 100),
         ("core:datetime", "2026-12-20T23:59:59.5Z", "2026-12-21T00:00:02.123456789Z", 2223),
         ("core:datetime", "2026-12-20T14:30:00Z", "2026-12-20T15:30:09+01:00", 8600),
         ("core:datetime", "2026-12-20T14:30:00.000Z", "2026-12-20T14:30:00.421Z", 0),

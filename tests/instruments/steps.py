@@ -18,3 +18,9 @@ def changed(steps, command, reply):
     """The steps up to a query, with another reply to it."""
     index = next(index for index, step in enumerate(steps) if step[0] == command)
     return [*steps[:index], (command, reply)]
+
+
+def read_back(settings, replies):
+    """Settings on one line, and their queries on another."""
+    commands = [f"{header} {value}" for header, value in settings]
+    return [*joined(*commands), (";".join(f"{header}?" for header, _ in settings), replies)]

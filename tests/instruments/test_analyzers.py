@@ -10,7 +10,7 @@ from instruments.analyzers.rs_fsw import RsFsw
 from instruments.analyzers.siglent_ssa3000x import SiglentSsa3000x
 from instruments.errors import InstrumentError, LinkError
 from instruments.roles import Health, IqSetup, SweepSetup
-from tests.instruments.steps import DONE, NO_ERROR, changed, joined, one_by_one
+from tests.instruments.steps import DONE, NO_ERROR, changed, joined, one_by_one, read_back
 
 BURST = IqSetup(406031250.0, 200e3, 1e-5, reference_dbm=5, trigger_dbm=-20, pretrigger_s=0.02)
 SWEEP = SweepSetup(121.5e6, 100e3, 100, reference_dbm=-10, points=3)
@@ -20,30 +20,57 @@ SWEEP_QUERY = ":FREQ:CENT?;:FREQ:SPAN?;:BAND:RES?;:SWE:TIME?;:SWE:POIN?"
 
 X_OPEN = [("*IDN?", "Agilent Technologies,N9020A,MY1,A.13.15"), NO_ERROR]
 X_SINGLE = (":INIT:CONT 0", ":ABOR", ":FORM:DATA REAL,32", ":FORM:BORD SWAP")
-X_ARM = (":STAT:QUES:INT?;:STAT:QUES:FREQ?;:INIT:WAV;:SYST:ERR?", '+16;+2;+0,"No error"')
+POLL = "*ESR?;:STAT:OPER?;:STAT:OPER:COND?"
+ARMING, WAITING, ACQUIRING, ENDED = ((POLL, reply) for reply in ("+0;+0;+0", "+0;+56;+56", "+0;+0;+24", "+1;+0;+0"))
+X_INIT = ("*CLS;:INIT:WAV;*OPC;:SYST:ERR?", '+0,"No error"')
+X_ARM = [X_INIT, WAITING]
+X_INPUT = [(":CAL:AUTO", "PART"), (":CORR:SA:GAIN", "0"), (":CORR:CSET:ALL", "OFF"), (":CORR:IMP", "50")]
+X_NEUTRAL_IQ = read_back([*X_INPUT, (":WAV:AVER", "OFF"), (":WAV:DIF:FILT:TYPE", "FLAT")], "PART;0.0E+00;0;50;0;FLAT")
+X_NEUTRAL_SWEEP = read_back(
+    [*X_INPUT, (":DISP:WIND:TRAC:Y:RLEV:OFFS", "0"), (":UNIT:POW", "DBM"), (":TRAC1:TYPE", "WRIT")],
+    "PART;0.0E+00;0;50;0.0E+00;DBM;WRIT",
+)
+X_IQ_QUERY = ":FREQ:CENT?;:WAV:SRAT?;:WAV:DIF:BAND?;:WAV:DIF:FILT:TYPE?"
 X_BURST = [
-    *joined(":INST:SEL BASIC", ":CONF:WAV:NDEF", *X_SINGLE),
     (":WAV:SRAT?", "1.25E+05"),
     *joined(
         *(":FREQ:CENT 406031250", ":POW:RF:ATT 20", ":WAV:SWE:TIME 1e-05", ":WAV:SRAT 200000", ":TRIG:WAV:SOUR VID"),
         *(":TRIG:VID:LEV -20", ":TRIG:VID:SLOP POS", ":TRIG:VID:DEL -0.02", ":TRIG:VID:DEL:STAT ON"),
     ),
-    (":FREQ:CENT?;:WAV:SRAT?", "4.060312500E+08;2.000000000E+05"),
-    X_ARM,
+    (X_IQ_QUERY, "4.060312500E+08;2.000000000E+05;1.6E+05;FLAT"),
+    *X_ARM,
 ]
 X_SWEEP = [
-    *joined(":INST:SEL SA", ":CONF:SAN:NDEF", *X_SINGLE),
     *joined(
         *(":FREQ:CENT 121500000", ":FREQ:SPAN 100000", ":BAND:RES 100", ":BAND:VID 1000", ":POW:RF:ATT 10"),
         *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET:TRAC POS"),
     ),
     *joined(":SWE:TIME:AUTO ON"),
     (SWEEP_QUERY, "1.215E+08;1.0E+05;1.0E+02;2.0;3"),
-    (":STAT:QUES:INT?;:STAT:QUES:FREQ?;:INIT:IMM;:SYST:ERR?", '+0;+0;+0,"No error"'),
-    (":STAT:OPER:COND?", "+24"),
-    (":STAT:OPER:COND?", "+0"),
+    ("*CLS;:INIT:IMM;*OPC;:SYST:ERR?", '+0,"No error"'),
+    ARMING,
+    ENDED,
     (":TRAC:DATA? TRACE1", LEVELS),
 ]
+
+
+def x_mode(mode, *, preset=True, alignments=True):
+    """Entering a mode. The first time it is preset, and the first time of all the alignments are asked for."""
+    measurement, neutral = ("WAV", X_NEUTRAL_IQ) if mode == "BASIC" else ("SAN", X_NEUTRAL_SWEEP)
+    return [
+        *joined(f":INST:SEL {mode}"),
+        *(joined(":SYST:PRES") if preset else []),
+        *joined(f":CONF:{measurement}:NDEF", *X_SINGLE),
+        *([(":CAL:AUTO?", "ON")] if alignments else []),
+        *neutral,
+    ]
+
+
+def x_scalars(interval_s=5e-6, mean_dbm=-2.04):
+    return ":FETC:WAV1?", np.array([interval_s, mean_dbm, mean_dbm, 2, 0, -2.04, -2.04], "<f4").tobytes()
+
+
+X_FIRST_IQ, X_FIRST_SWEEP = ([*joined("*RST"), *x_mode(mode)] for mode in ("BASIC", "SA"))
 X_HEALTH = ":STAT:QUES:INT?;:STAT:QUES:INT:COND?;:STAT:QUES:FREQ?;:STAT:QUES:FREQ:COND?;:ROSC:SOUR?"
 
 
@@ -58,23 +85,92 @@ def keysight(script):
 
 @pytest.fixture
 def armed(script, keysight):
-    with script.expect(*joined("*RST"), *X_BURST):
+    with script.expect(*X_FIRST_IQ, *X_BURST):
         keysight.arm_iq(BURST)
     return keysight
 
 
 def test_keysight_samples_are_peak_volts(script, armed):
-    polls = [(":STAT:OPER:COND?", status) for status in ("56", "+1", "+24", "+0")]
-    with script.expect(*polls, (":FETC:WAV0?", TWO_SAMPLES)):
-        assert [armed.acquisition() for _ in polls] == ["waiting", "waiting", "acquiring", "done"]
+    with script.expect(WAITING, ACQUIRING, ENDED, (":FETC:WAV0?", TWO_SAMPLES), x_scalars()):
+        assert [armed.acquisition() for _ in range(3)] == ["waiting", "acquiring", "done"]
         capture = armed.fetch_iq()
     assert power_dbm(capture) == pytest.approx(-2.04, abs=0.005)
     assert np.angle(capture.samples) == pytest.approx([0, -np.pi / 2])
     assert (capture.samples.dtype, capture.rate_hz, capture.center_hz) == (np.complex64, 200e3, 406031250)
 
 
-def test_an_unchanged_capture_is_armed_in_one_exchange_and_a_pending_one_aborted(script, armed):
-    with script.expect(":ABOR", DONE, X_ARM, (":STAT:OPER:COND?", "0"), X_ARM):
+@pytest.mark.parametrize(
+    ("scalars", "problem"),
+    [(x_scalars(interval_s=4e-6), "4e-06 s apart"), (x_scalars(mean_dbm=0.97), "-2.04 dBm, but it states 0.97 dBm")],
+)
+def test_samples_that_the_analyzers_own_results_contradict_are_refused(script, armed, scalars, problem):
+    with script.expect(ENDED, (":FETC:WAV0?", TWO_SAMPLES), scalars), pytest.raises(InstrumentError, match=problem):
+        armed.fetch_iq()
+
+
+@pytest.mark.parametrize("lagging", [ARMING, ACQUIRING], ids=["no bit up", "sweeping"])
+def test_arming_is_waited_for_and_is_taken_for_neither_trigger_nor_end(script, armed, lagging):
+    with script.expect(":ABOR", DONE, X_INIT, lagging, lagging, WAITING, WAITING):
+        armed.arm_iq(BURST)
+        assert armed.acquisition() == "waiting"
+
+
+def test_a_wait_too_short_to_be_seen_is_proved_by_its_latch(script, armed):
+    with script.expect(":ABOR", DONE, X_INIT, (POLL, "+0;+56;+24"), ACQUIRING):
+        armed.arm_iq(BURST)
+        assert armed.acquisition() == "acquiring"
+
+
+def test_an_analyzer_that_never_arms_is_an_error(script, armed):
+    steps = [":ABOR", DONE, X_INIT, *[ACQUIRING] * 200]
+    with pytest.raises(InstrumentError, match=r"arming .* took more than 10 s"), script.expect(*steps):
+        armed.arm_iq(BURST)
+
+
+def test_an_alignment_is_told_once_even_between_polls_and_arming_must_be_proved_again(script, armed):
+    polls = [WAITING, (POLL, "+0;+33;+56"), WAITING, (POLL, "+0;+1;+1"), ACQUIRING, WAITING]
+    with script.expect(*polls):
+        seen = [(armed.acquisition(), armed.was_aligning()) for _ in polls]
+    assert seen == [("waiting", aligning) for aligning in (False, True, False, True, False, False)]
+
+
+def x_alignment(last):
+    status = ":STAT:OPER:COND?;:STAT:QUES:CAL:COND?"
+    start = [(":STAT:QUES:CAL:COND?", "+16384"), ":ABOR", DONE, (":CAL:NPEN;:SYST:ERR?", '+0,"No error"')]
+    return [*start, (status, "+0;+16384"), (status, "+1;+16384"), (status, last)]
+
+
+def test_it_is_aligned_only_when_it_asks_and_gets_its_own_alignments_back(script, armed):
+    with script.expect((":STAT:QUES:CAL:COND?", "+0"), *x_alignment("+0;+0"), *joined(":ABOR", ":CAL:AUTO ON")):
+        assert [armed.align_if_due(), armed.align_if_due()] == [False, True]
+        armed.restore_alignments()
+    with script.expect(*x_alignment("+0;+8")), pytest.raises(InstrumentError, match="alignment failed"):
+        armed.align_if_due()
+
+
+def test_conditions_in_the_error_queue_refuse_nothing(script, armed):
+    queue = [(X_INIT[0], '+64,"Align Now, All required"'), (":SYST:ERR?", '+1064,"Align Now, All required"'), NO_ERROR]
+    with script.expect(":ABOR", DONE, *queue, WAITING):
+        armed.arm_iq(BURST)
+
+
+@pytest.mark.parametrize(
+    ("command", "reply", "problem"),
+    [
+        (X_NEUTRAL_IQ[-1][0], "PART;-3.0E+00;0;50;0;FLAT", "GAIN was set to 0 but reads back as -3"),
+        (X_NEUTRAL_IQ[-1][0], "PART;0;1;50;0;FLAT", "CSET:ALL was set to OFF"),
+        (X_NEUTRAL_IQ[-1][0], "ON;0;0;50;0;FLAT", "AUTO was set to PART"),
+        (X_IQ_QUERY, "406031250;2E5;1.6E5;GAUS", "reads back as GAUS"),
+        (X_IQ_QUERY, "406031250;2E5;5E4;FLAT", "bandwidth is 50000 Hz"),
+    ],
+)
+def test_a_setting_that_would_bend_levels_is_refused(script, keysight, command, reply, problem):
+    with script.expect(*changed(X_FIRST_IQ + X_BURST, command, reply)), pytest.raises(InstrumentError, match=problem):
+        keysight.arm_iq(BURST)
+
+
+def test_an_unchanged_capture_is_not_set_up_again_and_a_pending_one_is_aborted(script, armed):
+    with script.expect(":ABOR", DONE, *X_ARM, ENDED, *X_ARM):
         armed.arm_iq(BURST)
         armed.acquisition()
         armed.arm_iq(BURST)
@@ -84,12 +180,16 @@ def test_an_untriggered_capture_needs_no_mode_switch(script, armed):
     setup = joined(
         ":FREQ:CENT 121500000", ":POW:RF:ATT 10", ":WAV:SRAT 100000", ":WAV:SWE:TIME 30", ":TRIG:WAV:SOUR IMM"
     )
-    with script.expect(":ABOR", DONE, (":WAV:SRAT?", "2E5"), *setup, (":FREQ:CENT?;:WAV:SRAT?", "1.215E8;1E5"), X_ARM):
+    with script.expect(
+        ":ABOR", DONE, (":WAV:SRAT?", "2E5"), *setup, (X_IQ_QUERY, "1.215E8;1E5;8E4;FLAT"), X_INIT, ARMING
+    ):
         armed.arm_iq(IqSetup(121.5e6, 100e3, 30, reference_dbm=-30))
+        assert armed.acquisition() == "acquiring"
 
 
-def test_sweeps_and_captures_alternate(script, armed):
-    with script.expect(":ABOR", DONE, *X_SWEEP, *X_SWEEP[-4:], *X_BURST):
+def test_sweeps_and_captures_alternate_and_each_mode_is_preset_once(script, armed):
+    to_swept, back = x_mode("SA", alignments=False), x_mode("BASIC", preset=False, alignments=False)
+    with script.expect(":ABOR", DONE, *to_swept, *X_SWEEP, *X_SWEEP[-4:], *back, *X_BURST):
         armed.sweep(SWEEP)
         trace = armed.sweep(SWEEP)
         armed.arm_iq(BURST)
@@ -111,18 +211,18 @@ def test_sweeps_and_captures_alternate(script, armed):
 )
 def test_a_sweep_that_is_not_the_one_asked_for_is_refused(script, keysight, command, reply, problem):
     with (
-        script.expect(*joined("*RST"), *changed(X_SWEEP, command, reply)),
+        script.expect(*X_FIRST_SWEEP, *changed(X_SWEEP, command, reply)),
         pytest.raises(InstrumentError, match=problem),
     ):
         keysight.sweep(SWEEP)
 
 
 def test_a_sweep_too_fast_for_its_filter_is_refused(script, keysight):
-    steps = [*joined("*RST"), *X_SWEEP[:-5], (":SWE:TIME?", "2.0")]
+    steps = [*X_FIRST_SWEEP, *X_SWEEP[:-5], (":SWE:TIME?", "2.0")]
     with script.expect(*steps), pytest.raises(InstrumentError, match="need a sweep of 2 s, not 1 s"):
         keysight.sweep(replace(SWEEP, sweep_s=1))
     slow = [(":SWE:TIME?", "2.0"), *joined(":SWE:TIME 8"), (SWEEP_QUERY, "1.215E+08;1.0E+05;1.0E+02;8.0;3")]
-    with script.expect(*X_SWEEP[3:-5], *slow, *X_SWEEP[-4:]):
+    with script.expect(*X_SWEEP[:-5], *slow, *X_SWEEP[-4:]):
         keysight.sweep(replace(SWEEP, sweep_s=8))
 
 
@@ -133,7 +233,7 @@ def test_switching_the_reference_is_no_loss_of_lock(script, keysight):
 
 
 def test_a_sweep_that_never_ends_is_an_error(script, keysight):
-    steps = [*joined("*RST"), *X_SWEEP[:-3], *[(":STAT:OPER:COND?", "8")] * 2000]
+    steps = [*X_FIRST_SWEEP, *X_SWEEP[:-3], *[ACQUIRING] * 2000]
     with pytest.raises(InstrumentError, match="sweep took more than 51 s"), script.expect(*steps):
         keysight.sweep(SWEEP)
 
@@ -141,11 +241,11 @@ def test_a_sweep_that_never_ends_is_an_error(script, keysight):
 def test_a_refused_set_up_names_every_error_and_is_sent_again(script, keysight):
     errors = [(":SYST:ERR?", '-222,"Data out of range"'), (":SYST:ERR?", '-113,"Undefined header"'), NO_ERROR]
     with (
-        script.expect(*joined("*RST"), *X_BURST[:6], *errors),
+        script.expect(*X_FIRST_IQ, *X_BURST[:3], *errors),
         pytest.raises(InstrumentError, match=r"-222.* and -113"),
     ):
         keysight.arm_iq(BURST)
-    with script.expect(*X_BURST[3:]):
+    with script.expect(*X_BURST):
         keysight.arm_iq(BURST)
 
 
@@ -160,16 +260,16 @@ def test_a_refused_set_up_names_every_error_and_is_sent_again(script, keysight):
 )
 def test_a_bad_capture_is_refused(script, armed, payload, problem):
     with (
-        script.expect((":STAT:OPER:COND?", "0"), (":FETC:WAV0?", payload)),
+        script.expect(ENDED, (":FETC:WAV0?", payload)),
         pytest.raises(InstrumentError, match=problem),
     ):
         armed.fetch_iq()
 
 
 def test_an_old_capture_is_never_fetched(script, armed):
-    with script.expect((":STAT:OPER:COND?", "32")), pytest.raises(InstrumentError, match="has not finished"):
+    with script.expect(WAITING), pytest.raises(InstrumentError, match="has not finished"):
         armed.fetch_iq()
-    with script.expect(":ABOR", DONE, (X_ARM[0], '+0;+0;-213,"Init ignored"'), NO_ERROR):
+    with script.expect(":ABOR", DONE, (X_INIT[0], '-213,"Init ignored"'), NO_ERROR):
         with pytest.raises(InstrumentError, match="Init ignored"):
             armed.arm_iq(BURST)
         with pytest.raises(InstrumentError, match="no capture has been armed"):
@@ -183,7 +283,7 @@ def test_too_long_a_capture_is_refused_before_anything_is_sent(script, keysight)
 
 def test_an_overload_or_a_loss_of_lock_is_remembered_until_the_next_capture(script, armed):
     clear = (X_HEALTH, "0;0;0;0;INT")
-    with script.expect((X_HEALTH, "+16;+0;+2;+0;INT"), clear, ":ABOR", DONE, X_ARM, clear):
+    with script.expect((X_HEALTH, "+16;+0;+2;+0;INT"), clear, ":ABOR", DONE, *X_ARM, clear):
         assert [armed.health(), armed.health()] == [Health(overloaded=True, locked=False)] * 2
         armed.arm_iq(BURST)
         assert armed.health() == Health(overloaded=False, locked=True)
@@ -206,14 +306,14 @@ def test_keysight_health_on_an_external_reference(script, keysight, reply, overl
 
 
 def test_reconnecting_restores_the_reference_and_forgets_the_rest(script, armed):
-    with script.expect(*joined(":ABOR", ":ROSC:SOUR:TYPE EXT"), X_ARM, (":STAT:OPER:COND?", TimeoutError())):
+    with script.expect(*joined(":ABOR", ":ROSC:SOUR:TYPE EXT"), *X_ARM, (POLL, TimeoutError())):
         armed.use_reference(external=True)
         armed.arm_iq(BURST)
         for call in (armed.acquisition, armed.fetch_iq):
             with pytest.raises(LinkError):
                 call()
     reference = joined(":ABOR", ":ROSC:SOUR:TYPE EXT")
-    with script.expect(*X_OPEN, *reference, *joined("*RST"), *reference, *X_BURST):
+    with script.expect(*X_OPEN, *reference, *joined("*RST"), *reference, *x_mode("BASIC", alignments=False), *X_BURST):
         armed.reconnect()
         armed.arm_iq(BURST)
 
@@ -228,7 +328,11 @@ def test_attenuation_keeps_the_mixer_linear():
 
 
 RS_ARM = ("*CLS;:INIT:IMM;*OPC;:SYST:ERR?", '0,"No error"')
-RS_POLL = "*ESR?;:STAT:OPER:COND?"
+RS_NEUTRAL = read_back(
+    [(":DISP:WIND:TRAC:Y:RLEV:OFFS", "0"), (":INP:IMP", "50"), (":INP:ATT:AUTO", "ON"), (":AVER:STAT", "OFF")],
+    "0;50;1;0",
+)
+RS_IQ_QUERY = ":FREQ:CENT?;:TRAC:IQ:SRAT?;:TRAC:IQ:RLEN?;:TRAC:IQ:BWID?"
 RS_SINGLE = (":INIT:CONT OFF", ":ABOR", ":FORM REAL,32")
 
 
@@ -240,19 +344,20 @@ def rs_burst(source):
     return [
         *joined("*RST"),
         *joined(":TRAC:IQ:STAT ON", ":TRAC:IQ:DATA:FORM IQP", *RS_SINGLE),
+        *RS_NEUTRAL,
         *joined(
             *(":FREQ:CENT 406031250", ":DISP:WIND:TRAC:Y:RLEV 5", ":TRAC:IQ:SRAT 200000", ":TRAC:IQ:RLEN 2"),
             *(f":TRIG:SOUR {source}", f":TRIG:LEV:{source} -20", ":TRIG:SLOP POS", ":TRIG:HOLD -0.02"),
         ),
-        (":FREQ:CENT?;:TRAC:IQ:SRAT?;:TRAC:IQ:RLEN?", "406031250;200000;2"),
+        (RS_IQ_QUERY, "406031250;200000;2;160000"),
         RS_ARM,
     ]
 
 
 def test_rs_samples_are_rms_volts_so_the_same_bytes_are_3_01_db_more(script):
     analyzer = open_rs(script)
-    polls = [(RS_POLL, status) for status in ("0;32", "0;8", "1;0", "0;0")]
-    with script.expect(*rs_burst("IQP"), *polls, (":TRAC:IQ:DATA:MEM? 0,2", TWO_SAMPLES)):
+    polls = [WAITING, ACQUIRING, ENDED, ARMING]
+    with script.expect(*rs_burst("IQP"), ARMING, WAITING, *polls, (":TRAC:IQ:DATA:MEM? 0,2", TWO_SAMPLES)):
         analyzer.arm_iq(BURST)
         assert [analyzer.acquisition() for _ in polls] == ["waiting", "acquiring", "done", "done"]
         assert power_dbm(analyzer.fetch_iq()) == pytest.approx(0.97, abs=0.005)
@@ -262,10 +367,16 @@ def test_the_first_fsv_triggers_on_if_power_and_a_long_capture_comes_in_pieces(s
     monkeypatch.setattr(rs_fsw, "_SAMPLES_A_READ", 1)
     analyzer = open_rs(script, "FSV-7")
     pieces = [(":TRAC:IQ:DATA:MEM? 0,1", TWO_SAMPLES[:8]), (":TRAC:IQ:DATA:MEM? 1,1", TWO_SAMPLES[8:])]
-    with script.expect(*rs_burst("IFP"), (RS_POLL, "0;0"), (RS_POLL, "1;0"), *pieces):
+    with script.expect(*rs_burst("IFP"), ARMING, ENDED, *pieces):
         analyzer.arm_iq(BURST)
         assert analyzer.acquisition() == "waiting"
         assert analyzer.fetch_iq().samples == pytest.approx(np.array([0.25, -0.25j]) * 20**0.5)
+
+
+def test_an_rs_filter_narrower_than_the_analysis_assumes_is_refused(script):
+    analyzer, steps = open_rs(script), changed(rs_burst("IQP"), RS_IQ_QUERY, "406031250;200000;2;100000")
+    with script.expect(*steps), pytest.raises(InstrumentError, match="bandwidth is 100000 Hz"):
+        analyzer.arm_iq(BURST)
 
 
 def test_rs_zero_span(script):
@@ -275,8 +386,14 @@ def test_rs_zero_span(script):
         *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET SAMP"),
     )
     setup += joined(":SWE:TIME 4")
-    steps = [*joined("*RST"), *joined(":TRAC:IQ:STAT OFF", *RS_SINGLE), *setup, (SWEEP_QUERY, "121500000;0;100;4;3")]
-    with script.expect(*steps, RS_ARM, (RS_POLL, "1;0"), (":TRAC:DATA? TRACE1", LEVELS)):
+    steps = [
+        *joined("*RST"),
+        *joined(":TRAC:IQ:STAT OFF", *RS_SINGLE),
+        *RS_NEUTRAL,
+        *setup,
+        (SWEEP_QUERY, "121500000;0;100;4;3"),
+    ]
+    with script.expect(*steps, RS_ARM, ENDED, (":TRAC:DATA? TRACE1", LEVELS)):
         trace = analyzer.sweep(replace(SWEEP, span_hz=0, sweep_s=4, detector="sample"))
     assert trace.x.tolist() == [0, 2, 4]
 
@@ -302,7 +419,14 @@ def test_rs_health(script, external, reply, overloaded, locked):
 
 SIGLENT_SWEEP = [
     *one_by_one(
-        *(":SYST:PRES", ":INIT:CONT OFF", ":FORM ASC", ":TRIG:SOUR IMM", ":FREQ:CENT 121500000", ":FREQ:SPAN 100000"),
+        *(":SYST:PRES", ":INIT:CONT OFF", ":FORM ASC", ":TRIG:SOUR IMM", ":DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS 0"),
+        *(":CORR:CSET:ALL OFF", ":UNIT:POW DBM", ":TRAC1:MODE WRIT"),
+        check=(),
+    ),
+    *[(":DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS?", "0.0"), (":CORR:CSET:ALL?", "0"), (":UNIT:POW?", "DBM")],
+    (":TRAC1:MODE?", "WRITE"),
+    *one_by_one(
+        *(":FREQ:CENT 121500000", ":FREQ:SPAN 100000"),
         *(":BWID 100", ":BWID:VID 1000", ":SENS:POW:RF:ATT 10", ":DISP:WIND:TRAC:Y:RLEV -10", ":DET:TRAC1 POS"),
         ":SWE:TIME:AUTO ON",
         check=(),
@@ -330,10 +454,11 @@ def test_siglent_waits_out_the_sweep_and_has_its_own_count_of_points(script, sig
     ("command", "reply", "problem"),
     [
         (":SENS:POW:RF:ATT?", "0", "attenuation"),
+        (":TRAC1:MODE?", "AVER", "MODE was set to WRIT but reads back as AVER"),
         (":TRAC:DATA? 1", "-70," * 750, "750 points"),
         (":TRAC:DATA? 1", "-70," * 750 + "nan,", "makes no sense"),
     ],
-    ids=["ignored setting", "short", "text"],
+    ids=["ignored setting", "averaging", "short", "text"],
 )
 def test_siglent_refusals(script, siglent, command, reply, problem):
     with script.expect(*changed(SIGLENT_SWEEP, command, reply)), pytest.raises(InstrumentError, match=problem):

@@ -1,13 +1,17 @@
 import re
 import socket
 import sys
+import tomllib
+from contextlib import closing
 from pathlib import Path
 
 import pytest
+import pyvisa
 
 from instruments import catalog, roles
 from instruments.catalog import Connection, connect, driver_names
 from instruments.errors import IdentityError, InstrumentError, LinkError
+from instruments.wires import SerialPort
 from tests.instruments.loopback import RealTimer
 
 SUPPLY = {"*IDN?": b"Keysight Technologies,E36312A,MY1,2.1.0\n", ":SYST:ERR?": b'+0,"No error"\n'}
@@ -153,3 +157,37 @@ def test_a_laboratorys_driver_needs_no_edit_of_the_package(serve, driver):
     assert oven.read() == roles.ChamberState(22.5, 23.0, True, None)
     oven.close()
     assert driver_names("chamber") == ["espec-p300", "weiss-simserv", "watlow-f4t", "lab-oven"]
+
+
+@pytest.mark.parametrize(
+    ("address", "module", "extra"),
+    [
+        ("ASRL1::INSTR", "serial", "serial"),
+        ("USB0::1::2::3::INSTR", "usb", "usb"),
+        ("GPIB0::8::INSTR", "gpib_ctypes", "gpib"),
+    ],
+)
+def test_a_missing_package_is_named_with_its_extra_and_the_instrument_is_not_blamed(
+    monkeypatch, address, module, extra
+):
+    def unavailable(*arguments, **options):
+        raise ValueError("Please install a package to use this resource type.")
+
+    monkeypatch.setattr(pyvisa.ResourceManager, "open_resource", unavailable)
+    with monkeypatch.context() as without:
+        without.setitem(sys.modules, module, None)
+        with pytest.raises(InstrumentError, match=rf'pip install "epirb-bench\[{extra}\]"$'):
+            connect(Connection("supply", address), RealTimer())
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert project["optional-dependencies"][extra]
+
+
+def test_serial_settings_reach_the_port_and_are_refused_for_any_other_address(serve):
+    server, settings = serve(SUPPLY), SerialPort(19200, 7, "even", 2, "rts-cts")
+    with pytest.raises(InstrumentError, match="not that of a serial port"):
+        attempt(server, serial_port=settings)
+    server.address = f"ASRLsocket://127.0.0.1:{server.port}::INSTR"
+    with closing(attempt(server, serial_port=settings)) as supply:
+        resource = supply.link.check_open()._resource
+        port = resource.visalib.sessions[resource.session].interface
+        assert (port.baudrate, port.bytesize, port.parity, port.stopbits, port.rtscts) == (19200, 7, "E", 2, True)

@@ -6,8 +6,9 @@ from instruments.chambers.watlow_f4t import WatlowF4t
 from instruments.chambers.weiss_simserv import WeissSimServ
 from instruments.errors import IdentityError, InstrumentError, LinkError
 from instruments.roles import ChamberState, Identity
+from tests.instruments.steps import changed
 
-ESPEC_OPEN = [("TYPE?", "T,T,P-310,160.0\r"), ("ROM?", "P3ARCCN 30.00STD\r")]
+ESPEC_OPEN = [("TYPE?", "T,P-310,160.0\r"), ("ROM?", "P3ARCCN 30.00STD\r")]
 
 
 def espec_read(setpoint="-20.0", monitor="22.6,,CONSTANT,0"):
@@ -68,11 +69,36 @@ def test_espec_refusals(script, espec, steps, problem):
 
 
 def test_espec_limits_are_read_back(script, espec):
-    limits = [accepted("TEMP, H75.0"), accepted("TEMP, L-35.0")]
+    limits = [("TEMP?", "22.8,23.0,105.0,-45.0"), accepted("TEMP, H75.0"), accepted("TEMP, L-35.0")]
     with script.expect(*limits, ("TEMP?", "22.8,23.0,75.0,-35.0"), *limits, ("TEMP?", "22.8,23.0,75.0,-45.0")):
         assert espec.protect(-35, 75)
         with pytest.raises(InstrumentError, match="lower limit"):
             espec.protect(-35, 75)
+
+
+def test_an_espec_limit_beyond_its_range_goes_as_far_as_it_can(script, espec):
+    refused = [(f"TEMP, L{limit_c}", "NA:DATA OUT OF RANGE") for limit_c in ("-50.0", "-45.0")]
+    before, after = (("TEMP?", f"22.8,23.0,80.0,{limit_c}") for limit_c in ("-10.0", "-40.0"))
+    with script.expect(before, accepted("TEMP, H80.0"), *refused, accepted("TEMP, L-40.0"), after, after):
+        assert espec.protect(-50, 80)
+        assert espec.limits_c() == (-40, 80)
+    with script.expect(after, accepted("TEMP, H80.0"), *refused, after):
+        assert espec.protect(-50, 80)
+
+
+def test_espec_humidity_control_is_switched_off_after_the_temperature_is_set(script):
+    script.ending = "\r\n"
+    espec = script.open(EspecP300, ("TYPE?", "T,T,P-310,160.0"), ESPEC_OPEN[1])
+    running = [accepted("TEMP, S-20.0"), ("MODE?", "CONSTANT")]
+    dried = [*running, accepted("HUMI,SOFF"), ("CONSTANT SET?,HUMI", "85,OFF")]
+    with (
+        script.expect(*changed(dried, "CONSTANT SET?,HUMI", "85,ON")),
+        pytest.raises(InstrumentError, match="humidity"),
+    ):
+        espec.set_temperature(-20)
+    with script.expect(*dried, *espec_read(), *running, *espec_read()):
+        espec.set_temperature(-20)
+        espec.set_temperature(-20)
 
 
 def test_a_chamber_is_made_safe_over_a_new_link(script, espec):
@@ -110,6 +136,24 @@ def test_weiss_stops_a_program_and_runs_without_a_ramp(script, weiss):
         weiss.set_temperature(-20)
         assert weiss.protect(-35, 75) is False
     assert weiss.identity == Identity("Weiss", "LabEvent T/110", "58566", "")
+
+
+def test_weiss_tells_its_limits_and_whether_it_has_humidity(script, weiss):
+    limits = [("11007¶1¶1", "1¶-45"), ("11014¶1¶1", "1¶-30"), ("11009¶1¶1", "1¶180"), ("11015¶1¶1", "1¶190")]
+    with script.expect(*limits, ("11018¶1", "1¶1"), ("11018¶1", "1¶2")):
+        assert (weiss.limits_c(), weiss.runs_dry(), weiss.runs_dry()) == ((-30, 180), True, False)
+
+
+def test_weiss_humidity_control_is_switched_off_on_the_channel_given(script):
+    script.ending = "\r"
+    identity = [("99997¶1¶1", "1¶LabEvent C/110"), ("99997¶1¶3", "1¶58566")]
+    weiss = script.open(WeissSimServ, *identity, options={"humidity_channel": "2"})
+    steps = [("19210¶1", "1¶0"), *WEISS_SET, ("10012¶1", "1¶3"), ("14003¶1¶2", "1¶1"), ("14001¶1¶2¶0", "1")]
+    with script.expect(*steps, ("14003¶1¶2", "1¶0"), *weiss_read(3)):
+        weiss.set_temperature(-20)
+        assert weiss.runs_dry()
+    with script.expect(*steps, ("14003¶1¶2", "1¶1")), pytest.raises(InstrumentError, match="humidity"):
+        weiss.set_temperature(-20)
 
 
 def test_weiss_reports_active_alarms_only(script, weiss):
@@ -165,6 +209,15 @@ def test_watlow_is_asked_for_its_unit_at_each_connection(script):
     with script.expect(*watlow_open("4.08", "F"), *watlow_read("-4.0", "-4.0")):
         chamber.reconnect()
         assert chamber.read() == ChamberState(-20.0, -20.0, True, None)
+
+
+def test_watlow_humidity_control_is_unknown_unless_its_output_is_given(script):
+    assert not script.open(WatlowF4t, *watlow_open("4.08", "C")).runs_dry()
+    chamber = script.open(WatlowF4t, *watlow_open("4.08", "C"), options={"run_output": "none", "humidity_output": "2"})
+    off = [(":OUTPUT2:STATE?", "ON"), ":OUTPUT2:STATE OFF", (":OUTPUT2:STATE?", "ON"), (":OUTPUT2:STATE?", "OFF")]
+    with script.expect(*WATLOW_NO_RAMP, ":SOURCE:CLOOP1:SPOINT 55.00", *off, *watlow_read("23.0", "55.0")):
+        chamber.set_temperature(55)
+        assert chamber.runs_dry()
 
 
 def test_a_failed_watlow_sensor_gives_no_reading(script):

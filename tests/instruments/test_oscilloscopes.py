@@ -132,16 +132,25 @@ def tek(*commands):
     return one_by_one(*commands, check=[TEK_CLEAR])
 
 
-def tek_start(*horizontal_mode):
+TEK_LENGTH_AND_SCALE = [*tek("HOR:RECO 1000", "HOR:SCA 0.4"), ("HOR:RECO?", "1000"), ("HOR:SCA?", "400.0000E-3")]
+TEK_RATE = ("HOR:MODE:SAMPLER?", "500.0000")
+TEK_RATE_AND_LENGTH = [
+    *[*tek("HOR:MODE MAN", "HOR:MODE:SAMPLER 500"), TEK_RATE, *tek("HOR:MODE:RECO 1500")],
+    *[("HOR:RECO?", "1500"), ("HOR:SCA?", "300.0000E-3"), TEK_RATE],
+]
+
+
+def tek_start(horizontal=TEK_LENGTH_AND_SCALE):
     return [
         *tek("*RST", "HEAD 0"),
         *tek(
             *("ACQ:STATE 0", "SEL:CH1 OFF", "SEL:CH2 ON", "SEL:CH3 OFF", "SEL:CH4 OFF"),
-            *("CH2:TER 1E6", "CH2:COUP DC", "CH2:SCA 0.5", "CH2:POS 0", "CH2:OFFS 1", *horizontal_mode),
-            *("HOR:RECO 1000", "HOR:SCA 0.4", "HOR:DEL:MOD OFF", "HOR:POS 0", "TRIG:A:MOD NORM", "ACQ:STOPA SEQ"),
+            *("CH2:TER 1E6", "CH2:COUP DC", "CH2:SCA 0.5", "CH2:POS 0", "CH2:OFFS 1"),
+            *("HOR:DEL:MOD OFF", "HOR:POS 0", "TRIG:A:MOD NORM", "ACQ:STOPA SEQ"),
         ),
-        *[("HOR:RECO?", "1000"), ("HOR:SCA?", "400.0000E-3"), "ACQ:STATE 0", "ACQ:STATE 1"],
-        *[("TRIG:STATE?", "ARMED"), ("TRIG:STATE?", "READY"), "TRIG FORC", TEK_CLEAR],
+        *[*horizontal, "ACQ:STATE 0", "ACQ:STATE 1", ("TRIG:STATE?", "ARMED"), ("TRIG:STATE?", "READY")],
+        # The first forced trigger is ignored.
+        *["TRIG FORC", TEK_CLEAR, ("TRIG:STATE?", "READY"), "TRIG FORC", TEK_CLEAR, ("TRIG:STATE?", "TRIGGER")],
     ]
 
 
@@ -150,24 +159,26 @@ def open_tek(script, model):
 
 
 @pytest.mark.parametrize(
-    ("model", "mode", "scaling", "codes", "volts", "clipped"),
+    ("model", "horizontal", "points", "length_s", "scaling", "codes", "volts", "clipped"),
     [
-        ("MSO54B", ["HOR:MODE MAN"], "0.01 1 0 1", "55 00 19 7F E7", [1, 2, 6.08, 0], True),
-        ("MDO3054", [], "-1 0 25 1", "55 00 19 32 E7", [0, 1, 2, -1], False),
+        ("MSO54B", TEK_RATE_AND_LENGTH, 1500, 3, "0.01 1 0 1", "55 00 19 7F E7", [1, 2, 6.08, 0], True),
+        ("MDO3054", TEK_LENGTH_AND_SCALE, 1000, 4, "-1 0 25 1", "55 00 19 32 E7", [0, 1, 2, -1], False),
     ],
 )
-def test_tektronix_formulas_serve_both_families(script, model, mode, scaling, codes, volts, clipped):
+def test_tektronix_formulas_serve_both_families(
+    script, model, horizontal, points, length_s, scaling, codes, volts, clipped
+):
     scope = open_tek(script, model)
     steps = [
         ("BUSY?", "0"),
-        *tek("DAT:SOU CH2", "DAT:ENC SRI", "DAT:WID 1", "DAT:STAR 1", "DAT:STOP 1000"),
+        *tek("DAT:SOU CH2", "DAT:ENC SRI", "DAT:WID 1", "DAT:STAR 1", f"DAT:STOP {points}"),
         *[("WFMO:NR_P?", "5"), ("WFMO:XIN?", "1.0000")],
     ]
     zero_s, trigger_index, zero_code, offset_v = scaling.split()
     steps += [("WFMO:XZE?", zero_s), ("WFMO:PT_O?", trigger_index), ("WFMO:YMU?", "40.0000E-3")]
     steps += [("WFMO:YOF?", zero_code), ("WFMO:YZE?", offset_v), ("CURV?", bytes.fromhex(codes))]
-    with script.expect(*tek_start(*mode), ("BUSY?", "1"), *steps):
-        assert scope.start(SETUP) == 4.0
+    with script.expect(*tek_start(horizontal), ("BUSY?", "1"), *steps):
+        assert scope.start(SETUP) == length_s
         assert not scope.finished()
         waveform = scope.fetch(2)
     assert waveform.volts == pytest.approx(volts, abs=1e-6)
@@ -188,7 +199,21 @@ def test_tektronix_refusals(script, steps, problem):
         scope.start(SETUP)
 
 
-def start_rigol(script, model, channels, offset_s, depth, depth_reply):
+@pytest.mark.parametrize(
+    ("steps", "problem"),
+    [
+        (changed(TEK_RATE_AND_LENGTH, "HOR:RECO?", "62500000"), "1500 but reads back as 62500000"),
+        ([*changed(TEK_RATE_AND_LENGTH, "HOR:SCA?", "4.0"), TEK_RATE], "record's points"),
+    ],
+    ids=["grown", "at odds"],
+)
+def test_a_5_series_whose_rate_length_and_scale_are_not_as_set_is_an_error(script, steps, problem):
+    scope, start = open_tek(script, "MSO54B"), tek_start(steps)
+    with script.expect(*start[: start.index("ACQ:STATE 1") - 1]), pytest.raises(InstrumentError, match=problem):
+        scope.start(SETUP)
+
+
+def start_rigol(script, model, channels, offset_s, depth, depth_reply, mode="MAIN"):
     scope = script.open(RigolDs, ("*IDN?", f"RIGOL TECHNOLOGIES,{model},1,00.04.04"), NO_ERROR)
     vertical = ("PROB 1", "COUP DC", "SCAL 0.5", "OFFS -1")
     steps = [
@@ -199,8 +224,9 @@ def start_rigol(script, model, channels, offset_s, depth, depth_reply):
             *(f":CHAN{number}:{setting}" for number in channels for setting in vertical),
             *(":TRIG:EDGE:SOUR CHAN2", ":TIM:SCAL 0.5", f":TIM:MAIN:OFFS {offset_s}", f":ACQ:MDEP {depth}"),
         ),
+        *[*one_by_one(":TIM:MODE MAIN"), (":TIM:MODE?", mode)],
         *[(":ACQ:MDEP?", depth_reply), (":TIM:SCAL?", "5.000000e-01"), *one_by_one(":STOP"), ":SING"],
-        *[(":TRIG:STAT?", "STOP"), (":TRIG:STAT?", "WAIT"), ":TFOR", NO_ERROR],
+        *[(":TRIG:STAT?", "STOP"), (":TRIG:STAT?", "WAIT"), ":TFOR", NO_ERROR, (":TRIG:STAT?", "TD")],
     ]
     with script.expect(*steps):
         length_s = scope.start(ScopeSetup(tuple(ChannelRange(number, -0.5, 2.5) for number in channels), 3.0, 500_000))
@@ -229,6 +255,11 @@ def test_a_ds1000z_record_comes_in_chunks_and_its_origin_is_in_codes(script):
     assert waveform.volts[:2] == pytest.approx([0, 1])
     assert np.array_equal(np.round(waveform.volts / 0.04) + 52, codes)
     assert not waveform.clipped
+
+
+def test_an_mso5000_that_stays_in_roll_mode_is_an_error(script):
+    with pytest.raises(InstrumentError, match="mode ROLL; switch Auto ROLL off"):
+        start_rigol(script, "MSO5354", (2,), 2.5, "1M", "1.0000E+06", mode="ROLL")
 
 
 def test_an_mso5000_record_comes_whole(script):

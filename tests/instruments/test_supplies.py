@@ -1,7 +1,7 @@
 import pytest
 
 from instruments.errors import InstrumentError, LinkError
-from instruments.roles import OutputState
+from instruments.roles import OutputState, Rating
 from instruments.supplies.keysight_e36300 import KeysightE36300
 from instruments.supplies.rigol_dp800 import RigolDp800
 from instruments.supplies.rs_hmp import RsHmp
@@ -141,3 +141,28 @@ def test_dp800_trips_before_it_regulates_and_answers_in_words(script):
         assert supply.read(1) == OutputState(False, 7.2, 0.0, True)
         supply.switch(1, True)
     assert script.sent_at_s[-1] - script.sent_at_s[-2] == pytest.approx(0.1)
+
+
+def test_a_channel_tells_its_rating(script, keysight):
+    with script.expect(*select(2), ("VOLT? MAX", "+2.575E+01"), ("CURR? MAX", "+1.03E+00")):
+        assert keysight.rating(2) == Rating(25.75, 1.03)
+
+
+def test_a_dp811_has_no_channel_to_select_and_its_rating_leaves_room_for_the_trip(script):
+    supply = script.open(RigolDp800, ("*IDN?", "RIGOL TECHNOLOGIES,DP811A,1,00.01.14"), NO_ERROR)
+    rating = [(":SOUR:VOLT? MAX", "21.000"), (":SOUR:CURR? MAX", "10.500")]
+    with script.expect(*setting(":OUTP CH1,OFF", ":OUTP? CH1", "OFF"), *rating):
+        supply.make_safe([1])
+        assert supply.rating(1) == Rating(21, pytest.approx(10))
+
+
+@pytest.mark.parametrize(
+    ("kind", "idn"),
+    [(RigolDp800, "RIGOL TECHNOLOGIES,DP831A,1,1"), (KeysightE36300, "Keysight Technologies,E36311A,1,1")],
+)
+def test_a_negative_output_is_never_set(script, kind, idn):
+    supply = script.open(kind, ("*IDN?", idn), NO_ERROR)
+    with script.expect(*select(3)):
+        assert supply.rating(3).voltage_v == 0
+        with pytest.raises(InstrumentError, match=r"channel 3 of the .* is negative"):
+            supply.configure(3, 5, 0.5, 5.5)

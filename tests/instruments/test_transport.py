@@ -230,10 +230,17 @@ def test_a_bad_block_closes_the_link(serve, link_to, opener, reply, problem):
     assert not link.is_open
 
 
-@pytest.mark.parametrize("sent", [b"#14ab", b"#14abcd"], ids=["mid-block", "before the line feed"])
-def test_a_block_cut_short_is_an_error(serve, link_to, opener, sent):
+@pytest.mark.parametrize("late", [b"", b"\n", b"\r\n"], ids=["never", "late", "late with CR"])
+def test_a_block_needs_no_line_feed_and_a_late_one_answers_nothing(serve, link_to, opener, late):
+    data = block(NOISE).removesuffix(b"\n")
+    link = link_to(serve({"FIRST?": data, "DATA?": late + data, "A?": late + b"1\n"}), opener)
+    assert [link.query_block(query, len(NOISE)).tobytes() for query in ("FIRST?", "DATA?")] == [NOISE, NOISE]
+    assert link.query("A?") == "1"
+
+
+def test_a_block_cut_short_is_an_error(serve, link_to, opener):
     link = link_to(
-        serve({"DATA?": lambda connection: (connection.sendall(sent), hang_up(connection))}), opener, BRIEF_S
+        serve({"DATA?": lambda connection: (connection.sendall(b"#14ab"), hang_up(connection))}), opener, BRIEF_S
     )
     with pytest.raises(LinkError):
         link.query_block("DATA?", 100)
@@ -286,7 +293,6 @@ def test_a_failing_log_does_not_hold_back_a_command(serve, link_to, caplog):
 
 
 def test_a_serial_resource_takes_the_plain_wire(serve, link_to):
-    pytest.importorskip("serial")
     server = serve({"A?": b"1\r\n", "DATA?": block(NOISE)})
     server.address = f"ASRLsocket://127.0.0.1:{server.port}::INSTR"
     link = link_to(server)

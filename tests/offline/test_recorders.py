@@ -7,6 +7,7 @@ import pytest
 
 from tests.offline import files
 from tests.offline.test_satellite import CENTER_HZ, LONG
+from tests.signals import ais_formulas as ais
 from tests.signals import dsc_formulas as dsc
 
 RATE_HZ = 16e3
@@ -44,6 +45,13 @@ def test_dsc_calls_keep_their_times_across_a_gap(analyze, tmp_path):
     outcome = analyze(triggered(tmp_path, [part] * 2, ["00:00.000", "00:30.000"], dsc.RATE_HZ, dsc.CHANNEL_HZ), "dsc")
     assert (len(outcome.json["messages"]), outcome.having("fail")) == (10, {"dsc.interval_s"})
     assert outcome.one("dsc.interval_s")["value"] == pytest.approx(30, abs=1e-3)
+
+
+def test_ais_messages_keep_their_times_across_a_gap(analyze, tmp_path):
+    part = with_quiet(ais.packet(rate_hz=80e3), 80e3)
+    outcome = analyze(triggered(tmp_path, [part] * 2, ["00:00.000", "00:04.000"], 80e3, ais.CENTER_HZ), "ais")
+    first, second = outcome.json["messages"]
+    assert (second["time_s"] - first["time_s"], outcome.status) == (pytest.approx(4, abs=1e-3), 0)
 
 
 def test_a_gap_is_not_measured_as_the_beacon_s_silence(analyze, tmp_path):

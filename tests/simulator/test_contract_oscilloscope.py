@@ -23,7 +23,7 @@ def bench(request, emulate):
 def record(bench, scope, setup):
     """Take a record, and return the time at which it started."""
     length_s = scope.start(setup)
-    start_s = bench.clock.now_s()
+    start_s = scope.started_s()
     assert length_s >= setup.duration_s
     bench.clock.sleep(length_s)
     assert scope.finished()

@@ -20,9 +20,9 @@ def db(power):
 
 
 @pytest.fixture
-def in_iq_mode(emulate):
+def in_iq_mode(emulate_ideal):
     def start(model, *tones, **settings):
-        station = emulate(SignalRoom(list(tones)), model, **settings)
+        station = emulate_ideal(SignalRoom(list(tones)), model, **settings)
         client = station.client()
         client.apply(*(KEYSIGHT_IQ if model == KEYSIGHT else (*FSW_IQ, "TRAC:IQ:DATA:FORM IQP")))
         client.apply(f":FREQ:CENT {CENTER_HZ}")
@@ -32,11 +32,11 @@ def in_iq_mode(emulate):
 
 
 @pytest.fixture
-def sweep(emulate):
+def sweep(emulate_ideal):
     """Takes one trace on the X-Series and returns its axis, its levels and the room."""
 
     def take(tones, span_hz, rbw_hz, sweep_s=None, detector="POS", center_hz=CENTER_HZ):
-        station = emulate(SignalRoom(tones), KEYSIGHT)
+        station = emulate_ideal(SignalRoom(tones), KEYSIGHT)
         client = station.client()
         client.apply(f":INIT:CONT 0;:FORM REAL,64;:FREQ:CENT {center_hz};SPAN {span_hz};:BAND {rbw_hz}")
         client.apply(f":DET:TRAC {detector}", f":SWE:TIME {sweep_s}" if sweep_s else ":SWE:TIME:AUTO ON")
@@ -179,8 +179,8 @@ def test_the_seed_decides_the_data(in_iq_mode):
         (FSW, ["FORM:BORD SWAP"], -113),
     ],
 )
-def test_what_the_instrument_would_refuse(emulate, model, lines, code):
-    assert emulate(SignalRoom(), model).client().error_after(*lines) == code
+def test_what_the_instrument_would_refuse(emulate_ideal, model, lines, code):
+    assert emulate_ideal(SignalRoom(), model).client().error_after(*lines) == code
 
 
 @pytest.mark.parametrize(
@@ -252,16 +252,16 @@ def test_absurd_settings_give_a_trace_at_a_bounded_cost(sweep, span_hz, rbw_hz, 
     assert room.samples_served < 2_000_000
 
 
-def test_max_hold_keeps_a_burst_from_an_earlier_sweep(emulate):
-    station = emulate(SignalRoom([Tone(CENTER_HZ, -10, first_s=0, on_s=1)]), FSW)
+def test_max_hold_keeps_a_burst_from_an_earlier_sweep(emulate_ideal):
+    station = emulate_ideal(SignalRoom([Tone(CENTER_HZ, -10, first_s=0, on_s=1)]), FSW)
     client = station.client()
     client.apply(f"INIT:CONT OFF;:FORM REAL,32;:FREQ:CENT {CENTER_HZ};SPAN 1e6;:SWE:TIME 1.5;:DISP:TRAC:MODE MAXH")
     assert client.block("INIT;*WAI;:INIT:CONM;*WAI;:TRAC? TRACE1", "<f4").max() > -10.5
     assert client.block("DISP:TRAC:MODE WRIT;:INIT;*WAI;:TRAC? TRACE1", "<f4").max() < -55
 
 
-def test_siglent_has_fixed_points_a_trailing_comma_and_no_error_query(emulate):
-    client = emulate(SignalRoom([Tone(CENTER_HZ, -10)]), SIGLENT).client()
+def test_siglent_has_fixed_points_a_trailing_comma_and_no_error_query(emulate_ideal):
+    client = emulate_ideal(SignalRoom([Tone(CENTER_HZ, -10)]), SIGLENT).client()
     client.send(":SWE:POIN 1001", ":SYST:ERR?")
     *levels, last = client.ask(":TRAC:DATA? 1").split(",")
     assert (len(levels), last) == (751, "")

@@ -9,9 +9,9 @@ pytest_plugins = ["tests.simulator.rack_fixtures"]
 
 
 @pytest.fixture
-def scope(emulate):
+def scope(emulate_ideal):
     def start(model):
-        station = emulate(SignalRoom(), model)
+        station = emulate_ideal(SignalRoom(), model)
         return station.client(), station.clock
 
     return start

@@ -11,18 +11,19 @@ EXCHANGES = {
     "espec-p300": [
         ("*IDN?", "NA:CMD_ERR"),
         ("TEMP, S-20.0 H70.0 L-45.0", "OK:TEMP, S-20.0 H70.0 L-45.0"),
-        ("MON?", "23.0,,STANDBY,0"),
+        ("MON?", "23.0,45,STANDBY,0"),
         ("TEMP, S-50.0", "NA:DATA OUT OF RANGE"),
         ("TEMP, L0.0", "NA:DATA OUT OF RANGE"),
         ("TEMP, Scold", "NA:PARA ERR"),
         ("TEMP?", "23.0,-20.0,70.0,-45.0"),
-        ("HUMI?", "NA:INVALID REQ"),
+        ("HUMI?", "45,OFF,100,0"),
+        ("PRGM?", "NA:INVALID REQ"),
         ("MODE,RUN1", "NA:DATA NOT READY"),
         ("MODE,OFF", "OK:MODE,OFF"),
         ("MODE?", "OFF"),
         ("POWER,ON", "OK:POWER,ON"),
         7200,
-        ("MON?", "-20.0,,CONSTANT,0"),
+        ("MON?", "-20.0,45,CONSTANT,0"),
     ],
     "weiss-simserv": [
         ("12345¶1", "-5"),
@@ -123,8 +124,8 @@ EXCHANGES = {
 
 
 @pytest.mark.parametrize("model", EXCHANGES)
-def test_exchange(emulate, model):
-    station = emulate(make_world(), model)
+def test_exchange(emulate_ideal, model):
+    station = emulate_ideal(make_world(), model)
     client = station.client()
     for step in EXCHANGES[model]:
         if isinstance(step, str):
@@ -135,8 +136,8 @@ def test_exchange(emulate, model):
             station.clock.sleep(step)
 
 
-def test_the_2090s_tower_shares_its_number_mode_and_turns_the_antenna_only_at_rest(emulate):
-    station = emulate(make_world(), "ets-2090")
+def test_the_2090s_tower_shares_its_number_mode_and_turns_the_antenna_only_at_rest(emulate_ideal):
+    station = emulate_ideal(make_world(), "ets-2090")
     table, tower = station.client(), station.client(station.endpoint.options["mast_address"])
     assert table.ask("N2;CP?") == "0.0"
     assert tower.ask("*CLS;SK 150.5;PH;*ESR?") == "16"

@@ -63,11 +63,11 @@ def test_a_mistake_is_named(arguments, message):
 
 
 @pytest.mark.parametrize("supply", MODELS["supply"])
-def test_a_new_rack_leaves_the_room_as_it_finds_it(emulate, supply):
+def test_a_new_rack_leaves_the_room_as_it_finds_it(emulate_ideal, supply):
     world = make_world()
     world.output(2).change(on=True, set_v=9, limit_a=2, protect_v=11, trips_on_current=True)
     before = world.snapshot()
-    assert emulate(world, supply).driver().read(2).on
+    assert emulate_ideal(world, supply).driver().read(2).on
     assert world.snapshot() == before
 
 
@@ -84,8 +84,8 @@ class SlowClock(Clock):
         super().sleep(duration_s)
 
 
-def test_a_blocked_client_holds_up_neither_the_others_nor_closing(emulate):
-    station = emulate(SignalRoom(clock=SlowClock()), ANALYZER)
+def test_a_blocked_client_holds_up_neither_the_others_nor_closing(emulate_ideal):
+    station = emulate_ideal(SignalRoom(clock=SlowClock()), ANALYZER)
     station.client().send(":INIT:CONT 0;:SWE:TIME 1000;:INIT;*OPC?")
     assert station.clock.sleeping.wait(10)
     assert station.client().number(":STAT:OPER:COND?") == 24
@@ -93,8 +93,8 @@ def test_a_blocked_client_holds_up_neither_the_others_nor_closing(emulate):
     assert station.clock.now_s() < 100
 
 
-def test_a_drop_cuts_a_block_once_for_each_time_given(emulate):
-    station = emulate(SignalRoom(), ANALYZER, faults={"fault.drop": "analyzer@10, analyzer@20"})
+def test_a_drop_cuts_a_block_once_for_each_time_given(emulate_ideal):
+    station = emulate_ideal(SignalRoom(), ANALYZER, faults={"fault.drop": "analyzer@10, analyzer@20"})
     client = station.client()
     client.apply(":FORM REAL,32")
     station.clock.sleep(10)
@@ -112,8 +112,8 @@ def test_a_drop_cuts_a_block_once_for_each_time_given(emulate):
         client.ask("*IDN?")
 
 
-def test_a_reboot_loses_settings_and_every_link_for_twenty_seconds(emulate):
-    station = emulate(SignalRoom(), ANALYZER, faults={"fault.reboot": "analyzer@10"})
+def test_a_reboot_loses_settings_and_every_link_for_twenty_seconds(emulate_ideal):
+    station = emulate_ideal(SignalRoom(), ANALYZER, faults={"fault.reboot": "analyzer@10"})
     first, second = station.client(), station.client()
     first.apply(":FORM REAL,32;:ROSC:SOUR:TYPE EXT")
     second.apply()
@@ -124,8 +124,8 @@ def test_a_reboot_loses_settings_and_every_link_for_twenty_seconds(emulate):
     assert station.client().ask(":FORM?;:ROSC:SOUR?;*ESR?") == "ASC,8;INT;+128"
 
 
-def test_a_late_reply_answers_the_next_query(emulate):
-    client = emulate(SignalRoom(), ANALYZER, faults={"fault.late": "analyzer@0"}).client()
+def test_a_late_reply_answers_the_next_query(emulate_ideal):
+    client = emulate_ideal(SignalRoom(), ANALYZER, faults={"fault.late": "analyzer@0"}).client()
     client.send(":SWE:POIN 11", ":SWE:POIN?")
     client.socket.settimeout(0.05)
     with pytest.raises(TimeoutError):
@@ -134,23 +134,23 @@ def test_a_late_reply_answers_the_next_query(emulate):
     assert (client.ask("*OPC?"), client.read()) == ("+11", "1")
 
 
-def test_past_faults_do_not_fire_again_but_death_and_open_spans_last(emulate):
+def test_past_faults_do_not_fire_again_but_death_and_open_spans_last(emulate_ideal):
     past = dict.fromkeys(("fault.drop", "fault.reboot", "fault.late"), "analyzer@50")
     spans = {"fault.unlock": "50", "fault.overload": "50-60"}
-    client = emulate(SignalRoom(clock=Clock(100)), ANALYZER, faults=past | spans).client()
+    client = emulate_ideal(SignalRoom(clock=Clock(100)), ANALYZER, faults=past | spans).client()
     assert client.ask(":STAT:QUES:FREQ:COND?;:STAT:QUES:INT?") == "+2;+0"
-    station = emulate(SignalRoom(clock=Clock(100)), ANALYZER, faults={"fault.dead": "analyzer@50"})
+    station = emulate_ideal(SignalRoom(clock=Clock(100)), ANALYZER, faults={"fault.dead": "analyzer@50"})
     for _ in range(2):
         with pytest.raises(ConnectionError):
             station.client().ask("*IDN?")
         station.clock.sleep(1000)
 
 
-def test_unlock_and_overload_spoil_the_samples_as_well_as_setting_their_bits(emulate):
+def test_unlock_and_overload_spoil_the_samples_as_well_as_setting_their_bits(emulate_ideal):
     faults = {"fault.unlock": "10-20", "fault.overload": "30-40"}
-    station = emulate(SignalRoom([Tone(406e6, -10)]), ANALYZER, faults=faults)
+    station = emulate_ideal(SignalRoom([Tone(406e6, -10)]), ANALYZER, faults=faults)
     client = station.client()
-    client.apply(":INST:SEL BASIC;:INIT:CONT 0;:FREQ:CENT 406e6;:FORM REAL,32;:ROSC:SOUR:TYPE EXT")
+    client.apply(":INST:SEL BASIC", ":INIT:CONT 0;:FREQ:CENT 406e6;:FORM REAL,32;:ROSC:SOUR:TYPE EXT")
     captures = []
     for _ in range(3):
         captures.append(client.block(":READ:WAV0?", ">c8"))

@@ -5,16 +5,16 @@ import re
 
 import pytest
 
-from bench.simulator.emulators.rack import DEVICES
+from bench.simulator.emulators.rack import DEVICES, MODELS
 from bench.simulator.emulators.scpi import ScpiDevice
-from tests.simulator.rack_support import SignalRoom, make_world
+from tests.simulator.rack_support import SignalRoom, Tone, make_world
 
 pytest_plugins = ["tests.simulator.rack_fixtures"]
 
 
 @pytest.fixture
-def fsw(emulate):
-    return emulate(SignalRoom(), "rs-fsw").client()
+def fsw(emulate_ideal):
+    return emulate_ideal(SignalRoom(), "rs-fsw").client()
 
 
 @pytest.mark.parametrize(
@@ -65,8 +65,8 @@ def test_separators_inside_quotes_are_text(fsw):
     assert fsw.ask("INST:CRE IQ,'a;b,c';:INST:LIST?").endswith("'IQ','a;b,c'")
 
 
-def test_keysight_clips_a_value_that_is_out_of_range(emulate):
-    client = emulate(SignalRoom(), "keysight-x-series").client()
+def test_keysight_clips_a_value_that_is_out_of_range(emulate_ideal):
+    client = emulate_ideal(SignalRoom(), "keysight-x-series").client()
     assert client.ask(":SWE:POIN 50000;POIN?;:SYST:ERR?;ERR?") == '+40001;-222,"Data out of range";+0,"No error"'
 
 
@@ -130,8 +130,10 @@ def headers_of(kind):
 
 
 @pytest.mark.parametrize("model", SCPI_MODELS)
-def test_any_header_with_any_values_leaves_it_answering(emulate, model):
-    station = emulate(make_world(active=True), model)
+def test_any_header_with_any_values_leaves_it_answering(emulate_ideal, model):
+    # A sweep of the longest time, which chance may ask for, would take minutes to draw from the virtual beacon.
+    room = SignalRoom([Tone(121.5e6, -10)]) if model in MODELS["analyzer"] else make_world(active=True)
+    station = emulate_ideal(room, model)
     client, rng = station.client(), random.Random(1)
     identity = client.ask("*IDN?")
     headers = [header for header in headers_of(SCPI_MODELS[model]) if header != "*IDN?"]

@@ -56,8 +56,8 @@ def qcodes(cleanup):
 
 
 @pytest.fixture
-def analyzer(emulate):
-    return lambda model: emulate(SignalRoom([CARRIER]), model)
+def analyzer(emulate_ideal):
+    return lambda model: emulate_ideal(SignalRoom([CARRIER]), model)
 
 
 def assert_same_trace(x, level_dbm, ours, axis_type=np.float64):
@@ -113,8 +113,8 @@ class TickingClock(Clock):
         return super().now_s()
 
 
-def test_rsfsw(emulate, cleanup):
-    station = emulate(SignalRoom([CARRIER], TickingClock()), "rs-fsw")
+def test_rsfsw(emulate_ideal, cleanup):
+    station = emulate_ideal(SignalRoom([CARRIER], TickingClock()), "rs-fsw")
     package = pytest.importorskip("RsFsw")
     theirs = package.RsFsw(station.endpoint.address, options="SelectVisa=socket, OpcTimeout=5000")
     cleanup.callback(theirs.close)
@@ -142,8 +142,8 @@ def test_rsfsw(emulate, cleanup):
     assert abs(np.fft.fft(volts)) * np.sqrt(20) == pytest.approx(abs(np.fft.fft(ours.fetch_iq().samples)), abs=0.1)
 
 
-def test_pymeasure_dsox1102g(emulate, pymeasure):
-    station = emulate(SignalRoom(), "keysight-infiniivision")
+def test_pymeasure_dsox1102g(emulate_ideal, pymeasure):
+    station = emulate_ideal(SignalRoom(), "keysight-infiniivision")
     ours = our_record(station)
     theirs = pymeasure("keysight", "KeysightDSOX1102G", station)
     volts, preamble = theirs.download_data("channel2", points=2000)
@@ -157,8 +157,8 @@ def test_pymeasure_dsox1102g(emulate, pymeasure):
     assert theirs.ask(":SYST:ERR?") == '+0,"No error"'
 
 
-def test_qcodes_ds1074z(emulate, qcodes):
-    station = emulate(SignalRoom(), "rigol-ds")
+def test_qcodes_ds1074z(emulate_ideal, qcodes):
+    station = emulate_ideal(SignalRoom(), "rigol-ds")
     ours = our_record(station)
     assert_is_the_sine(ours.volts, ours.interval_s)
     theirs = qcodes("rigol", "RigolDS1074Z", station)
@@ -173,8 +173,8 @@ def test_qcodes_ds1074z(emulate, qcodes):
 
 
 @pytest.mark.filterwarnings("ignore:A VISA IO error occurred when attempting to read the status byte")
-def test_tm_devices(emulate, cleanup):
-    station = emulate(SignalRoom(), "tektronix-mso")
+def test_tm_devices(emulate_ideal, cleanup):
+    station = emulate_ideal(SignalRoom(), "tektronix-mso")
     ours = our_record(station)
     assert_is_the_sine(ours.volts, ours.interval_s)
     package = pytest.importorskip("tm_devices")
@@ -198,8 +198,8 @@ def assert_we_read(station, measured_v, measured_a):
     assert measured_a > 0.01
 
 
-def test_pymeasure_e36312a(emulate, pymeasure):
-    station = emulate(make_world(), "keysight-e36300")
+def test_pymeasure_e36312a(emulate_ideal, pymeasure):
+    station = emulate_ideal(make_world(), "keysight-e36300")
     theirs = pymeasure("keysight", "KeysightE36312A", station)
     channel = theirs.ch_1
     channel.voltage_setpoint, channel.current_limit, channel.output_enabled = 5, 1, True
@@ -208,8 +208,8 @@ def test_pymeasure_e36312a(emulate, pymeasure):
     assert_we_read(station, channel.voltage, channel.current)
 
 
-def test_pymeasure_hmp4040(emulate, pymeasure):
-    station = emulate(make_world(), "rs-hmp")
+def test_pymeasure_hmp4040(emulate_ideal, pymeasure):
+    station = emulate_ideal(make_world(), "rs-hmp")
     theirs = pymeasure("rohdeschwarz", "HMP4040", station)
     theirs.selected_channel = 2
     theirs.set_channel_state(1, True)
@@ -221,8 +221,8 @@ def test_pymeasure_hmp4040(emulate, pymeasure):
     assert_we_read(station, theirs.measured_voltage, theirs.measured_current)
 
 
-def test_qcodes_dp832(emulate, qcodes):
-    station = emulate(make_world(), "rigol-dp800")
+def test_qcodes_dp832(emulate_ideal, qcodes):
+    station = emulate_ideal(make_world(), "rigol-dp800")
     theirs = qcodes("rigol", "RigolDP832", station)
     channel = theirs.ch1
     settings = {"set_voltage": 5, "set_current": 1, "ovp_value": 6, "ocp_value": 0.5}

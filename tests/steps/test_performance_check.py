@@ -35,5 +35,9 @@ def test_a_silence_that_outlasts_the_capture_is_not_hidden_by_another(tmp_path):
         bench.wait(398 - bench.beacon.age_s())
         steps.performance_check(bench)
 
-    run = harness.run(tmp_path, check_as_it_drops_out, truth={"homing.on_s": 400, "homing.off_s": 5.5})
+    at_once = {
+        "analyzer.mode_switch_s": 0,
+        "analyzer.arm_lag_s": 0,
+    }  # So that the silence meets the end of the capture.
+    run = harness.run(tmp_path, check_as_it_drops_out, truth={"homing.on_s": 400, "homing.off_s": 5.5} | at_once)
     assert run.readings("homing.transmit_duty")[0].withheld == "inconclusive"

@@ -72,8 +72,8 @@ def _sections(text: str, source: str) -> tuple[dict[str, list[tuple[float, float
 def _point(row: str) -> tuple[float, float]:
     """The frequency in hertz and the level, from the level, the frequency and its unit."""
     dialect = Dialect(next((mark for mark in ";\t" if mark in row), ","))
-    cells = [*dialect.cells(row), ""]
-    level, frequency = quantity(cells[0]), quantity(" ".join(cells[1:]).strip())
+    first, second, third = [*dialect.cells(row), "", "", ""][:3]
+    level, frequency = quantity(first), quantity(f"{second} {third}".strip()) or quantity(second)
     if not (level and frequency and (scale := factor(frequency.unit, "Hz"))):
         raise ValueError(f"{shown(row)} is not a level, a frequency and its unit")
     # The instrument never groups thousands, so a comma is a decimal mark.

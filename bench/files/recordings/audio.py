@@ -1,7 +1,9 @@
 """WAV and the other sound files: a receiver's audio, or I and Q as left and right."""
 
+import os
 import re
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -23,14 +25,29 @@ _SILENT_POWER_RATIO = 1e-3
 _ALIKE_CORRELATION = 0.99
 _LOSSY_RUN_IN_FRAMES = 1 << 14
 """A lossy decoder needs the sound before a slice to give the slice itself right."""
+_STANDARD_ERROR = 2
 _UNKNOWN_FRAMES = 2**63 - 1
 _FLAC_COUNT = slice(21, 26)
 """The count of samples is the last 36 bits of these bytes."""
 
 
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """The MP3 decoder prints errors of its own about the frames that it skips after a seek, which harm nothing."""
+    kept = os.dup(_STANDARD_ERROR)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), _STANDARD_ERROR)
+        yield
+    finally:
+        os.dup2(kept, _STANDARD_ERROR)
+        os.close(kept)
+
+
 class _SoundFrames:
     """Frames that libsndfile decodes, from the file itself or from it with a corrected header."""
 
+    @_quietly()
     def __init__(self, path: Path, corrected: Joined | None = None) -> None:
         import soundfile
 
@@ -46,6 +63,7 @@ class _SoundFrames:
     def __len__(self) -> int:
         return int(self.info.frames)
 
+    @_quietly()
     def read(self, start: int, stop: int) -> NDArray[np.float32]:
         import soundfile
 

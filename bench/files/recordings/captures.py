@@ -24,11 +24,18 @@ _DRIFT = 1e-4
 
 
 class Capture(BaseModel):
+    """One entry of `captures`."""
+
     start: Size = Field(0, alias="core:sample_start")
     center_hz: Hertz | None = Field(None, alias="core:frequency")
     header_bytes: Size = Field(0, alias="core:header_bytes")
     stream_index: Size | None = Field(None, alias="core:global_index")
     stamp: Text | None = Field(None, alias="core:datetime")
+
+    @property
+    def samples_lost(self) -> int:
+        """How many samples of the recorder's stream before this capture are not in the file."""
+        return 0 if self.stream_index is None else self.stream_index - self.start
 
 
 def one_center_hz(captures: list[Capture], path: Path) -> float | None:
@@ -54,9 +61,10 @@ def gaps_between(
     captures: list[Capture], first_index: int, length: int, rate_hz: float, options: Options
 ) -> tuple[Gap, ...]:
     """The gaps that the recorder's own count of samples shows, or else its time stamps."""
-    marked = [capture for capture in captures if capture.stream_index is not None]
+    # A first capture with no index of its own is where the stream began.
+    marked = [captures[0], *(capture for capture in captures[1:] if capture.stream_index is not None)]
     key = "core:global_index"
-    if len(marked) < 2 or all(capture.stream_index == capture.start for capture in marked):
+    if len(marked) < 2 or not any(capture.samples_lost for capture in marked):
         marked, key = [capture for capture in captures if capture.stamp], "core:datetime"
         if len({capture.stamp for capture in marked}) < 2:
             return ()  # Some programs give every capture the time at which the recording began.
@@ -64,7 +72,7 @@ def gaps_between(
     for before, after in pairwise(marked):
         recorded, at = after.start - before.start, after.start - first_index
         if key == "core:global_index":
-            missing, resolution_s = (after.stream_index or 0) - (before.stream_index or 0) - recorded, 0.0
+            missing, resolution_s = after.samples_lost - before.samples_lost, 0.0
         else:
             missing, resolution_s = _missing_by_stamps(before, after, rate_hz, options.path)
         if missing < 0 or recorded < 0:

@@ -38,6 +38,9 @@ instruments:
     address: TCPIP::127.0.0.1::5027::SOCKET
     calibration_due: 2000-01-01
     channels: {beacon: 2, relay: 3}   # add gnss: 1 if an output switches the GNSS signal
+    # On a DP831 or an E36311A output 3 is negative: put the relay on output 1.
+    # With an address such as ASRL/dev/ttyUSB0::INSTR, give the port's settings:
+    # serial_port: {baud_rate: 9600, parity: none, stop_bits: 1}
   positioner:
     driver: operator              # or an address, for an ETS-Lindgren 2090 or an Innco CO3000
 

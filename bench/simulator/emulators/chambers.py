@@ -7,20 +7,22 @@ from bench.simulator.emulators.device import Device, Wiring
 from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, require
 from bench.simulator.emulators.scpi import ScpiDevice, Setting, command
 
-COLDEST_C, HOTTEST_C = -75.0, 180.0
+HOTTEST_C = 180.0
 _DECIMAL = r"[-+]?\d+(?:\.\d*)?"
 
 
 class EspecP300(Device):
-    """Espec's P300 controller, on a chamber without humidity."""
+    """Espec's P300 controller, on a chamber with humidity control, which has no effect on the room."""
 
     REPLY_END = b"\r\n"
     _ALARM_CODE = 1
-    _ABSENT = ("HUMI", "RUNPRGM", "PRGM")
+    _ABSENT = ("RUNPRGM", "PRGM")
+    _ROOM_HUMIDITY = 45
 
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
         self._panel_off = self._keys_locked = False
+        self.humidity_setpoint, self.controls_humidity = 85, self.habits.left_overs
 
     def power_cycle(self) -> None:
         self._panel_off = self._keys_locked = False
@@ -29,12 +31,15 @@ class EspecP300(Device):
         name, _, argument = line.upper().replace(" ", "").partition(",")
         if name.startswith(self._ABSENT):
             return "NA:INVALID REQ"
+        if (name, argument) == ("CONSTANTSET?", "HUMI"):
+            return f"{self.humidity_setpoint},{'ON' if self.controls_humidity else 'OFF'}"
         if name.endswith("?"):
             if argument and (name, argument) != ("MODE?", "DETAIL"):
                 return "NA:PARA ERR"
             return self._query(name) or "NA:CMD_ERR"
         setters = {
             "TEMP": self._set_temperatures,
+            "HUMI": self._set_humidity,
             "MODE": self._set_mode,
             "POWER": self._power,
             "KEYPROTECT": self._lock,
@@ -46,9 +51,11 @@ class EspecP300(Device):
         climate = self.room.climate
         match name:
             case "MON?":
-                return f"{climate.air_c():.1f},,{self._mode()},{climate.alarm():d}"
+                return f"{climate.air_c():.1f},{self._humidity()},{self._mode()},{climate.alarm():d}"
+            case "HUMI?":
+                return f"{self._humidity()},{self.humidity_setpoint if self.controls_humidity else 'OFF'},100,0"
             case "TEMP?":
-                low_c, high_c = climate.limits_c
+                low_c, high_c = max(climate.limits_c[0], self.habits.lowest_c), climate.limits_c[1]
                 return f"{climate.air_c():.1f},{climate.setpoint_c:.1f},{high_c:.1f},{low_c:.1f}"
             case "MODE?":
                 return self._mode()
@@ -57,9 +64,20 @@ class EspecP300(Device):
             case "ROM?":
                 return f"P3ARCCN 30.00 {self.serial}"
             case "TYPE?":
-                return f"T,P-300,{HOTTEST_C:.1f}"
+                return f"T,T,P-300,{HOTTEST_C:.1f}"
             case "KEYPROTECT?":
                 return "ON" if self._keys_locked else "OFF"
+        return None
+
+    def _humidity(self) -> int:
+        return self.humidity_setpoint if self.controls_humidity and self.room.climate.running else self._ROOM_HUMIDITY
+
+    def _set_humidity(self, argument: str) -> str | None:
+        if not re.fullmatch(r"S(OFF|\d{1,2})", argument):
+            return "PARA ERR"
+        self.controls_humidity = argument != "SOFF"
+        if self.controls_humidity:
+            self.humidity_setpoint = int(argument[1:])
         return None
 
     def _mode(self) -> str:
@@ -74,7 +92,8 @@ class EspecP300(Device):
         given = {letter: round(float(value), 1) for letter, value in re.findall(f"([SHL])({_DECIMAL})", argument)}
         low_c, high_c = given.get("L", climate.limits_c[0]), given.get("H", climate.limits_c[1])
         setpoint_c = given.get("S", climate.setpoint_c)
-        if not low_c <= setpoint_c <= high_c or not all(COLDEST_C <= value <= HOTTEST_C for value in given.values()):
+        in_range = all(self.habits.lowest_c <= value <= HOTTEST_C for value in given.values())
+        if not (in_range and low_c <= setpoint_c <= high_c):
             return "DATA OUT OF RANGE"
         if given.keys() & {"L", "H"}:
             climate.set_limits(low_c, high_c)
@@ -124,7 +143,7 @@ class WeissSimServ(Device):
         self._readings: dict[str, Callable[[], object]] = {
             "11002": lambda: climate.setpoint_c,
             "11004": climate.air_c,
-            "11007": lambda: COLDEST_C,
+            "11007": lambda: self.habits.lowest_c,
             "11009": lambda: HOTTEST_C,
             **dict.fromkeys(("11014", "11016"), lambda: climate.limits_c[0]),
             **dict.fromkeys(("11015", "11017"), lambda: climate.limits_c[1]),
@@ -174,7 +193,7 @@ class WeissSimServ(Device):
         raise ValueError(arguments)
 
     def _set_temperature(self, setpoint_c: float) -> None:
-        if not COLDEST_C <= setpoint_c <= HOTTEST_C:
+        if not self.habits.lowest_c <= setpoint_c <= HOTTEST_C:
             raise ValueError(setpoint_c)
         self.room.climate.set_setpoint(setpoint_c)
 
@@ -219,7 +238,7 @@ class WatlowF4t(ScpiDevice):
 
     @command(":SOURce:CLOop1|CLOOP1:SPOint")
     def _set_temperature(self, text: str) -> None:
-        value = Number(self._in_unit(COLDEST_C), self._in_unit(HOTTEST_C)).parse(text)
+        value = Number(self._in_unit(self.habits.lowest_c), self._in_unit(HOTTEST_C)).parse(text)
         self.room.climate.set_setpoint(value if self.unit == "C" else (value - 32) / 1.8)
 
     @command(":OUTPut#[:STATe]")

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from bench.simulator.emulators.faults import Faults
+from bench.simulator.emulators.habits import Habits
 from bench.simulator.ports import Room
 
 # A client that sleeps for exactly a record's length must find it finished, whatever the rounding of the sum.
@@ -24,6 +25,7 @@ class Wiring:
     serial: str
     rng: np.random.Generator
     faults: Faults
+    habits: Habits
     wait: Callable[[float], None]
     """Keeps this client waiting for so many seconds of the clock while the other instruments go on."""
     shared: dict[str, bool] = field(default_factory=dict)
@@ -44,6 +46,7 @@ class Device(ABC):
         self.room = wiring.room
         self.serial = wiring.serial
         self.rng = wiring.rng
+        self.habits = wiring.habits
         self.now_s = wiring.room.clock.now_s
 
     @abstractmethod

@@ -13,8 +13,9 @@ FAULT_KEYS = {
     "fault.dead": "ROLE@SECONDS: the instrument never answers again",
     "fault.unlock": "SECONDS or FROM-TO: the analyzer's frequency reference is unlocked from then on, or in that span",
     "fault.overload": "SECONDS or FROM-TO: the analyzer's input is overloaded from then on, or in that span",
+    "fault.align": "SECONDS or FROM-TO: the analyzer aligns itself from then on, or in that span",
 }
-_SPAN_KEYS = ("fault.unlock", "fault.overload")
+_SPAN_KEYS = ("fault.unlock", "fault.overload", "fault.align")
 
 
 @dataclass
@@ -54,6 +55,7 @@ class Faults:
     dead: Moments = field(default_factory=Moments)
     unlock: Spans = field(default_factory=Spans)
     overload: Spans = field(default_factory=Spans)
+    align: Spans = field(default_factory=Spans)
 
 
 def schedule(settings: Mapping[str, str], roles: Collection[str], now_s: float) -> dict[str, Faults]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 
 class Problem(Enum):
-    """The standard errors of SCPI 1999 that the emulators raise."""
+    """The entries that the emulators put in their error queues: those of SCPI 1999, and two of a maker."""
 
     DATA_TYPE = (-104, "Data type error")
     EXTRA_PARAMETER = (-108, "Parameter not allowed")
@@ -26,6 +26,9 @@ class Problem(Enum):
     ILLEGAL_VALUE = (-224, "Illegal parameter value")
     NO_DATA = (-230, "Data corrupt or stale")
     QUEUE_OVERFLOW = (-350, "Queue overflow")
+    # Conditions of the X-Series, which refuse no command.
+    ALIGNMENT_DUE = (64, "Align Now, All required")
+    OVERLOAD = (141, "Input Overload;ADC over range")
 
 
 class ScpiError(Exception):

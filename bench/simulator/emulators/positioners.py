@@ -39,7 +39,20 @@ class _Drive:
         return True
 
 
-class _Ets2090(Device):
+class _Positioner(Device):
+    """A controller, whose boom may have been fitted the other way round."""
+
+    @property
+    def vertical(self) -> bool:
+        """What the controller takes the polarization to be."""
+        return self.room.antenna_vertical != self.habits.polarization_reversed
+
+    @vertical.setter
+    def vertical(self, vertical: bool) -> None:
+        self.room.antenna_vertical = vertical != self.habits.polarization_reversed
+
+
+class _Ets2090(_Positioner):
     """One device of an ETS-Lindgren 2090. Settings get no reply, and mistakes show only in `*ESR?`."""
 
     TYPE: ClassVar[str]
@@ -154,7 +167,7 @@ class Ets2090Tower(_Ets2090):
 
     def query(self, name: str) -> str | None:
         if name == "P":
-            return "0" if self.room.antenna_vertical else "1"
+            return "0" if self.vertical else "1"
         return super().query(name)
 
     def act(self, name: str) -> None:
@@ -163,10 +176,10 @@ class Ets2090Tower(_Ets2090):
         elif self.axis().moving():
             self.refuse_unless(False)
         else:
-            self.room.antenna_vertical = name == "PV"
+            self.vertical = name == "PV"
 
 
-class InncoCo3000(Device):
+class InncoCo3000(_Positioner):
     """Innco's CO3000 with a mast at address 0 and a turntable at 1. Every line is answered."""
 
     _SYNTAX, _VALUE, _DEVICE = "E - S", "E - V", "E - D"
@@ -227,7 +240,7 @@ class InncoCo3000(Device):
     def _status(self, address: int) -> str:
         axis = self._drives[address].axis
         status = f"{self._NAMES[address]}, {axis.moving():d}, {axis.position():.1f} {self._UNITS[address]}"
-        return status + (f", {'PV' if self.room.antenna_vertical else 'PH'}" if address == self._MAST else "")
+        return status + (f", {'PV' if self.vertical else 'PH'}" if address == self._MAST else "")
 
     def _load(self, address: int, value: float, register: list[str]) -> str:
         drive = self._drives[address]
@@ -258,9 +271,9 @@ class InncoCo3000(Device):
             case "SP":
                 return str(drive.speed)
             case "P?" if address == self._MAST:
-                return f"{self.room.antenna_vertical:d}"
+                return f"{self.vertical:d}"
             case "PH" | "PV" if address == self._MAST:
-                self.room.antenna_vertical = word == "PV"
+                self.vertical = word == "PV"
                 return "1"
             case _ if word in targets:
                 return "1" if drive.seek(targets[word]) else self._VALUE

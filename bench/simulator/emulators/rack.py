@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from types import MappingProxyType
 from typing import Self
 
@@ -14,11 +15,16 @@ from bench.simulator.emulators.analyzers.siglent import SiglentSsa3000x
 from bench.simulator.emulators.chambers import EspecP300, WatlowF4t, WeissSimServ
 from bench.simulator.emulators.device import Device, Wiring
 from bench.simulator.emulators.faults import Faults, schedule
+from bench.simulator.emulators.habits import Habits, read_habits
+from bench.simulator.emulators.links.dialogue import Chassis, Dialogue, serve_socket
+from bench.simulator.emulators.links.hislip import serve_hislip
+from bench.simulator.emulators.links.serial_port import BAUD_RATE, SerialPort
+from bench.simulator.emulators.links.vxi11 import serve_vxi11
 from bench.simulator.emulators.oscilloscopes.keysight import KeysightInfiniiVision
 from bench.simulator.emulators.oscilloscopes.rigol import RigolDs
 from bench.simulator.emulators.oscilloscopes.tektronix import TektronixMso
 from bench.simulator.emulators.positioners import Ets2090Table, Ets2090Tower, InncoCo3000
-from bench.simulator.emulators.server import HOST, Chassis, Server
+from bench.simulator.emulators.server import HOST, Server
 from bench.simulator.emulators.supplies.keysight import KeysightE36300
 from bench.simulator.emulators.supplies.rigol import RigolDp800
 from bench.simulator.emulators.supplies.rohde_schwarz import RsHmp
@@ -39,6 +45,13 @@ DEVICES: dict[str, dict[str, tuple[type[Device], ...]]] = {
 MODELS = {role: tuple(models) for role, models in DEVICES.items()}
 DEFAULT_MODELS = {role: names[0] for role, names in MODELS.items()}
 
+_NETWORK_LINKS = {
+    "socket": (serve_socket, "TCPIP::{host}::{port}::SOCKET"),
+    "vxi11": (serve_vxi11, "TCPIP::{host},{port}::inst0::INSTR"),
+    "hislip": (serve_hislip, "TCPIP::{host}::hislip0,{port}::INSTR"),
+}
+LINKS = (*_NETWORK_LINKS, "serial")
+
 _PORT_NAMES = (*MODELS, "mast")
 _HIGHEST_PORT = 65535
 
@@ -51,13 +64,16 @@ class Endpoint:
     driver: str
     serial: str
     options: dict[str, str] = field(default_factory=dict)
+    baud_rate: int | None = None
+    """Of a serial link."""
 
 
 class Rack:
     """Serves instruments on 127.0.0.1 from the moment it is made until it is closed.
 
-    `models` maps each role that is present to a driver name, `faults` takes the keys of `FAULT_KEYS`, and `ports`
-    fixes the TCP port of a role, or of "mast". `lock` is held, re-entrantly, while any command touches the room.
+    `models` maps each role that is present to a driver name, and `links` to one of `LINKS` if not to a socket. `faults`
+    takes the keys of `FAULT_KEYS` and `habits` those of `HABIT_KEYS`; with `ideal`, only the habits given are in force.
+    `ports` fixes the TCP port of a role, or of "mast". `lock` is held, re-entrantly, while a command touches the room.
     """
 
     def __init__(
@@ -68,15 +84,25 @@ class Rack:
         models: Mapping[str, str],
         faults: Mapping[str, str] = MappingProxyType({}),
         ports: Mapping[str, int] = MappingProxyType({}),
+        habits: Mapping[str, str] = MappingProxyType({}),
+        links: Mapping[str, str] = MappingProxyType({}),
+        ideal: bool = False,
     ) -> None:
         _check_models(models)
+        _check_links(links, models)
         _check_ports(ports)
         scheduled = schedule(faults, models, room.clock.now_s())
-        self._room, self._seed, self._ports = room, seed, ports
+        by_role = read_habits(habits, models, ideal=ideal)
+        self._room, self._seed, self._ports, self._links = room, seed, ports, links
+        self._serial_ports: list[SerialPort] = []
+        self.devices: dict[str, Device] = {}
+        """Each role's emulator, for a test to look into."""
         self._server = Server(room.clock)
         self.lock = self._server.lock
         try:
-            self.connections = {role: self._install(role, model, scheduled[role]) for role, model in models.items()}
+            self.connections = {
+                role: self._install(role, model, scheduled[role], by_role[role]) for role, model in models.items()
+            }
             self._server.start()
         except BaseException:
             self.close()
@@ -84,6 +110,8 @@ class Rack:
 
     def close(self) -> None:
         self._server.close()
+        while self._serial_ports:
+            self._serial_ports.pop().close()
 
     def __enter__(self) -> Self:
         return self
@@ -91,17 +119,37 @@ class Rack:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _install(self, role: str, model: str, faults: Faults) -> Endpoint:
+    def _install(self, role: str, model: str, faults: Faults, habits: Habits) -> Endpoint:
         unit = zlib.crc32(model.encode("ascii"))
         serial = f"SIM{unit % 100_000:05d}"
         rng = np.random.default_rng([self._seed % 2**64, unit])
-        wiring = Wiring(self._room, serial, rng, faults, self._server.wait)
+        wiring = Wiring(self._room, serial, rng, faults, habits, self._server.wait)
         chassis = Chassis([device(wiring) for device in DEVICES[role][model]], faults)
+        self.devices[role], link = chassis.devices[0], self._links.get(role, "socket")
         address, *mast = (
-            f"TCPIP::{HOST}::{self._server.listen(device, chassis, self._ports.get(name, 0))}::SOCKET"
+            self._serve(device, chassis, link, self._ports.get(name, 0))
             for device, name in zip(chassis.devices, (role, "mast"), strict=False)
         )
-        return Endpoint(address, model, serial, {"mast_address": mast[0]} if mast else {})
+        options = {"mast_address": mast[0]} if mast else {}
+        return Endpoint(address, model, serial, options, BAUD_RATE if link == "serial" else None)
+
+    def _serve(self, device: Device, chassis: Chassis, link: str, port: int) -> str:
+        """Serve a device, and return its VISA address."""
+        new_dialogue = partial(Dialogue, device, chassis, self.lock)
+        if link == "serial":
+            self._serial_ports.append(serial_port := SerialPort(new_dialogue))
+            serial_port.start()
+            return f"ASRL{serial_port.path}::INSTR"
+        protocol, address = _NETWORK_LINKS[link]
+        return address.format(host=HOST, port=self._server.listen(protocol, new_dialogue, port))
+
+
+def _check_links(links: Mapping[str, str], models: Mapping[str, str]) -> None:
+    for role, link in links.items():
+        if role not in models:
+            raise ValueError(f"a link is given for {role!r}; the emulated roles are {', '.join(models)}")
+        if link not in LINKS:
+            raise ValueError(f"the {role} cannot be served over {link!r}; the choices are {', '.join(LINKS)}")
 
 
 def _check_models(models: Mapping[str, str]) -> None:

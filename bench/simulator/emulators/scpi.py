@@ -157,7 +157,8 @@ class ScpiDevice(Device):
             return kind.parse("MIN" if kind.read(text) < kind.low else "MAX")
 
     def complain(self, problem: Problem) -> None:
-        self.events |= COMMAND_ERROR if problem.value[0] > -200 else EXECUTION_ERROR
+        if (code := problem.value[0]) < 0:
+            self.events |= COMMAND_ERROR if code > -200 else EXECUTION_ERROR
         if len(self.errors) < _QUEUE_LENGTH:
             self.errors.append((problem, self.unit_in_hand.replace('"', "'")))
         else:

@@ -7,17 +7,21 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.simulator.emulators.analyzers.alignments import Alignments
 from bench.simulator.emulators.analyzers.receiver import Range, Receiver
 from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ, LONGEST_SWEEP_S, RBW, Setup
 from bench.simulator.emulators.analyzers.sweeps import Powers, settling_s
 from bench.simulator.emulators.device import LONGEST_TRIGGER_WAIT_S, TIME_SLACK_S, TRIGGER_POLL_S, Wiring
-from bench.simulator.emulators.parameters import SWITCH, Number, Problem, ScpiError, block, comma_list, require
+from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, ScpiError, block, comma_list, require
 from bench.simulator.emulators.scpi import ScpiDevice, Setting, StuckError, command
 
 FREQUENCY = Number(0, HIGHEST_HZ, "HZ")
 SWEEP_TIME = Number(1e-6, LONGEST_SWEEP_S, "S")
 
-_SWEEPING, _MEASURING, _WAITING = 8, 16, 32
+_ALIGNING, _SWEEPING, _MEASURING, _WAITING = 1, 8, 16, 32
+_GAUSSIAN_DROOP_DB = 3.0
+"""At the edge of the I/Q bandwidth."""
+_CORRECTION_DB = 1.0
 _SEARCH_OVERLAP_S = 1e-3
 _MOST_SWEEPS_HELD = 20
 
@@ -35,14 +39,24 @@ class Trigger:
 @dataclass
 class _Run:
     trigger: Trigger | None
-    ready_s: float
-    """From when a trigger counts: once the samples that are to precede it have been taken."""
+    armed_s: float
+    """When the hardware is set up, and the status bits rise."""
     duration_s: float
-    start_s: float | None
+    start_s: float | None = None
     searched_s: float = -math.inf
+    waited: bool = False
+    """Whether the bit for waiting has risen since it was last armed."""
+
+    @property
+    def ready_s(self) -> float:
+        """From when a trigger counts: once the samples that are to precede it have been taken."""
+        return self.armed_s - min(self.trigger.delay_s, 0) if self.trigger else self.armed_s
 
 
 class Analyzer(ScpiDevice):
+    """An analyzer's records and status. `attenuator_moves` and `mode_switches` count what wears it and costs time."""
+
+    ALIGNS_ITSELF: ClassVar[bool] = False
     MILLIWATT_V: ClassVar[float]
     """The magnitude of an I/Q sample at 0 dBm."""
     MOST_SAMPLES: ClassVar[int] = 0
@@ -58,6 +72,8 @@ class Analyzer(ScpiDevice):
         Setting("[:SENSe]:SWEep:TIME", "swept.sweep_s", SWEEP_TIME),
         Setting("[:SENSe]:SWEep:TIME:AUTO", "swept.sweep_auto", SWITCH),
         Setting(":DISPlay[:WINDow1]:TRACe1:Y[:SCALe]:RLEVel", "setup.reference_dbm", Number(-130, 30, "DBM")),
+        Setting(":DISPlay[:WINDow1]:TRACe1:Y[:SCALe]:RLEVel:OFFSet", "setup.offset_db", Number(-200, 200, "DB")),
+        Setting(":UNIT:POWer", "unit", Choice("DBM")),
     )
 
     setup: Setup
@@ -67,7 +83,15 @@ class Analyzer(ScpiDevice):
     def __init__(self, wiring: Wiring) -> None:
         self.receiver = Receiver(wiring)
         self._overload_read_s = self._unlock_read_s = wiring.room.clock.now_s()
+        self._operation_read_s, self._operation_events = self._unlock_read_s, 0
+        every_s = wiring.habits.align_every_s if self.ALIGNS_ITSELF else math.inf
+        self.alignments = Alignments(every_s, wiring.faults.align, self._unlock_read_s)
+        self.external_gain_db, self.corrected = wiring.habits.external_gain_db, wiring.habits.left_overs
+        self.impedance_ohm, self.unit = 50.0, "DBM"
         super().__init__(wiring)
+        self.setup.averaging = wiring.habits.left_overs
+        self.attenuator_moves = self.mode_switches = 0
+        self._attenuated_db, self._was_iq = self.attenuation_db(), self.setup.iq
 
     def preset(self) -> None:
         self.number_format = "ASC"
@@ -92,6 +116,14 @@ class Analyzer(ScpiDevice):
     def input_range(self) -> Range:
         return Range.of_reference(self.setup.reference_dbm)
 
+    def attenuation_db(self) -> float:
+        """Where the mechanical attenuator stands."""
+        return self.setup.attenuation_db
+
+    def offset_db(self) -> float:
+        """What the settings add to every level."""
+        return self.setup.offset_db - self.external_gain_db + (_CORRECTION_DB if self.corrected else 0.0)
+
     @property
     def swept(self) -> Setup:
         require(not self.setup.iq, Problem.UNDEFINED_HEADER)
@@ -114,12 +146,13 @@ class Analyzer(ScpiDevice):
         return self._run is not None
 
     def catch_up(self) -> None:
+        self._follow_hardware()
         if (run := self._run) is None:
             return
         now_s = self.now_s()
         if run.start_s is None:
-            self._search(run, now_s)
-        if run.start_s is not None and now_s + TIME_SLACK_S >= run.start_s + run.duration_s:
+            self._await_start(run, now_s)
+        if run.start_s is not None and now_s + TIME_SLACK_S >= self._shown_end_s(run, run.start_s):
             self._run = None
             self._record(run.start_s)
 
@@ -128,7 +161,8 @@ class Analyzer(ScpiDevice):
         while run := self._run:
             if run.start_s is None and self.now_s() >= give_up_s:
                 raise StuckError
-            self.wiring.wait(TRIGGER_POLL_S if run.start_s is None else run.start_s + run.duration_s - self.now_s())
+            end_s = self.now_s() + TRIGGER_POLL_S if run.start_s is None else self._shown_end_s(run, run.start_s)
+            self.wiring.wait(end_s - self.now_s())
             self.catch_up()
 
     def trace_dbm(self) -> Powers:
@@ -158,9 +192,24 @@ class Analyzer(ScpiDevice):
         return block(values.astype(order + ("f4" if self.number_format == "REAL,32" else "f8"), copy=False))
 
     def operation(self) -> int:
-        if self._run is None:
+        """Until a record is armed, no bit shows that it has been started."""
+        run, now_s = self._run, self.now_s()
+        if (run is None or run.start_s is None) and self.alignments.first_in(now_s, now_s):
+            return _ALIGNING
+        if run is None:
             return _SWEEPING | _MEASURING if self.setup.continuous else 0
-        return _SWEEPING | _MEASURING | (_WAITING if self._run.start_s is None else 0)
+        if now_s + TIME_SLACK_S < run.armed_s:
+            return 0
+        waiting = run.trigger and (
+            run.start_s is None or now_s < run.start_s - run.trigger.delay_s + self.habits.trigger_lag_s
+        )
+        return _SWEEPING | _MEASURING | (_WAITING if waiting else 0)
+
+    def operation_events(self) -> int:
+        """Read and clear the latch of the bits for waiting and for aligning."""
+        since_s, self._operation_read_s = self._operation_read_s, self.now_s()
+        events, self._operation_events = self._operation_events, 0
+        return events | (_ALIGNING if self.alignments.first_in(since_s, self._operation_read_s) else 0)
 
     def overloaded(self) -> bool:
         now_s, setup = self.now_s(), self.setup
@@ -186,6 +235,7 @@ class Analyzer(ScpiDevice):
         super().clear_status()
         self.was_overloaded()
         self.was_unlocked()
+        self.operation_events()
 
     @command(":INITiate[:IMMediate]")
     def initiate(self) -> None:
@@ -193,13 +243,8 @@ class Analyzer(ScpiDevice):
         require(not self.setup.iq or self.setup.samples <= self.MOST_SAMPLES, Problem.CONFLICT)
         if self.setup.trace_mode == "WRIT":
             self._trace_dbm = None
-        now_s, trigger = self.now_s(), self.trigger()
-        if trigger is None:
-            self._run = _Run(None, now_s, self._duration_s(), start_s=now_s)
-            return
-        self._run = _Run(trigger, now_s - min(trigger.delay_s, 0), self._duration_s(), start_s=None)
-        if self.receiver.noise_reaches(trigger.level_dbm, self.setup.band_hz, self.input_range()):
-            self._run.start_s = self._run.ready_s + trigger.delay_s
+        self._run = _Run(self.trigger(), self.now_s() + self.habits.arm_lag_s, self._duration_s())
+        self._await_start(self._run, self.now_s())
 
     @command(":ABORt")
     def abort(self) -> None:
@@ -240,15 +285,50 @@ class Analyzer(ScpiDevice):
 
     def _duration_s(self) -> float:
         setup = self.setup
-        return setup.samples / setup.rate_hz if setup.iq else setup.sweep_s + settling_s(setup.rbw_hz)
+        if setup.iq:
+            return setup.samples / (setup.rate_hz * (1 + self.habits.iq_rate_error))
+        return setup.sweep_s + settling_s(setup.rbw_hz)
 
-    def _search(self, run: _Run, now_s: float) -> None:
+    def _shown_end_s(self, run: _Run, start_s: float) -> float:
+        return start_s + run.duration_s + (self.habits.trigger_lag_s if run.trigger else 0.0)
+
+    def _follow_hardware(self) -> None:
+        """Move the attenuator, and load the other mode, if the last command asked for that."""
+        if (attenuation_db := self.attenuation_db()) != self._attenuated_db:
+            self._attenuated_db = attenuation_db
+            self.attenuator_moves += 1
+        if self.setup.iq != self._was_iq:
+            self._was_iq = self.setup.iq
+            self.mode_switches += 1
+            self.wiring.wait(self.habits.mode_switch_s)
+
+    def _await_start(self, run: _Run, now_s: float) -> None:
+        """Follow a record up to its trigger. An alignment breaks into the wait, which then begins again."""
+        while run.start_s is None and now_s + TIME_SLACK_S >= run.armed_s:
+            alignment_s = self.alignments.first_in(max(run.armed_s, run.searched_s), now_s + TIME_SLACK_S)
+            if alignment_s is None or alignment_s[0] > run.armed_s:
+                self._listen(run, min(alignment_s[0], now_s) if alignment_s else now_s)
+            if alignment_s is None or run.start_s is not None:
+                return
+            run.armed_s, run.waited = alignment_s[1] + self.habits.arm_lag_s, False
+
+    def _listen(self, run: _Run, until_s: float) -> None:
         """Look for the trigger in the time that has not been searched yet."""
-        trigger = run.trigger
-        if trigger is None or math.isinf(trigger.level_dbm) or now_s <= max(run.ready_s, run.searched_s):
+        if (trigger := run.trigger) is None:
+            run.start_s = run.armed_s
             return
-        after_s, run.searched_s = max(run.ready_s, run.searched_s - _SEARCH_OVERLAP_S), now_s
-        edge_s = self.receiver.rising_edge_s(trigger.center_hz, trigger.bandwidth_hz, trigger.level_dbm, after_s, now_s)
+        if not run.waited:
+            run.waited = True
+            self._operation_events |= _WAITING
+            if self.receiver.noise_reaches(trigger.level_dbm, self.setup.band_hz, self.input_range()):
+                run.start_s = run.ready_s + trigger.delay_s
+                return
+        if math.isinf(trigger.level_dbm) or until_s <= max(run.ready_s, run.searched_s):
+            return
+        after_s, run.searched_s = max(run.ready_s, run.searched_s - _SEARCH_OVERLAP_S), until_s
+        edge_s = self.receiver.rising_edge_s(
+            trigger.center_hz, trigger.bandwidth_hz, trigger.level_dbm, after_s, until_s
+        )
         if edge_s is not None:
             run.start_s = edge_s + trigger.delay_s
 
@@ -256,11 +336,17 @@ class Analyzer(ScpiDevice):
         setup = self.setup
         self._recorded_s = self.now_s()
         if setup.iq:
+            volts = self.MILLIWATT_V * 10 ** ((self.offset_db() + self.habits.iq_scale_db) / 20)
+            droop_db = self.habits.iq_droop_db + (_GAUSSIAN_DROOP_DB if setup.iq_filter == "GAUS" else 0.0)
             self._iq_volts = self.receiver.capture(
-                setup.center_hz, setup.rate_hz, start_s, setup.samples, self.input_range(), self.MILLIWATT_V
+                setup.center_hz, setup.rate_hz, start_s, setup.samples, self.input_range(), volts, droop_db
             )
             return
-        trace_dbm = self.receiver.trace_dbm(setup.sweep(start_s), self.input_range())
+        trace_dbm = self.receiver.trace_dbm(setup.sweep(start_s), self.input_range()) + self.offset_db()
+        if setup.averaging:  # With the sweep before, whatever that saw.
+            earlier_dbm, setup.last_trace_dbm = setup.last_trace_dbm, trace_dbm
+            if earlier_dbm is not None and len(earlier_dbm) == len(trace_dbm):
+                trace_dbm = (trace_dbm + earlier_dbm) / 2
         if self._trace_dbm is not None and setup.trace_mode != "WRIT":
             trace_dbm = (np.maximum if setup.trace_mode == "MAXH" else np.minimum)(trace_dbm, self._trace_dbm)
         self._trace_dbm = trace_dbm

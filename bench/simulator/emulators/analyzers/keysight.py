@@ -1,12 +1,15 @@
 """Keysight X-Series: the swept SA mode and the waveform measurement of the BASIC (I/Q) mode."""
 
 import math
+import re
+from dataclasses import replace
 
 import numpy as np
 
 from bench.simulator.emulators.analyzers.analyzer import Analyzer, Trigger
 from bench.simulator.emulators.analyzers.receiver import Range
 from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ, Setup
+from bench.simulator.emulators.device import Wiring
 from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, Whole, require
 from bench.simulator.emulators.scpi import Setting, command
 
@@ -16,9 +19,14 @@ _DELAY = Number(-0.15, 0.5, "S")
 _RISING = Choice("POSitive")
 _UNLOCKED = 2
 _UNCALIBRATED, _OVERLOAD = 8, 16
+_ALIGNMENT_DUE = 1 << 14
+_AFTER_MODE_SELECTION = re.compile(r"(:?INST(?:RUMENT)?(?::SEL(?:ECT)?)?\s+\w+);.*", re.IGNORECASE)
 
 
 class KeysightXSeries(Analyzer):
+    """An N9020A. A preset touches the present mode only, and never the input settings or the alignments."""
+
+    ALIGNS_ITSELF = True
     IDENTITY = "Keysight Technologies,N9020A,{serial},A.25.05"
     OPTIONS = '"503,B25,PFR"'
     WHOLE_FORMAT = "+d"
@@ -50,19 +58,53 @@ class KeysightXSeries(Analyzer):
         Setting(":TRIGger[:SEQuence]:RFBurst:DELay", "setup.other.delay_s", _DELAY),
         Setting(":TRIGger[:SEQuence]:RFBurst:DELay:STATe", "setup.other.delayed", SWITCH),
         Setting(":FORMat:BORDer", "byte_order", Choice("NORMal", "SWAPped")),
-        Setting(":CALibration:AUTO", "alignment", Choice("ON", "PARTial", "OFF")),
+        Setting("[:SENSe]:CORRection:SA[:RF]:GAIN", "external_gain_db", Number(-120, 120, "DB")),
+        Setting("[:SENSe]:CORRection:CSET:ALL[:STATe]", "corrected", SWITCH),
+        Setting("[:SENSe]:CORRection:IMPedance[:INPut][:MAGNitude]", "impedance_ohm", Number(50, 50)),
+        Setting("[:SENSe]:AVERage[:STATe]", "swept.averaging", SWITCH),
+        Setting("[:SENSe]:WAVeform:AVERage[:STATe]", "sampled.averaging", SWITCH),
+        Setting("[:SENSe]:WAVeform:DIF:FILTer:TYPE", "sampled.iq_filter", Choice("GAUSsian", "FLATtop")),
     )
 
     reference_type = "INT"
 
+    def __init__(self, wiring: Wiring) -> None:
+        self._modes = {"BASIC": _preset_iq()}
+        self._modes["BASIC"].averaging = wiring.habits.left_overs
+        self._conditions: set[Problem] = set()
+        self.setup = Setup()
+        super().__init__(wiring)
+
     def preset(self) -> None:
+        mode = self._mode()
         super().preset()
-        self._modes = {"SA": self.setup, "BASIC": Setup(iq=True)}
-        self.level_type, self.alignment = "ABS", "ON"
+        if mode == "BASIC":
+            self.use(_preset_iq())
+        self._modes[mode] = self.setup
+        self.level_type = "ABS"
 
     def power_cycle(self) -> None:
         self.reference_type = "INT"
+        self._modes["BASIC"], self.setup = _preset_iq(), Setup()
         super().power_cycle()
+
+    def respond(self, line: str) -> str | bytes | None:
+        """A line is parsed in the mode in which it began, so nothing after a change of mode is understood."""
+        if (selection := _AFTER_MODE_SELECTION.match(line)) is None:
+            return super().respond(line)
+        super().respond(selection[1])
+        self.complain(Problem.UNDEFINED_HEADER)
+        return None
+
+    def catch_up(self) -> None:
+        """A condition goes into the error queue when it is detected."""
+        super().catch_up()
+        conditions = {Problem.OVERLOAD} if self.receiver.clipped else set()
+        if self.alignments.is_due(self.now_s()):
+            conditions.add(Problem.ALIGNMENT_DUE)
+        for condition in conditions - self._conditions:
+            self.complain(condition)
+        self._conditions = conditions
 
     def input_range(self) -> Range:
         """The I/Q mode is ranged by the attenuator alone."""
@@ -117,7 +159,7 @@ class KeysightXSeries(Analyzer):
 
     @command(":CONFigure:WAVeform")
     def _preset_waveform(self) -> None:
-        self._modes["BASIC"] = Setup(iq=True, continuous=self.sampled.continuous, center_hz=self.setup.center_hz)
+        self._modes["BASIC"] = replace(_preset_iq(), continuous=self.sampled.continuous, center_hz=self.setup.center_hz)
         self.use(self._modes["BASIC"])
 
     @command(":INITiate:SANalyzer")
@@ -191,6 +233,10 @@ class KeysightXSeries(Analyzer):
     def _operation(self) -> int:
         return self.operation()
 
+    @command(":STATus:OPERation[:EVENt]?")
+    def _operation_latch(self) -> int:
+        return self.operation_events()
+
     @command(":STATus:QUEStionable:FREQuency:CONDition?")
     def _frequency_condition(self) -> int:
         return _UNLOCKED * self.unlocked()
@@ -210,4 +256,24 @@ class KeysightXSeries(Analyzer):
 
     @command(":STATus:QUEStionable:CALibration:CONDition?")
     def _alignment_condition(self) -> int:
-        return 0
+        return _ALIGNMENT_DUE if self.alignments.is_due(self.now_s()) else 0
+
+    @command(":CALibration:AUTO")
+    def _set_alignments(self, mode: str) -> None:
+        self.alignments.set_mode(Choice("ON", "PARTial", "OFF").parse(mode), self.now_s())
+
+    @command(":CALibration:AUTO?")
+    def _alignments(self) -> str:
+        return self.alignments.mode
+
+    @command(":CALibration[:ALL]:NPENding")
+    def _align(self) -> None:
+        self.alignments.start_full(self.now_s() + self.habits.arm_lag_s)
+
+    @command(":SYSTem:PRESet")
+    def _preset_mode(self) -> None:
+        self.preset()
+
+
+def _preset_iq() -> Setup:
+    return Setup(iq=True, iq_filter="GAUS")

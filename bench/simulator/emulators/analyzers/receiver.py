@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.simulator.emulators.analyzers.sweeps import Powers, Sweep
+from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ
+from bench.simulator.emulators.analyzers.sweeps import USABLE_SHARE, Powers, Sweep
 from bench.simulator.emulators.analyzers.traces import detected_mw
 from bench.simulator.emulators.device import Wiring
 from bench.simulator.emulators.noise import add_noise
@@ -17,6 +18,9 @@ _NOISE_BELOW_REFERENCE_DB, _NOISE_FLOOR_DBM_PER_HZ = 120.0, -150.0
 _NOISE_PEAKS_DB = 10.0
 _HEADROOM_DB = 3.0
 _MIXER_DBM = -10.0
+_MIXER_OVER_CONVERTER_DB = 7.0
+"""The mixer sees every frequency, and is overloaded by this much more than fills the converter."""
+_COMPRESSION_DB = 1.0
 _NOISE_BANDWIDTH_RBWS = 1.0645
 _FAULT_COMPRESSION = 0.25
 _INSTANT_S = 1e-3
@@ -49,13 +53,15 @@ class Receiver:
         self._gain_db, self._external_error, self._internal_error = (
             float(self._rng.uniform(-bound, bound)) for bound in (_GAIN_ERROR_DB, _EXTERNAL_ERROR, _INTERNAL_ERROR)
         )
+        self._habits = wiring.habits
         self.external = False
         self.clipped = False
         """Set by a record that was too strong, until someone clears it."""
 
     def too_strong(self, center_hz: float, bandwidth_hz: float, limits: Range, now_s: float) -> bool:
         peak_mw = self._rf.peak_mw(center_hz, bandwidth_hz, now_s - _INSTANT_S, _INSTANT_S, 1)[0]
-        return bool(peak_mw * _mw(self._gain_db) > limits.full_scale_mw)
+        in_band = bool(peak_mw * _mw(self._gain_db) > limits.full_scale_mw)
+        return in_band or self._overloads_mixer(now_s - _INSTANT_S, now_s, limits)
 
     def rising_edge_s(
         self, center_hz: float, bandwidth_hz: float, level_dbm: float, after_s: float, until_s: float
@@ -67,13 +73,14 @@ class Receiver:
         return _mw(level_dbm - _NOISE_PEAKS_DB) < limits.noise_mw_per_hz * bandwidth_hz
 
     def capture(
-        self, center_hz: float, rate_hz: float, start_s: float, count: int, limits: Range, volts: float
+        self, center_hz: float, rate_hz: float, start_s: float, count: int, limits: Range, volts: float, droop_db: float
     ) -> NDArray[np.complex64]:
-        """I/Q samples, in which one milliwatt has the magnitude `volts`."""
+        """I/Q samples, with one milliwatt at the magnitude `volts`, behind a filter with this loss at its edges."""
+        rate_hz *= 1 + self._habits.iq_rate_error
         end_s = start_s + count / rate_hz
         samples = self._rf.iq(center_hz * self._tuning(start_s, end_s), rate_hz, start_s, count)
         parts = samples.view(np.float32)
-        parts *= np.float32(volts * math.sqrt(_mw(self._gain_db)))
+        parts *= np.float32(volts * math.sqrt(self._gain(start_s, end_s, limits)))
         full_scale = volts * math.sqrt(limits.full_scale_mw)
         largest_part = max(float(parts.max()), -float(parts.min()))
         if largest_part and self._faults.overload.touch(start_s, end_s):
@@ -82,12 +89,15 @@ class Receiver:
             samples *= np.float32(full_scale) / np.maximum(magnitudes, np.float32(full_scale))
             self.clipped = True
         add_noise(parts, volts * math.sqrt(limits.noise_mw_per_hz * rate_hz / 2), self._rng)
-        return samples
+        if droop_db:
+            edges = np.fft.fftfreq(count) / (USABLE_SHARE / 2)
+            samples = np.fft.ifft(np.fft.fft(samples) * 10 ** (-droop_db * edges**2 / 20)).astype(np.complex64)
+        return np.complex64(1j) * samples.conj() if self._habits.iq_swapped else samples
 
     def trace_dbm(self, sweep: Sweep, limits: Range) -> Powers:
         end_s = sweep.start_s + sweep.duration_s
         tuned = replace(sweep, low_hz=sweep.low_hz * self._tuning(sweep.start_s, end_s))
-        power_mw = detected_mw(self._rf, tuned) * _mw(self._gain_db)
+        power_mw = detected_mw(self._rf, tuned) * self._gain(sweep.start_s, end_s, limits)
         full_scale_mw = limits.full_scale_mw
         if self._faults.overload.touch(sweep.start_s, end_s):
             full_scale_mw = min(full_scale_mw, power_mw.max() * _FAULT_COMPRESSION)
@@ -96,6 +106,17 @@ class Receiver:
         self.clipped |= bool(max(power_mw.max(), peak_mw[0] * _mw(self._gain_db)) > full_scale_mw)
         noise_mw = limits.noise_mw_per_hz * sweep.rbw_hz * _NOISE_BANDWIDTH_RBWS
         return 10 * np.log10(self._with_noise(np.minimum(power_mw, full_scale_mw), noise_mw, sweep))
+
+    def _overloads_mixer(self, start_s: float, end_s: float, limits: Range) -> bool:
+        peak_mw = self._rf.peak_mw(HIGHEST_HZ / 2, HIGHEST_HZ, start_s, end_s - start_s, 1)[0]
+        return bool(peak_mw * _mw(self._gain_db) > limits.full_scale_mw * _mw(_MIXER_OVER_CONVERTER_DB))
+
+    def _gain(self, start_s: float, end_s: float, limits: Range) -> float:
+        """The power gain during a record. A signal at any frequency that overloads the mixer lowers it."""
+        if not self._overloads_mixer(start_s, end_s, limits):
+            return _mw(self._gain_db)
+        self.clipped = True
+        return _mw(self._gain_db - _COMPRESSION_DB)
 
     def _tuning(self, start_s: float, end_s: float) -> float:
         """The true frequency over the one that is set."""

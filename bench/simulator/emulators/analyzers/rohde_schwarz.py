@@ -6,6 +6,7 @@ import numpy as np
 
 from bench.simulator.emulators.analyzers.analyzer import SWEEP_TIME, Analyzer, Trigger
 from bench.simulator.emulators.analyzers.setup import Setup
+from bench.simulator.emulators.device import Wiring
 from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, Whole, quoted, require
 from bench.simulator.emulators.scpi import Setting, command
 
@@ -18,6 +19,7 @@ _CHANNEL_TYPE = Choice("SANalyzer", "IQ")
 _COMPATIBLE_BLOCK = 512 * 1024
 _REFERENCE_UNUSABLE, _LO_UNLOCKED = 256, 2
 _IF_OVERLOAD = 4
+_MIXER_DBM, _ATTENUATOR_STEP_DB, _LEAST_AUTOMATIC_DB = -10.0, 5.0, 10.0
 
 
 class RsFsw(Analyzer):
@@ -38,6 +40,8 @@ class RsFsw(Analyzer):
             ":DISPlay[:WINDow1][:SUBWindow1]:TRACe1:MODE", "setup.trace_mode", Choice("WRITe", "MAXHold", "MINHold")
         ),
         Setting(":INPut1:ATTenuation", "setup.attenuation_db", Number(0, 79, "DB")),
+        Setting(":INPut1:IMPedance", "impedance_ohm", Number(50, 50)),
+        Setting("[:SENSe]:AVERage[:STATe1]", "setup.averaging", SWITCH),
         Setting(":INPut1:ATTenuation:AUTO", "setup.attenuation_auto", SWITCH),
         Setting(":TRIGger[:SEQuence]:SOURce", "source", _SOURCE),
         Setting(":TRIGger[:SEQuence]:LEVel:IFPower", "setup.in_band.level_dbm", _LEVEL),
@@ -54,6 +58,17 @@ class RsFsw(Analyzer):
         Setting(":SYSTem:DISPlay:UPDate", "display_on", SWITCH),
         Setting(":CALCulate1:MARKer1[:STATe]", "marker_on", SWITCH),
     )
+
+    def __init__(self, wiring: Wiring) -> None:
+        """Here the last user's gain is a reference level offset, which a preset clears."""
+        super().__init__(wiring)
+        self.setup.offset_db, self.external_gain_db, self.corrected = self.offset_db(), 0.0, False
+
+    def attenuation_db(self) -> float:
+        if not self.setup.attenuation_auto:
+            return self.setup.attenuation_db
+        steps = math.ceil((self.setup.reference_dbm - _MIXER_DBM) / _ATTENUATOR_STEP_DB)
+        return max(steps * _ATTENUATOR_STEP_DB, _LEAST_AUTOMATIC_DB)
 
     def preset(self) -> None:
         super().preset()
@@ -213,6 +228,10 @@ class RsFsw(Analyzer):
     @command(":STATus:OPERation:CONDition?")
     def _operation(self) -> int:
         return self.operation()
+
+    @command(":STATus:OPERation[:EVENt]?")
+    def _operation_latch(self) -> int:
+        return self.operation_events()
 
     @command(":STATus:QUEStionable:FREQuency:CONDition?")
     def _frequency_condition(self) -> int:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from bench.simulator.emulators.analyzers.sweeps import COUPLING, USABLE_SHARE, Detector, Sweep
+from bench.simulator.emulators.analyzers.sweeps import COUPLING, USABLE_SHARE, Detector, Powers, Sweep
 from bench.simulator.emulators.parameters import Stepped
 
 HIGHEST_HZ = 3.6e9
@@ -33,6 +33,10 @@ class Setup:
     detector: str = "NORM"
     trace_mode: str = "WRIT"
     reference_dbm: float = 0.0
+    offset_db: float = 0.0
+    averaging: bool = False
+    last_trace_dbm: Powers | None = None
+    iq_filter: str = "FLAT"
     attenuation_db: float = 10.0
     attenuation_auto: bool = True
     rate_hz: float = 125e3

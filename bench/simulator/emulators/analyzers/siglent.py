@@ -23,12 +23,15 @@ class SiglentSsa3000x(Analyzer):
         Setting("[:SENSe]:POWer[:RF]:ATTenuation:AUTO", "swept.attenuation_auto", SWITCH),
         Setting(":TRIGger[:SEQuence]:SOURce", "swept.source", Choice("IMMediate", "VIDeo", "EXTernal")),
         Setting(":TRIGger[:SEQuence]:VIDeo:LEVel", "swept.in_band.level_dbm", Number(-300, 50, "DBM")),
+        Setting("[:SENSe]:CORRection:CSET:ALL[:STATe]", "corrected", SWITCH),
         Setting(":FORMat[:TRACe][:DATA]", "number_format", Choice("ASCii")),
     )
 
     def preset(self) -> None:
         super().preset()
         self.setup.points, self.setup.detector = _POINTS, "POS"
+        # The last user's gain is a reference level offset, saved in a preset of their own.
+        self.setup.offset_db, self.external_gain_db = -self.habits.external_gain_db, 0.0
 
     def trigger(self) -> Trigger | None:
         setup = self.setup

@@ -22,7 +22,7 @@ _AUTO_TRIGGER_S = 0.05
 _SEARCH_SAMPLES = 20_000
 _PIECE = 1 << 20
 
-Phase = Literal["stopped", "running", "filling", "waiting", "recording"]
+Phase = Literal["stopped", "running", "arming", "filling", "waiting", "recording"]
 
 
 @dataclass
@@ -81,6 +81,7 @@ class Record:
 @dataclass
 class _Run:
     record: Record
+    armed_s: float
     ready_s: float
     searched_s: float
     latest_trigger_s: float
@@ -125,11 +126,13 @@ class Oscilloscope(ScpiDevice):
         self.division_s = TIME_BASE.round_up(screen_s / self.DIVISIONS)
 
     def points(self) -> int:
-        return max(min(self.depth(), round(self.screen_s * self.FASTEST_HZ)), 1)
+        return max(round(min(self.depth(), self.habits.memory_points, self.screen_s * self.FASTEST_HZ)), 1)
 
     def phase(self) -> Phase:
         if self._run is None:
             return "stopped" if self._running_since_s is None else "running"
+        if self.now_s() + TIME_SLACK_S < self._run.armed_s:
+            return "arming"
         if self.now_s() + TIME_SLACK_S < self._run.ready_s:
             return "filling"
         return "recording" if self._run.triggered else "waiting"
@@ -148,13 +151,14 @@ class Oscilloscope(ScpiDevice):
     def arm(self, *, auto: bool) -> None:
         """Start a single record. With `auto` it triggers itself if no edge comes."""
         record = self._new_record()
-        ready_s = self.now_s() + max(record.before_s, 0)
-        self._run = _Run(record, ready_s, ready_s, ready_s + _AUTO_TRIGGER_S if auto else math.inf)
+        armed_s = self.now_s() + self.habits.arm_lag_s
+        ready_s = armed_s + max(record.before_s, 0)
+        self._run = _Run(record, armed_s, ready_s, ready_s, ready_s + _AUTO_TRIGGER_S if auto else math.inf)
         self._record = self._running_since_s = None
 
     def force(self) -> None:
-        """Trigger now, or as soon as the pre-trigger memory is full."""
-        if self._run and not self._run.triggered:
+        """Trigger now, or as soon as the pre-trigger memory is full. Until it is armed, nothing happens."""
+        if self._run and not self._run.triggered and self.phase() != "arming":
             self._trigger(self._run, max(self.now_s(), self._run.ready_s))
 
     def changed(self, path: str) -> None:
@@ -169,7 +173,7 @@ class Oscilloscope(ScpiDevice):
             self._search(run, min(now_s, run.latest_trigger_s))
         if not run.triggered and now_s >= run.latest_trigger_s:
             self._trigger(run, run.latest_trigger_s)
-        if run.triggered and now_s + TIME_SLACK_S >= run.record.start_s + run.record.duration_s:
+        if run.triggered and now_s + TIME_SLACK_S >= self._end_s(run.record):
             self._record, self._run = run.record, None
 
     def await_record(self) -> None:
@@ -177,7 +181,7 @@ class Oscilloscope(ScpiDevice):
         while run := self._run:
             if not run.triggered and self.now_s() >= give_up_s:
                 raise StuckError
-            left_s = run.record.start_s + run.record.duration_s - self.now_s()
+            left_s = self._end_s(run.record) - self.now_s()
             self.wiring.wait(left_s if run.triggered else TRIGGER_POLL_S)
             self.catch_up()
 
@@ -198,7 +202,8 @@ class Oscilloscope(ScpiDevice):
         self, record: Record, number: int, points: int, wanted: range, rails: tuple[int, int]
     ) -> NDArray[np.int16]:
         """Part of a channel's record, thinned to `points`, in converter steps from the middle of the screen."""
-        channel, interval_s = record.channel(number), record.duration_s / points
+        channel, interval_s = record.channel(number), record.duration_s / points / (1 + self.habits.time_error)
+        gain = (1 + self.habits.gain_error) * channel.probe * (-1 if channel.inverted else 1)
         rng = np.random.default_rng([record.seed, number, wanted.start])
         steps = np.empty(len(wanted), dtype=np.int16)
         for done in range(0, len(wanted), _PIECE):
@@ -206,11 +211,14 @@ class Oscilloscope(ScpiDevice):
             volts = self.room.scope.volts(number, record.start_s + piece.start * interval_s, interval_s, len(piece))
             if channel.coupling == "AC":
                 volts = volts - volts.mean()
-            levels = volts * np.float32(channel.probe * (-1 if channel.inverted else 1) / channel.step_v)
+            levels = volts * np.float32(gain / channel.step_v)
             levels -= np.float32(self.middle_v(channel) / channel.step_v)
             add_noise(levels, _NOISE_STEPS, rng)
             steps[done : done + _PIECE] = np.clip(np.rint(levels), *rails)
         return steps
+
+    def _end_s(self, record: Record) -> float:
+        return record.start_s + record.duration_s / (1 + self.habits.time_error)
 
     def _new_record(self) -> Record:
         channels = tuple(replace(channel) for channel in self.channels)

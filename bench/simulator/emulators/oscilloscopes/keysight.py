@@ -107,7 +107,7 @@ class KeysightInfiniiVision(Oscilloscope):
 
     @command(":AER?")
     def _arm_event(self) -> int:
-        armed = self._armed and self.phase() != "filling"
+        armed = self._armed and self.phase() not in ("arming", "filling")
         self._armed &= not armed
         return int(armed)
 

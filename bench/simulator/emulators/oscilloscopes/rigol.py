@@ -10,7 +10,14 @@ _MOST_IN_A_READ = {"BYTE": 250_000, "WORD": 125_000, "ASC": 15_625}
 _MODES = ("NORM", "MAX", "RAW")
 _MIDDLE_CODE = 127
 _RAILS = (-_MIDDLE_CODE, 0xFF - _MIDDLE_CODE)
-_STATUS = {"stopped": "STOP", "running": "AUTO", "filling": "RUN", "waiting": "WAIT", "recording": "TD"}
+_STATUS = {
+    "stopped": "STOP",
+    "arming": "STOP",
+    "running": "AUTO",
+    "filling": "RUN",
+    "waiting": "WAIT",
+    "recording": "TD",
+}
 _POINT = Whole(1, _DEPTHS[-1])
 
 

@@ -17,13 +17,21 @@ from bench.simulator.emulators.parameters import (
 )
 from bench.simulator.emulators.scpi import Setting, command
 
-_LONGEST_RECORD = 62_500_000
+_SHORTEST_RECORD, _LONGEST_RECORD = 1000, 62_500_000
 _AUTOMATIC_RECORD = 10_000
+_RATE = Stepped(1, 6.25e9, steps=(1, 1.25, 2.5, 3.125, 5, 6.25))
 _SOURCE = Choice(*(f"CH{number}" for number in range(1, CHANNELS + 1)))
 _POINT = Whole(1, 2**31 - 1)
 _RAILS = (-127, 127)
 _CLIP_CHECK_POINTS = 100_000
-_STATE = {"stopped": "SAV", "running": "AUTO", "filling": "ARMED", "waiting": "READY", "recording": "TRIGGER"}
+_STATE = {
+    "stopped": "SAV",
+    "arming": "SAV",
+    "running": "AUTO",
+    "filling": "ARMED",
+    "waiting": "READY",
+    "recording": "TRIGGER",
+}
 _ENCODING = Choice("ASCii", "RIBinary", "RPBinary", "SRIbinary", "SRPbinary")
 
 
@@ -43,8 +51,9 @@ class TektronixMso(Oscilloscope):
         Setting(":CH#:COUPling", "channel.coupling", Choice("AC", "DC")),
         Setting(":CH#:TERmination", "channel.impedance", Number(50, 1e6)),
         Setting(":HORizontal:MODe", "horizontal_mode", Choice("AUTO", "MANual")),
-        Setting(":HORizontal[:MODe]:SCAle", "division_s", Stepped(2e-10, 1000, steps=(1, 2, 4))),
-        Setting(":HORizontal[:MODe]:RECOrdlength", "record_length", Whole(1000, _LONGEST_RECORD)),
+        Setting(":HORizontal[:MODe]:SAMPLERate", "rate_hz", _RATE),
+        Setting(":HORizontal[:MODe]:SCAle", "scale_s", Stepped(2e-10, 1000, steps=(1, 2, 4))),
+        Setting(":HORizontal[:MODe]:RECOrdlength", "record_length", Whole(_SHORTEST_RECORD, _LONGEST_RECORD)),
         Setting(":HORizontal:POSition", "before_percent", Number(0, 100)),
         Setting(":HORizontal:DELay:MODe", "delayed", SWITCH),
         Setting(":ACQuire:MODe", "acquisition_type", Choice("SAMple")),
@@ -121,8 +130,33 @@ class TektronixMso(Oscilloscope):
 
     @record_length.setter
     def record_length(self, points: int) -> None:
+        self._lay_out(self.rate_hz, points)
+
+    @property
+    def rate_hz(self) -> float:
+        return self.points() / self.screen_s
+
+    @rate_hz.setter
+    def rate_hz(self, rate_hz: float) -> None:
+        self._lay_out(rate_hz, self._manual_length)
+
+    @property
+    def scale_s(self) -> float:
+        return self.division_s
+
+    @scale_s.setter
+    def scale_s(self, scale_s: float) -> None:
+        if self.horizontal_mode == "MAN":
+            self._lay_out(self.rate_hz, round(self.rate_hz * scale_s * self.DIVISIONS))
+        else:
+            self.division_s = scale_s
+        self.changed("division_s")
+
+    def _lay_out(self, rate_hz: float, points: int) -> None:
+        """In manual mode the rate stays as it is set, and scale and length follow each other as far as memory goes."""
         require(self.horizontal_mode == "MAN", Problem.CONFLICT)
-        self._manual_length = points
+        self._manual_length = round(min(max(points, _SHORTEST_RECORD), _LONGEST_RECORD, self.habits.memory_points))
+        self.division_s = self._manual_length / rate_hz / self.DIVISIONS
 
     @command(":ALLEv?")
     def _all_events(self) -> str:
@@ -160,10 +194,6 @@ class TektronixMso(Oscilloscope):
     @command(":TRIGger:STATE?")
     def _trigger_state(self) -> str:
         return _STATE[self.phase()]
-
-    @command(":HORizontal[:MODe]:SAMPLERate?")
-    def _rate(self) -> float:
-        return self.points() / self.screen_s
 
     @command(":CH#:CLIPping?")
     def _clipping(self, number: int) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from bench.simulator.emulators.parameters import SWITCH, Number, channel_list
 from bench.simulator.emulators.scpi import command
-from bench.simulator.emulators.supplies.supply import CHANNELS, CURRENT, VOLTAGE, Supply, named_channel
+from bench.simulator.emulators.supplies.supply import CHANNELS, CURRENT, VOLTAGE, Supply, level_or_bound, named_channel
 from bench.simulator.ports import Output
 
 
@@ -24,10 +24,10 @@ class KeysightE36300(Supply):
 
     def _values(self, limits: Callable[[int], Number], text: str, listed: str | None) -> list[tuple[Output, float]]:
         """The value for each output, all checked before any is set."""
-        return [(self.room.output(channel), limits(channel).parse(text)) for channel in self._channels(listed)]
+        return [(self.terminals(channel), limits(channel).parse(text)) for channel in self._channels(listed)]
 
     def _each(self, listed: str | None, read: Callable[[Output], float]) -> str:
-        return self._each_channel(listed, lambda channel: read(self.room.output(channel)))
+        return self._each_channel(listed, lambda channel: read(self.terminals(channel)))
 
     def _each_channel(self, listed: str | None, read: Callable[[int], float]) -> str:
         return ",".join(str(self.show(read(channel))) for channel in self._channels(listed))
@@ -35,7 +35,7 @@ class KeysightE36300(Supply):
     def _restore(self, listed: str | None, *kinds: str) -> None:
         for channel in self._channels(listed):
             if self.clear_trip(channel, *kinds):
-                self.room.output(channel).change(on=True)
+                self.terminals(channel).change(on=True)
 
     @command(":INSTrument[:SELect]")
     def _select(self, name: str) -> None:
@@ -44,7 +44,7 @@ class KeysightE36300(Supply):
     @command(":APPLy")
     def _apply(self, name: str, volts: str, amps: str) -> None:
         channel = named_channel(name)
-        self.room.output(channel).change(set_v=self.volts(channel).parse(volts), limit_a=self.amps(channel).parse(amps))
+        self.terminals(channel).change(set_v=self.volts(channel).parse(volts), limit_a=self.amps(channel).parse(amps))
         self.selected = channel
 
     @command(VOLTAGE)
@@ -53,7 +53,9 @@ class KeysightE36300(Supply):
             output.change(set_v=set_v)
 
     @command(VOLTAGE + "?")
-    def _voltage(self, listed: str | None = None) -> str:
+    def _voltage(self, listed: str | None = None) -> str | float:
+        if listed and listed.isalpha():
+            return level_or_bound(self.output.set_v, self.volts(self.selected), listed)
         return self._each(listed, lambda output: float(output.set_v))
 
     @command(CURRENT)
@@ -62,14 +64,16 @@ class KeysightE36300(Supply):
             output.change(limit_a=limit_a)
 
     @command(CURRENT + "?")
-    def _current(self, listed: str | None = None) -> str:
+    def _current(self, listed: str | None = None) -> str | float:
+        if listed and listed.isalpha():
+            return level_or_bound(self.output.limit_a, self.amps(self.selected), listed)
         return self._each(listed, lambda output: float(output.limit_a))
 
     @command(":OUTPut[:STATe]")
     def _switch(self, state: str, listed: str | None = None) -> None:
         """A tripped output stays off until the trip is cleared."""
         on = SWITCH.parse(state)
-        for output in map(self.room.output, self._channels(listed)):
+        for output in map(self.terminals, self._channels(listed)):
             output.change(on=on and not output.trip())
 
     @command(":OUTPut[:STATe]?")
@@ -95,7 +99,7 @@ class KeysightE36300(Supply):
 
     @command("[:SOURce]:CURRent:PROTection:STATe")
     def _set_fuse(self, state: str, listed: str | None = None) -> None:
-        for output in map(self.room.output, self._channels(listed)):
+        for output in map(self.terminals, self._channels(listed)):
             output.change(trips_on_current=SWITCH.parse(state))
 
     @command("[:SOURce]:CURRent:PROTection:STATe?")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from bench.simulator.emulators.parameters import SWITCH, Number, Whole
 from bench.simulator.emulators.scpi import command
-from bench.simulator.emulators.supplies.supply import CHANNELS, Supply, named_channel
+from bench.simulator.emulators.supplies.supply import CHANNELS, Supply, level_or_bound, named_channel
 
 _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 _MODES = ("UR", "CC", "CV")
@@ -36,7 +36,7 @@ class RigolDp800(Supply):
         self._limits = {channel: self._limits_in_force(channel) for channel in range(1, CHANNELS + 1)}
 
     def _limits_in_force(self, channel: int) -> _Limits:
-        output, highest_v = self.room.output(channel), self.guard(channel).high
+        output, highest_v = self.terminals(channel), self.guard(channel).high
         limit_a, protect_v = float(output.limit_a), float(min(output.protect_v, highest_v))
         ocp_a = limit_a if output.trips_on_current else _THRESHOLD.high
         return _Limits(limit_a, protect_v, protect_v < highest_v, ocp_a, output.trips_on_current)
@@ -46,7 +46,7 @@ class RigolDp800(Supply):
         limits = self._limits[channel]
         setattr(limits, name, value)
         trips = limits.ocp_on and limits.ocp_a <= limits.limit_a
-        self.room.output(channel).change(
+        self.terminals(channel).change(
             limit_a=limits.ocp_a if trips else limits.limit_a,
             trips_on_current=trips,
             protect_v=limits.ovp_v if limits.ovp_on else self.guard(channel).high,
@@ -70,18 +70,19 @@ class RigolDp800(Supply):
     def _apply(self, name: str, volts: str, amps: str) -> None:
         channel = named_channel(name)
         set_v, limit_a = self.volts(channel).parse(volts), self.amps(channel).parse(amps)
-        self.room.output(channel).change(set_v=set_v)
+        self.terminals(channel).change(set_v=set_v)
         self._change(channel, "limit_a", limit_a)
         self.selected = channel
 
     @command(f"[:SOURce#]:VOLTage{_LEVEL}")
     def _set_voltage(self, suffix: int, text: str) -> None:
         channel = self._numbered(suffix)
-        self.room.output(channel).change(set_v=self.volts(channel).parse(text))
+        self.terminals(channel).change(set_v=self.volts(channel).parse(text))
 
     @command(f"[:SOURce#]:VOLTage{_LEVEL}?")
-    def _voltage(self, suffix: int) -> float:
-        return float(self.room.output(self._numbered(suffix)).set_v)
+    def _voltage(self, suffix: int, bound: str | None = None) -> float:
+        channel = self._numbered(suffix)
+        return level_or_bound(self.terminals(channel).set_v, self.volts(channel), bound)
 
     @command(f"[:SOURce#]:CURRent{_LEVEL}")
     def _set_current(self, suffix: int, text: str) -> None:
@@ -89,18 +90,19 @@ class RigolDp800(Supply):
         self._change(channel, "limit_a", self.amps(channel).parse(text))
 
     @command(f"[:SOURce#]:CURRent{_LEVEL}?")
-    def _current(self, suffix: int) -> float:
-        return self._limits[self._numbered(suffix)].limit_a
+    def _current(self, suffix: int, bound: str | None = None) -> float:
+        channel = self._numbered(suffix)
+        return level_or_bound(self._limits[channel].limit_a, self.amps(channel), bound)
 
     @command(":OUTPut[:STATe]")
     def _switch(self, first: str, second: str | None = None) -> None:
         channel, state = self._split(first, second)
-        output = self.room.output(channel)
+        output = self.terminals(channel)
         output.change(on=SWITCH.parse(state) and not output.trip())
 
     @command(":OUTPut[:STATe]?")
     def _state(self, name: str | None = None) -> str:
-        return _on_off(self.room.output(self._named(name)).on)
+        return _on_off(self.terminals(self._named(name)).on)
 
     @command(":OUTPut:MODE|CVCC?")
     def _mode(self, name: str | None = None) -> str:
@@ -161,11 +163,11 @@ class RigolDp800(Supply):
 
     @command(":OUTPut:OVP:QUES|ALAR?")
     def _voltage_tripped(self, name: str | None = None) -> str:
-        return "YES" if self.room.output(self._named(name)).trip() == "voltage" else "NO"
+        return "YES" if self.terminals(self._named(name)).trip() == "voltage" else "NO"
 
     @command(":OUTPut:OCP:QUES|ALAR?")
     def _current_tripped(self, name: str | None = None) -> str:
-        return "YES" if self.room.output(self._named(name)).trip() == "current" else "NO"
+        return "YES" if self.terminals(self._named(name)).trip() == "current" else "NO"
 
     @command(":OUTPut:OVP:CLEAR")
     def _clear_voltage(self, name: str | None = None) -> None:

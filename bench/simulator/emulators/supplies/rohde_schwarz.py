@@ -17,17 +17,17 @@ class RsHmp(Supply):
     def preset(self) -> None:
         super().preset()
         self.fuse_delay_ms = 0.0
-        self._marked = {channel for channel in range(1, CHANNELS + 1) if self.room.output(channel).on}
+        self._marked = {channel for channel in range(1, CHANNELS + 1) if self.terminals(channel).on}
         self._master = bool(self._marked)
 
     def catch_up(self) -> None:
         if self._master:  # A trip takes the mark off its channel.
-            self._marked = {channel for channel in self._marked if self.room.output(channel).on}
+            self._marked = {channel for channel in self._marked if self.terminals(channel).on}
 
     def _apply_switches(self) -> None:
         """Switching a channel on resets its fuse; an over-voltage trip has to be cleared first."""
         for channel in range(1, CHANNELS + 1):
-            output, on = self.room.output(channel), self._master and channel in self._marked
+            output, on = self.terminals(channel), self._master and channel in self._marked
             if on:
                 self.clear_trip(channel, "current")
             if on != output.on:

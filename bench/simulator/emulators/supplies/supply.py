@@ -1,6 +1,7 @@
 """What the supplies share. Set points and protections live in the room's outputs, and so outlast a link."""
 
-from typing import ClassVar
+from dataclasses import dataclass
+from typing import Any, ClassVar, cast
 
 from bench.simulator.emulators.parameters import Choice, Number, Whole
 from bench.simulator.emulators.scpi import ScpiDevice, Setting, command
@@ -16,6 +17,24 @@ _VOLTS_NOISE, _AMPS_NOISE = 2e-4, 2e-5
 _REGULATION_V = 0.01
 
 
+@dataclass(frozen=True)
+class _MiscalibratedOutput:
+    """An output whose voltage is `gain` times the one that is set."""
+
+    output: Output
+    gain: float
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.output, name)
+
+    @property
+    def set_v(self) -> float:
+        return self.output.set_v / self.gain
+
+    def change(self, *, set_v: float | None = None, **others: Any) -> None:
+        self.output.change(set_v=None if set_v is None else set_v * self.gain, **others)
+
+
 class Supply(ScpiDevice):
     RATINGS: ClassVar[tuple[tuple[float, float], ...]]
     """Each channel's highest voltage and current."""
@@ -26,33 +45,37 @@ class Supply(ScpiDevice):
 
     def reset(self) -> None:
         for channel in range(1, CHANNELS + 1):
-            output = self.room.output(channel)
+            output = self.terminals(channel)
             output.change(on=False, set_v=0.0, limit_a=1.0, protect_v=self.guard(channel).high, trips_on_current=False)
             output.clear_trip()
         super().reset()
 
+    def terminals(self, channel: int) -> Output:
+        output, error = self.room.output(channel), self.habits.output_error
+        return cast(Output, _MiscalibratedOutput(output, 1 + error)) if error else output
+
     @property
     def output(self) -> Output:
-        return self.room.output(self.selected)
+        return self.terminals(self.selected)
 
     def volts(self, channel: int) -> Number:
         return Number(0, self.RATINGS[channel - 1][0], "V")
 
     def amps(self, channel: int) -> Number:
-        return Number(1e-3, self.RATINGS[channel - 1][1], "A")
+        return Number(1e-3, min(self.RATINGS[channel - 1][1], self.habits.rated_a), "A")
 
     def guard(self, channel: int) -> Number:
         """The range of the over-voltage protection."""
         return Number(0.01, round(self.volts(channel).high * _PROTECTION_HEADROOM, 2), "V")
 
     def measured_v(self, channel: int) -> float:
-        return self.room.output(channel).measured_v() + float(self.rng.normal(0, _VOLTS_NOISE))
+        return self._reading(self.terminals(channel).measured_v(), _VOLTS_NOISE)
 
     def measured_a(self, channel: int) -> float:
-        return self.room.output(channel).measured_a() + float(self.rng.normal(0, _AMPS_NOISE))
+        return self._reading(self.terminals(channel).measured_a(), _AMPS_NOISE)
 
     def regulation(self, channel: int) -> int:
-        output = self.room.output(channel)
+        output = self.terminals(channel)
         if not output.on:
             return 0
         limited = output.measured_a() >= output.limit_a and output.measured_v() < output.set_v - _REGULATION_V
@@ -60,12 +83,15 @@ class Supply(ScpiDevice):
 
     def clear_trip(self, channel: int, *kinds: str) -> bool:
         """Clear a trip of one of these kinds, leaving the output off, and say whether there was one."""
-        output = self.room.output(channel)
+        output = self.terminals(channel)
         if output.trip() not in kinds:
             return False
         output.change(on=False)
         output.clear_trip()
         return True
+
+    def _reading(self, value: float, sigma: float) -> float:
+        return value * (1 + self.habits.readback_error) + float(self.rng.normal(0, sigma))
 
     @command(":STATus:QUEStionable:INSTrument:ISUMmary#:CONDition?")
     def _condition(self, channel: int) -> int:
