@@ -9,6 +9,7 @@ from limits.loosening import Loosening, loosenings
 from limits.model import Clause, LimitSet, Verdict
 from limits.parameters import enters
 from reports.model import Attempt, Reading
+from reports.names import plain_name
 from reports.record import Run
 
 Conformity = Literal["conforms", "does-not-conform", "incomplete"]
@@ -162,9 +163,9 @@ def _assess_clause(
     for name in clause.procedures:
         attempt = standing.get(name)
         if attempt is None:
-            gaps.append(("not-tested", f"Procedure {name} was not run."))
+            gaps.append(("not-tested", f"{_named(name)} was not run."))
         elif attempt.state != "finished":
-            gaps.append((UNFINISHED[attempt.state], f"Procedure {name}: {attempt.note or 'it did not finish.'}"))
+            gaps.append((UNFINISHED[attempt.state], f"{_named(name)}: {attempt.note or 'it did not finish.'}"))
     if not gaps:
         judged = {entry.reading.id for entry, _ in counted}
         gaps = [
@@ -189,6 +190,10 @@ def _assess_clause(
     status = worst(verdicts + [each.status for each in included], default="not-tested")
     texts = tuple(dict.fromkeys(text for _, text in gaps))
     return ClauseResult(clause, status, own_entries, texts, _basis(clause, included), resting)
+
+
+def _named(procedure: str) -> str:
+    return f"The procedure “{plain_name(procedure)}”"
 
 
 def _obstacles(runs: Sequence[Run]) -> Iterator[str]:

@@ -15,6 +15,7 @@ WINDOW_SHARE, BOUND_SHARE = 0.05, 0.01
 """The part of a limit's window, or of its one bound, that weighs as much as U when margins are ranked."""
 _VARIANTS = ("carrier_mhz", "signal", "method")
 """Conditions that make readings of one id different things."""
+_CASES = ("stage", "temperature")
 
 Judged = tuple[Entry, Judgement]
 
@@ -39,6 +40,12 @@ class Row:
     @property
     def title(self) -> str:
         return wording.title_of(self.reading.id, self.limits)
+
+    @property
+    def title_with_case(self) -> str:
+        """The title, and which of a measurement's limits this is where the conditions choose among them."""
+        cases = {name: self.reading.conditions[name] for name in _CASES if name in self.limit.when}
+        return ", ".join(filter(None, (self.title, wording.conditions_text(cases))))
 
     @property
     def value(self) -> str:

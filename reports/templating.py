@@ -10,9 +10,10 @@ from urllib.parse import quote
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from reports import numbers, wording
+from reports import names, numbers, wording
 
 _BEFORE_UNIT = re.compile(r"(?<=[\d⁹]) (?=[^\d± ])(?!to |and |or )|(?<=[×±≤≥<>]) ")
+_POWER_OF_TEN = re.compile(r"(×\s10⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+(?:\s/min)?)")
 
 
 def render(template: str, **values: Any) -> str:
@@ -34,9 +35,12 @@ def css_string(text: str) -> Markup:
     return Markup(f'"{"".join(plain)}"')
 
 
-def unbroken(text: str) -> str:
-    """With no line break between a number and its sign or unit."""
-    return _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
+def unbroken(text: str) -> Markup:
+    """With no line break between a number and its sign or unit, or inside a power of ten."""
+    joined = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
+    whole = Markup('<span class="whole">{}</span>')
+    parts = _POWER_OF_TEN.split(joined)
+    return Markup().join(whole.format(part) if _POWER_OF_TEN.fullmatch(part) else part for part in parts)
 
 
 def moment(utc: datetime) -> str:
@@ -59,6 +63,8 @@ def _environment() -> Environment:
         "duration": numbers.format_duration,
         "href": href,
         "moment": moment,
+        "plain": names.plain_name,
+        "plain_title": names.plain_title,
         "some_of": wording.some_of,
         "unbroken": unbroken,
         "words": wording.status_words,

@@ -6,6 +6,12 @@ from typing import Any
 _EXTREME_NOTES = {"The lowest of the series.": "lowest", "The highest of the series.": "highest"}
 _IN_PER_CENT = re.compile(r"duty|share|evm$|out_of_band|iq_imbalance")
 """The ids of the ratios that it showed in per cent."""
+_NOT_LISTED = {
+    "id": "Any standard",
+    "standard": "",
+    "requirement": "Every requirement that has no clause here, such as the labels and much of the self-test",
+    "why": "Release 1.0.0, which made this run, did not list what it left out.",
+}
 
 
 def reading(stored: dict[str, Any]) -> dict[str, Any]:
@@ -20,9 +26,11 @@ def limit_set(stored: dict[str, Any]) -> dict[str, Any]:
     quantities = stored.get("quantities")
     if not isinstance(quantities, dict) or not all(isinstance(each, dict) for each in quantities.values()):
         return stored
-    return stored | {
-        "quantities": {name: {"per_cent": _per_cent(name, each)} | each for name, each in quantities.items()}
-    }
+    return (
+        {"not_covered": [_NOT_LISTED]}
+        | stored
+        | {"quantities": {name: {"per_cent": _per_cent(name, each)} | each for name, each in quantities.items()}}
+    )
 
 
 def _per_cent(measurement_id: object, stored: dict[str, Any]) -> bool:

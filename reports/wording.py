@@ -9,6 +9,7 @@ from limits.judging import SEVERITY, Judgement
 from limits.model import Conditions, Limit, LimitSet, Scalar, as_text
 from reports.conformance import Assessment, ClauseResult, Entry
 from reports.model import Reading
+from reports.names import plain_value
 from reports.numbers import format_bounds, format_size, format_value, is_number
 
 __all__ = ["describe", "format_value", "readings_table", "summary_lines"]
@@ -82,7 +83,7 @@ def badness(judgement: Judgement) -> tuple[int, float]:
 
 def value_text(reading: Reading) -> str:
     bounds = [bound for each in reading.judgements for bound in (each.low, each.high) if bound is not None]
-    text = format_value(reading.value, reading.shown_unit, reading.uncertainty, bounds=bounds)
+    text = plain_value(format_value(reading.value, reading.shown_unit, reading.uncertainty, bounds=bounds))
     return f"at least {text}" if reading.at_least and reading.value is not None else text
 
 
@@ -96,7 +97,7 @@ def limit_text(limit: Limit, limits: LimitSet, judgement: Judgement | None = Non
         differs = judgement and judgement.expected and judgement.verdict != "pass"
         return f"{judgement.expected[0]}, as {limit.same_as}" if judgement and differs else f"as {limit.same_as}"
     if limit.one_of:
-        return " or ".join(limit.one_of)
+        return " or ".join(map(plain_value, limit.one_of))
     if limit.about:
         if low is None or high is None:
             ratio = limit.within_ratio or 0.0
@@ -255,6 +256,8 @@ def summary_lines(assessment: Assessment) -> list[str]:
         lines.append(f"Failed {names}".rstrip() + f": {sentence}{again}")
     if len(shown) < len(failed):
         lines.append(f"{len(failed) - len(shown)} more failures are in the report.")
+    if assessment.verdict == "conforms" and (excluded := [each.id for each in assessment.limits.not_covered]):
+        lines.append(f"Not covered by any clause: {some_of(excluded, _SUMMARY_NAMES)}.")
     for status in ("error", "inconclusive", "not-tested"):
         if group_of := [result for result in clauses if result.status == status]:
             cause = f" {group_of[0].gaps[0]}" if status != "not-tested" and group_of[0].gaps else ""

@@ -10,8 +10,14 @@ clauses:
   47CFR80:211(e): {requirement: Unwanted emissions 25 dB and 30 dB below the mean power, procedures: [unwanted_emissions]}
   47CFR80:1061(b):
     applies: [satellite]
-    requirement: The homer is continuous but for the 406 MHz burst, keeps 30 % of its power within ±30 Hz, and meets RTCM 11000
+    requirement: The homer is continuous but for the 406 MHz burst, keeps 30 % of its power within ±30 Hz, and has the duty cycle, sweep direction and power recalled from RTCM 11000
     procedures: [keying, carrier, modulation, sweep, pattern]
+
+not_covered:
+  47CFR80:1061(b)-RTCM:
+    applies: [satellite]
+    requirement: The rest of RTCM 11000, which this rule takes in
+    why: Its text was not consulted.
 
 limits:
   homing.frequency_hz: {clauses: ["47CFR80:209(a)"], about: nominal_hz, within_ratio: 50 ppm, standing: standard, max_uncertainty: 600}

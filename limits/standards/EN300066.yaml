@@ -15,6 +15,11 @@ clauses:
   EN300066:power: {requirement: Peak effective radiated power of 50 mW ± 3 dB, procedures: [pattern]}
   EN300066:spurious: {requirement: Spurious emissions of at most 25 µW, procedures: [unwanted_emissions]}
 
+not_covered:
+  EN300066:other:
+    requirement: All of EN 300 066 other than the homing signal
+    why: Its text was not consulted.
+
 limits:
   homing.frequency_hz:
     {clauses: [EN300066:frequency], about: nominal_hz, within_ratio: 50 ppm, standing: unconfirmed, max_uncertainty: 600,

@@ -18,7 +18,7 @@ quantities:
 
 clauses:
   MSC.471:A1:
-    requirement: Also meets the Radio Regulations, the ITU-R Recommendations and resolution A.694(17)
+    requirement: Has test reports for the general requirements of resolution A.694(17)
     inspection:
       do: Read the beacon's test reports for the general requirements of A.694(17) (IEC 60945).
       passes_if: They cover this model and show no open failure.
@@ -97,7 +97,7 @@ clauses:
       passes_if: It floats, can serve as a tether, and stays stowed when the beacon floats free.
       observe: [{name: length (m), id: inspection.lanyard_m, unit: m, above: 0, standing: laboratory}]
   MSC.471:A2.3.11:
-    requirement: Low-duty-cycle light of 0.75 cd, on in darkness, visible to night-vision devices
+    requirement: Low-duty-cycle light of 0.75 cd in the direction measured, on in darkness, visible to night-vision devices
     procedures: [equipment, light]
     inspection:
       do: Watch the active beacon in darkness, by eye and through each type of night-vision device.
@@ -211,7 +211,7 @@ clauses:
         - Hex ID
         - {name: AIS identity, applies: [ais], may_follow: yes}
   MSC.471:B1:
-    requirement: Signal and message to C/S T.001 or C/S T.018
+    requirement: Signal and message to the listed clauses of C/S T.001 or C/S T.018
     includes: [T.001, T.018]
   MSC.471:B2:
     requirement: The fixed part of the message is kept in non-volatile memory
@@ -227,7 +227,7 @@ clauses:
     procedures: [sweep]
     includes: [M.690]
   MSC.471:B5.1:
-    requirement: AIS signal to ITU-R M.1371
+    requirement: AIS signal to the listed clauses of ITU-R M.1371
     includes: [M.1371]
   MSC.471:B5.2:
     requirement: AIS starts after the first 406 MHz message and never clashes with a 406 MHz burst
@@ -247,6 +247,14 @@ clauses:
       do: Read the Cospas-Sarsat type approval certificate, and attach a copy.
       passes_if: It is in force and names this model.
       observe: [certificate number]
+
+not_covered:
+  MSC.471:A1-regulations:
+    requirement: The Radio Regulations and ITU-R Recommendations, beyond the clauses listed
+    why: Only ITU-R M.690 and Annex 9 of M.1371 have clauses here.
+  MSC.471:A2.3.11-hemisphere:
+    requirement: The light's intensity in every direction above the water
+    why: The photodiode sees the light from one direction.
 
 limits:
   406.present: {one_of: [yes], standing: standard}
@@ -286,7 +294,9 @@ limits:
   406.coding: {clauses: [MSC.471:B3], one_of: [correct], standing: standard}
   homing.transmit_duty: {clauses: [MSC.471:B4.1], min: 0.5, standing: standard, max_uncertainty: 0.025}
   homing.on_time_s: {clauses: [MSC.471:B4.1], min: 1.125, standing: standard, max_uncertainty: 0.05}
-  homing.off_time_s: {clauses: [MSC.471:B4.1], max: 1.125, standing: standard, max_uncertainty: 0.05}
+  homing.off_time_s:
+    {clauses: [MSC.471:B4.1], max: 1.125, standing: standard, max_uncertainty: 0.05,
+     remark: "The text has the off time shrink as the on time grows, with no figure; only the bound is judged."}
   homing.direction: {clauses: [MSC.471:B4.2], one_of: [up, down], standing: standard}
   timing.ais_start_s: {clauses: [MSC.471:B5.2], above: 0, standing: standard, max_uncertainty: 0.01}
   timing.ais_gap_s: {clauses: [MSC.471:B5.2], above: 0, standing: standard, max_uncertainty: 0.01}

@@ -3,7 +3,19 @@
 from reports import wording
 from reports.conformance import Assessment
 from reports.document_info import Issue
-from reports.page import attested, basis, budgets, clauses, events, messages, overview, procedures, temperatures
+from reports.page import (
+    approval,
+    attested,
+    basis,
+    budgets,
+    calculations,
+    clauses,
+    events,
+    messages,
+    overview,
+    procedures,
+    temperatures,
+)
 from reports.templating import render
 
 
@@ -22,6 +34,8 @@ def report_html(assessment: Assessment, issue: Issue, *, paper: str | None = Non
         number=basis.report_number(assessment, issue),
         overview=overview.overview(assessment, cited),
         clauses=clauses.clause_views(assessment),
+        approval=approval.summary(assessment) if header.kind == "campaign" else [],
+        calculations=calculations.calculations(assessment),
         temperatures=temperatures.tables(assessment),
         attested=attested.attestations(assessment, cited),
         procedures=procedures.procedure_views(assessment, cited),

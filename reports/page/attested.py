@@ -25,7 +25,7 @@ class Attachment:
 class Attested:
     entry: Entry
     finding: str
-    """Empty for the bare outcome of an inspection."""
+    """For the bare outcome of an inspection, the inspector's note."""
     attachments: list[Attachment]
 
 

@@ -13,10 +13,16 @@ _NEGLIGIBLE = 0.005
 
 
 @dataclass(frozen=True)
+class Source:
+    name: str
+    distribution: str
+    standard_uncertainty: str
+
+
+@dataclass(frozen=True)
 class Budget:
     title: str
-    lines: list[tuple[str, str, str]]
-    """Source, distribution and standard uncertainty."""
+    sources: list[Source]
     expanded: str
     cap: str
 
@@ -37,7 +43,7 @@ def _budget(reading: Reading, assessment: Assessment) -> Budget:
 
     return Budget(
         title=wording.title_of(reading.id, assessment.limits),
-        lines=[(line.source, line.distribution, size(line.standard_uncertainty)) for line in reading.budget],
+        sources=[Source(line.source, line.distribution, size(line.standard_uncertainty)) for line in reading.budget],
         expanded=format_size(reading.uncertainty or 0.0, unit, _DIGITS),
         cap=format_size(min(caps), unit) if caps else "",
     )

@@ -7,6 +7,7 @@ from typing import Any
 from limits.model import as_text
 from reports.conformance import Assessment
 from reports.model import DecodedMessage
+from reports.names import plain_title, plain_value
 
 _SIGNALS = {"406": "406 MHz", "dsc": "DSC", "ais": "AIS"}
 _MOST = {"campaign": 4, "recording": 40}
@@ -66,8 +67,13 @@ def _fields(fields: dict[str, Any], prefix: str = "") -> list[tuple[str, str]]:
     found = []
     for name, value in fields.items():
         if isinstance(value, dict):
-            found += _fields(value, f"{prefix}{name} ")
+            found += _fields(value, f"{prefix}{name}_")
         elif value is not None:
-            text = " ".join(map(as_text, value)) if isinstance(value, list) else as_text(value)
-            found.append(((prefix + name).replace("_", " "), text))
+            found.append((plain_title(prefix + name), _text(value)))
     return found
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return "(" + ", ".join(f"{name} {_text(each)}" for name, each in value.items()) + ")"
+    return " ".join(map(_text, value)) if isinstance(value, list) else plain_value(as_text(value))

@@ -1,10 +1,11 @@
 """The first page: what failed, what is missing, and which margins are thinnest."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from limits.model import Verdict
 from reports import wording
-from reports.conformance import Assessment, Entry
+from reports.conformance import Assessment, Basis, Entry
 from reports.rows import Row, judged, thinnest, worst_rows
 
 _THINNEST = 8
@@ -39,6 +40,7 @@ class Loosened:
 class Overview:
     counts: list[tuple[str, int]]
     total: int
+    bases: Counter[Basis]
     failures: list[Failure]
     missing: list[Missing]
     loosened: list[Loosened]
@@ -56,6 +58,7 @@ def overview(assessment: Assessment, cited: dict[int, list[str]]) -> Overview:
     return Overview(
         counts=wording.clause_counts(clauses),
         total=len(clauses),
+        bases=Counter(result.basis for result in clauses),
         failures=[_failure(group, assessment, cited) for group in wording.failures(assessment)],
         missing=missing,
         loosened=[

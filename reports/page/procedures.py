@@ -8,7 +8,9 @@ from reports import wording
 from reports.conformance import Assessment, Entry
 from reports.drawing import Picture, draw, draw_history
 from reports.model import Attempt
+from reports.names import plain_name
 from reports.numbers import is_number
+from reports.page.calculations import in_tables
 from reports.page.histories import History, panels, read_histories
 from reports.record import Run
 from reports.rows import Row, judged, worst_rows
@@ -93,7 +95,7 @@ def procedure_views(assessment: Assessment, cited: dict[int, list[str]]) -> list
 
 def _pictures(run: Run, attempt: Attempt, history: History, entries: Sequence[Entry]) -> Iterator[Picture]:
     if found := panels(run, attempt, history, entries):
-        title = f"History of {attempt.procedure}"
+        title = f"History of {plain_name(attempt.procedure)}"
         yield draw_history(f"{title}; dashed lines are limits" if any(each.levels for each in found) else title, found)
     plots = [plot for plot in run.plots if plot.attempt == attempt.number]
     yield from map(draw, sorted(plots, key=lambda plot: plot.kind != "timeline"))
@@ -108,7 +110,12 @@ def _noted(entries: Sequence[Entry], assessment: Assessment) -> Iterator[Noted]:
     groups: dict[tuple[str, str], list[Entry]] = {}
     for entry in entries:
         reading = entry.reading
-        if not reading.judgements and reading.id not in _BURSTS and reading.origin != "attested":
+        if (
+            not reading.judgements
+            and reading.id not in _BURSTS
+            and reading.origin != "attested"
+            and not in_tables(entry)
+        ):
             telling = {name: value for name, value in reading.conditions.items() if name in ("carrier_mhz", "method")}
             groups.setdefault((reading.id, wording.conditions_text(telling)), []).append(entry)
     for (name, variant), group in groups.items():

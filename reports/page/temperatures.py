@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from reports import wording
 from reports.conformance import Assessment, Entry
@@ -10,7 +11,6 @@ from reports.numbers import Scale, difference_unit, format_bare, format_size, is
 from reports.rows import Row, judged, series, worst_rows
 
 _MOST_COLUMNS = 9
-_LONGEST_CELL = 7
 _MOST_SET_POINTS = 5
 """A procedure with more is a ramp, and has one column."""
 _SUPPLY = ("supply_v", "power")
@@ -27,9 +27,16 @@ class Column:
 
 @dataclass(frozen=True)
 class Line:
-    title: str
+    """One limit across the columns of a table."""
+
+    name: str
+    unit: str
     bounds: str
     cells: list[tuple[Row, str] | None]
+
+    @property
+    def title(self) -> str:
+        return wording.with_remark(self.name, self.unit)
 
 
 @dataclass(frozen=True)
@@ -75,8 +82,16 @@ def _in_the_chamber(assessment: Assessment) -> dict[str, list[Entry]]:
 
 
 def _normal(entry: Entry, assessment: Assessment) -> bool:
-    low_c, high_c = assessment.limits.table(_RANGE)[0] if _RANGE in assessment.limits.parameters else (0, 0)
-    return low_c <= (_temperature_c(entry) or 0) <= high_c
+    return climate_of(entry, assessment) == "ambient"
+
+
+def climate_of(entry: Entry, assessment: Assessment) -> Literal["cold", "ambient", "hot"]:
+    """Where a reading was taken against the normal range. One outside the chamber is at ambient."""
+    temperature_c = _temperature_c(entry)
+    if temperature_c is None or _RANGE not in assessment.limits.parameters:
+        return "ambient"
+    low_c, high_c = assessment.limits.table(_RANGE)[0]
+    return "cold" if temperature_c < low_c else "hot" if temperature_c > high_c else "ambient"
 
 
 def _degrees(*temperatures_c: int) -> str:
@@ -111,14 +126,14 @@ def _table(columns: list[Column], assessment: Assessment) -> Table:
     lines: dict[tuple[str, str], Line] = {}
     for key, row in sorted(firsts.items(), key=lambda pair: (order[pair[1].reading.id], pair[0][1:])):
         title = f"{row.title} at {row.variant}" if several and row.variant else row.title
-        line = _line(title, row, [column.cells.get(key) for column in columns])
+        line = line_of(title, row, [column.cells.get(key) for column in columns])
         # Two standards may set the same limit.
         lines.setdefault((line.title, line.bounds + row.bounds), line)
     return Table(columns, list(lines.values()))
 
 
-def _line(title: str, row: Row, rows: list[Row | None]) -> Line:
-    """Cells on one scale, which the title names. A value that has a nominal one is given as its error."""
+def line_of(title: str, row: Row, rows: list[Row | None]) -> Line:
+    """Cells on one scale, which is its unit. A value that has a nominal one is given as its error."""
     unit, bounds = row.reading.shown_unit, row.bounds
     sizes = [abs(bound - _nominal(row)) for bound in _bounds(row)]
     sizes += [abs(float(each.reading.value or 0) - _nominal(each)) for each in rows if each and _numeric(each)]
@@ -128,7 +143,8 @@ def _line(title: str, row: Row, rows: list[Row | None]) -> Line:
         bounds = f"± {format_size(sizes[0], unit, 4)}" if alike else wording.limit_text(row.limit, row.limits)
     scale = scale_for(unit, max(sizes, default=0.0))
     return Line(
-        wording.with_remark(title, scale.symbol),
+        title,
+        scale.symbol,
         bounds,
         [_cell(each, scale) if each else None for each in rows],
     )
@@ -148,7 +164,7 @@ def _nominal(row: Row) -> float:
 
 def _cell(row: Row, scale: Scale) -> tuple[Row, str]:
     if not _numeric(row):
-        return row, "same" if row.verdict == "pass" and len(row.value) > _LONGEST_CELL else row.value
+        return row, "same" if row.verdict == "pass" and row.limit.same_as else row.value
     nominal = _nominal(row)
     bounds = tuple(bound - nominal for bound in _bounds(row))
     text = format_bare(float(row.reading.value or 0) - nominal, scale, row.reading.uncertainty, bounds)

@@ -99,7 +99,7 @@ def test_it_holds_what_iso_17025_asks_for(campaign):
         *("C/S T.007 are followed as recalled", "Flash rate MSC.471/light.rate_per_min 20 to 30 /min unconfirmed"),
         *("Modulation depth Estimator normal 0.002 0.004 0.0425", "3456 expected, 3455 seen, 3400 analysed"),
         *("53.2 h (estimate)", "40 s not observed.", "The reference lock cannot be read.", "Bursts analysed all"),
-        *("3 messages, 1 invalid", "received 2 times", "country code 232"),
+        *("3 messages, 1 invalid", "received 2 times", "Country code 232"),
     ):
         assert words in text
 
