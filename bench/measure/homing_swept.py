@@ -25,6 +25,8 @@ KEYING_S, WATCH_S = 12.0, 60.0
 HOLD_SWEEPS = 6
 _NARROW_RBWS_HZ = (10.0, 30.0, 100.0, 300.0)
 """The steps that every analyzer has."""
+_SHARE_TRACES = 3
+"""In one trace, a carrier's excursions may fall in its off times or be taken for a 406 MHz pause."""
 _LINE_ROUNDS, _LINE_BELOW_DB = 3, 6.0
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _NO_IQ = "A swept-only analyzer cannot show it."
@@ -130,16 +132,18 @@ def _record_share(
     band_hz = 2 * share_band_hz(bench.setup.limits, carrier.frequency_hz)
     rbw_hz = max((each_hz for each_hz in _NARROW_RBWS_HZ if each_hz <= band_hz), default=_NARROW_RBWS_HZ[0])
     setup = SweepSetup(line_hz, 0, rbw_hz, 0, KEYING_S, detector="sample")
-    followed = bench.observe(bench.analyzer.trace(carrier, setup), EvidenceOnly(), "homing", method)
+    traces = repeated(bench, carrier, setup, _SHARE_TRACES)
+    followed = [bench.observe(trace, EvidenceOnly(), "homing", method) for trace in traces]
     on, off = map(timed.findings.values.get, ("homing.on_time_s", "homing.off_time_s"))
     mean_dbm, name = powers.findings.values.get("homing.mean_power_dbm"), "homing.carrier_share"
     found = Findings(unmeasured={name: "the traces do not show the keying, the mean power or a whole sweep"})
     if isinstance(on, Estimate) and isinstance(off, Estimate) and isinstance(mean_dbm, Estimate):
         keyed = swept.Keying(on.value, off.value, bool(bench.setup.beacon.satellite))
-        line_dbm = followed.capture.samples + followed.analysis.correction_db
-        if share := swept.share(line_dbm, followed.capture.rate_hz, rbw_hz, mean_dbm, keyed):
-            found.values[name] = share
-    bench.record_findings(found, name, conditions=method, captures=[followed, timed, powers])
+        correction_db = bench.correction_db(line_hz)
+        shares = [swept.share(each.samples + correction_db, each.rate_hz, rbw_hz, mean_dbm, keyed) for each in traces]
+        if any(shares):
+            found.values[name] = min(filter(None, shares))
+    bench.record_findings(found, name, conditions=method, captures=[*followed, timed, powers])
 
 
 def repeated(
