@@ -54,12 +54,17 @@ class ScpiSupply(ScpiDriver, ABC):
         """The outputs that give negative voltages only."""
         return ()
 
+    @property
+    def selects_channels(self) -> bool:
+        """Whether the model has `:INST:NSEL`."""
+        return True
+
     def rating(self, channel: int) -> Rating | None:
-        self._select(channel)
         if channel in self.negative_channels:
             return Rating(0.0, 0.0)
         if self.commands.highest is None:
             return None
+        self._select(channel)
         return Rating(*(self.ask_number(query) for query in self.commands.highest))
 
     def configure(self, channel: int, voltage_v: float, limit_a: float, protect_v: float) -> None:
@@ -139,7 +144,7 @@ class ScpiSupply(ScpiDriver, ABC):
     def _select(self, channel: int) -> None:
         if not isinstance(channel, int) or not 1 <= channel <= self.channel_count:
             raise self.link.error(f"the {self.identity.model} has channels 1 to {self.channel_count}, not {channel!r}")
-        if self.channel_count == 1:  # Such a model has no command to select with.
+        if not self.selects_channels:
             return
         self.link.write(f":INST:NSEL {channel:d}")
         self.confirm("the selected channel", channel, self.ask_number(":INST:NSEL?"), 0)

@@ -36,6 +36,10 @@ class RigolDp800(ScpiSupply):
     def negative_channels(self) -> tuple[int, ...]:
         return (3,) if self.identity.model.upper().startswith("DP831") else ()
 
+    @property
+    def selects_channels(self) -> bool:
+        return self.channel_count > 1
+
     def rating(self, channel: int) -> Rating | None:
         rating = super().rating(channel)
         return rating and Rating(rating.voltage_v, rating.current_a / _REGULATION_OVER_TRIP)

@@ -162,7 +162,7 @@ def test_a_dp811_has_no_channel_to_select_and_its_rating_leaves_room_for_the_tri
 )
 def test_a_negative_output_is_never_set(script, kind, idn):
     supply = script.open(kind, ("*IDN?", idn), NO_ERROR)
-    with script.expect(*select(3)):
+    with script.expect():
         assert supply.rating(3).voltage_v == 0
         with pytest.raises(InstrumentError, match=r"channel 3 of the .* is negative"):
             supply.configure(3, 5, 0.5, 5.5)
