@@ -120,7 +120,7 @@ ais.present: {title: AIS heard on both channels}
 ais.frequency_hz: {title: AIS carrier frequency, unit: Hz, budget: carrier}
 ais.power_dbm: {title: AIS power, unit: dBm, budget: level}
 ais.bit_rate_hz: {title: AIS bit rate, unit: Hz, budget: time}
-ais.deviation_hz: {title: AIS peak deviation in bits 4 to 31, unit: Hz}
+ais.deviation_hz: {title: AIS peak deviation from bit 4, unit: Hz}
 ais.early_deviation_hz: {title: AIS peak deviation in bits 2 and 3, unit: Hz}
 ais.first_deviation_hz: {title: AIS peak deviation in bits 0 and 1, unit: Hz}
 ais.ramp_up_s: {title: AIS ramp-up time, unit: s, budget: time}

@@ -3,16 +3,19 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
+from bench.offline.choosing import hear
 from bench.offline.sheet import Sheet
 from bench.results import ids
 from bench.results.methods import complete
 from bench.signals import ais
 from bench.signals.ais.bursts import BURST_GAP, BURST_MESSAGES, SPACING_S
+from bench.signals.common.constants import USABLE_BAND
 from bench.signals.findings import Findings, Message
-from bench.signals.vhf.recording import USABLE_BAND
 
 _RF = ("ais.frequency_hz", "ais.power_dbm", "ais.bit_rate_hz", "ais.deviation_hz")
+_CHANNEL_HZ = 48e3
 _NEED_HEX_ID = ("ais.hex_id_text", "ais.texts_alternate")
 _TEST_TEXT, _TEST_STATUS = "EPIRB TEST", 15
 _TIME_SIGMA_S = 20e-6
@@ -26,14 +29,14 @@ def examine(sheet: Sheet) -> None:
         sheet.caveat("A receiver's audio shows the messages whose check bits hold, and nothing of the transmitter.")
         packets = ais.analyze_audio(source.samples, source.rate_hz)
     else:
-        packets = ais.analyze_iq(source.samples, source.rate_hz, source.center_hz or 0.0, mask=mask)
+        packets = hear(sheet, partial(ais.analyze_iq, mask=mask), _CHANNEL_HZ).bursts
     declared = sheet.beacon.ais.mmsi if sheet.beacon and sheet.beacon.ais else None
     series = tuple(text for limit in sheet.limits.applying("ais.maker_series", {}) for text in limit.one_of)
     beacons: dict[str, list[Findings]] = defaultdict(list)
     for packet in packets:
         sheet.messages += packet.messages
-        sender = str(packet.values["ais.mmsi"])
-        if sender == declared or sender.startswith(series):
+        sender = str(packet.values.get("ais.mmsi", ""))
+        if not sender or sender == declared or sender.startswith(series):  # a broken packet may be the beacon's
             beacons[sender].append(packet)
         else:
             sheet.caveat("Messages of stations other than EPIRBs are listed, but have no limits here.")
@@ -49,7 +52,8 @@ def _add_beacon(sheet: Sheet, packets: Sequence[Findings], declared: str | None)
     messages = [packet.messages[0] for packet in packets]
     in_test = any(each.valid and str(each.fields.get("text") or "").strip() == _TEST_TEXT for each in messages)
     conditions = sheet.assumed("extreme", False, "normal test conditions") if sheet.source.kind == "iq" else {}
-    for packet, message in zip(packets, messages, strict=True):
+    for packet in _on_nominal_channel(sheet, packets):
+        message = packet.messages[0]
         channel_hz = complete(packet).get("ais.frequency_hz", {}).get("nominal_hz")
         entries = sheet.read(packet, ids.AIS, message.time_s)
         if in_test and packet.values.get("ais.status") == _TEST_STATUS:
@@ -59,6 +63,19 @@ def _add_beacon(sheet: Sheet, packets: Sequence[Findings], declared: str | None)
         sheet.add((entry.under(**conditions, **channel) for entry in entries.values()), nominal_hz, declared)
     if not in_test and _holds_both_channels(sheet) and (whole := _whole_bursts(messages, sheet.source.duration_s)):
         _add_schedule(sheet, whole)
+
+
+def _on_nominal_channel(sheet: Sheet, packets: Sequence[Findings]) -> Sequence[Findings]:
+    """If `--nominal` names a channel that has packets, those on the other channel are left out."""
+    others = [
+        each
+        for each in packets
+        if each.messages[0].fields.get("channel") and each.number("ais.channel_hz") != sheet.request.nominal_hz
+    ]
+    if sheet.request.nominal_hz not in sheet.limits.table("ais.channels_hz")[0] or len(others) in (0, len(packets)):
+        return packets
+    sheet.caveat("Packets on the other AIS channel are listed, but only those on the nominal one are measured.")
+    return [each for each in packets if not any(each is other for other in others)]
 
 
 def _holds_both_channels(sheet: Sheet) -> bool:

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, starmap
 
+from bench.offline.choosing import hear, on_channel
 from bench.offline.sheet import Sheet
 from bench.results import ids
 from bench.results.entry import Entry
@@ -20,6 +22,7 @@ NARROW_AUDIO_HZ = 16_000.0
 CODEC_HZ = 3.0
 """± of a tone's frequency after such a codec."""
 
+_CHANNEL_HZ = 20e3
 _TONES = ("dsc.mark_hz", "dsc.space_hz")
 _RF = ("dsc.frequency_hz", "dsc.power_dbm", "dsc.bandwidth_hz", *_TONES, "dsc.bit_rate_hz", "dsc.index")
 _NOT_AN_EPIRB = "A distress alert is judged as an EPIRB's; one from a ship's radio is not meant to meet this."
@@ -28,11 +31,12 @@ _NOT_AN_EPIRB = "A distress alert is judged as an EPIRB's; one from a ship's rad
 def examine(sheet: Sheet) -> None:
     source = sheet.source
     declared = sheet.beacon.dsc.mmsi if sheet.beacon and sheet.beacon.dsc else None
+    nominal_hz = sheet.request.nominal_hz or sheet.limits.number("dsc.channel_hz")
     if source.kind == "audio":
         bursts = dsc.analyze_audio(source.samples, source.rate_hz)
     else:
-        bursts = dsc.analyze_iq(source.samples, source.rate_hz, source.center_hz or 0.0)
-    nominal_hz = sheet.request.nominal_hz or sheet.limits.number("dsc.channel_hz")
+        heard = hear(sheet, partial(dsc.analyze_iq, channel_hz=nominal_hz), _CHANNEL_HZ)
+        bursts = on_channel(sheet, heard.bursts, declared)
     alerts = []
     for burst in bursts:
         sheet.messages += burst.messages

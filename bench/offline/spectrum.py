@@ -14,12 +14,11 @@ from bench.files.exports.export import Export, Values
 from bench.offline.homing import nominal_carrier_hz
 from bench.offline.sheet import Sheet
 from bench.results.entry import Entry
+from bench.signals.common.spectra import GAUSSIAN_NOISE_BANDWIDTH
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError, thinned
 from bench.signals.masks import Mask, ceiling_db, margin_db
 from limits.errors import InputError
 
-_NOISE_BANDWIDTHS = 1.06
-"""Of a Gaussian filter, in resolution bandwidths."""
 _READING_SIGMA_DB = 0.1
 _LINE_WIDTHS = 3
 """A bare carrier's line has ended this many resolution bandwidths or points from its top."""
@@ -73,7 +72,7 @@ def _levels_db(sheet: Sheet, export: Export) -> Values:
 
 def _middle_hz(sheet: Sheet, frequency_hz: Values, level_db: Values) -> float:
     """The nominal frequency; for the first generation the carrier itself, about which its mask lies."""
-    signal, peak_hz = sheet.request.signal, float(frequency_hz[level_db.argmax()])
+    signal, peak_hz = sheet.request.signal, _peak_hz(frequency_hz, level_db, sheet.request.nominal_hz)
     if signal == "homing":
         nominal_hz = nominal_carrier_hz(sheet, peak_hz)
     else:
@@ -85,6 +84,14 @@ def _middle_hz(sheet: Sheet, frequency_hz: Values, level_db: Values) -> float:
             f"{peak_hz / 1e6:.7g} MHz; centre it on the carrier, or give --nominal"
         )
     return peak_hz if signal == "406" else nominal_hz
+
+
+def _peak_hz(frequency_hz: Values, level_db: Values, nominal_hz: float | None) -> float:
+    """The highest point near the nominal frequency, if one is given and a signal stands there; else of the trace."""
+    near = np.abs(frequency_hz - (nominal_hz or 0.0)) <= _NEAR_HZ
+    if near.any() and level_db[near].max() > np.percentile(level_db, 10) + 2 * _NOISE_PEAKS_DB:
+        frequency_hz, level_db = frequency_hz[near], level_db[near]
+    return float(frequency_hz[level_db.argmax()])
 
 
 def _require_reach(offset_hz: Values, mask: Mask) -> None:
@@ -120,7 +127,9 @@ def _carrier_db(sheet: Sheet, trace: _Trace) -> tuple[float, float]:
     if (given_dbm := sheet.request.carrier_dbm) is not None:
         return given_dbm, given_dbm
     peak_db = float(trace.level_db.max())
-    shares = np.trapezoid(10 ** ((trace.level_db - peak_db) / 10), trace.offset_hz) / (_NOISE_BANDWIDTHS * trace.rbw_hz)
+    shares = np.trapezoid(10 ** ((trace.level_db - peak_db) / 10), trace.offset_hz) / (
+        GAUSSIAN_NOISE_BANDWIDTH * trace.rbw_hz
+    )
     total_db = peak_db + 10 * math.log10(max(float(shares), 1.0))
     summed = sheet.request.signal == "406-sgb"
     sheet.caveat(f"0 dBc is taken as the trace's {'total power' if summed else 'highest point'}; see --carrier-dbm.")

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 from bench.signals import ais, dsc, first_generation, homing, levels, light, second_generation
+from bench.signals.common.power import moved
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.homing import swept
 from bench.signals.masks import Mask
@@ -17,6 +18,7 @@ from limits.files import shipped_quantities
 from limits.model import Frozen, LimitSet, Scalar
 from reports.captures import Capture
 
+FIRST_GENERATION_DBM = 37.0
 OUT_OF_BAND_RATE_HZ = 600e3
 """Half-sine chips leave under 0.01 % of their power beyond the ±240 kHz that this holds."""
 
@@ -119,6 +121,9 @@ class FirstGenerationBurst(Method):
             mask=self.mask,
             curves=self.curves,
         )
+
+    def referred(self, findings: Findings, correction_db: float) -> Findings:
+        return super().referred(at_worst_power(findings, correction_db), correction_db)
 
     def analyse_all(self, samples: Samples, rate_hz: float, center_hz: float) -> list[Findings]:
         """The findings of each burst in a recording."""
@@ -259,6 +264,21 @@ def homing_multiple(carrier_hz: float) -> int:
 def share_band_hz(limits: LimitSet, carrier_hz: float) -> float:
     """How near a homing carrier its share of the power is taken."""
     return limits.number("homing.share_band_hz") * homing_multiple(carrier_hz)
+
+
+def at_worst_power(findings: Findings, correction_db: float) -> Findings:
+    """A first-generation burst's findings with the power of the stretch that is furthest from 5 W at the beacon."""
+    mean_dbm = findings.values.get("406.power_dbm")
+    if not isinstance(mean_dbm, Estimate):
+        return findings
+    levels: list[tuple[Estimate, dict[str, str]]] = [(mean_dbm, {})]
+    levels += [
+        (moved(mean_dbm, change_db), {"406.power_dbm": findings.notes[name]})
+        for name in ("406.power_high_db", "406.power_low_db")
+        if isinstance(change_db := findings.values.get(name), Estimate)
+    ]
+    level_dbm, notes = max(levels, key=lambda each: abs(each[0].value + correction_db - FIRST_GENERATION_DBM))
+    return replace(findings, values=findings.values | {"406.power_dbm": level_dbm}, notes=findings.notes | notes)
 
 
 def is_level(measurement_id: str) -> bool:

@@ -2,15 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bench.signals.common.arrays import moving_mean, runs
+from bench.signals.common.checks import checked_iq
+from bench.signals.common.constants import Array
+from bench.signals.common.dc_offset import dc_offset
 from bench.signals.common.power import carrier_and_noise, energy_of
-from bench.signals.findings import Estimate, Samples, UnusableCaptureError
+from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError
 
+_BLIP_S = 0.00025
+_EXCERPT_S = 0.02
+_CUT_BURST_S = 0.3
+"""What is left of a burst that a recording's start has cut is found as a burst if it is longer than this."""
 _PIECE_SAMPLES = 1 << 20
 _BLOCK_S = 0.002
 _FEWEST_BLOCK_SAMPLES = 32
@@ -22,17 +30,25 @@ _STEADY_SHARE = 0.5
 
 
 def find_bursts(
-    samples: Samples, rate_hz: float, *, shortest_s: float, longest_s: float, margin_s: float
+    samples: Samples,
+    rate_hz: float,
+    *,
+    shortest_s: float,
+    longest_s: float,
+    margin_s: float,
+    offset: complex | None = None,
 ) -> Iterator[tuple[int, int]]:
     """The sample spans `(start, stop)` in which the power stands above its surroundings, each with its margins.
 
     Shorter ones are passed over. A longer one is cut to `longest_s`, so that a stuck transmitter is seen once.
     A recording with no surroundings, being one steady signal from end to end, is one burst.
+    `offset` is the receiver's DC offset, if it is known already.
     """
+    offset = dc_offset(samples, rate_hz) if offset is None else offset
     width = max(_FEWEST_BLOCK_SAMPLES, round(_BLOCK_S * rate_hz))
     margin, longest = round(margin_s * rate_hz), round(longest_s * rate_hz)
     shortest_blocks = max(1, int(shortest_s * rate_hz / width))
-    for first, last in _joined(_loud_runs(samples, width, shortest_blocks)):
+    for first, last in _joined(_loud_runs(samples, width, shortest_blocks, offset)):
         if last - first >= shortest_blocks:
             start = first * width
             stop = len(samples) if last == len(samples) // width else last * width
@@ -40,16 +56,59 @@ def find_bursts(
 
 
 def strongest_burst(samples: NDArray[Any], rate_hz: float, *, shortest_s: float) -> tuple[int, int]:
-    """The span of the burst with most energy in one capture, to within a few milliseconds."""
+    """The span of the burst with most energy in one capture that has no DC offset, to within a few milliseconds."""
     duration_s = len(samples) / rate_hz
     if duration_s < shortest_s or len(samples) < 2 * _FEWEST_BLOCK_SAMPLES:
         raise UnusableCaptureError("too-short", f"The capture lasts {duration_s * 1e3:.3g} ms: too short for a burst")
-    spans = list(find_bursts(samples, rate_hz, shortest_s=shortest_s, longest_s=duration_s, margin_s=0))
+    spans = list(find_bursts(samples, rate_hz, shortest_s=shortest_s, longest_s=duration_s, margin_s=0, offset=0))
     if not spans:
         raise UnusableCaptureError("no-signal", "No burst stands above the noise")
     if len(spans) == 1:
         return spans[0]
     return max(spans, key=lambda span: energy_of(samples[span[0] : span[1]]))
+
+
+class Excerpt(NamedTuple):
+    """Some samples, and the time of the first from the start of the burst's own capture."""
+
+    samples: Array
+    start_s: float
+
+
+def loudest_between(samples: Samples, rate_hz: float, start: int, stop: int, offset: complex) -> Excerpt | None:
+    """The loudest few milliseconds of the pause before a capture that begins at `stop`, without the DC offset.
+
+    A recording that begins as loud as that capture begins in an earlier burst, whose rest is passed over.
+    """
+    width, reach = max(1, round(_BLIP_S * rate_hz)), round(_EXCERPT_S * rate_hz / 2)
+    first, last = -(-start // width), stop // width
+    if start == 0 < last:
+        head = _block_powers(samples, width, 0, min(last, round(_CUT_BURST_S / _BLIP_S)), offset)
+        following = _block_powers(
+            samples, width, last, min(len(samples) // width, last + round(_CUT_BURST_S / _BLIP_S)), offset
+        )
+        loud = runs(head > following.max() / 10)
+        if len(loud) and loud[0, 0] == 0:
+            first = int(loud[0, 1]) + 2 * reach // width
+    best, best_mw = 0, -1.0
+    for block in range(first, last, _STRETCH_BLOCKS):
+        power = _block_powers(samples, width, block, min(last, block + _STRETCH_BLOCKS), offset)
+        if power.max() > best_mw:
+            best, best_mw = (block + int(power.argmax())) * width, float(power.max())
+    if best_mw < 0:
+        return None
+    begin = max(best - reach, first * width)
+    return Excerpt(checked_iq(samples[begin : min(best + reach, stop)]) - offset, (begin - stop) / rate_hz)
+
+
+def delayed(found: Findings, delay_s: float, curves: set[str]) -> Findings:
+    """A 406 MHz burst's findings, timed from the start of its recording. `curves` names those that are against time."""
+    if isinstance(start := found.values.get("406.start_s"), Estimate):
+        found.values["406.start_s"] = start._replace(value=start.value + delay_s)
+    for name in found.curves.keys() & curves:
+        found.curves[name] = found.curves[name]._replace(x=found.curves[name].x + delay_s)
+    found.messages = [replace(message, time_s=message.time_s + delay_s) for message in found.messages]
+    return found
 
 
 class Ramp(NamedTuple):
@@ -102,25 +161,27 @@ def _ramp(amplitude: NDArray[Any], noise: float, correlation: float, width: int)
     return Ramp(crossing(low, math.sqrt(0.1)), crossing(high, math.sqrt(0.9)))
 
 
-def _block_powers(samples: Samples, width: int, first: int, last: int) -> NDArray[np.float64]:
+def _block_powers(samples: Samples, width: int, first: int, last: int, offset: complex) -> NDArray[np.float64]:
     """The mean power of blocks `first` up to `last`; none where a sample is not finite."""
     step = max(1, _PIECE_SAMPLES // width)
     powers = []
     with np.errstate(all="ignore"):
         for block in range(first, last, step):
             piece = samples[block * width : min(last, block + step) * width]
+            if offset:
+                piece = piece - offset
             rows = np.ascontiguousarray(piece, dtype=np.complex64).view(np.float32).reshape(-1, 2 * width)
             powers.append(np.einsum("ij,ij->i", rows, rows))
     power = np.concatenate(powers).astype(np.float64) / width
     return np.where(np.isfinite(power), power, 0.0)
 
 
-def _loud_runs(samples: Samples, width: int, shortest_blocks: int) -> Iterator[tuple[int, int]]:
+def _loud_runs(samples: Samples, width: int, shortest_blocks: int, offset: complex) -> Iterator[tuple[int, int]]:
     """Runs of loud blocks. Each stretch of the recording has its own noise floor, and shares it with the next."""
     blocks = len(samples) // width
     floor = math.inf
     for first in range(0, blocks, _STRETCH_BLOCKS):
-        power = _block_powers(samples, width, first, min(blocks, first + _STRETCH_BLOCKS))
+        power = _block_powers(samples, width, first, min(blocks, first + _STRETCH_BLOCKS), offset)
         previous, floor = floor, _floor(power)
         threshold = min(floor, previous) * (_LEAST_CONTRAST + 4 / math.sqrt(width))
         loud = list(_joined(iter(runs(power > threshold).tolist())))

@@ -13,6 +13,7 @@ import soundfile
 
 from bench.signals import ais, dsc
 from bench.signals.dsc.framing import find_phasing, read_call
+from tests.benchmarks.impaired_bursts import impaired_rows
 from tests.benchmarks.rows import Speed, accuracy_row, median_s
 from tests.signals import ais_formulas, dsc_formulas
 
@@ -53,7 +54,7 @@ def accuracy():
                 pairs = [(values[name], truth[name]) for values, truth in results if name in values]
                 if len(pairs) > trials / 2:
                     rows.append(accuracy_row(name, snr_db, *zip(*pairs, strict=True), _bound(name, snr_db)))
-    return rows
+    return rows + impaired_rows("dsc") + impaired_rows("ais")
 
 
 def _analyze_dsc(iq):

@@ -6,6 +6,7 @@ import numpy as np
 
 from bench.signals.findings import Estimate
 from bench.signals.first_generation import analyze_audio, analyze_burst, stability
+from tests.benchmarks.impaired_bursts import impaired_rows
 from tests.benchmarks.rows import Speed, accuracy_row, median_s
 from tests.signals.first_generation_formulas import CENTER_HZ, MASK, Burst, frequency_bound_hz, noise, random_burst
 
@@ -40,7 +41,7 @@ def speed():
 
 
 def accuracy():
-    """Beacons in and around the limits, with five shapes of edge."""
+    """Beacons in and around the limits, with five shapes of edge; then impaired ones."""
     rng = np.random.default_rng(0)
     truths, results = [], {snr_db: [] for snr_db in SNRS_DB}
     for _ in range(TRIALS):
@@ -59,4 +60,4 @@ def accuracy():
         )
         for name in truths[0]
         for snr_db in SNRS_DB
-    ]
+    ] + impaired_rows("first")

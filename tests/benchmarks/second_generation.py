@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from bench.signals.second_generation import analyze_burst
+from tests.benchmarks.impaired_bursts import impaired_rows
 from tests.benchmarks.rows import Speed, accuracy_row, median_s
 from tests.signals.second_generation_formulas import CENTER_HZ, MASK, random_burst
 
@@ -56,4 +57,4 @@ def accuracy():
         accuracy_row(f"406.{name} (T.018)", snr_db, *zip(*trials[name, snr_db], strict=True), bounds(snr_db).get(name))
         for name in burst.truths()
         for snr_db in SNRS_DB
-    ]
+    ] + impaired_rows("second")

@@ -260,6 +260,8 @@ def _positions():
         return Trial(bare(beacon), "gnss", keys(**truth) | {"gnss.first_fix_s": fix_s})
 
     steady = {"period_min_s": 50, "period_max_s": 50}
+    unmeasured = ("MSC.471/406.position_error_m@location", "T.001/406.first_position_s")
+    no_fix = replace(trial(FIRST, 1e5), also_breaks=unmeasured)
     first = trial(FIRST, 590, first_burst_s=49.3, position_error_m=-480, **steady)
     late_first = trial(FIRST, 590, first_burst_s=50.7, position_error_m=-560, **steady)
     steady = {"early_period_s": 5, "period_min_s": 25, "period_max_s": 25}
@@ -272,7 +274,7 @@ def _positions():
         *_cases("MSC.471", second, late_second, high="406.position_error_m@t018"),
         *_cases("MSC.471", trial(USER_LOCATION, position_error_m=5000), trial(USER_LOCATION, position_error_m=7500),
                 high="406.position_error_m@user-location", step=4800),
-        *_cases("MSC.471", first, trial(FIRST, 1e5), value="406.position_encoded"),
+        *_cases("MSC.471", first, no_fix, value="406.position_encoded"),
     ]
 
 

@@ -114,7 +114,8 @@ class Burst:
         wave = fft.ifft(_in_band(fft.fft(wave.astype(np.complex64)), count))
         steady = wave[round((self.start_s + 0.002) * self.rate_hz) : round((self.lead_s + self.burst_s) * self.rate_hz)]
         wave *= np.sqrt(10 ** (self.power_dbm / 10) / np.mean(np.abs(steady) ** 2))
-        return wave + np.complex64(10 ** (self.leak_dbm / 20))
+        leak = 10 ** (self.leak_dbm / 20) * np.exp(2j * np.pi * self.offset_hz / self.rate_hz * np.arange(count))
+        return wave + leak.astype(np.complex64)
 
     def noisy(self, snr_db, seed=0):
         """The signal-to-noise ratio is in 100 kHz."""

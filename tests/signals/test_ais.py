@@ -72,7 +72,7 @@ def test_intervals_hold_the_truth_and_are_narrow(snr_db):
     [
         ({"deviation_hz": 1200}, "deviation_hz", 1200),
         ({"deviation_hz": 4000}, "deviation_hz", 4000),
-        ({"bt": 0.3}, "deviation_hz", 2400),
+        ({"bt": 0.3}, "early_deviation_hz", 2400 * np.abs(formulas.frequency(BITS, np.linspace(2, 4), 0.3)).max()),
         ({"bit_rate_hz": 9670}, "bit_rate_hz", 9670),
         ({"offset_hz": 21_000}, "frequency_hz", CENTER_HZ + 21_000),
         ({"offset_hz": -12_500}, "frequency_hz", CENTER_HZ - 12_500),

@@ -20,10 +20,16 @@ ABOVE_NOISE = 4.0
 HIGHEST_OFF = 0.05
 QUIET_BITS = 8
 BUFFER_BITS = 24
+RAMP_BITS = 8
 EDGE_FLOOR_S = 4e-6
 RINGING_S = 150e-6
 """How long the channel filter rings above the off level after a step."""
 LEVEL_FLOOR_DB = 0.005
+WINDOW_ERROR = 0.012
+"""The mean spans an odd number of samples, 1.1 bits, which takes up to twice this from a brief peak."""
+WIDEST_DB = 10.0
+NOTED_DB = 0.2
+"""Where an extreme lies is told if it is further than this from the steady power."""
 NOISY = "the noise is too close to the packet's level to show the ramp's foot"
 
 
@@ -69,22 +75,34 @@ def _noise(power: Array, steady: slice, per_bit: int) -> float:
 
 
 def _add_extremes(found: Findings, envelope: Envelope, training: float, end: float) -> None:
-    names, half = ("ais.power_high_db", "ais.power_low_db"), envelope.per_bit // 2
+    """The lowest power between the ramps, and the highest with the ramps, which may overshoot."""
+    per_bit = envelope.per_bit
     if training < 0:
-        found.unmeasured |= dict.fromkeys(names, "the capture starts inside the training sequence")
+        found.unmeasured |= dict.fromkeys(
+            ("ais.power_high_db", "ais.power_low_db"), "the capture starts inside the training sequence"
+        )
         return
-    level = np.maximum(envelope.smooth[math.ceil(training) + half : int(end) - half] - envelope.noise, OFF)
     sigma = math.sqrt(2 * envelope.noise * 0.26)  # a bit's average keeps this share of the channel's noise
-    for name, value in zip(names, (level.max(), level.min()), strict=True):
-        spread = extreme_of(value, sigma * math.sqrt(value), 2 * len(level) / envelope.per_bit).sigma
-        sigma_db = DB_PER_RATIO * spread / min(value, 1.0)
-        found.values[name] = Estimate(10 * math.log10(value), math.hypot(min(sigma_db, 10.0), LEVEL_FLOOR_DB))
+    for name, pick, beyond in (
+        ("ais.power_high_db", np.argmax, RAMP_BITS * per_bit),
+        ("ais.power_low_db", np.argmin, -(per_bit // 2)),
+    ):
+        first = max(math.ceil(training) - beyond, 0)
+        level = np.maximum(envelope.smooth[first : int(end) + beyond] - envelope.noise, OFF)
+        at = int(pick(level))
+        value = float(level[at])
+        spread = extreme_of(value, sigma * math.sqrt(value), 2 * len(level) / per_bit).sigma
+        level_db, sigma_db = 10 * math.log10(value), min(DB_PER_RATIO * spread / min(value, 1.0), WIDEST_DB)
+        found.values[name] = Estimate(level_db, math.hypot(sigma_db, WINDOW_ERROR * level_db, LEVEL_FLOOR_DB))
+        if abs(level_db) > max(NOTED_DB, 3 * sigma_db):
+            bit = math.floor((first + at - training) / per_bit)
+            found.notes[name] = "Worst in the rising ramp." if bit < 0 else f"Worst in bit {bit}."
 
 
 def _add_ramps(found: Findings, envelope: Envelope, start_s: float, training: float, end: float) -> None:
     off, rate_hz, last = max(OFF, ABOVE_NOISE * envelope.noise), envelope.rate_hz, len(envelope.power) - 1
     if off > HIGHEST_OFF:
-        found.unmeasured |= {f"ais.{name}_s": NOISY for name in ("start", "ramp_up", "ramp_down", "duration")}
+        found.unmeasured |= dict.fromkeys(("ais.start_s", "ais.ramp_up_s", "ais.ramp_down_s", "ais.duration_s"), NOISY)
         return
     inside = max(round(training) + TRAINING_BITS * envelope.per_bit, 0)
     rise = _foot(envelope.reversed(), last - inside, last - training, off)
@@ -124,9 +142,8 @@ def _foot(envelope: Envelope, inside: int, edge: float, off: float) -> Estimate 
     fall_s = (middle - _last_above(envelope, inside, SETTLED)) / envelope.rate_hz
     noise_s = max(middle - early, min(late - middle, 2 * (middle - early))) / 2 / envelope.rate_hz
     ringing_s = max(RINGING_S - fall_s / 3, 0.0) / 2
-    hidden_s = (
-        max(fall_s, 0.0) * (off**0.25 - OFF**0.25) / (1 - off**0.25) / 1.5
-    )  # the rest of a ramp that ends as a parabola
+    # The rest of a ramp whose amplitude ends as a parabola, taken as 1.5 sigma since other ramps end more slowly.
+    hidden_s = max(fall_s, 0.0) * (off**0.25 - OFF**0.25) / (1 - off**0.25) / 1.5
     return Estimate(middle / envelope.rate_hz, math.hypot(noise_s, ringing_s, hidden_s, EDGE_FLOOR_S))
 
 
@@ -148,6 +165,7 @@ def _settling(envelope: Envelope, foot: int) -> Estimate:
     spread = math.sqrt(2 * envelope.noise)
     levels = SETTLED + np.array([-spread, 0.0, min(2 * spread, 0.9 * (1 - SETTLED))])
     early, middle, late = (foot + np.searchsorted(reached, levels) - 0.5) / envelope.rate_hz
+    # A time rounded to a sample has a sigma of 0.3 of one.
     return Estimate(float(middle), math.hypot(max(late - middle, middle - early) / 2, 0.3 / envelope.rate_hz))
 
 

@@ -7,7 +7,10 @@ from bench.signals.ais.audio import LONGEST_PACKET_S, SHORTEST_PACKET_S
 from bench.signals.ais.framing import BIT_RATE_HZ
 from bench.signals.ais.gmsk import PER_BIT
 from bench.signals.ais.packets import SEARCH_FILTER_HZ, Packet, find_spans, read_packets
+from bench.signals.common.breaks import withhold_broken
 from bench.signals.common.constants import USABLE_BAND
+from bench.signals.common.dc_offset import MAY_BE_OFFSET, SAME_FREQUENCY_HZ, offset_remark
+from bench.signals.common.oscillators import tone
 from bench.signals.common.spectra import peak_hold
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.masks import Mask
@@ -25,6 +28,13 @@ LEAKAGE = 0.003
 MEASURING_FILTER_HZ = (14_000.0, 24_000.0)
 MEASURING_NOISE_HZ = 35_500.0
 OVERSAMPLE = 2
+SURVIVE_A_BREAK = (
+    "ais.channel_hz",
+    "ais.power_dbm",
+    "ais.start_s",
+    "ais.ramp_up_s",
+)
+CONTENT = ("ais.fcs_valid", "ais.framing_valid", "ais.mmsi", "ais.message_type", "ais.status")
 
 
 def analyze_iq(samples: Samples, rate_hz: float, center_hz: float, *, mask: Mask | None = None) -> list[Findings]:
@@ -103,19 +113,27 @@ def _measure(
         found.values["ais.framing_valid"] = packet.framing_valid
     if absolute:
         found.values["ais.channel_hz"] = Estimate(channel_hz, 0.0)
-    packet = modulation.measure(found, iq, rate_hz, start_s, packet, origin_hz + bank.nearest_hz(packet.offset_hz))
+    tuned_hz = bank.nearest_hz(packet.offset_hz)
+    packet, break_s = modulation.measure(found, iq, rate_hz, start_s, packet, origin_hz + tuned_hz)
+    centred = not recording.tuned_hz and abs(found.number("ais.frequency_hz") - origin_hz) < SAME_FREQUENCY_HZ
+    if recording.dc_offset and centred:
+        iq = iq + recording.dc_offset * tone(-tuned_hz / rate_hz, len(iq))
+        found.notes["ais.ramp_down_s"] = MAY_BE_OFFSET
     noise = envelope.measure(found, iq, rate_hz, start_s, packet)
+    if recording.dc_offset:
+        found.remarks.append(offset_remark(recording.dc_offset, 10 ** (found.number("ais.power_dbm") / 10)))
 
     centre_hz = channel_hz - origin_hz if on_channel else SPACING_HZ * round(packet.offset_hz / SPACING_HZ)
     found.curves["spectrum"] = curve = _spectrum(recording, packet, found, centre_hz)
-    if mask is None:
-        return found
-    if shared:
-        found.unmeasured["ais.mask_margin_db"] = "another packet was on the air at the same time"
-    elif packet.training_s < RAMP_S or packet.end_s + RAMP_S > recording.duration_s:
-        found.unmeasured["ais.mask_margin_db"] = "the capture does not hold both ramps"
-    else:
-        spectrum.add_mask_margin(found, curve, mask, noise / MEASURING_NOISE_HZ)
+    if mask is not None:
+        if shared:
+            found.unmeasured["ais.mask_margin_db"] = "another packet was on the air at the same time"
+        elif packet.training_s < RAMP_S or packet.end_s + RAMP_S > recording.duration_s:
+            found.unmeasured["ais.mask_margin_db"] = "the capture does not hold both ramps"
+        else:
+            spectrum.add_mask_margin(found, curve, mask, noise / MEASURING_NOISE_HZ)
+    if break_s is not None:
+        withhold_broken(found, break_s, SURVIVE_A_BREAK, CONTENT)
     return found
 
 

@@ -11,9 +11,11 @@ from bench.signals.masks import Mask, margin_db
 RESOLUTION_HZ = 1000.0
 NOISE_BANDWIDTH_HZ = GAUSSIAN_NOISE_BANDWIDTH * RESOLUTION_HZ
 WINDOW_REACH_S = gaussian_reach_s(RESOLUTION_HZ)
-BIN_HZ = 250e3 / 1024
+BIN_HZ = 250.0
 FLOOR = 1e-8
 METHOD_DB = 0.15
+NOISE_REACH = (1.2, -3.0)
+"""In amplitudes of the noise: the most that it takes from a held peak, and the most that it adds."""
 WIDEST_DB = 12.0
 
 
@@ -28,7 +30,7 @@ def add_mask_margin(found: Findings, spectrum: Curve, mask: Mask, noise_per_hz: 
     amplitude = 10 ** (np.interp(offset_hz, spectrum.x, spectrum.y) / 20)
     noise = math.sqrt(noise_per_hz * NOISE_BANDWIDTH_HZ)
     least_db, most_db = (
-        margin_db(offset_hz, 20 * np.log10(np.maximum(amplitude + step * noise, FLOOR)), mask) for step in (1.2, -3.0)
+        margin_db(offset_hz, 20 * np.log10(np.maximum(amplitude + step * noise, FLOOR)), mask) for step in NOISE_REACH
     )
     if least_db is None or most_db is None or not most_db - least_db < WIDEST_DB:
         found.unmeasured["ais.mask_margin_db"] = "the noise is too close to the mask"

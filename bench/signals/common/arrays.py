@@ -20,7 +20,9 @@ def runs(flags: Array) -> Array:
 
 def moving_mean(values: Array, width: int) -> Array:
     """The mean of each `width` consecutive values, in the values' precision: `width` − 1 points fewer than they."""
-    if np.iscomplexobj(values):
+    if width == 1:
+        return values
+    if values.dtype.kind == "c":
         return moving_mean(values.real, width) + 1j * moving_mean(values.imag, width)
     dtype = np.result_type(values, np.float32)
     if width <= min(_LONGEST_CONVOLVED, len(values)):

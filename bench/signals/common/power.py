@@ -6,11 +6,13 @@ import numpy as np
 
 from bench.signals.common.constants import DB_PER_RATIO, TINY, Array
 from bench.signals.common.scatter import mean_of
+from bench.signals.common.stretches import departures
 from bench.signals.findings import Estimate
 
 _ENERGY_ROW = 1024
 _POWER_BLOCKS = 16
 _POWER_FLOOR_DB = 5e-5
+_LEAST_CHANGE_DB = 0.1
 
 
 def power_of(samples: Array) -> Array:
@@ -44,3 +46,22 @@ def carrier_dbm(iq: Array) -> Estimate:
     power = mean_of(carrier_and_noise(blocks)[0] + TINY)
     sigma_db = DB_PER_RATIO * power.sigma / power.value
     return Estimate(10 * math.log10(power.value), math.hypot(sigma_db, _POWER_FLOOR_DB))
+
+
+def power_changes(parts_mw: Array, into_s: Array) -> list[tuple[Estimate, str]]:
+    """How far a burst's strongest and weakest stretch lie from its mean, in decibels, each with a note on where.
+
+    `into_s` is the time of each of the parts. A stretch that hardly differs is left out.
+    """
+    mean_mw, changes = float(parts_mw.sum()) / len(parts_mw), []
+    for span, excess in departures(parts_mw):
+        level_mw = max(mean_mw + excess.value, excess.sigma) + TINY
+        change_db = Estimate(10 * math.log10(level_mw / mean_mw), DB_PER_RATIO * excess.sigma / level_mw)
+        if abs(change_db.value) > _LEAST_CHANGE_DB:
+            where = f"Worst about {into_s[span].mean() * 1e3:.0f} ms into the burst"
+            changes.append((change_db, f"{where}, {change_db.value:+.1f} dB from the mean."))
+    return changes
+
+
+def moved(level_dbm: Estimate, change_db: Estimate) -> Estimate:
+    return Estimate(level_dbm.value + change_db.value, math.hypot(level_dbm.sigma, change_db.sigma))

@@ -16,7 +16,7 @@ NO_POSITION = "9" * 10
 NO_TIME = "8" * 4
 GAP_TOLERANCE_BITS = 0.5
 SEQUENCES_IN_BURST = 5
-NOISY = "there are bit errors, but the signal is too noisy to lay them to the transmitter"
+NOISY = "there are bit errors, but noise or lost samples may be the cause"
 
 
 def message(call: Call) -> Message:
@@ -52,7 +52,7 @@ def findings(calls: list[Call], *, start_heard: bool) -> Findings:
     if trusted:
         _add_content(found, [call for call, _ in trusted], [fields for _, fields in trusted])
     else:
-        found.unmeasured |= {f"dsc.{name}": NOISY for name in ("mmsi", "format")}
+        found.unmeasured |= dict.fromkeys(("dsc.mmsi", "dsc.format"), NOISY)
     return found
 
 

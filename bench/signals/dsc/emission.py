@@ -8,6 +8,7 @@ from scipy import fft, special
 from bench.signals.common.constants import TINY, USABLE_BAND, Array
 from bench.signals.common.power import carrier_and_noise
 from bench.signals.common.scatter import mean_of
+from bench.signals.common.stretches import departures, holding
 from bench.signals.dsc.tones import Tone
 from bench.signals.findings import Curve, Estimate, Findings
 
@@ -17,6 +18,8 @@ TAIL_SHARE = 0.005
 """Occupied bandwidth leaves this share of the power outside on each side (Radio Regulations, No. 1.153)."""
 SIDEBANDS = 20
 NOISE_BAND = 0.1
+NOISE_MARGIN = 1.1
+"""The envelope's moments may give the noise this much too low."""
 EDGE_ROOM_HZ = 1500.0
 PLOT_RESOLUTION_HZ = 100.0
 
@@ -28,7 +31,8 @@ def carrier_offset_hz(tones: list[Tone]) -> Estimate:
     for stretch in np.array_split(np.argsort(times_s), min(CARRIER_STRETCHES, len(times_s) // 2)):
         time_s = times_s[stretch] - times_s[stretch].mean()
         slopes.append(time_s @ phases[stretch] / (time_s @ time_s))
-    return mean_of(np.array(slopes) / (2 * np.pi), CARRIER_FLOOR_HZ)
+    offsets_hz = np.array(slopes) / (2 * np.pi)
+    return holding(mean_of(offsets_hz, CARRIER_FLOOR_HZ), departures(offsets_hz))
 
 
 def share_cut_off(tone: Tone, rate_hz: float, carrier_hz: float) -> float:
@@ -51,7 +55,7 @@ def add_spectrum(found: Findings, iq: Array, rate_hz: float, carrier_hz: float) 
 
     # The quieter end of the band shows the noise, unless the signal fills both; the envelope's moments bound it then.
     ends = round(NOISE_BAND * len(power))
-    noise = min(power[:ends].mean(), power[-ends:].mean(), 1.1 * noise_mw / (carrier_mw + TINY) / len(power))
+    noise = min(power[:ends].mean(), power[-ends:].mean(), NOISE_MARGIN * noise_mw / (carrier_mw + TINY) / len(power))
     signal = power - noise
     low, high = _edge(offset_hz, signal, noise, ends), _edge(offset_hz[::-1], signal[::-1], noise, ends)
     if min(low.value - 2 * low.sigma - offset_hz[0], offset_hz[-1] - high.value - 2 * high.sigma) < EDGE_ROOM_HZ:
@@ -68,6 +72,7 @@ def _edge(offset_hz: Array, signal: Array, noise: float, noise_bins: int) -> Est
     summed = np.maximum.accumulate(np.cumsum(signal))
     tail = TAIL_SHARE * max(signal.sum(), 0.0)
     bins = int(np.searchsorted(summed, tail))
+    # Two sigmas of the beat with the signal, the summed noise and the error of its level; and 1 % for the method.
     spread = 2 * math.sqrt(2 * tail * noise + noise**2 * bins * (1 + 2 * bins / noise_bins)) + tail / 100
     places = np.minimum(np.searchsorted(summed, [tail - spread, tail, tail + spread]), len(summed) - 1)
     outer_hz, edge_hz, inner_hz = offset_hz[places].tolist()

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench.signals.common.arrays import runs
 from bench.signals.common.constants import TINY, Array
 from bench.signals.common.scatter import mean_of, regression
+from bench.signals.common.stretches import Stretch, departures
 from bench.signals.dsc.framing import Call
 from bench.signals.dsc.subcarrier import MARK_HZ, SPACE_HZ, Clock
 from bench.signals.findings import Estimate
@@ -27,14 +29,20 @@ COHERENT_BLOCK = 4
 FEWEST_COHERENT_STEPS = 25
 MOST_RINGING_HZ = 15.0
 RINGING_LEFT = 0.02
+LONGEST_CLICKS = 2
+"""Windows in a row that may be dropped as clicks. More are the transmitter's own doing."""
 
 
 class Tone(NamedTuple):
+    """One tone over a burst, and in each of its windows."""
+
     frequency_hz: Estimate
     amplitude: Estimate
     times_s: Array
     phases: Array
     offsets: Array  # what the tone rides on in each window: for a phase, that of the carrier
+    frequency_stretches: list[Stretch]
+    amplitude_stretches: list[Stretch]
 
 
 class WindowFit(NamedTuple):
@@ -100,9 +108,10 @@ def _fit_tone(
     opens_s = [
         phasing_s.value + (_windows(call.bits == mark) + GUARD_BITS) * bit_s
         for call, phasing_s in zip(calls, clock.phasing_s, strict=True)
+        if not clock.slips_in(call)
     ]
     width = round((WINDOW_BITS - 2 * GUARD_BITS) * bit_s * rate_hz)
-    firsts = np.rint((np.concatenate(opens_s) - start_s) * rate_hz + 0.5).astype(np.intp)
+    firsts = np.rint((np.concatenate([np.empty(0), *opens_s]) - start_s) * rate_hz + 0.5).astype(np.intp)
     firsts = firsts[(firsts >= 0) & (firsts + width <= len(wave))]
     if len(firsts) < FEWEST_WINDOWS:
         return None
@@ -127,6 +136,8 @@ def _fit_tone(
         start_s + (firsts[fit.kept] + (width - 1) / 2) / rate_hz,
         fit.phases,
         fit.offsets,
+        departures(fit.steps_hz, FEWEST_WINDOWS),
+        departures(fit.amplitudes, LONGEST_CLICKS + 1),
     )
 
 
@@ -143,6 +154,8 @@ def _fit_windows(windows: Array, rate_hz: float, tone_hz: float) -> WindowFit:
     misfit = np.einsum("ij,ij->i", residual, residual) / max(width - len(basis), 1)
     typical = float(np.median(misfit))
     kept = misfit <= OUTLIER_RATIO * typical  # not those with a click of the discriminator
+    for start, stop in runs(~kept).tolist():
+        kept[start:stop] = stop - start > LONGEST_CLICKS
     slopes = 2 * np.pi * time_s * np.stack([-sin, cos])
     slopes -= slopes @ basis.T @ inverse @ basis
     tones = terms[kept, :2]

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from bench.signals.bursts import strongest_burst
 from bench.signals.common.arrays import three_point_peak
 from bench.signals.common.checks import checked_iq, refuse_clipped
-from bench.signals.common.constants import USABLE_BAND
+from bench.signals.common.constants import TINY, USABLE_BAND
+from bench.signals.common.dc_offset import dc_offset
 from bench.signals.common.oscillators import tone
 from bench.signals.common.power import power_of
 from bench.signals.common.spectra import hann
@@ -27,6 +28,10 @@ _WORKING_RATE_HZ = 200e3
 _TUNING_S = (0.01, 0.02)
 """Where in the burst the carrier is sought, and for how long: past the ramp, and well before the modulation."""
 _LEAST_CARRIER_SHARE = 0.15
+_IMAGE_S = 0.08
+_IMAGE_APART_HZ = 100.0
+_IMAGE_RANGE = (0.003, 0.06)
+"""From −50 dBc, below which an image harms nothing, to −24 dBc, which is more than a receiver makes."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,10 @@ class Baseband:
     start_s: float
     stop_s: float
     """The burst's ends, to within a few milliseconds."""
+    dc_offset: complex
+    """What was taken from the capture's samples as the receiver's own."""
+    image: complex
+    """The share of the samples' conjugate that was taken off, as the receiver's I/Q imbalance."""
 
     @property
     def duration_s(self) -> float:
@@ -65,21 +74,43 @@ class Baseband:
 def tune(samples: NDArray[Any], rate_hz: float) -> Baseband:
     """Find the strongest burst in a capture and bring its carrier to 0 Hz."""
     refuse_slow(rate_hz)
-    capture = checked_iq(samples)
+    raw = checked_iq(samples)
+    dc = dc_offset(raw, rate_hz)
+    capture = raw - dc if dc else raw
     start, stop = strongest_burst(capture, rate_hz, shortest_s=SHORTEST_BURST_S)
     guard = round(_TUNING_S[0] * rate_hz)
-    refuse_clipped(capture[start + guard : stop - guard])
+    refuse_clipped(raw[start + guard : stop - guard])
     offset_hz = _carrier_hz(capture[start + guard :][: 1 << round(math.log2(_TUNING_S[1] * rate_hz))], rate_hz)
+    image = _image(capture[start + guard :][: round(_IMAGE_S * rate_hz)]) if abs(offset_hz) > _IMAGE_APART_HZ else 0j
+    if image:
+        capture = (capture - image * capture.conj()) / (1 - abs(image) ** 2)
     tuned = tone(-offset_hz / rate_hz, len(capture))
     tuned *= capture
-    factor = max(1, int(rate_hz // _WORKING_RATE_HZ))
+    factor = _factor(rate_hz)
     band_hz = (-USABLE_BAND * rate_hz - offset_hz, USABLE_BAND * rate_hz - offset_hz)
     if factor > 1:
         tuned = _decimated(tuned, factor)
         band_hz = (max(band_hz[0], -USABLE_BAND * rate_hz / factor), min(band_hz[1], USABLE_BAND * rate_hz / factor))
     sums = tuned.astype(np.complex128)
     np.cumsum(sums, out=sums)
-    return Baseband(tuned, sums, rate_hz / factor, offset_hz, band_hz, start / rate_hz, stop / rate_hz)
+    return Baseband(tuned, sums, rate_hz / factor, offset_hz, band_hz, start / rate_hz, stop / rate_hz, dc, image)
+
+
+def in_band(baseband: Baseband, samples: Phasors, rate_hz: float) -> Phasors:
+    """Other samples of the same recording, tuned and filtered as the burst was."""
+    tuned = samples * tone(-baseband.offset_hz / rate_hz, len(samples))
+    return _decimated(tuned, _factor(rate_hz)) if _factor(rate_hz) > 1 else tuned
+
+
+def _factor(rate_hz: float) -> int:
+    return max(1, int(rate_hz // _WORKING_RATE_HZ))
+
+
+def _image(preamble: Phasors) -> complex:
+    """A carrier off the centre has a mean square of zero, unless the receiver mirrors some of it about the centre."""
+    weighted = preamble * hann(len(preamble))
+    image = complex(weighted @ preamble) / (2 * complex(np.vdot(weighted, preamble)).real + TINY)
+    return image if _IMAGE_RANGE[0] < abs(image) < _IMAGE_RANGE[1] else 0j
 
 
 def refuse_slow(rate_hz: float) -> None:

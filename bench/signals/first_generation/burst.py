@@ -1,21 +1,24 @@
 """Every measurement of a first-generation burst in I/Q."""
 
-import dataclasses
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.bursts import find_bursts
+from bench.signals.bursts import Excerpt, delayed, find_bursts, loudest_between
+from bench.signals.common.breaks import withhold_broken
+from bench.signals.common.dc_offset import dc_offset, offset_remark
 from bench.signals.common.power import power_of
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError, thinned
-from bench.signals.first_generation.baseband import SHORTEST_BURST_S, Baseband, refuse_slow, tune
-from bench.signals.first_generation.carrier import Carrier, follow_carrier
+from bench.signals.first_generation.baseband import SHORTEST_BURST_S, Baseband, in_band, refuse_slow, tune
+from bench.signals.first_generation.carrier import Carrier, follow_carrier, measure_levels
 from bench.signals.first_generation.demodulation import demodulate
-from bench.signals.first_generation.edges import Edges, measure_shape, time_edges
+from bench.signals.first_generation.edges import Edges, measure_bit_rate, time_edges
 from bench.signals.first_generation.envelope import Envelope, between, find_envelope, measure_power
 from bench.signals.first_generation.frame import SYNC_BITS, add_message, is_inverted, is_whole
+from bench.signals.first_generation.shape import measure_shape
 from bench.signals.first_generation.spectrum import measure_mask
 from bench.signals.masks import Mask
 
@@ -24,6 +27,15 @@ _S2_BIT = 23
 _LONGEST_BURST_S = 0.7
 _MARGIN_S = 0.025
 _PLOTTED_BITS = (-1, 4)
+_SURVIVE_A_BREAK = (
+    "406.power_dbm",
+    "406.power_high_db",
+    "406.power_low_db",
+    "406.start_s",
+    "406.power_rise_s",
+    "406.power_before_dbm",
+)
+_CONTENT = ("406.bch_valid", "406.hex_id", "406.frame_sync", "406.bits", "406.bit_sync", "406.polarity")
 
 
 def analyze_burst(
@@ -35,11 +47,12 @@ def analyze_burst(
     s2_bit: int = _S2_BIT,
     mask: Mask | None = None,
     curves: bool = True,
+    earlier: Excerpt | None = None,
 ) -> Findings:
     """Measure and decode the one burst in a capture.
 
     `windows_s` places the frequency windows: S1's start after the preamble's, their length, and the gap from S2 to
-    S3. S2 starts with bit `s2_bit`.
+    S3. S2 starts with bit `s2_bit`. `earlier` is the loudest part of the pause before the capture.
     """
     baseband = tune(samples, rate_hz)
     halves = demodulate(baseband)
@@ -49,17 +62,30 @@ def analyze_burst(
 
     found = Findings()
     power_mw = envelope.power_mw.value
-    measure_power(found, baseband, envelope)
+    _add_remarks(found, baseband, power_mw)
+    if earlier:
+        earlier = earlier._replace(samples=in_band(baseband, earlier.samples, rate_hz))
+    measure_power(found, baseband, envelope, earlier)
     _read_bits(found, halves.bits, edges, cut_off=envelope.stop_s is None and "406.burst_s" not in found.values)
     _measure_timing(found, envelope, edges, len(halves.signs))
     starts_s = _window_starts_s(baseband, envelope, edges, windows_s, s2_bit)
     _measure_frequencies(found, carrier, center_hz + baseband.offset_hz, starts_s, windows_s[1])
-    found.values["406.phase_positive_rad"] = carrier.positive
-    found.values["406.phase_negative_rad"] = carrier.negative
+    measure_levels(found, carrier)
     measure_shape(found, baseband, carrier, edges, (envelope.noise_mw / power_mw / 2) ** 0.5)
     if mask is not None:
-        levels = {"power_mw": power_mw, "noise_mw": envelope.noise_mw}
-        measure_mask(found, baseband, mask, carrier_hz=carrier.quick_meanfset_hz(), curve=curves, **levels)
+        measure_mask(
+            found,
+            baseband,
+            mask,
+            carrier_hz=carrier.mean_offset_hz(),
+            curve=curves,
+            power_mw=power_mw,
+            noise_mw=envelope.noise_mw,
+        )
+    overrun_s = float(halves.times_s[-1]) if halves.overrun and not found.values["406.bch_valid"] else None
+    if (break_s := carrier.bits.jump_s or edges.slip_s() or overrun_s) is not None:
+        start_s = envelope.rise.high.value if envelope.rise else baseband.start_s
+        withhold_broken(found, break_s - start_s, _SURVIVE_A_BREAK, _CONTENT)
     if curves:
         found.curves["power"] = _power_curve(baseband, power_mw)
         found.curves["phase"] = _phase_curve(baseband, carrier, edges)
@@ -83,21 +109,43 @@ def analyze_iq(
     refuse_slow(rate_hz)
     results: list[Findings] = []
     defect = None
-    spans = find_bursts(samples, rate_hz, shortest_s=SHORTEST_BURST_S, longest_s=_LONGEST_BURST_S, margin_s=_MARGIN_S)
+    offset, pause = dc_offset(samples, rate_hz), 0
+    spans = find_bursts(
+        samples, rate_hz, shortest_s=SHORTEST_BURST_S, longest_s=_LONGEST_BURST_S, margin_s=_MARGIN_S, offset=offset
+    )
     for start, stop in spans:
         try:
+            earlier = loudest_between(samples, rate_hz, pause, start, offset)
             found = analyze_burst(
-                samples[start:stop], rate_hz, center_hz, windows_s=windows_s, s2_bit=s2_bit, mask=mask, curves=curves
+                samples[start:stop],
+                rate_hz,
+                center_hz,
+                windows_s=windows_s,
+                s2_bit=s2_bit,
+                mask=mask,
+                curves=curves,
+                earlier=earlier,
             )
         except UnusableCaptureError as error:
             defect = defect or error
         else:
-            results.append(_delayed(found, start / rate_hz))
+            results.append(delayed(found, start / rate_hz, {"power", "phase"}))
+        pause = stop
     if results:
         return results
     if len(samples) < SHORTEST_BURST_S * rate_hz:
         raise UnusableCaptureError("too-short", "The recording is shorter than a 406 MHz burst")
     raise defect or UnusableCaptureError("no-signal", "No burst stands above the noise")
+
+
+def _add_remarks(found: Findings, baseband: Baseband, power_mw: float) -> None:
+    if baseband.dc_offset:
+        found.remarks.append(offset_remark(baseband.dc_offset, power_mw))
+    if baseband.image:
+        found.remarks.append(
+            f"The burst's mirror image about the capture's centre ({20 * math.log10(abs(baseband.image)):.0f} dBc) "
+            "was taken as the receiver's I/Q imbalance and removed."
+        )
 
 
 def _read_bits(found: Findings, bits: list[int], edges: Edges, *, cut_off: bool) -> None:
@@ -114,7 +162,7 @@ def _read_bits(found: Findings, bits: list[int], edges: Edges, *, cut_off: bool)
 
 def _measure_timing(found: Findings, envelope: Envelope, edges: Edges, half_bits: int) -> None:
     period_s, sigma_s = edges.period_s
-    found.values["406.bit_rate_hz"] = Estimate(0.5 / period_s, 0.5 * sigma_s / period_s**2)
+    measure_bit_rate(found, edges)
     found.values["406.message_s"] = Estimate(half_bits * period_s, half_bits * sigma_s)
     if envelope.rise:
         found.values["406.preamble_s"] = between(envelope.rise.high, edges.start_s)
@@ -151,12 +199,3 @@ def _phase_curve(baseband: Baseband, carrier: Carrier, edges: Edges) -> Curve:
     times_s = np.arange(start, stop) / baseband.rate_hz
     turns = np.exp(-1j * np.interp(times_s, carrier.times_s, carrier.phases))
     return thinned(times_s, np.angle(baseband.samples[start:stop] * turns))
-
-
-def _delayed(found: Findings, delay_s: float) -> Findings:
-    if isinstance(start := found.values.get("406.start_s"), Estimate):
-        found.values["406.start_s"] = Estimate(start.value + delay_s, start.sigma)
-    for name in found.curves.keys() & {"power", "phase"}:
-        found.curves[name] = Curve(found.curves[name].x + delay_s, found.curves[name].y)
-    found.messages = [dataclasses.replace(message, time_s=message.time_s + delay_s) for message in found.messages]
-    return found

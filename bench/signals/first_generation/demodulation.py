@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bench.signals.common.arrays import runs
 from bench.signals.common.power import power_of
 from bench.signals.findings import UnusableCaptureError
 from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, quick_mean, strongest_line
@@ -21,6 +22,7 @@ _FEWEST_BITS = 24
 _FEWEST_PREAMBLE_HALVES = 8
 _LEAST_SWING = 0.1
 _CARRIER_BITS = 5
+_FEWEST_STRAY_STEPS = 4
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class HalfBits:
     """Those of the plateaus, unwrapped."""
     signs: Reals
     """+1 or -1 for each half-bit of the message, which are the last of the plateaus."""
+    overrun: bool
+    """Whether the phase goes on stepping, out of time, after the last bit."""
 
     @property
     def first(self) -> int:
@@ -57,14 +61,16 @@ def demodulate(baseband: Baseband) -> HalfBits:
     origin_s, period_s = _clock(baseband)
     count = int((min(baseband.stop_s + _RAMP_GUARD_S, baseband.duration_s) - origin_s) / period_s + 0.3)
     plateaus = baseband.means(origin_s + (np.arange(count) + PLATEAU[0]) * period_s, PLATEAU[1] * period_s)
-    first, stop = _message_span(plateaus)
+    first, stop, overrun = _message_span(plateaus)
     preamble = unwrapped(np.angle(plateaus[:first]))
     pairs = plateaus[first:stop].reshape(-1, 2)
     carrier = _carrier_phases(pairs[:, 0] - pairs[:, 1], float(preamble[-1]))
     turned = pairs * np.exp(-1j * carrier)[:, None]
     leading = np.where(turned[:, 0].imag > turned[:, 1].imag, 1.0, -1.0)
     phases = np.concatenate((preamble, (np.angle(turned) + carrier[:, None]).ravel()))
-    return HalfBits(origin_s, period_s, plateaus[:stop], phases, np.multiply.outer(leading, (1.0, -1.0)).ravel())
+    return HalfBits(
+        origin_s, period_s, plateaus[:stop], phases, np.multiply.outer(leading, (1.0, -1.0)).ravel(), overrun
+    )
 
 
 def unwrapped(phases: Reals) -> Reals:
@@ -110,8 +116,8 @@ def _not_biphase(steps: Reals) -> UnusableCaptureError:
     return UnusableCaptureError("unreadable", "The burst's modulation is not biphase-L at about 400 bit/s")
 
 
-def _message_span(plateaus: Phasors) -> tuple[int, int]:
-    """The half-bits of the message: pairs of full size with a phase step in the middle of each."""
+def _message_span(plateaus: Phasors) -> tuple[int, int, bool]:
+    """The message's half-bits, being pairs of full size with a phase step in each; and whether more steps follow."""
     size = np.abs(plateaus)
     turn = np.abs(np.angle(plateaus[1:] * plateaus[:-1].conj()))
     turn[np.minimum(size[1:], size[:-1]) < 0.3 * quick_mean(size)] = 0
@@ -120,13 +126,15 @@ def _message_span(plateaus: Phasors) -> tuple[int, int]:
     typical = float(np.sort(swings)[-min(_FEWEST_BITS, len(swings))])
     stepped = swings > 0.6 * typical
     # Three steps in a row, so that noise or a transient in the preamble does not start the message.
-    runs = np.flatnonzero(stepped[:-2] & stepped[1:-1] & stepped[2:])
-    if typical < _LEAST_SWING or len(runs) < _FEWEST_BITS or len(runs) < 0.8 * (runs[-1] - runs[0]):
+    threes = np.flatnonzero(stepped[:-2] & stepped[1:-1] & stepped[2:])
+    mostly = len(threes) >= _FEWEST_BITS and len(threes) >= 0.8 * (threes[-1] - threes[0])
+    # Where samples were lost, only the bits on one side of the loss keep to the clock.
+    if typical < _LEAST_SWING or not (mostly or np.diff(runs(stepped)).max(initial=0) >= _FEWEST_BITS):
         raise UnusableCaptureError("unreadable", "The burst holds no run of biphase-L bits")
-    first, stop = parity + 2 * int(runs[0]), parity + 2 * (int(runs[-1]) + 3)
+    first, stop = parity + 2 * int(threes[0]), parity + 2 * (int(threes[-1]) + 3)
     if first < _FEWEST_PREAMBLE_HALVES:
         raise UnusableCaptureError("unreadable", "The burst has no unmodulated preamble")
-    return first, stop
+    return first, stop, int(np.count_nonzero(turn[stop:] > 0.6 * typical)) >= _FEWEST_STRAY_STEPS
 
 
 def _carrier_phases(steps: Phasors, before: float) -> Reals:

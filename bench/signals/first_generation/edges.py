@@ -1,29 +1,32 @@
-"""The modulation's edges: their times give the bit rate, and their mean shape the rise, fall and symmetry."""
+"""The modulation's edges: their times, and the bit rate that those give."""
 
 import math
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.signals.common.arrays import moving_mean
+from bench.signals.common.constants import TINY
+from bench.signals.common.stretches import CLEAR_SIGMAS, outlying, successive_sigma, worst
 from bench.signals.findings import Estimate, Findings
 from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, quick_mean
-from bench.signals.first_generation.carrier import Carrier
+from bench.signals.first_generation.carrier import Carrier, bits_text
 from bench.signals.first_generation.demodulation import PLATEAU, HalfBits
 
 _TIMING_REACH = 0.25
-_SHAPE_REACH = 0.55
-"""How far either side of an edge its time and its shape are read, in half-bits."""
+"""How far either side of an edge its time is read, in half-bits."""
 _START_FLOOR_S = 10e-6
 """An edge's time is that of a sudden step of equal area. For a lopsided edge its half way lies this far from it."""
 _DRIFT_FLOOR_S = 0.2e-6
 """Over the message: ringing and sampling move edges by the pattern of the bits, which does not average as noise."""
-_FINE_RATE_HZ = 400e3
-_KERNEL_REACH = 8
-_MOST_NOISE_SHARE = 0.02
-"""Of the swing. The thresholds lie 5 % from the levels, and with more noise than this they cannot be found."""
-_SHAPE_IDS = ("406.rise_s", "406.fall_s", "406.symmetry")
+FEWEST_EDGES = 4
+"""The edges of each direction in a stretch that is judged by itself."""
+_LEAST_SLIP_S = 40e-6
+"""More than the tick of a 32 768 Hz timer, by which a beacon's own edges may move."""
+_LEAST_RATE_CHANGE_HZ = 0.3
+_NOMINAL_RATE_HZ = 400.0
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,38 @@ class Edges:
     """The edges between the message's half-bits, and the steady clock that fits them best."""
 
     start_s: Estimate
-    """Of bit 1."""
+    """The start of bit 1."""
     period_s: Estimate
-    """Of a half-bit."""
+    """The length of a half-bit."""
     times_s: Reals
     rising: NDArray[np.bool_]
     turns: Phasors
     """What brings the phase midway between the levels to 0 at each edge."""
+    numbers: NDArray[np.intp]
+    """The half-bit of the message that each edge begins."""
+    jitter_s: Reals
+    """How late each edge is on the clock, less the lateness of all edges of its direction."""
+    own_share: float
+    """How much of that jitter is the beacon's own, and is in `times_s`."""
+    steepness: Reals
+    """How much of its step each edge makes close to its middle."""
+
+    def slip_s(self) -> float | None:
+        """Where rising and falling edges alike leave the clock for good, as they do where samples were lost."""
+        pairs = self.jitter_s[: len(self.jitter_s) // 2 * 2].reshape(-1, 2)
+        if np.abs(pairs).max() < _LEAST_SLIP_S / 2:
+            return None
+        means = np.array([moving_mean(column, FEWEST_EDGES) for column in pairs.T])
+        steps = means[:, FEWEST_EDGES:] - means[:, :-FEWEST_EDGES]
+        sizes = np.where(steps[0] * steps[1] > 0, np.abs(steps).min(axis=0), 0)
+        sigma = successive_sigma(pairs[:, 0]) * math.sqrt(2 / FEWEST_EDGES)
+        if sizes.max() < max(_LEAST_SLIP_S, CLEAR_SIGMAS * sigma):
+            return None
+        return float(self.times_s[2 * (int(sizes.argmax()) + FEWEST_EDGES)])
+
+    def bits_text(self, part: slice) -> str:
+        numbers = self.numbers[part]
+        return bits_text(int(numbers[0]) // 2, int(numbers[-1]) // 2 + 1)
 
 
 def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
@@ -50,7 +78,7 @@ def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
     turns = np.exp(-1j * (share * carrier.phases[after - 1] + (1 - share) * carrier.phases[after] + middle))
     nominal_s = halves.origin_s + after * period_s
     reach_s = _TIMING_REACH * period_s
-    steps = np.abs(halves.plateaus[after] - halves.plateaus[after - 1]) + 1e-30
+    steps = np.abs(halves.plateaus[after] - halves.plateaus[after - 1]) + TINY
     late_s = -2 * reach_s * signs * (baseband.means(nominal_s - reach_s, 2 * reach_s) * turns).imag / steps
 
     fit = inverse @ (terms @ late_s)
@@ -60,12 +88,18 @@ def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
     # Jitter beyond what noise explains is the beacon's own. It is followed, or it would blur the mean edge.
     noise_s = 2 * reach_s * carrier.noise_rad * abs(halves.plateaus[first]) / quick_mean(steps)
     own_share = max(0.0, 1 - 3 * noise_s**2 / variance)
+    times_s = nominal_s + fit[:2] @ terms[:2] + own_share * jitter_s
+    before, behind = baseband.means(np.add.outer((-reach_s / 2, 0), times_s + fit[2] * signs), reach_s / 2)
     return Edges(
         Estimate(halves.origin_s + first * period_s + float(fit[0]), math.hypot(sigmas[0], _START_FLOOR_S)),
         Estimate(period_s + float(fit[1]), math.hypot(sigmas[1], _DRIFT_FLOOR_S / len(halves.signs))),
-        nominal_s + fit[:2] @ terms[:2] + own_share * jitter_s,
+        times_s,
         signs > 0,
         turns,
+        numbers,
+        jitter_s,
+        own_share,
+        np.abs(np.angle(behind * before.conj())) / np.abs(halves.phases[after] - halves.phases[after - 1] + TINY),
     )
 
 
@@ -78,104 +112,14 @@ def _clock_terms(packed_signs: bytes) -> tuple[NDArray[np.intp], Reals, Reals]:
     return numbers, terms, np.linalg.inv(terms @ terms.T)
 
 
-def measure_shape(found: Findings, baseband: Baseband, carrier: Carrier, edges: Edges, noise_rad: float) -> None:
-    """Rise, fall and symmetry as C/S T.001 Figures 2.6 and 2.7 define them. `noise_rad` is that of one sample."""
-    high, low = carrier.positive.value, carrier.negative.value
-    noise_rad /= math.sqrt(len(edges.times_s) / 2)
-    if noise_rad > _MOST_NOISE_SHARE * (high - low):
-        found.unmeasured |= dict.fromkeys(_SHAPE_IDS, "There is too much noise to see the modulation's edges")
-        return
-    times_s, (up, down) = _mean_edges(baseband, edges, carrier.quick_meanfset_hz())
-    middle = (high + low) / 2
-    levels = [0.9 * low - middle, 0.1 * low - middle, 0.1 * high - middle, 0.9 * high - middle]
-    # Ringing that lasts into the next edge makes each edge differ with the bits before it.
-    lead = len(up) // 10
-    unsettled_rad = max(abs(quick_mean(up[:lead]) + middle - low), abs(quick_mean(down[:lead]) + middle - high))
-    noise_rad = math.hypot(noise_rad, carrier.positive.sigma / 2, unsettled_rad / 2)
-    rise = _crossings(times_s[0], up, levels, noise_rad)
-    fall = _crossings(times_s[1], -down, [-level for level in levels], noise_rad)
-    if rise is None or fall is None or not low < 0 < high:
-        found.unmeasured |= dict.fromkeys(
-            _SHAPE_IDS, "The phase does not pass from one level to the other in a half-bit"
-        )
-        return
-    room_hz = max(min(-baseband.band_hz[0], baseband.band_hz[1]), 0.05 * baseband.rate_hz)
-    found.values["406.rise_s"] = rise_s = _duration(rise[0], rise[3], room_hz)
-    found.values["406.fall_s"] = fall_s = _duration(fall[3], fall[0], room_hz)
-    above_s = edges.period_s.value + fall[2].value - rise[2].value
-    below_s = edges.period_s.value + rise[1].value - fall[1].value
-    # Both thresholds of an edge move together; an error in the middle level moves the two edges apart.
-    shifts_s = [(edge[1].sigma + edge[2].sigma) / 2 for edge in (rise, fall)]
-    middle_s = carrier.positive.sigma * (rise_s.value + fall_s.value) / (high - low) * 0.7
-    sigma_s = math.hypot(*shifts_s, middle_s, 0.2 * _band_error_s(min(rise_s.value, fall_s.value), room_hz))
-    found.values["406.symmetry"] = Estimate(
-        abs(above_s - below_s) / (above_s + below_s), sigma_s / edges.period_s.value
-    )
-
-
-def _mean_edges(baseband: Baseband, edges: Edges, offset_hz: float) -> tuple[Reals, Reals]:
-    """Times and phases of the mean rising and the mean falling edge, on a finer grid than the samples'.
-
-    Each edge's samples are added at their place on that grid, and the sum is interpolated as a band-limited signal.
-    """
-    fine = max(2, round(_FINE_RATE_HZ / baseband.rate_hz))
-    reach = round(_SHAPE_REACH * edges.period_s.value * baseband.rate_hz) + _KERNEL_REACH
-    exact = edges.times_s * (baseband.rate_hz * fine)
-    places = np.rint(exact).astype(np.intp)
-    nearest = -(-places // fine)
-    starts = np.minimum(np.maximum(nearest - reach, 0), len(baseband.samples) - 2 * reach)
-    whole = starts == nearest - reach
-    size = baseband.samples.itemsize
-    windows = np.ndarray(
-        (len(baseband.samples) - 2 * reach + 1, 2 * reach), np.complex64, baseband.samples, 0, (size, size)
-    )
-    weights = np.zeros((2 * fine, len(places)), np.complex64)
-    weights[np.where(edges.rising, 0, fine) + nearest * fine - places, np.arange(len(places))] = edges.turns * whole
-    sums = (weights @ windows[starts]).reshape(2, fine, -1).transpose(0, 2, 1).reshape(2, -1)
-    grid = np.arange((_KERNEL_REACH - reach) * fine, (reach - _KERNEL_REACH) * fine)
-    rounding = places - exact
-    times_s = np.add.outer((quick_mean(rounding[edges.rising]), quick_mean(rounding[~edges.rising])), grid)
-    times_s /= fine * baseband.rate_hz
-    shapes = np.array([np.convolve(row, _kernel(fine), "valid") for row in sums])
-    return times_s, np.angle(shapes) - 2 * np.pi * offset_hz * times_s
-
-
-@cache
-def _kernel(fine: int) -> NDArray[np.complex64]:
-    samples = np.arange(-_KERNEL_REACH * fine, _KERNEL_REACH * fine + 1) / fine
-    return (np.sinc(samples) * np.kaiser(len(samples), 6)).astype(np.complex64)
-
-
-def _crossings(times_s: Reals, phases: Reals, levels: list[float], noise_rad: float) -> list[Estimate] | None:
-    """When a rising edge passes each level, going outwards from its middle so that ringing does not count."""
-    middle = min(int(np.count_nonzero(phases < 0)), len(phases) - 1)
-    afters = []
-    for level in levels:
-        if phases[middle] < level:
-            after = middle + int((phases[middle:] >= level).argmax())
-        else:
-            after = middle + 1 - int((phases[middle::-1] < level).argmax())
-        if not (after < len(phases) and phases[after - 1] < level <= phases[after]):
-            return None
-        afters.append(after)
-    step_s = float(times_s[1] - times_s[0])
-    reach = max(1, abs(afters[-1] - afters[0]) // 16)
-    crossings = []
-    for level, after in zip(levels, afters, strict=True):
-        above, below = float(phases[after]), float(phases[after - 1])
-        slope = float(phases[min(after + reach, len(phases)) - 1] - phases[max(after - reach, 0)]) / (2 * reach - 1)
-        least_slope = abs(levels[-1] - levels[0]) / (128 * reach)
-        time_s = float(times_s[after]) - step_s * (above - level) / (above - below)
-        crossings.append(Estimate(time_s, step_s * noise_rad / max(slope, least_slope)))
-    return crossings
-
-
-def _duration(start: Estimate, stop: Estimate, room_hz: float) -> Estimate:
-    duration_s = stop.value - start.value
-    return Estimate(duration_s, math.hypot(start.sigma, stop.sigma, _band_error_s(duration_s, room_hz)))
-
-
-def _band_error_s(duration_s: float, room_hz: float) -> float:
-    """How much a band that ends `room_hz` from the carrier may change an edge's duration."""
-    cycles = duration_s * room_hz
-    return 0.05 / room_hz * (1 / math.sqrt(1 + cycles) + 2 / (0.1 + cycles**4))
+def measure_bit_rate(found: Findings, edges: Edges) -> None:
+    """The rate of the line through all edges, or that of a stretch which is clearly further from 400 bit/s."""
+    period_s, sigma_s = edges.period_s
+    whole = Estimate(0.5 / period_s, 0.5 * sigma_s / period_s**2)
+    jitter_s, numbers = edges.jitter_s[::2], edges.numbers[::2]
+    excess_hz = (jitter_s[:-1] - jitter_s[1:]) / (numbers[1:] - numbers[:-1]) * (whole.value / period_s)
+    stretches = outlying(excess_hz, successive_sigma(excess_hz), 2 * FEWEST_EDGES)
+    found.values["406.bit_rate_hz"], part = worst(whole, stretches, _NOMINAL_RATE_HZ, _LEAST_RATE_CHANGE_HZ)
+    if part:
+        where = edges.bits_text(slice(2 * part.start, 2 * part.stop))
+        found.notes["406.bit_rate_hz"] = f"Worst in {where}; the mean is {whole.value:.2f} bit/s."

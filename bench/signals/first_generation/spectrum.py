@@ -11,6 +11,8 @@ from bench.signals.masks import Mask, ceiling_db, margin_db
 
 _RBW_HZ = 100.0
 _METHOD_DB = 0.1
+_NOISE_LIFT = 1.3
+"""Maximum hold lifts a line by up to twice this many times the noise's amplitude."""
 _NOISE_PEAK_RATIO = 16.0
 """The highest of the noise's many readings in time and frequency, over their mean."""
 
@@ -36,11 +38,13 @@ def measure_mask(
         )
         return
     ceiling = ceiling_db(offset_hz, mask)
-    worst_db = float(level_db[np.argmin(ceiling - level_db)])
+    worst = np.argmin(ceiling - level_db)
+    worst_db = float(level_db[worst])
     noise = noise_mw / power_mw * NOISE_CORRELATION * GAUSSIAN_NOISE_BANDWIDTH * _RBW_HZ / baseband.rate_hz
     noise_share = math.sqrt(noise) / 10 ** (worst_db / 20)
     if _NOISE_PEAK_RATIO * noise_share**2 > 0.5 and _NOISE_PEAK_RATIO * noise > 0.5 * 10 ** (ceiling.min() / 10):
         found.unmeasured["406.mask_margin_db"] = "The capture's noise reaches the mask"
     else:
-        sigma_db = math.hypot(_METHOD_DB, 20 * math.log10(1 + 1.3 * noise_share))
+        sigma_db = math.hypot(_METHOD_DB, 20 * math.log10(1 + _NOISE_LIFT * noise_share))
         found.values["406.mask_margin_db"] = Estimate(margin, sigma_db)
+        found.notes["406.mask_margin_db"] = f"Least at {offset_hz[worst] / 1e3:+.1f} kHz from the carrier."

@@ -75,8 +75,10 @@ def _follow(product: NDArray[np.complex64], mode: str, start: int) -> Floats | N
     slips = peak_positions(np.sqrt(match[held])) - _SLIP_SAMPLES
     chips = (np.flatnonzero(held) + 0.5) * _BLOCK_CHIPS
     earlier, later = np.triu_indices(len(chips), 1)
-    level = slips - chips * np.median((slips[later] - slips[earlier]) / (chips[later] - chips[earlier]))
-    agreed = np.abs(level - np.median(level)) < _STRAY_SAMPLES
+    slopes = (slips[later] - slips[earlier]) / (chips[later] - chips[earlier])
+    # All pairs give the surer slope; neighbours alone still give the right one if samples were lost.
+    levels = (slips - chips * np.median(some) for some in (slopes, slopes[later == earlier + 1]))
+    agreed = max((np.abs(level - np.sort(level)[len(level) // 2]) < _STRAY_SAMPLES for level in levels), key=np.sum)
     if agreed.sum() < _FEWEST_BLOCKS:
         return None
     middle_chips = np.arange(SYMBOLS) * SYMBOL_CHIPS + MIDDLE_CHIP

@@ -1,14 +1,16 @@
 """Every measurement on a burst, and on each burst of a recording."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.signals.bursts import Excerpt, delayed, loudest_between
+from bench.signals.common.breaks import withhold_broken
 from bench.signals.common.checks import checked_iq, refuse_clipped
 from bench.signals.common.constants import DB_PER_RATIO
+from bench.signals.common.dc_offset import MAY_BE_OFFSET, SAME_FREQUENCY_HZ, dc_offset, offset_remark
 from bench.signals.common.power import energy_of
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError, thinned
 from bench.signals.masks import Mask
@@ -27,7 +29,17 @@ _ROUGH_S = 0.002  # how far the burst finder's edges may be off
 _SETTLING_S = 0.0002
 _STUCK_BURST_S = 1.02  # one that is still on so long after its chips have run out is given the length seen
 _LEAST_SYMBOL_SHARE = 0.15
+_SURVIVE_A_BREAK = (
+    "406.power_dbm",
+    "406.start_s",
+    "406.power_rise_s",
+    "406.power_fall_s",
+    "406.power_before_dbm",
+    "406.frame_sync",
+)
+_CONTENT = ("406.bch_valid", "406.hex_id")
 _UNDISTORTED_EVM = 0.003
+_RESIDUAL_MARGIN = 1.1  # what the fit leaves may read this much below the noise
 _NOISIEST_SYMBOL = 0.05  # the variance of its gain; the phase cannot be followed much beyond this
 
 
@@ -40,14 +52,17 @@ def analyze_burst(
     nominal_hz: float | None = None,
     band_hz: float = 50e3,
     curves: bool = True,
+    earlier: Excerpt | None = None,
 ) -> Findings:
     """Measure and decode the strongest burst in one capture.
 
     The mask and the band of ±`band_hz` lie about `nominal_hz`, or about the measured carrier where that or the
-    capture's centre is unknown.
+    capture's centre is unknown. `earlier` is the loudest part of the pause before the capture.
     """
     _check_settings(rate_hz, center_hz, nominal_hz or 0.0, band_hz)
-    samples = checked_iq(samples)
+    raw = checked_iq(samples)
+    offset = dc_offset(raw, rate_hz)
+    samples = raw - np.complex64(offset) if offset else raw
     start, stop, baseband, lock = find_burst(samples, rate_hz)
     rise, fall = envelope_edge(samples, rate_hz, start, RISING), envelope_edge(samples, rate_hz, stop, FALLING)
     duration_s = len(samples) / rate_hz
@@ -57,12 +72,24 @@ def analyze_burst(
 
     findings = Findings()
     carrier_hz = modulation.measure_carrier(findings, baseband, symbols, center_hz)
-    steady = samples[round(steady_s[0] * rate_hz) : round(steady_s[1] * rate_hz)]
+    steady = slice(round(steady_s[0] * rate_hz), round(steady_s[1] * rate_hz))
     if not _is_undistorted(symbols):
-        refuse_clipped(steady)
+        refuse_clipped(raw[steady])
     middle_hz = nominal_hz - center_hz if nominal_hz and center_hz else carrier_hz
-    noise = _measure_quiet(findings, samples, rate_hz, (start, stop), baseband, symbols, (middle_hz, band_hz))
-    power_mw = _measure_power(findings, steady, rate_hz, noise)
+    doubtful = bool(offset) and abs(carrier_hz) < SAME_FREQUENCY_HZ
+    quiet = _measure_quiet(
+        findings, raw if doubtful else samples, rate_hz, (start, stop), earlier, (middle_hz, band_hz)
+    )
+    residual_per_hz = symbols.residual_per_hz * baseband.power_mw
+    if quiet:
+        noise = quiet.noise(_RESIDUAL_MARGIN * residual_per_hz)
+    else:
+        noise = noise_ceiling(baseband.spectrum, rate_hz, residual_per_hz)
+    power_mw = _measure_power(findings, samples[steady], rate_hz, noise)
+    if offset:
+        findings.remarks.append(offset_remark(offset, power_mw))
+    if doubtful:
+        findings.notes["406.power_before_dbm"] = MAY_BE_OFFSET
     _measure_edges(findings, rise, fall)
     if rise and stop == len(samples) and (seen_s := duration_s - rise.high_s.value) >= _STUCK_BURST_S:
         findings.values["406.burst_s"] = Estimate(seen_s, math.hypot(rise.high_s.sigma, 1 / rate_hz))
@@ -79,6 +106,8 @@ def analyze_burst(
     if mask is not None:
         spectrum.measure_mask(findings, baseband.spectrum, offset_hz, levels, mask, noise)
         spectrum.measure_out_of_band(findings, baseband.spectrum, offset_hz, levels, band_hz, noise)
+    if (break_s := modulation.find_break_s(baseband, symbols)) is not None:
+        withhold_broken(findings, break_s - steady_s[0], _SURVIVE_A_BREAK, _CONTENT)
     if curves:
         spectrum.draw(findings, offset_hz, levels)
         findings.curves["power"] = _power_curve(samples, rate_hz)
@@ -104,7 +133,8 @@ def analyze_iq(
     _check_settings(rate_hz, center_hz, nominal_hz or 0.0, band_hz)
     checked_iq(samples[:1])
     margin = round(MARGIN_S * rate_hz)
-    spans = [(max(start - margin, 0), stop + margin) for start, stop in rough_spans(samples, rate_hz)]
+    offset, pause = dc_offset(samples, rate_hz), 0
+    spans = [(max(start - margin, 0), stop + margin) for start, stop in rough_spans(samples, rate_hz, offset)]
     results, refusals = [], []
     for start, stop in spans or [(0, min(len(samples), round(LONGEST_S * rate_hz)))]:
         try:
@@ -116,11 +146,13 @@ def analyze_iq(
                 nominal_hz=nominal_hz,
                 band_hz=band_hz,
                 curves=curves,
+                earlier=loudest_between(samples, rate_hz, pause, start, offset),
             )
-            results.append(_later(found, start / rate_hz))
+            results.append(delayed(found, start / rate_hz, {"power", "frequency"}))
         except UnusableCaptureError as refusal:
             refusals.append(UnusableCaptureError(refusal.defect, str(refusal)))  # without the frames and their arrays
             results.append(Findings(unmeasured={"406.bch_valid": f"at {start / rate_hz:.1f} s: {refusal}"}))
+        pause = stop
     if len(refusals) == len(results):
         raise refusals[0]
     return results
@@ -169,20 +201,24 @@ def _measure_quiet(
     samples: NDArray[np.complex64],
     rate_hz: float,
     span: tuple[int, int],
-    baseband: Baseband,
-    symbols: Symbols,
+    earlier: Excerpt | None,
     band: tuple[float, float],
-) -> Noise:
-    """Adds the level away from the burst, and returns the capture's noise."""
-    guard = round(_QUIET_FROM_S * rate_hz)
-    before, after = samples[: max(span[0] - guard, 0)], samples[span[1] + guard :]
+) -> Quiet | None:
+    """Adds the level away from the burst, and returns the capture's quiet stretches."""
+    (start, stop), (middle_hz, band_hz), guard = span, band, round(_QUIET_FROM_S * rate_hz)
+    before, after = samples[: max(start - guard, 0)], samples[stop + guard :]
     quiet = Quiet.of([before, after], rate_hz)
-    if quiet and len(before) and np.abs(quiet.frequency_hz - band[0]).min() < band[1]:
-        findings.values["406.power_before_dbm"] = quiet.highest_dbm(*band)
-    else:
+    if not (quiet and len(before) and np.abs(quiet.frequency_hz - middle_hz).min() < band_hz):
         findings.unmeasured["406.power_before_dbm"] = "the capture holds too little of the band before the burst"
-    residual_per_hz = symbols.residual_per_hz * baseband.power_mw
-    return quiet.noise(1.1 * residual_per_hz) if quiet else noise_ceiling(baseband.spectrum, rate_hz, residual_per_hz)
+        return quiet
+    findings.values["406.power_before_dbm"] = level = quiet.highest_dbm(middle_hz, band_hz)
+    if earlier and (pause := Quiet.of([earlier.samples], rate_hz)):
+        louder = pause.highest_dbm(middle_hz, band_hz)
+        if louder.value > level.value + 2 * math.hypot(level.sigma, louder.sigma):
+            findings.values["406.power_before_dbm"] = louder
+            ahead_s = (start - len(earlier.samples) / 2) / rate_hz - earlier.start_s
+            findings.notes["406.power_before_dbm"] = f"Highest {ahead_s:.2f} s before the burst."
+    return quiet
 
 
 def _measure_power(findings: Findings, steady: NDArray[np.complex64], rate_hz: float, noise: Noise) -> float:
@@ -191,7 +227,8 @@ def _measure_power(findings: Findings, steady: NDArray[np.complex64], rate_hz: f
     least_mw, most_mw = noise.least_per_hz * noise.width_hz, noise.most_per_hz * noise.width_hz
     power_mw = max(total_mw - (least_mw + most_mw) / 2, total_mw / 100)
     scatter_mw = math.sqrt(2 * total_mw * noise.most_per_hz * rate_hz / len(steady))
-    sigma = math.hypot((most_mw - least_mw) / 3.5, noise.sigma_per_hz * noise.width_hz, scatter_mw) / power_mw
+    # The noise lies anywhere between its two bounds, which are √12 sigmas apart.
+    sigma = math.hypot((most_mw - least_mw) / math.sqrt(12), noise.sigma_per_hz * noise.width_hz, scatter_mw) / power_mw
     # The interval is lopsided in decibels: its lower side is the longer.
     sigma_db = -DB_PER_RATIO * math.log1p(-min(2 * math.hypot(sigma, 1e-4), 0.99)) / 2
     findings.values["406.power_dbm"] = Estimate(10 * math.log10(power_mw), sigma_db)
@@ -220,12 +257,3 @@ def _power_curve(samples: NDArray[np.complex64], rate_hz: float) -> Curve:
     power_mw = np.einsum("ij,ij->i", rows, rows).astype(np.float64) / width
     level_dbm = 10 * np.log10(np.maximum(power_mw, 1e-12 * power_mw.max()))
     return thinned((np.arange(len(power_mw)) + 0.5) * width / rate_hz, level_dbm)
-
-
-def _later(findings: Findings, delay_s: float) -> Findings:
-    if isinstance(start := findings.values.get("406.start_s"), Estimate):
-        findings.values["406.start_s"] = start._replace(value=start.value + delay_s)
-    for name in findings.curves.keys() & {"power", "frequency"}:
-        findings.curves[name] = findings.curves[name]._replace(x=findings.curves[name].x + delay_s)
-    findings.messages = [replace(message, time_s=message.time_s + delay_s) for message in findings.messages]
-    return findings

@@ -6,6 +6,10 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from bench.signals.common.arrays import runs
+from bench.signals.common.constants import DB_PER_RATIO
+from bench.signals.common.power import energy_of
+from bench.signals.common.stretches import CLEAR_SIGMAS, find_jump, moving_median
 from bench.signals.findings import Curve, Estimate, Findings, Message
 from bench.signals.messages406 import decode_second
 from bench.signals.second_generation.baseband import CHIP_SAMPLES, Baseband
@@ -18,6 +22,10 @@ ASSUMED_CARRIER_HZ = 406.05e6
 _GATE_SYMBOLS = 5  # each frequency reading spans 33 ms
 _SPAN_SYMBOLS = 25
 _FEWEST_SYMBOLS = 15
+_LEAST_SLIP_CHIPS = 0.02
+_LOST_GAIN = 0.4  # of the best symbols', in a symbol whose chips are not where they were expected
+_FEWEST_LOST = 2
+_LEAST_DROOP = 0.005  # of the amplitude, over the burst
 
 # The method's own errors, which show on captures cleaner than about 60 dB.
 _TIMING_FLOOR_CHIPS = 1e-5
@@ -25,6 +33,27 @@ _OFFSET_FLOOR_CHIPS = 1e-4
 _PHASE_FLOOR_RAD = 2e-4
 _GAIN_FLOOR = 1e-4
 _CHIP_EVM_FLOOR = 1.5e-3
+
+
+def find_break_s(baseband: Baseband, symbols: Symbols) -> float | None:
+    """Where the chips jump, or leave their places while the power stays, as they do where samples were lost."""
+    whole = symbols.weights > 0.5
+    positions, gains = symbols.positions[whole], np.abs(symbols.gains[:, whole]).max(axis=0)
+    half = SYMBOL_CHIPS * CHIP_SAMPLES // 2
+    faint = gains < _LOST_GAIN * np.percentile(gains, 90)
+    for first, stop in runs(faint).tolist():
+        lost = baseband.samples[max(round(positions[first]) - half, 0) : round(positions[stop - 1]) + half]
+        if (
+            stop - first >= _FEWEST_LOST
+            and energy_of(lost) / len(lost) > energy_of(baseband.samples) / len(baseband.samples) / 2
+        ):
+            start, end = max(runs(~faint).tolist(), key=lambda run: run[1] - run[0])  # the chips that were followed
+            return float(baseband.time_s(positions[start if start > len(positions) - end else end - 1]))
+    steps = np.diff(positions)
+    jump = find_jump(steps, moving_median(steps), _LEAST_SLIP_CHIPS * CHIP_SAMPLES)
+    if jump is None:
+        return None
+    return float(baseband.time_s(positions[jump] + half))
 
 
 def measure_carrier(findings: Findings, baseband: Baseband, symbols: Symbols, center_hz: float) -> float:
@@ -43,7 +72,9 @@ def measure_carrier(findings: Findings, baseband: Baseband, symbols: Symbols, ce
     lever_s = gates_s - gates_s.mean(axis=1, keepdims=True)
     moments = np.sum(lever_s**2, axis=1)
     readings_hz = np.sum(lever_s * gates_turns, axis=1) / moments
-    change_hz = np.ptp(sliding_window_view(readings_hz, min(_SPAN_SYMBOLS + 1, len(readings_hz))), axis=1).max()
+    changes_hz = np.ptp(sliding_window_view(readings_hz, min(_SPAN_SYMBOLS + 1, len(readings_hz))), axis=1)
+    change_hz, from_s = changes_hz.max(), gates_s[changes_hz.argmax(), 0] - time_s[0]
+    findings.notes["406.frequency_variation"] = f"Worst in the span that begins {from_s * 1e3:.0f} ms into the burst."
     # The worst of many noisy differences reads high, by up to six of a reading's standard deviations.
     sigma_hz = 3 * sigma_turns / math.sqrt(moments[0])
     carrier_hz = abs(center_hz + offset_hz) if center_hz > ASSUMED_CARRIER_HZ / 2 else ASSUMED_CARRIER_HZ
@@ -54,8 +85,10 @@ def measure_carrier(findings: Findings, baseband: Baseband, symbols: Symbols, ce
 
 def measure_chip_clock(findings: Findings, baseband: Baseband, symbols: Symbols) -> None:
     time_s = baseband.time_s(symbols.positions)
-    for prefix, count in (("406.", SYMBOLS), ("406.preamble_", PREAMBLE_SYMBOLS)):
-        rate_id, variation_id = f"{prefix}chip_rate_hz", f"{prefix}chip_rate_variation_hz_per_s"
+    for rate_id, variation_id, count in (
+        ("406.chip_rate_hz", "406.chip_rate_variation_hz_per_s", SYMBOLS),
+        ("406.preamble_chip_rate_hz", "406.preamble_chip_rate_variation_hz_per_s", PREAMBLE_SYMBOLS),
+    ):
         inside = symbols.numbers < count
         if inside.sum() < _FEWEST_SYMBOLS:
             findings.unmeasured |= dict.fromkeys((rate_id, variation_id), "most of the preamble is missing")
@@ -104,10 +137,31 @@ def measure_quality(findings: Findings, symbols: Symbols, power: float, noise: N
 
     per_hz = float(symbols.gain_variances(1.0).mean()) * len(weights) / count
     findings.values["406.evm"] = _less_noise(error, noise, per_hz, 2 * len(weights), _GAIN_FLOOR)
+    _allow_for_droop(findings, points, weights, noise, per_hz)
     # White error in a band as wide as the chip rate is what a filter matched to the chips passes.
     per_hz = CHIP_RATE_HZ / power
     error += symbols.residual_per_hz * per_hz + float(jitter_rad**2 @ weights) / count
     findings.values["406.chip_evm"] = _less_noise(error, noise, per_hz, 2 * count * SYMBOL_CHIPS, _CHIP_EVM_FLOOR)
+
+
+def _allow_for_droop(findings: Findings, points: Floats, weights: Floats, noise: Noise, per_hz: float) -> None:
+    """T.018 does not say whether a steady change of power is an error, so the interval holds both readings."""
+    count = float(weights.sum())
+    way = np.linspace(-0.5, 0.5, len(weights))
+    way -= way @ weights / count
+    moment = float(way**2 @ weights)
+    droop = float((points.mean(axis=0) - 1) * way @ weights) / moment
+    error = float(np.mean((points - 1 - droop * way) ** 2 @ weights)) / count
+    if abs(droop) < max(_LEAST_DROOP, CLEAR_SIGMAS * math.sqrt(error / moment)):
+        return
+    counted, left_out = findings.number("406.evm"), _less_noise(error, noise, per_hz, 2 * len(weights), _GAIN_FLOOR)
+    findings.values["406.evm"] = Estimate(
+        (counted + left_out.value) / 2, (counted - left_out.value) / 4 + left_out.sigma
+    )
+    findings.notes["406.evm"] = (
+        f"The power moves {2 * DB_PER_RATIO * droop:+.2f} dB along the burst. "
+        f"The error is {100 * counted:.2f} % with that and {100 * left_out.value:.2f} % without."
+    )
 
 
 def _q_delay_chips(symbols: Symbols, variance: float) -> Estimate:

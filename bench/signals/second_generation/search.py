@@ -31,24 +31,39 @@ class Burst(NamedTuple):
     lock: Lock
 
 
-def rough_spans(samples: Samples, rate_hz: float) -> Iterator[tuple[int, int]]:
+def rough_spans(samples: Samples, rate_hz: float, offset: complex) -> Iterator[tuple[int, int]]:
     """Spans long enough for a burst. One that is barely above the noise, or drops out, comes in fragments."""
-    start = stop = 0
-    for first, last in find_bursts(samples, rate_hz, shortest_s=_FRAGMENT_S, longest_s=LONGEST_S, margin_s=0):
-        if not stop or first - stop > MARGIN_S * rate_hz:
-            if stop - start >= _SHORTEST_S * rate_hz:
-                yield start, stop
-            start = first
-        stop = min(last, start + round(LONGEST_S * rate_hz))
-    if stop - start >= _SHORTEST_S * rate_hz or stop == len(samples) > 0:
-        yield start, stop
+    groups: list[list[tuple[int, int]]] = []
+    until = 0
+    for start, stop in find_bursts(
+        samples, rate_hz, shortest_s=_FRAGMENT_S, longest_s=LONGEST_S, margin_s=0, offset=offset
+    ):
+        if not groups or start - until > MARGIN_S * rate_hz:
+            groups.append([])
+            latest = start + round(LONGEST_S * rate_hz)
+        groups[-1].append((start, stop))
+        until = min(stop, latest)
+    for fragments in groups:
+        start, stop = _without_blips(samples, fragments, offset)
+        stop = min(stop, start + round(LONGEST_S * rate_hz))
+        if stop - start >= _SHORTEST_S * rate_hz or stop == len(samples):
+            yield start, stop
+
+
+def _without_blips(samples: Samples, fragments: list[tuple[int, int]], offset: complex) -> tuple[int, int]:
+    """From the first to the last fragment that is within 10 dB of the strongest."""
+    if len(fragments) > 1:
+        powers = [energy_of(samples[start:stop] - offset) / (stop - start) for start, stop in fragments]
+        fragments = [span for span, power in zip(fragments, powers, strict=True) if not power < max(powers) / 10]
+    (start, _), (_, stop) = fragments[0], fragments[-1]
+    return start, stop
 
 
 def find_burst(samples: NDArray[np.complex64], rate_hz: float) -> Burst:
-    """The strongest burst, its ends known to a couple of milliseconds."""
+    """The strongest burst in samples that have no DC offset, its ends known to a couple of milliseconds."""
     if len(samples) < _SHORTEST_S * rate_hz:
         raise UnusableCaptureError("too-short", f"The capture lasts {len(samples) / rate_hz:.3g} s; a burst lasts 1 s")
-    energies = {span: energy_of(samples[slice(*span)]) for span in rough_spans(samples, rate_hz)}
+    energies = {span: energy_of(samples[slice(*span)]) for span in rough_spans(samples, rate_hz, 0)}
     start, stop = max(energies, key=energies.__getitem__, default=(0, len(samples)))
     reach = round(_FILTER_MARGIN_S * rate_hz)
     sides = [side for side in (samples[:start][-reach:], samples[stop:][:reach]) if len(side)]

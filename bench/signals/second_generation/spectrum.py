@@ -17,6 +17,7 @@ _NOISE_BANDWIDTH_HZ = RESOLUTION_HZ * GAUSSIAN_NOISE_BANDWIDTH
 _STEP_HZ = 10.0
 _LEAST_SHARE = 1e-20
 _LEVEL_FLOOR_DB = 0.02
+_SHARE_FLOOR = 1e-3
 
 
 def _own_share(spectrum: Spectrum, noise: Noise) -> float:
@@ -58,6 +59,7 @@ def measure_mask(
         findings.unmeasured["406.mask_margin_db"] = "the capture's noise reaches the mask"
         return
     findings.values["406.mask_margin_db"] = Estimate(margin_db, math.hypot((best_db - margin_db) / 2, _LEVEL_FLOOR_DB))
+    findings.notes["406.mask_margin_db"] = f"Least at {offset_hz[np.argmin(ceiling_db - _db(levels))] / 1e3:+.1f} kHz."
 
 
 def measure_out_of_band(
@@ -74,7 +76,9 @@ def measure_out_of_band(
     )
     share = max(float(levels[outside].sum()) * step_hz / _NOISE_BANDWIDTH_HZ - least, 0.0)
     scatter = math.sqrt((most**2 + 2 * most * share) / (width_hz * spectrum.duration_s))
-    findings.values["406.out_of_band"] = Estimate(share, math.hypot((most - least) / 2, doubt, scatter, share / 1000))
+    findings.values["406.out_of_band"] = Estimate(
+        share, math.hypot((most - least) / 2, doubt, scatter, _SHARE_FLOOR * share)
+    )
 
 
 def _db(levels: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bench.signals.common.checks import checked, refuse_clipped
 from bench.signals.common.constants import TINY, USABLE_BAND, Array
+from bench.signals.common.dc_offset import dc_offset
 from bench.signals.common.oscillators import phasor
 from bench.signals.common.power import carrier_and_noise
 from bench.signals.findings import Samples, UnusableCaptureError
@@ -38,7 +39,10 @@ class Piece(NamedTuple):
 
 
 class Recording:
-    """Samples in single precision. A capture at twice `enough_hz` or more is tuned to `tune_hz` and decimated."""
+    """Samples in single precision. A capture at twice `enough_hz` or more is tuned to `tune_hz` and decimated.
+
+    I/Q comes without the receiver's DC offset.
+    """
 
     def __init__(
         self, samples: Samples, rate_hz: float, *, iq: bool, least_hz: float, enough_hz: float, tune_hz: float = 0.0
@@ -51,6 +55,14 @@ class Recording:
         self.rate_hz = rate_hz / self._step
         self.size = len(samples) // self._step
         self.duration_s = self.size / self.rate_hz
+        self.dc_offset = dc_offset(samples, rate_hz) if iq else 0j
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, span: slice, /) -> Array:
+        start, stop, _ = span.indices(self.size)
+        return self.between(start / self.rate_hz, stop / self.rate_hz)[0]
 
     def require(self, least_s: float, what: str) -> None:
         if self.duration_s < least_s:
@@ -76,7 +88,7 @@ class Recording:
     def refuse_clipping(self, from_s: float, to_s: float) -> None:
         """Raise if a stretch of steady envelope was clipped, which shows only before any filter."""
         start, stop = (max(round(time_s * self.rate_hz), 0) * self._step for time_s in (from_s, to_s))
-        refuse_clipped(self._raw(start, min(stop, start + RAW_CHUNK, len(self._samples))))
+        refuse_clipped(self._recorded(start, min(stop, start + RAW_CHUNK, len(self._samples))))
 
     def nothing_found(self, what: str) -> UnusableCaptureError:
         """Why an I/Q capture gave no message, from its strongest stretch of steady envelope."""
@@ -98,6 +110,10 @@ class Recording:
         return UnusableCaptureError("unreadable", f"there is a modulated carrier, but it holds no {what}")
 
     def _raw(self, start: int, stop: int) -> Array:
+        recorded = self._recorded(start, stop)
+        return recorded - self.dc_offset if self.dc_offset else recorded
+
+    def _recorded(self, start: int, stop: int) -> Array:
         found = np.asarray(self._samples[start:stop])
         return checked(found, np.complex64) if self._iq else checked(found.real, np.float32)
 
