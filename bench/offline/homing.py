@@ -1,28 +1,20 @@
 """The homing signal in I/Q, a receiver's audio, an oscilloscope's record or a zero-span trace."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from bench.offline.sheet import Sheet
-from bench.offline.source import Source
 from bench.results import ids
 from bench.results.entry import Entry
 from bench.results.methods import HomingEnvelope, HomingIq, HomingKeying, share_band_hz
 from bench.signals import homing
+from bench.signals.common.constants import USABLE_BAND
 from bench.signals.findings import Estimate, Findings
-from bench.signals.homing import swept
-from bench.signals.homing.keying import PAUSE_SPACING_S
+from bench.signals.homing.keying import FIRST_GENERATION_SPACING_S, LEAST_SPACING_S
 from bench.signals.masks import Mask
-from bench.signals.vhf.recording import USABLE_BAND
 
 CARRIERS_HZ = (121.5e6, 243e6)
-_HOLD_S = 0.004
-"""Longer than the slowest audio cycle."""
-_HOLDS_A_PIECE = 1000
 _SHOWN = (*ids.HOMING, "homing.mask_margin_db", *ids.MODULATION_ALONG_SWEEP)
 _NOT_IN_AUDIO = ("homing.depth", "homing.duty", "homing.carrier_share", *ids.KEYING)
 
@@ -70,6 +62,7 @@ def _from_iq(sheet: Sheet, nominal_hz: float, mask: Mask | None, pauses: bool) -
         source.center_hz or 0.0,
         share_band_hz=share_band_hz(sheet.limits, nominal_hz),
         satellite_pauses=pauses,
+        pause_spacing_s=_pause_spacing_s(sheet),
         mask=mask,
         nominal_hz=nominal_hz if source.center_hz else None,
     )
@@ -77,41 +70,26 @@ def _from_iq(sheet: Sheet, nominal_hz: float, mask: Mask | None, pauses: bool) -
 
 def _from_detector(sheet: Sheet, pauses: bool) -> Findings:
     source, zero_v = sheet.source, sheet.request.zero_v
+    samples, step_v = source.samples, source.step_v
     if source.stored:
-        method = source.stored.method
-        if isinstance(method, HomingEnvelope):
-            zero_v = method.zero_v if zero_v is None else zero_v
-            method = HomingEnvelope(zero_v=zero_v)
-        findings = method.analyse(source.stored.capture)
-    else:
-        findings = homing.analyze_envelope(
-            source.samples,
-            source.rate_hz,
-            zero_v=zero_v or 0.0,
-            step_v=source.step_v,
-            squared_noise=source.kind == "magnitude",
-        )
+        method, capture = source.stored.method, source.stored.capture
+        if not isinstance(method, HomingEnvelope):
+            return method.analyse(capture)
+        samples, step_v, zero_v = capture.values(), capture.step, method.zero_v if zero_v is None else zero_v
     if source.kind == "envelope" and zero_v is None:
         sheet.caveat("Depth takes the detector as linear from 0 V; give its output with no RF as --zero-v.")
-    if pauses and not _is_continuous(findings) and not (source.stored and source.kind == "magnitude"):
-        _excuse_pauses(findings, source, zero_v or 0.0)
-    return findings
-
-
-def _excuse_pauses(findings: Findings, source: Source, zero_v: float) -> None:
-    """Where a detector's record holds a pause for a 406 MHz burst, time the keying again from its held peaks."""
-    width = math.ceil(_HOLD_S * source.rate_hz)
-    whole, piece = len(source.samples) // width * width, _HOLDS_A_PIECE * width
-    pieces = (source.samples[start : min(start + piece, whole)] for start in range(0, whole, piece))
-    peaks = np.concatenate([np.abs(volts - zero_v).reshape(-1, width).max(axis=1) for volts in pieces])
-    held_db = 20 * np.log10(np.maximum(peaks, 1e-6 * peaks.max()))
-    strict, lenient = (
-        swept.keying(held_db, source.rate_hz / width, satellite_pauses=pauses) for pauses in (False, True)
+    return homing.analyze_envelope(
+        samples,
+        source.rate_hz,
+        zero_v=zero_v or 0.0,
+        step_v=step_v,
+        squared_noise=source.kind == "magnitude",
+        pause_spacing_s=_pause_spacing_s(sheet) if pauses else None,
     )
-    if lenient.values != strict.values:
-        findings.values = {name: each for name, each in findings.values.items() if name not in ids.KEYING}
-        findings.values |= lenient.values
-        findings.unmeasured |= lenient.unmeasured
+
+
+def _pause_spacing_s(sheet: Sheet) -> float:
+    return FIRST_GENERATION_SPACING_S if "t001" in sheet.traits else LEAST_SPACING_S
 
 
 def _has_satellite_pauses(sheet: Sheet) -> bool | None:
@@ -132,7 +110,7 @@ def _allowing_pauses(sheet: Sheet, analyse: Callable[[bool], Findings]) -> tuple
         return analyse(pauses), ""
     sheet.caveat("Keying is judged as an EPIRB's, and a rare gap counts as a pause for a 406 MHz burst; see --beacon.")
     findings = analyse(True)
-    if sheet.source.duration_s < 2 * PAUSE_SPACING_S and _is_continuous(findings):
+    if sheet.source.duration_s < 2 * LEAST_SPACING_S and _is_continuous(findings):
         return analyse(False), "a pause for a 406 MHz burst would look the same."
     return findings, ""
 

@@ -7,14 +7,16 @@ import tracemalloc
 import numpy as np
 from scipy import fft, signal
 
-from bench.signals.homing import analyze_iq, presence
+from bench.signals.homing import analyze_iq
 from tests.benchmarks.rows import Speed, accuracy_row, median_s
 from tests.signals.homing_formulas import CENTER_HZ, Homer, Looped, iq, random_homer
+from tests.signals.homing_impairments import CODECS, KINDS, trial
 
 RATE_HZ = 100e3
 CAPTURE_S = 8.0
 TRIALS = 48
 TRIAL_S = 5.0
+IMPAIRED_TRIALS = 12
 QUANTITIES = (
     "depth",
     "duty",
@@ -64,7 +66,6 @@ def speed():
     capture = iq(Homer(offset_hz=1234.5, restart=True), CAPTURE_S)
     ours_s, plain_s = median_s(lambda: analyze(capture), 15), median_s(lambda: plain_script(capture, RATE_HZ), 15)
     bare_s = median_s(lambda: plain_script(capture, RATE_HZ, bare_periodogram), 15)
-    look_s = median_s(lambda: presence(capture[:50_000], RATE_HZ), 51)
 
     once, tenfold, hour = (Looped(capture, round(seconds * RATE_HZ)) for seconds in (24, 240, 3600))
     longer = median_s(lambda: analyze(tenfold), 3) / median_s(lambda: analyze(once), 7)
@@ -83,7 +84,6 @@ def speed():
             plain_s >= 2 * ours_s,
         ),
         Speed("The same, the script using one bare FFT", "for comparison", f"{bare_s / ours_s:.2f} ×", None),
-        Speed("Homing presence, 50 000 samples", "≤ 1 ms", f"{look_s * 1e3:.2f} ms", look_s <= 1e-3),
         Speed("Ten times the homing recording: time", "≤ 11 ×", f"{longer:.1f} ×", longer <= 11),
         Speed(
             "Ten times the homing recording: memory",
@@ -113,7 +113,17 @@ def accuracy():
         rows.append(_row("frequency_hz", "frequency_hz", snr_db, steady, bound))
         incoherent = [(homer, found) for homer, found in trials if not homer.coherent]
         rows.append(_row("frequency_hz, no coherent carrier", "frequency_hz", snr_db, incoherent))
-    return rows
+    return rows + impaired_accuracy(KINDS, "impaired") + impaired_accuracy(CODECS, "receiver audio")
+
+
+def impaired_accuracy(kinds, label):
+    """Over every kind of impairment, half of the trials at 243 MHz. The SNR shown is the least that is drawn."""
+    pairs = {}
+    for made, found in (trial(kind, seed) for kind in kinds for seed in range(1000, 1000 + IMPAIRED_TRIALS)):
+        for name, truth in made.truth.items():
+            if truth is not None and f"homing.{name}" in found.values:
+                pairs.setdefault(name, []).append((found.values[f"homing.{name}"], truth))
+    return [accuracy_row(f"homing.{name}, {label}", 30, *zip(*each, strict=True)) for name, each in pairs.items()]
 
 
 def _row(label, name, snr_db, trials, bound=None):

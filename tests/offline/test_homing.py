@@ -84,6 +84,20 @@ def test_a_lone_gap_is_excused_only_for_a_declared_epirb(analyze, tmp_path, dete
     assert analyze(path, "homing", "--beacon", "example:epirb").having("pass") >= KEYING
 
 
+@pytest.mark.parametrize(("beacon", "verdict"), [("epirb", "fail"), ("second-generation", "pass")])
+def test_gaps_are_pauses_only_as_far_apart_as_the_beacons_bursts(analyze, tmp_path, beacon, verdict):
+    path = files.sigmf(tmp_path, iq(32, 14e3, offset_hz=300, gaps_s=((1, 1.5), (29, 1.5))), 14e3)
+    assert analyze(path, "homing", "--beacon", f"example:{beacon}").one("homing.off_time_s")["verdict"] == verdict
+
+
+def test_the_nominal_frequency_chooses_among_signals(analyze, tmp_path):
+    samples = iq(sampled_hz=100e3, offset_hz=-25e3) + 2 * iq(sampled_hz=100e3, offset_hz=25e3, depth=0.5, shape="sine")
+    path = files.sigmf(tmp_path, samples, 100e3, 121.625e6)
+    for nominal, depth in (("121.6 MHz", 0.9), ("121.65 MHz", 0.5)):
+        outcome = analyze(path, "homing", "--nominal", nominal)
+        assert outcome.one("homing.depth")["value"] == pytest.approx(depth, abs=0.005)
+
+
 def test_an_oscilloscope_record_takes_its_zero(analyze, tmp_path):
     volts = formulas.scope(Homer(depth=0.9), 1.2, 40e3, zero_v=0.05)
     path = files.table(tmp_path, "Time (s),CH1 (V)", np.arange(len(volts)) / 40e3, volts)

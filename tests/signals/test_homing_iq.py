@@ -254,8 +254,8 @@ def test_mask_margin_of_a_known_spur():
 def test_curves():
     homer, findings = trial(2)
     curves = findings.curves
-    assert set(curves) == {"envelope", "sweep", "spectrum", "share"}
-    assert all(10 < len(curve.x) <= 2002 for curve in curves.values())
+    assert set(curves) == {"envelope", "sweep", "flybacks", "spectrum", "share"}
+    assert all(5 < len(curve.x) <= 2002 for curve in curves.values())
     assert curves["envelope"].y.max() == pytest.approx(1, abs=0.1)
     assert curves["sweep"].y.max() == pytest.approx(homer.high_hz, rel=0.03)
     assert abs(curves["spectrum"].x[curves["spectrum"].y.argmax()]) < 70
@@ -277,12 +277,12 @@ def coded(samples, gain):
         (lambda: iq(Homer(depth=0), 1), 100e3, "unmodulated", "bare carrier"),
         (lambda: iq(Homer(depth=0, offset_hz=0), 1), 100e3, "unmodulated", "bare carrier"),
         (lambda: iq(Homer(), 1, snr_db=-3), 100e3, "unreadable", "too weak"),
-        (lambda: clipped(iq(Homer(), 1), 0.095), 100e3, "clipped", "rails"),
-        (lambda: clipped(coded(iq(Homer(), 1, snr_db=40), 1500), 127), 100e3, "clipped", "rails"),
+        (lambda: clipped(iq(Homer(), 1), 0.095), 100e3, "clipped", "is clipped"),
+        (lambda: clipped(coded(iq(Homer(), 1, snr_db=40), 1500), 127), 100e3, "clipped", "is clipped"),
         (lambda: iq(Homer(), 0.2), 100e3, "too-short", "too short"),
         (lambda: iq(Homer(), 1), 5e3, "too-slow", "samples a second"),
         (lambda: iq(Homer(), 1), float("nan"), "too-slow", "sample rate"),
-        (lambda: np.append(iq(Homer(), 1), np.nan), 100e3, "unreadable", "not numbers"),
+        (lambda: np.append(iq(Homer(), 1), np.nan), 100e3, "clipped", "not numbers"),
     ],
 )
 def test_refusals(make, rate_hz, defect, words):

@@ -1,4 +1,4 @@
-"""The homing analyses that work without full I/Q: detector traces, receiver audio, and the quick look."""
+"""The homing analyses that work without full I/Q: detector traces and receiver audio."""
 
 import json
 import warnings
@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from bench.signals.findings import Estimate, UnusableCaptureError
-from bench.signals.homing import analyze_audio, analyze_envelope, analyze_iq, analyze_snippets, presence
+from bench.signals.homing import analyze_audio, analyze_envelope, analyze_iq, analyze_snippets
 from tests.signals.homing_formulas import Homer, iq, noise, random_homer, receiver_audio, scope, snippets, zero_span
 from tests.signals.test_homing_iq import assert_near, coverage, refusal
 
@@ -123,18 +123,6 @@ def test_recorded_beacon(reference_data):
     assert findings.curves["flybacks"].x == pytest.approx(expected["flyback_times_s"], abs=expected["flyback_tol_s"])
 
 
-@pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("rate_hz", [25e3, 100e3])
-def test_presence(seed, rate_hz):
-    homer = random_homer(seed, keying_s=(0.2, 0.3), offset_hz=800.0)
-    power = presence(iq(homer, 0.5, rate_hz, 40), rate_hz).values["homing.power_dbm"]
-    assert abs(power.value - homer.power_dbm) < min(3 * power.sigma, 0.3)
-
-
-def test_presence_of_nothing():
-    assert refusal(lambda: presence(iq(Homer(), 0.5, snr_db=-40), 100e3)).defect == "no-signal"
-
-
 def mangled(samples, rng):
     start = rng.integers(len(samples))
     part = slice(start, start + int(10 ** rng.uniform(0, 4.5)))
@@ -163,7 +151,6 @@ def test_any_input_gives_finite_findings_or_a_refusal(seed):
         lambda: analyze_envelope(magnitude, 25e3, squared_noise=bool(seed % 2)),
         lambda: analyze_snippets(np.array_split(magnitude, 30), 25e3),
         lambda: analyze_audio(magnitude, 25e3),
-        lambda: presence(samples, 25e3),
     ):
         with warnings.catch_warnings(action="error"), suppress(UnusableCaptureError):
             assert np.isfinite([value for value in work().values.values() if isinstance(value, Estimate)]).all()

@@ -1,21 +1,18 @@
-"""Sums on estimates that the homing analyses share."""
+"""Robust statistics, and sums on estimates."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bench.signals.common.constants import DB_PER_RATIO, Array
 from bench.signals.findings import Estimate
 
-Array = NDArray[Any]
-
-TINY = 1e-30
-"""Keeps a divisor from being zero."""
 MEDIAN_TO_SIGMA = 1.4826
 APART_SIGMAS = 4.0
 """Estimates further apart than this differ in truth, not by chance."""
+CLEAR_SIGMAS = 5.0
+"""The worst of thousands of stretches stands clear of the noise when it lies further out than this."""
 
 
 def quantile(values: Array, share: float) -> float:
@@ -33,18 +30,6 @@ def robust_sigma(deviations: Array) -> float:
     return MEDIAN_TO_SIGMA * median(np.abs(deviations))
 
 
-def few_readings_factor(freedom: float) -> float:
-    """Student's widening of a sigma taken from few readings, so that ± 2 sigma still covers 95 %."""
-    return 1 + 1.2 / max(freedom, 1) + 2.0 / max(freedom, 1) ** 2
-
-
-def mean_of(values: Array) -> Estimate:
-    """The mean of independent readings; a single reading shows no scatter."""
-    count = len(values)
-    scatter = float(values.std(ddof=1)) if count > 1 else 0.0
-    return Estimate(float(values.mean()), scatter / math.sqrt(count) * few_readings_factor(count - 1))
-
-
 def widened(estimate: Estimate, *sigmas: float) -> Estimate:
     return Estimate(float(estimate.value), math.hypot(estimate.sigma, *sigmas))
 
@@ -58,15 +43,7 @@ def square_root(square: Estimate) -> Estimate:
 
 def decibels(power: Estimate) -> Estimate:
     value = max(power.value, 1e-60)
-    return Estimate(10 * math.log10(value), 10 / math.log(10) * min(power.sigma / value, 10.0))
-
-
-def lowest(estimates: Iterable[Estimate]) -> Estimate:
-    return min(estimates, key=lambda estimate: estimate.value)
-
-
-def highest(estimates: Iterable[Estimate]) -> Estimate:
-    return max(estimates, key=lambda estimate: estimate.value)
+    return Estimate(10 * math.log10(value), DB_PER_RATIO * min(power.sigma / value, 10.0))
 
 
 def pooled(estimates: Sequence[Estimate], worse: int = 0) -> Estimate:
@@ -81,12 +58,6 @@ def pooled(estimates: Sequence[Estimate], worse: int = 0) -> Estimate:
     sigmas = np.maximum(sigmas, 1e-12)
     centre, typical = float(np.average(values, weights=sigmas**-2)), median(sigmas)
     apart = np.abs(values - centre) > APART_SIGMAS * sigmas
-    bad = np.flatnonzero(apart & (worse * (values - centre) > 0))
-    if len(bad):
-        return estimates[int(bad[np.argmax(worse * values[bad])])]
+    if (apart & (worse * (values - centre) > 0)).any():
+        return estimates[int(np.argmax(np.where(apart, worse * values, -np.inf)))]
     return Estimate(centre, max(typical, float(np.abs(values - centre)[apart].max(initial=0)) / 2))
-
-
-def runs(flags: Array) -> Array:
-    """The start and the end (exclusive) of each run of true flags, one run a row."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from bench.signals.common.estimates import Array
+from bench.signals.common.constants import Array
+from bench.signals.common.oscillators import tone
 
 OUTPUTS_A_ROW = 8
 BLUR_A_STEP = 0.55
@@ -44,13 +45,6 @@ def decimated(values: Array, taps: Array, step: int, turns_a_sample: float = 0.0
     if turns_a_sample:
         result *= tone(-turns_a_sample * width, len(result))[:, None]
     return np.asarray(result.ravel())
-
-
-def tone(turns_a_sample: float, count: int) -> Array:
-    """A unit phasor, built as an outer product so that only 2·√count exponentials are taken."""
-    side = math.isqrt(count) + 1
-    turns = 2j * np.pi * turns_a_sample * np.arange(side)
-    return np.outer(np.exp(turns * side).astype(np.complex64), np.exp(turns).astype(np.complex64)).ravel()[:count]
 
 
 def block_means(values: Array, size: int) -> Array:

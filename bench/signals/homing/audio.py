@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 from scipy import fft
 
-from bench.signals.common.estimates import Array, widened
-from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError
+from bench.signals.common.constants import Array
+from bench.signals.common.estimates import widened
+from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.homing.cycles import Cycles, find_cycles, retimed
 from bench.signals.homing.envelope import Envelope
 from bench.signals.homing.pieces import Piece, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import SMALLEST_SIGNAL, check_extent, read
-from bench.signals.homing.sweep import measure_sweep, sweep_curve
+from bench.signals.homing.sweep import END_IDS, measure_sweep
 from bench.signals.homing.track import Track
 
 SLOWEST_RATE_HZ = 4000.0
@@ -42,16 +43,13 @@ def _piece(samples: Samples, rate_hz: float, start: int, stop: int) -> Piece:
     cycles = _clearest_cycles(audio, rate_hz, start / rate_hz) if np.ptp(audio) > SMALLEST_SIGNAL else None
     if cycles is None:
         return silent_piece("there is no signal: the audio holds no tone")
-    track = Track(cycles)
-    sweep = measure_sweep(track)
-    if "direction" not in sweep.values:
+    sweep = measure_sweep(Track(cycles))
+    if "homing.direction" not in sweep.values:
         return Piece(defect=UnusableCaptureError("too-short", "the audio is too short: it holds less than two sweeps"))
-    for name in ("sweep_low_hz", "sweep_high_hz", "sweep_span_hz"):
+    for name in END_IDS:
         if isinstance(value := sweep.values.get(name), Estimate):
             sweep.values[name] = widened(value, RECEIVER_ERROR * value.value)
-    times_s = cycles.envelope.seconds(sweep.returns)
-    curves = {"sweep": sweep_curve(track), "flybacks": Curve(times_s, np.full(len(times_s), track.high_hz))}
-    return Piece(sweep.values, sweep.unmeasured, curves)
+    return Piece(sweep.values, sweep.unmeasured, sweep.curves, notes=sweep.notes, remarks=sweep.remarks)
 
 
 def _clearest_cycles(audio: Array, rate_hz: float, start_s: float) -> Cycles | None:

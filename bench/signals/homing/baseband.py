@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from bench.signals.common.estimates import Array
+from bench.signals.common.checks import refuse_clipped
+from bench.signals.common.constants import Array
 from bench.signals.common.filters import BLUR_A_STEP, block_means, decimated, flat_low_pass, gaussian
 from bench.signals.findings import Samples
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.screening import check_iq_rails, read
+from bench.signals.homing.screening import read
 from bench.signals.homing.spectrum import Survey
 
 CHANNEL_RATE_HZ = 100_000.0
@@ -20,6 +21,8 @@ LEAST_BLUR = 1.1
 """In channel samples: enough to smooth away the ringing of a filter that is flat to 0.4 of the rate."""
 PASSBAND = 0.45
 """Where, as a share of the rate, the analyzer's filter is taken to cut off."""
+STOPBAND = 0.65
+"""Of the rate after narrowing: beyond it the filter takes off 60 dB."""
 CHUNK = 1 << 21
 
 
@@ -35,14 +38,14 @@ class Channel:
 
 
 def read_channel(samples: Samples, start: int, stop: int, rate_hz: float, found: Survey, carrier_hz: float) -> Channel:
-    """A piece of the capture without its DC offset; a wide capture is tuned and decimated a chunk at a time."""
+    """A piece without its DC offset. A wide or crowded one is tuned and narrowed a chunk at a time."""
 
     def chunk(first: int, end: int) -> Array:
         iq = read(samples, first, end, np.complex64)
-        check_iq_rails(iq)
+        refuse_clipped(iq)
         return iq - np.complex64(found.spike) if found.spike else iq
 
-    step = int(rate_hz // CHANNEL_RATE_HZ)
+    step = max(int(rate_hz // CHANNEL_RATE_HZ), math.ceil(STOPBAND * rate_hz / found.neighbour_hz))
     if step < 2:
         return Channel(chunk(start, stop), rate_hz, start / rate_hz, carrier_hz, found.band_limited)
     taps, turns = flat_low_pass(step), carrier_hz / rate_hz
@@ -65,9 +68,12 @@ class Baseband:
         self.phasors = decimated(channel.iq, self.taps, self.step, channel.offset_hz / channel.rate_hz)
         start_s = channel.start_s + len(self.taps) // 2 / channel.rate_hz
         rate_hz = channel.rate_hz / self.step
-        grain = 0.0 if channel.band_limited else 1 / self.step
-        self.envelope = Envelope(
-            np.abs(self.phasors), rate_hz, start_s, sigma / self.step, 1.0, self.phasors, grain=grain
+        nearer_hz = max(PASSBAND * channel.rate_hz - abs(channel.offset_hz), 0)
+        self.lopsidedness = math.exp(-2 * (math.pi * nearer_hz * sigma / channel.rate_hz) ** 2)
+        """The smoothing's gain where the analyzer's filter cuts the nearer sideband: near 0 unless far off centre."""
+        self.envelope = Envelope(np.abs(self.phasors), rate_hz, start_s, sigma / self.step, 1.0, self.phasors)
+        self.envelope.grain, self.envelope.ringing = (
+            (0.0, self.lopsidedness**2) if channel.band_limited else (1 / self.step, 0.0)
         )
         self.audio_block = max(round(rate_hz / AUDIO_RATE_HZ), 1)
 
@@ -84,12 +90,6 @@ class Baseband:
             raw[1:-1] = np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
         outline = decimated(raw, self.taps, self.step)
         return replace(self.envelope, outline=outline, outline_noise=1 / float(np.linalg.norm(self.taps)))
-
-    @property
-    def lopsidedness(self) -> float:
-        """The smoothing's gain where the analyzer's filter cuts the nearer sideband: near 0 unless far off centre."""
-        nearer_hz = max(PASSBAND * self.channel.rate_hz - abs(self.channel.offset_hz), 0)
-        return math.exp(-2 * (math.pi * nearer_hz * self.envelope.blur / self.envelope.rate_hz) ** 2)
 
     def block_powers(self, size: int) -> Array:
         """The channel's mean power in blocks of `size` envelope samples."""

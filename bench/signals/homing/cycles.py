@@ -1,12 +1,14 @@
 """Audio cycles: where the envelope crosses its half-amplitude level."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
-from bench.signals.common.estimates import Array
+from bench.signals.common.arrays import interpolated
+from bench.signals.common.constants import Array
 from bench.signals.homing.envelope import Envelope
 
 HYSTERESIS = 0.17
@@ -16,6 +18,7 @@ AGREEMENT = 0.12
 HIGHEST_AUDIO_HZ = 5000.0
 FEWEST_CYCLES = 3
 NEIGHBOURHOOD = 25
+GROUPS, CYCLES_AVERAGED, POINTS, BLUR_STEP = 12, 40, 200, 1.25
 
 
 @dataclass
@@ -43,11 +46,11 @@ class Cycles:
     @cached_property
     def edge_spans(self) -> Array:
         """For each edge, the number of the stretch of carrier that holds it, or −1."""
-        place = np.searchsorted(self.envelope.spans.ravel(), self.edges)
+        place = np.searchsorted(self.envelope.between_silences(margin=0).ravel(), self.edges)
         return np.where(place % 2 == 1, place // 2, -1)
 
     @cached_property
-    def steady(self) -> Array:
+    def regular(self) -> Array:
         """Cycles like both their neighbours, among others that are: neither noise, nor cut by a gap or a fly-back."""
         spans, periods = self.edge_spans[::2], self.periods
         whole = (spans[:-1] == spans[1:]) & (spans[1:] >= 0) & (periods > self.envelope.rate_hz / HIGHEST_AUDIO_HZ)
@@ -57,13 +60,48 @@ class Cycles:
         alike &= whole[:-1] & whole[1:]
         # The ends of a long trace are left out; a short one needs every cycle that it has.
         short = len(periods) < NEIGHBOURHOOD
-        steady = np.append(short, alike) & np.append(alike, short)
-        return np.asarray(steady & (ndimage.uniform_filter1d(steady.astype(np.float32), NEIGHBOURHOOD) > 0.45))
+        regular = np.append(short, alike) & np.append(alike, short)
+        return np.asarray(regular & (ndimage.uniform_filter1d(regular.astype(np.float32), NEIGHBOURHOOD) > 0.45))
+
+    @cached_property
+    def steady(self) -> Array:
+        """The regular cycles that are clear of the carrier's switching, and so show the levels."""
+        place = np.searchsorted(self.envelope.spans.ravel(), self.edges[::2])
+        return np.asarray(self.regular & (place[:-1] == place[1:]) & (place[1:] % 2 == 1))
 
     @cached_property
     def whole(self) -> Array:
-        """The steady cycles and the neighbours that vouch for them."""
-        return np.asarray(self.steady | np.append(self.steady[1:], False) | np.append(False, self.steady[:-1]))
+        """The regular cycles and their neighbours."""
+        return np.asarray(self.regular | np.append(self.regular[1:], False) | np.append(False, self.regular[:-1]))
+
+    @cached_property
+    def groups(self) -> Array:
+        """The steady cycles in rows of like period, the shortest first."""
+        steady = np.flatnonzero(self.steady)
+        ranked, rows = steady[np.argsort(self.periods[steady])], min(max(len(steady) // NEIGHBOURHOOD, 1), GROUPS)
+        return np.reshape(ranked[np.linspace(0, len(ranked) - 1, len(ranked) // rows * rows).astype(int)], (rows, -1))
+
+    @cached_property
+    def averaged(self) -> tuple[Array, Array]:
+        """Each group's cycles of usual duty, and their mean under three smoothings, each wider by the same factor."""
+        duties = self.duties[self.groups]
+        usual = np.argsort(np.abs(duties - np.median(duties, axis=1, keepdims=True)))
+        some = np.take_along_axis(self.groups, usual[:, : min(len(usual[0]) // 2 + 1, CYCLES_AVERAGED)], axis=1)
+        instants = self.edges[2 * some, None] + np.arange(POINTS) / POINTS * self.periods[some, None]
+        spectra = fft.rfft(interpolated(self.envelope.volts, instants).mean(axis=1))[:, None]
+        # In points squared. Interpolation adds a sixth of a sample's, and one more keeps an abrupt edge from ringing.
+        own = (self.envelope.blur**2 + 1 / 6) * (POINTS / self.periods[some].mean(axis=1, keepdims=True)) ** 2
+        added = (own + 1) * BLUR_STEP ** np.array([0, 2, 4]) - own
+        return some, fft.irfft(spectra * np.exp(-2 * np.pi**2 * added[..., None] * fft.rfftfreq(POINTS) ** 2))
+
+    def by_period(self, of_groups: Array) -> Array:
+        """A value for every cycle, from one for each group."""
+        return np.asarray(np.interp(self.periods, self.periods[self.groups[:, self.groups.shape[1] // 2]], of_groups))
+
+    @property
+    def noise_error(self) -> float:
+        """The relative standard uncertainty of the noise power, which is taken from half the crests."""
+        return math.sqrt(6 / np.count_nonzero(self.steady))
 
     @property
     def coverage(self) -> float:
@@ -90,7 +128,9 @@ def find_cycles(envelope: Envelope) -> Cycles | None:
     flips = flips[int(state[flips[0]] < 0) :]
     flips = flips[: len(flips) - 1 + len(flips) % 2]
     block = flips // envelope.block
-    return retimed(Cycles(envelope, flips - 0.5), middle[block], swing[block], roundness=1.5)
+    # A sine spends a fifth of its time between the thresholds, and abrupt edges next to none.
+    between = np.mean(state.reshape(above.shape)[np.flatnonzero(np.isfinite(upper))[::5]] == 0)
+    return retimed(Cycles(envelope, flips - 0.5), middle[block], swing[block], 1.5 * min(float(between) / 0.2, 1))
 
 
 def retimed(cycles: Cycles, middle: Array, swing: Array, roundness: float) -> Cycles:
@@ -105,16 +145,10 @@ def retimed(cycles: Cycles, middle: Array, swing: Array, roundness: float) -> Cy
     sign = np.ones(len(edges))
     sign[1::2] = -1
     window = np.stack([edges - reach, edges + reach])
-    ends = _interpolated(envelope.edge_trace, window)
+    ends = interpolated(envelope.edge_trace, window)
     rise = sign * np.maximum(sign * (ends[1] - ends[0]), 0.2 * swing + np.finfo(np.float32).tiny)
     shift = np.zeros(len(edges))
     for _ in range(2):
         sums = envelope.edge_integral(window + shift)
         shift = np.clip(shift - (sums[1] - sums[0] - 2 * reach * middle) / rise, -0.45 * room, 0.45 * room)
     return Cycles(envelope, edges + shift)
-
-
-def _interpolated(values: Array, at: Array) -> Array:
-    before = at.astype(np.intp)
-    first = values.take(before, mode="clip")
-    return np.asarray(first + (at - before) * (values.take(before + 1, mode="clip") - first))

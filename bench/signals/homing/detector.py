@@ -5,12 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from bench.signals.common.estimates import Array, quantile, robust_sigma
+from bench.signals.common.constants import Array
+from bench.signals.common.estimates import quantile, robust_sigma
 from bench.signals.common.filters import BLUR_A_STEP, block_means, decimated, gaussian
 from bench.signals.findings import Findings, Samples, UnusableCaptureError
 from bench.signals.homing.envelope import Envelope
 from bench.signals.homing.keying import KEYING_IDS
-from bench.signals.homing.pieces import PREFIX, Piece, add_keying, in_pieces, joined, silent_piece
+from bench.signals.homing.pieces import Piece, add_keying, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import SMALLEST_SIGNAL, check_extent, check_trace_rails, read
 from bench.signals.homing.waveform import WIDE_BLUR_S, describe, find_waveform, without_cycles
 
@@ -24,11 +25,18 @@ CHUNK = 1 << 21
 
 
 def analyze_envelope(
-    samples: Samples, rate_hz: float, *, zero_v: float = 0.0, step_v: float = 0.0, squared_noise: bool = False
+    samples: Samples,
+    rate_hz: float,
+    *,
+    zero_v: float = 0.0,
+    step_v: float = 0.0,
+    squared_noise: bool = False,
+    pause_spacing_s: float | None = None,
 ) -> Findings:
     """Depth, duty, sweep and keying from a linear detector whose output is `zero_v` with no signal.
 
     `step_v` is the converter's step. `squared_noise` says that the samples are the magnitude of signal plus noise.
+    With `pause_spacing_s`, pauses for 406 MHz bursts at least that far apart are left out.
     """
     check_extent(len(samples), rate_hz, SLOWEST_RATE_HZ, SHORTEST_S)
     if not (abs(zero_v) < 1e12 and 0 <= step_v < 1e12):
@@ -36,9 +44,9 @@ def analyze_envelope(
     pieces = in_pieces(len(samples), rate_hz, partial(_piece, samples, rate_hz, zero_v, step_v, squared_noise))
     findings = joined(pieces)
     if len(samples) >= SHORTEST_KEYING_S * rate_hz:
-        add_keying(findings, pieces, len(samples) / rate_hz)
+        add_keying(findings, pieces, len(samples) / rate_hz, pause_spacing_s)
     else:
-        findings.unmeasured |= {PREFIX + name: "the capture is too short to show keying" for name in KEYING_IDS}
+        findings.unmeasured |= dict.fromkeys(KEYING_IDS, "the capture is too short to show keying")
     return findings
 
 

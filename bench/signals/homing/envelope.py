@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from bench.signals.common.estimates import Array, quantile, runs
+from bench.signals.common.arrays import runs
+from bench.signals.common.constants import Array
+from bench.signals.common.estimates import quantile
 
 BLOCK_S = 0.004
 QUIET_BLOCKS = 3
@@ -55,6 +57,8 @@ class Envelope:
     """The spacing of the source's samples, when no filter went before them and abrupt edges fall on whole ones."""
     settling: float = 0.0
     """How long the filters ahead of it disturb the slow cycles beside a fly-back."""
+    ringing: float = 0.0
+    """How much of the analyzer's ringing the smoothing leaves: 1 for a carrier at the very edge of the band."""
     off_level: float = OFF_LEVEL
     cuts: Array | None = None
     """Where separate traces were joined."""
@@ -111,7 +115,11 @@ class Envelope:
     @cached_property
     def spans(self) -> Array:
         """The first sample and the end of each stretch in which the carrier is surely on."""
-        breaks = (self.silences + np.array([-1, 1])) * self.block
+        return self.between_silences(margin=1)
+
+    def between_silences(self, margin: int) -> Array:
+        """The first sample and the end of each stretch that keeps `margin` blocks away from a silence."""
+        breaks = (self.silences + np.array([-margin, margin])) * self.block
         if self.cuts is not None:
             breaks = np.concatenate([breaks, self.cuts[:, None] + np.array([-1, 1])])
             breaks = breaks[np.argsort(breaks[:, 0])]

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from bench.signals.common.estimates import Array, square_root, widened
+from bench.signals.common.constants import Array
+from bench.signals.common.estimates import square_root, widened
 from bench.signals.findings import Estimate
 from bench.signals.homing.baseband import Baseband
 from bench.signals.homing.waveform import Waveform
@@ -43,7 +44,7 @@ def incidental_fm(baseband: Baseband, carrier_hz: float, waveform: Waveform) -> 
     squares = weight * np.angle(steps) ** 2
     to_hz = (rate_hz / (2 * np.pi)) ** 2 / float(weight.sum())
     floor = (noise * np.count_nonzero(used) - shared * float(evenness @ used.astype(np.float32))) * to_hz
-    floor_sigma = floor * math.hypot(waveform.noise_error, NOISE_MODEL_ERROR, 2 * math.sqrt(noise))
+    floor_sigma = floor * math.hypot(waveform.cycles.noise_error, NOISE_MODEL_ERROR, 2 * math.sqrt(noise))
     sigma = math.hypot(floor_sigma, float(np.linalg.norm(squares.astype(np.float64))) * to_hz)
     deviation = square_root(Estimate(float(squares.sum()) * to_hz - floor, sigma))
     lopsided_hz = _lopsided_hz(baseband, waveform)

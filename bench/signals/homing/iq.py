@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from bench.signals.common.estimates import decibels, widened
+from bench.signals.common.estimates import decibels
 from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.homing.baseband import LEAST_BLUR, Baseband, Channel, read_channel
 from bench.signals.homing.carrier import DOMINANT_LINE, Carrier
 from bench.signals.homing.incidental import incidental_fm
-from bench.signals.homing.pieces import PREFIX, Piece, add_keying, in_pieces, joined, silent_piece
+from bench.signals.homing.keying import LEAST_SPACING_S
+from bench.signals.homing.pieces import Piece, add_keying, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import check_extent
 from bench.signals.homing.spectrum import PADDING, Spectrum, Survey, survey
 from bench.signals.homing.waveform import WIDE_BLUR_S, Waveform, describe, find_waveform, without_cycles
@@ -16,8 +17,6 @@ from bench.signals.masks import Mask
 
 SLOWEST_RATE_HZ = 12_000.0
 SHORTEST_S = 0.5
-RINGING_ERRORS = {"depth": 0.02, "duty": 0.035, "power": 1.0}
-"""By the first word of an id, for a carrier at the very edge of the band."""
 USUAL_SWEEP_S = 1 / 3
 """The window of the carrier share when there is no sweep to set it."""
 
@@ -31,43 +30,51 @@ def analyze_iq(
     satellite_pauses: bool = False,
     mask: Mask | None = None,
     nominal_hz: float | None = None,
+    pause_spacing_s: float = LEAST_SPACING_S,
 ) -> Findings:
     """Carrier, power, modulation, sweep and keying; with `mask`, the margin to it about `nominal_hz`.
 
     `share_band_hz` is the half-width of the band that counts as carrier. `satellite_pauses` excuses the pause that a
-    homer makes for each 406 MHz burst.
+    homer makes for each 406 MHz burst, at least `pause_spacing_s` apart. `nominal_hz` also chooses among signals.
     """
     check_extent(len(samples), rate_hz, SLOWEST_RATE_HZ, SHORTEST_S)
     if not (0 < share_band_hz < rate_hz and math.isfinite(center_hz + (nominal_hz or 0))):
         raise UnusableCaptureError("unreadable", "the centre, the nominal frequency or the carrier's band is not valid")
-    capture = _Capture(
-        samples, rate_hz, center_hz, share_band_hz, Spectrum(rate_hz, PADDING if mask else 1), bool(mask)
-    )
+    spectrum = Spectrum(rate_hz, PADDING if mask else 1)
+    wanted_hz = None if nominal_hz is None else nominal_hz - center_hz
+    capture = _Capture(samples, rate_hz, center_hz, wanted_hz, share_band_hz, spectrum, bool(mask))
     pieces = in_pieces(len(samples), rate_hz, capture.piece)
     findings = joined(pieces)
-    add_keying(findings, pieces, len(samples) / rate_hz, satellite_pauses)
+    add_keying(findings, pieces, len(samples) / rate_hz, pause_spacing_s if satellite_pauses else None)
 
-    origin_hz = (findings.number(PREFIX + "frequency_hz") if nominal_hz is None else nominal_hz) - center_hz
-    if capture.spectrum.frames:
-        findings.curves["spectrum"] = capture.spectrum.curve(origin_hz)
-    if mask and capture.spectrum.frames and (margin := capture.spectrum.margin(origin_hz, mask)):
-        findings.values[PREFIX + "mask_margin_db"] = margin
+    origin_hz = (findings.number("homing.frequency_hz") if nominal_hz is None else nominal_hz) - center_hz
+    if spectrum.frames:
+        findings.curves["spectrum"] = spectrum.curve(origin_hz)
+    margin = spectrum.margin(origin_hz, mask) if mask and spectrum.frames else None
+    if margin and margin.value < 0 and not capture.strongest:
+        findings.unmeasured["homing.mask_margin_db"] = "a signal stronger than the homer shares the capture"
+    elif margin:
+        findings.values["homing.mask_margin_db"] = margin
     elif mask is not None:
-        findings.unmeasured[PREFIX + "mask_margin_db"] = "the capture's spectrum does not reach every part of the mask"
+        findings.unmeasured["homing.mask_margin_db"] = "the capture's spectrum does not reach every part of the mask"
     return findings
 
 
 @dataclass
 class _Capture:
+    """One capture, whose spectrum is gathered as its pieces are analysed."""
+
     samples: Samples
     rate_hz: float
     center_hz: float
+    wanted_hz: float | None
     share_band_hz: float
     spectrum: Spectrum
     every_frame: bool
+    strongest: bool = True
 
     def piece(self, start: int, stop: int) -> Piece:
-        found = survey(self.samples, start, stop, self.rate_hz)
+        found = survey(self.samples, start, stop, self.rate_hz, self.wanted_hz)
         channel = read_channel(self.samples, start, stop, self.rate_hz, found, found.carrier_hz or 0.0)
         if found.carrier_hz is None:
             piece = silent_piece("there is no signal: the capture holds only noise")
@@ -81,10 +88,12 @@ class _Capture:
         if waveform is None:
             return without_cycles(carrier.baseband.envelope)
         piece, peak_power = describe(waveform)
-        piece.values["power_dbm"] = decibels(peak_power)
-        _allow_for_cut_sideband(piece, carrier.baseband, waveform)
-        mean_power = _add_carrier(piece, carrier, waveform, self.center_hz + found.carrier_hz, self.share_band_hz)
+        piece.values["homing.power_dbm"] = decibels(peak_power)
+        mean_power = _add_carrier(piece, carrier, waveform, self.center_hz + found.carrier_hz)
         self._add_spectrum(found, carrier, mean_power)
+        self.strongest &= found.strongest
+        if math.isfinite(found.neighbour_hz):
+            piece.remarks.append(f"Another signal, {found.neighbour_hz / 1e3:.0f} kHz from the homer, is filtered out.")
         return piece
 
     def _demodulated(self, channel: Channel, blur_s: float) -> tuple[Carrier, Waveform | None]:
@@ -104,26 +113,13 @@ class _Capture:
             self.spectrum.add_stretch(self.samples, start, stop, found.spike, mean_power)
 
 
-def _allow_for_cut_sideband(piece: Piece, baseband: Baseband, waveform: Waveform) -> None:
-    """Abrupt edges keep some ringing when the carrier is so near the band's edge that the smoothing cannot hide it."""
-    ringing = baseband.channel.band_limited * (1 - waveform.levels.roundness) * baseband.lopsidedness**2
-    for name, value in piece.values.items():
-        if isinstance(value, Estimate):
-            piece.values[name] = widened(value, ringing * RINGING_ERRORS.get(name.partition("_")[0], 0.0))
-
-
-def _add_carrier(piece: Piece, carrier: Carrier, waveform: Waveform, tuned_hz: float, band_hz: float) -> float:
+def _add_carrier(piece: Piece, carrier: Carrier, waveform: Waveform, tuned_hz: float) -> float:
     """Add the carrier's values to a piece, and return the mean power."""
-    offset = carrier.frequency(waveform)
-    rate = piece.values.get("sweep_rate_hz")
+    offset, centre_hz = carrier.frequency(waveform)
+    rate = piece.values.get("homing.sweep_rate_hz")
     window_s = 1 / rate.value if isinstance(rate, Estimate) else USUAL_SWEEP_S
-    correction = carrier.power_correction(waveform)
-    mean_power = carrier.mean_power(correction, window_s)
-    piece.values["frequency_hz"] = Estimate(tuned_hz + offset.value, offset.sigma)
-    piece.values["mean_power_dbm"] = decibels(mean_power)
-    piece.values["incidental_fm_hz"] = incidental_fm(carrier.baseband, offset.value, waveform)
-    if share := carrier.share(offset.value, band_hz, window_s, correction):
-        piece.values["carrier_share"], piece.curves["share"] = share
-    else:
-        piece.unmeasured["carrier_share"] = "the carrier is never on for a whole sweep"
+    mean_power = carrier.add_share(piece, centre_hz, window_s, carrier.power_correction(waveform))
+    piece.values["homing.frequency_hz"] = Estimate(tuned_hz + offset.value, offset.sigma)
+    piece.values["homing.mean_power_dbm"] = decibels(mean_power)
+    piece.values["homing.incidental_fm_hz"] = incidental_fm(carrier.baseband, offset.value, waveform)
     return max(mean_power.value, 0.01 * carrier.baseband.envelope.peak**2)

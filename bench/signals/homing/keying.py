@@ -6,16 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench.signals.common.estimates import Array, highest, lowest, median
-from bench.signals.findings import Estimate, Value
+from bench.signals.common.constants import Array
+from bench.signals.common.estimates import median
+from bench.signals.findings import Estimate, Findings, Value
 from bench.signals.homing.cycles import Cycles
 from bench.signals.homing.envelope import OFF_LEVEL, Envelope
 
-KEYING_IDS = ["transmit_duty", "on_time_s", "off_time_s"]
+KEYING_IDS = ["homing.transmit_duty", "homing.on_time_s", "homing.off_time_s"]
 BRIEF_GAP_S = 0.1
 PAUSE_S = 2.1
 """The longest pause for a 406 MHz burst: 2 s, and a little for its timing."""
-PAUSE_SPACING_S = 20.0
+BURST_S = 0.43
+"""No shorter gap holds a 406 MHz burst, the shortest of which lasts 440 ms ± 1 %."""
+FIRST_GENERATION_SPACING_S, LEAST_SPACING_S = 47.5, 25.0
+"""The least time between bursts: by C/S T.001, and by T.018 once the first 30 s are over."""
 SAME_S = 0.01
 """On or off periods closer than this are the same length."""
 
@@ -71,34 +75,37 @@ def _switching(
     return Estimate(envelope.start_s + float(at + into_gap * shift) / envelope.rate_hz, sigma / envelope.rate_hz)
 
 
-def measure_keying(
-    gaps: list[Gap], duration_s: float, satellite_pauses: bool
-) -> tuple[dict[str, Value], dict[str, str]]:
-    """The keying values, and the causes for those that the capture does not show."""
+def measure_keying(gaps: list[Gap], duration_s: float, pause_spacing_s: float | None) -> Findings:
+    """The keying. With `pause_spacing_s`, pauses for 406 MHz bursts at least that far apart are left out."""
     seen = [gap.within(duration_s) for gap in gaps]
     offs = [gap for gap, part in zip(gaps, seen, strict=True) if part.length.value >= BRIEF_GAP_S]
     brief = [part for part in seen if part.length.value < BRIEF_GAP_S]
-    pauses = _pauses(offs, duration_s) if satellite_pauses else set()
+    pauses = _pauses(offs, duration_s, pause_spacing_s) if pause_spacing_s else set()
+    starts_s = [max(gap.start_s, 0) for gap in offs]
+    remarks = [f"The gap at {starts_s[k]:.2f} s is left out as a pause for a 406 MHz burst." for k in sorted(pauses)]
     if len(pauses) == len(offs):
-        return _continuous(brief, offs, duration_s), {}
+        return Findings(_continuous(brief, offs, duration_s), remarks=remarks)
 
     ons = {k: _between(offs[k], offs[k + 1]) for k in range(len(offs) - 1) if not {k, k + 1} & pauses}
     kept = [k for k in range(len(offs)) if k not in pauses]
     lengths = {k: offs[k].length for k in kept if math.isfinite(offs[k].length.value)}
-    values: dict[str, Value] = {}
+    found = Findings(remarks=remarks)
     if ons:
-        values["on_time_s"] = lowest(ons.values())
+        shortest = min(ons, key=ons.__getitem__)
+        found.values["homing.on_time_s"] = ons[shortest]
+        found.notes["homing.on_time_s"] = f"The shortest starts at {offs[shortest].stop_s:.2f} s."
     if lengths:
-        values["off_time_s"] = highest(lengths.values())
-    # An off period that the capture cuts short still counts when it is already the longest: the beacon may have died.
-    for k in set(kept) - set(lengths):
-        cut = offs[k].within(duration_s).length
-        if lengths and math.isinf(offs[k].stop_s) and cut.value > highest(lengths.values()).value + SAME_S:
-            values["off_time_s"] = cut
+        longest = max(lengths, key=lengths.__getitem__)
+        # An off period that the capture cuts short still counts if it is already the longest: the beacon may have died.
+        if offs[kept[-1]].within(duration_s).length.value > lengths[longest].value + SAME_S:
+            longest = kept[-1]
+        found.values["homing.off_time_s"] = offs[longest].within(duration_s).length
+        found.notes["homing.off_time_s"] = f"The longest starts at {starts_s[longest]:.2f} s."
     if duty := _keyed_duty(offs, ons, lengths, brief):
-        values["transmit_duty"] = duty
+        found.values["homing.transmit_duty"] = duty
     cause = "the carrier is keyed, and the capture does not hold a whole on period and a whole off period"
-    return values, {name: cause for name in KEYING_IDS if name not in values}
+    found.unmeasured = {name: cause for name in KEYING_IDS if name not in found.values}
+    return found
 
 
 def _between(before: Gap, after: Gap) -> Estimate:
@@ -114,9 +121,9 @@ def _continuous(brief: list[Gap], pauses: list[Gap], duration_s: float) -> dict[
     observed_s = duration_s - sum(gap.within(duration_s).length.value for gap in pauses)
     lost = _lost(brief, 0, duration_s)
     return {
-        "transmit_duty": Estimate(1 - lost.value / observed_s, lost.sigma / observed_s),
-        "on_time_s": Estimate(observed_s, math.hypot(*(gap.length.sigma for gap in pauses))),
-        "off_time_s": Estimate(0.0, 0.0),
+        "homing.transmit_duty": Estimate(1 - lost.value / observed_s, lost.sigma / observed_s),
+        "homing.on_time_s": Estimate(observed_s, math.hypot(*(gap.length.sigma for gap in pauses))),
+        "homing.off_time_s": Estimate(0.0, 0.0),
     }
 
 
@@ -134,29 +141,33 @@ def _keyed_duty(
     return Estimate((on_s - sum(part.value for part in lost)) / (on_s + off_s), sigma_s / (on_s + off_s))
 
 
-def _pauses(offs: list[Gap], duration_s: float) -> set[int]:
-    """The off periods that a 406 MHz burst explains: the odd ones, no two within 20 s, none longer than a pause."""
-    seen = [gap.within(duration_s).length.value for gap in offs]
-    starts = [max(gap.start_s, 0) for gap in offs]
-    if all(length <= PAUSE_S for length in seen) and all(np.diff(starts) >= PAUSE_SPACING_S):
+def _pauses(offs: list[Gap], duration_s: float, spacing_s: float) -> set[int]:
+    """The off periods that 406 MHz bursts explain: the odd ones, of a pause's length and as far apart as bursts."""
+
+    def apart(one: int, other: int) -> bool:
+        return offs[max(one, other)].stop_s - offs[min(one, other)].start_s >= spacing_s
+
+    offs, holds_burst = [gap.within(duration_s) for gap in offs], [gap.length.value >= BURST_S for gap in offs]
+    seen = [gap.length.value for gap in offs]
+    if all(holds_burst) and max(seen, default=0) <= PAUSE_S and all(apart(k, k - 1) for k in range(1, len(offs))):
         return set(range(len(offs))) if sum(seen) < duration_s - BRIEF_GAP_S else set()
-    whole = [gap.length.value for gap in offs if math.isfinite(gap.length.value)]
+    whole = {k: length for k, length in enumerate(seen) if offs[k].start_s > 0 and offs[k].stop_s < duration_s}
     if not whole:
         return set()
     ons = [_between(before, after).value for before, after in pairwise(offs)]
-    usual_off = _commonest(whole, prefer=-1)
+    usual_off = _commonest(list(whole.values()), prefer=-1)
     usual_on = _commonest(ons, prefer=+1) if ons else 0.0
     oddness = {}
     for k, length in enumerate(seen):
         cut = sum(max(usual_on - on, 0) for on in ons[max(k - 1, 0) : k + 1])
-        odd = abs(length - usual_off) if math.isfinite(offs[k].length.value) else length - usual_off
+        odd = abs(length - usual_off) if k in whole else length - usual_off
         # A pause that swallows a whole on period joins two off periods.
         longest = PAUSE_S + usual_off * (2 if usual_on <= PAUSE_S else 1)
-        if max(odd, 0) + cut > SAME_S and length <= longest:
+        if max(odd, 0) + cut > SAME_S and length <= longest and holds_burst[k]:
             oddness[k] = (odd > SAME_S, max(odd, 0) + cut)
     chosen: set[int] = set()
     for k in sorted(oddness, key=lambda k: oddness[k], reverse=True):
-        if all(abs(starts[k] - starts[other]) >= PAUSE_SPACING_S for other in chosen):
+        if all(apart(k, other) for other in chosen):
             chosen.add(k)
     return chosen
 

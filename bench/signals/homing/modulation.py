@@ -1,106 +1,149 @@
-"""Depth, duty and peak power at the start, middle and end of the sweep."""
+"""Depth, duty and peak power: in the worst stretch of cycles, and at the start, middle and end of the sweep."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
-from bench.signals.common.estimates import APART_SIGMAS, TINY, Array, highest, lowest, mean_of, median, widened
-from bench.signals.findings import Curve, Estimate, thinned
+from bench.signals.common.arrays import moving_mean
+from bench.signals.common.constants import TINY, Array
+from bench.signals.common.estimates import CLEAR_SIGMAS, MEDIAN_TO_SIGMA, median, widened
+from bench.signals.common.scatter import mean_of
+from bench.signals.findings import Estimate, thinned
 from bench.signals.homing import rice
 from bench.signals.homing.cycles import Cycles
 from bench.signals.homing.levels import Levels, edge_lift
+from bench.signals.homing.pieces import Piece
 
-PLACES = {"start": 0.0, "middle": 0.5, "end": 1.0}
-SECTION = 0.2
-"""The share of the sweep that is averaged for each place."""
-SECTION_CYCLES = 8
-SECTION_IDS = [f"{name}_{place}" for name in ("depth", "duty") for place in PLACES]
+DEPTH_IDS = ["homing.depth_start", "homing.depth_middle", "homing.depth_end"]
+DUTY_IDS = ["homing.duty_start", "homing.duty_middle", "homing.duty_end"]
+PLACE_SHARE, PLACE_CYCLES = 0.015, 8
+"""A place is this share of the sweep, and at least so many cycles."""
+STRETCH_CYCLES = (4, 32, 256)
+RIPPLE, DISTINCT = 0.005, 0.001
+"""In depth or duty: the most ripple (a receiver's hum) that counts as noise, and the least difference that counts."""
 RESIDUAL_RINGING = 1e-4
-"""Of the swing."""
+"""What is left of the analyzer's ringing, as a share of the swing."""
+CREST_RINGING, DEPTH_RINGING, DUTY_RINGING = 0.12, 0.02, 0.035
+"""The errors that simulation shows for abrupt edges on a carrier at the very edge of the band."""
 EDGE_ERROR = 0.006
 """In samples: what is left of ringing and interpolation in the width of a pulse."""
 PHASE_JUMP_ERROR = 0.25
 """In blurs: a jump of carrier phase at an edge dents the band-limited envelope there."""
 LIFT_ERROR = 0.6
-CHIRP_ERROR = 1e-4
-"""A sweep's bend, and the cycles beside its fly-back, move the duty by about this."""
+"""Of the lift that rectified noise gives an edge, whose shape is only roughly known."""
+CHIRP_ERROR = 0.08
+"""Of the change from one period to the next: a duty depends on which period its pulse is set against."""
 CYCLES_SHOWN = 5
+
+Stretches = tuple[Array, Array, Array]
+"""Cycles in some order, the moving mean of a value over them, and its noise."""
 
 
 class Reading(NamedTuple):
+    """The means over some cycles."""
+
     depth: Estimate
     duty: Estimate
     crest: Estimate
 
 
-def readings(cycles: Cycles, levels: Levels, position: Array, level_sigma: float = 0.0) -> dict[str, Reading]:
-    """A reading for each place. `position` runs from 0 to 1 through the sweep; `level_sigma` is the converter's."""
-    found, lift = {}, edge_lift(cycles, levels)
-    usable = np.flatnonzero(cycles.steady & np.isfinite(position))
-    for name, place in PLACES.items():
-        offset = position[usable] - place
-        near = np.flatnonzero(np.abs(offset) <= (SECTION / 2 if name == "middle" else SECTION))
-        if len(near) < SECTION_CYCLES:
-            near = np.argsort(np.abs(offset))[:SECTION_CYCLES]
-        found[name] = _reading(cycles, levels, usable[near], offset[near], level_sigma, lift)
+def measure_modulation(cycles: Cycles, levels: Levels, order: Array, level_sigma: float) -> tuple[Piece, Estimate]:
+    """Depth and duty; and the peak power. `order` holds the cycles from the start of the sweep to its end."""
+    envelope, in_time, order = cycles.envelope, np.flatnonzero(cycles.steady), order[cycles.steady[order]]
+    reading = partial(_reading, cycles, levels, level_sigma, edge_lift(cycles, levels))
+    piece, usual = Piece(peak=envelope.peak), reading(in_time)
+    spent = np.cumsum(cycles.periods[order]) / cycles.periods[order].sum()
+    for depth_id, duty_id, place in zip(DEPTH_IDS, DUTY_IDS, (0, 0.5, 1), strict=True):
+        apart = np.abs(spent - place)
+        found = reading(order[np.argsort(apart)[: max(np.count_nonzero(apart < PLACE_SHARE), PLACE_CYCLES)]])
+        piece.values |= {depth_id: found.depth, duty_id: found.duty}
+
+    def worst(name: str, part: str, worse: int, stretches: list[Stretches], unit: float = 1.0) -> Estimate:
+        """The `part` of the stretch that stands furthest clear on the side of `worse`, or else that of all cycles."""
+        mean: Estimate = getattr(usual, part)
+        clear = [(worse * (means - means.mean()) - CLEAR_SIGMAS * noise) for _, means, noise in stretches]
+        if not clear or max(each.max() for each in clear) < DISTINCT:
+            return mean
+        best = int(np.argmax([each.max() for each in clear]))
+        (among, means, noise), first = stretches[best], int(clear[best].argmax())
+        chosen = among[first : first + len(among) - len(means) + 1]
+        found: Estimate = getattr(reading(chosen), part)
+        hz = envelope.rate_hz / median(cycles.periods[chosen])
+        rounding = envelope.grain * hz / envelope.rate_hz if part == "duty" else 0.0
+        if part != "depth" and clear[best].max() < 2 * found.sigma / unit + rounding:
+            return widened(mean, (found.value - mean.value) / 2)  # Short pulses may only seem to differ.
+        from_s, to_s = envelope.seconds(cycles.centres[chosen[[0, -1]]])
+        when = f"from {from_s:.3f} s to {to_s:.3f} s" if among is in_time else "in the sweeps"
+        piece.notes[name] = f"{'Highest' if worse > 0 else 'Lowest'} {when}, with the audio near {hz:.0f} Hz."
+        # Of many stretches that are equally bad, noise picks one that lies about 3 sigma out.
+        return widened(found, 1.5 * noise[first] * unit)
+
+    depths = _stretches(cycles, levels.swing / np.maximum(levels.crest + levels.trough, TINY), in_time, order)
+    duties, crests = _stretches(cycles, levels.duties, in_time, order), levels.crest / envelope.peak
+    piece.values["homing.depth"] = worst("homing.depth", "depth", -1, depths)
+    piece.values["homing.duty"] = worst("homing.duty", "duty", -1, duties)
+    piece.values["homing.duty_max"] = worst("homing.duty_max", "duty", +1, duties)
+    crest = worst("homing.power_dbm", "crest", +1, _stretches(cycles, crests, order), envelope.peak)
+    middle = in_time[len(in_time) // 2]
+    start = max(int(cycles.edges[2 * middle] - cycles.periods[middle] / 4), 0)
+    volts = envelope.volts[start : start + int(CYCLES_SHOWN * cycles.periods[middle])]
+    piece.curves["envelope"] = thinned(np.arange(len(volts)) / envelope.rate_hz, volts / crest.value)
+    return piece, Estimate(crest.value**2, 2 * crest.value * crest.sigma)
+
+
+def _stretches(cycles: Cycles, values: Array, *orders: Array) -> list[Stretches]:
+    """The stretches of each length, in each order of the steady cycles, where any may stand out."""
+
+    def scatter(order: Array, means: Array, size: int) -> Array:
+        """The noise at each cycle, from the steps between successive stretches of like audio frequency."""
+        steps = np.zeros(len(values))
+        steps[order] = np.pad(np.abs(means[size:] - means[:-size]), (size, size - 1), mode="reflect")
+        return cycles.by_period(np.sort(steps[cycles.groups])[:, cycles.groups.shape[1] // 2]) * (
+            MEDIAN_TO_SIGMA / math.sqrt(2)
+        )
+
+    steady, values, found = np.flatnonzero(cycles.steady), values.copy(), []
+    white, usual = scatter(steady, values[steady], 1), ndimage.median_filter(values[steady], 5, mode="mirror")
+    # One or two odd cycles are what lost samples or a step of the receiver's gain leave.
+    values[steady] = np.clip(values[steady], usual - 3 * white[steady], usual + 3 * white[steady])
+    for order in orders:
+        for size in (size for size in STRETCH_CYCLES if 6 * size <= len(order)):
+            means, least = moving_mean(values[order], size), moving_mean(white[order], size) / math.sqrt(size)
+            if (np.abs(means - means.mean()) - CLEAR_SIGMAS * least).max() > DISTINCT:
+                noise = moving_mean(scatter(order, means, size)[order], size)
+                found.append((order, means, np.clip(noise, least, least + RIPPLE)))
     return found
 
 
-def modulation_values(found: dict[str, Reading]) -> dict[str, Estimate]:
-    values = {f"depth_{place}": reading.depth for place, reading in found.items()}
-    values |= {f"duty_{place}": reading.duty for place, reading in found.items()}
-    duties = [reading.duty for reading in found.values()]
-    depth = lowest(reading.depth for reading in found.values())
-    return {"depth": depth, "duty": lowest(duties), "duty_max": highest(duties)} | values
-
-
-def peak_power(found: dict[str, Reading]) -> Estimate:
-    """The square of the highest crest; places that cannot be told from it are averaged with it."""
-    crests = [reading.crest for reading in found.values()]
-    top = highest(crests)
-    alike = [crest for crest in crests if top.value - crest.value <= 3 * math.hypot(top.sigma, crest.sigma)]
-    volts, sigmas = np.array(alike).T
-    crest = float(np.average(volts, weights=np.maximum(sigmas / top.value, 1e-9) ** -2))
-    return Estimate(crest**2, 2 * crest * float(sigmas.min()))
-
-
-def envelope_curve(cycles: Cycles, peak_v: float) -> Curve:
-    steady = np.flatnonzero(cycles.steady)
-    middle = steady[len(steady) // 2]
-    start = max(int(cycles.edges[2 * middle] - cycles.periods[middle] / 4), 0)
-    volts = cycles.envelope.volts[start : start + int(CYCLES_SHOWN * cycles.periods[middle])]
-    return thinned(np.arange(len(volts)) / cycles.envelope.rate_hz, volts / peak_v)
-
-
-def _reading(
-    cycles: Cycles, levels: Levels, chosen: Array, offset: Array, level_sigma: float, lift_at_edges: float
-) -> Reading:
+def _reading(cycles: Cycles, levels: Levels, level_sigma: float, lift_at_edges: float, chosen: Array) -> Reading:
     swing = abs(float(levels.swing[chosen].mean()))
+    # Noise moves the edges, and so the windows, which by simulation biases a level by half of noise² over swing.
+    common = math.hypot(swing * RESIDUAL_RINGING, level_sigma, levels.noise**2 / (2 * swing + TINY))
+    ringing = cycles.envelope.ringing * (1 - levels.roundness)
     crest_doubt, trough_doubt = (
-        math.hypot(swing * half.doubt[chosen].mean(), swing * RESIDUAL_RINGING, level_sigma)
-        for half in (levels.high, levels.low)
+        math.hypot(swing * half.doubt[chosen].mean(), common) for half in (levels.high, levels.low)
     )
-    crest = widened(_at_place(levels.crest[chosen], offset), crest_doubt)
-    trough = _at_place(levels.trough[chosen], offset)
-    lift = 0.0
+    crest, trough, lift = mean_of(levels.crest[chosen], crest_doubt), mean_of(levels.trough[chosen]), 0.0
     if levels.rectified:
         seen = float(levels.low.mean[chosen].mean())
-        noise = Estimate(levels.rectified, 1.3 * levels.rectified / math.sqrt(np.count_nonzero(cycles.steady)))
-        true = rice.voltage(Estimate(seen, trough.sigma), noise)
+        true = rice.voltage(
+            Estimate(seen, trough.sigma), Estimate(levels.rectified, levels.rectified * cycles.noise_error / 2)
+        )
         lift = seen - true.value
-        # The bottom of a rounded trough lies deeper in the noise than the window's mean does.
-        buried = levels.roundness * noise.value**2 / max(trough.value, noise.value) * 0.7
+        # The bottom of a rounded trough lies deeper in the noise than the window's mean: by simulation, 0.7 of this.
+        buried = levels.roundness * levels.rectified**2 / max(trough.value, levels.rectified) * 0.7
         trough = Estimate(trough.value - lift, math.hypot(true.sigma, buried))
     trough = widened(trough, trough_doubt)
 
     a, b = max(crest.value, TINY), max(trough.value, 0.0)
     depth = Estimate((a - b) / (a + b), 2 * math.hypot(b * crest.sigma, a * trough.sigma) / (a + b) ** 2)
     level_error = math.hypot(crest_doubt, trough_doubt, lift * levels.roundness) / 2 / max(swing, 1e-6 * a)
-    duty = widened(
-        _at_place(cycles.duties[chosen], offset), _duty_doubt(cycles, levels, chosen, level_error, lift_at_edges)
-    )
-    return Reading(depth, duty, Estimate(a, crest.sigma))
+    duty = mean_of(levels.duties[chosen], _duty_doubt(cycles, levels, chosen, level_error, lift_at_edges))
+    crest = widened(Estimate(a, crest.sigma), CREST_RINGING * ringing * a)
+    return Reading(widened(depth, DEPTH_RINGING * ringing), widened(duty, DUTY_RINGING * ringing), crest)
 
 
 def _duty_doubt(cycles: Cycles, levels: Levels, chosen: Array, level_error: float, lift: float) -> float:
@@ -110,28 +153,14 @@ def _duty_doubt(cycles: Cycles, levels: Levels, chosen: Array, level_error: floa
     swing = max(abs(median(levels.swing[chosen])), TINY)
     edge = max(math.sqrt(2 * math.pi) * envelope.spread, levels.roundness * period / math.pi)
     lifted = LIFT_ERROR * abs(lift) / swing
-    dent = 0.0 if envelope.outline is None else PHASE_JUMP_ERROR * envelope.spread * abs(crest / swing - 0.8)
-    dent *= 1 + 3 * levels.roundness
+    # By simulation, the dent grows with the trough and is four times as deep on a sine.
+    dent = PHASE_JUMP_ERROR * envelope.spread * abs(crest / swing - 0.8) * (1 + 3 * levels.roundness)
     unsettled = 2 * float((levels.high.doubt + levels.low.doubt)[chosen].mean()) * envelope.spread
     # Unsmoothed abrupt edges fall on whole samples, and in step with the sampling they all fall alike.
     drift = float(np.abs(np.diff(cycles.periods[np.sort(chosen)])).sum())
     rounding = 0.0 if envelope.blur else (1 - levels.roundness) / math.sqrt(6 * (1 + min(drift, len(chosen))))
     # An error of the level moves the crossings, and noise in it makes the cycles' own scatter look too small.
-    level_noise = levels.noise / swing / math.sqrt(len(chosen))
-    widths = (2 * edge * level_error, edge * lifted, edge * level_noise, EDGE_ERROR, dent, unsettled, rounding)
-    return math.hypot(math.hypot(*widths) / period, CHIRP_ERROR)
-
-
-def _at_place(values: Array, offset: Array) -> Estimate:
-    """The mean, or where the values clearly slope, their straight line read at offset 0."""
-    mean = mean_of(values)
-    lever = offset - offset.mean()
-    moment = float(lever @ lever)
-    if moment > 1e-3 * SECTION**2 * len(values):
-        slope = float(lever @ values) / moment
-        scatter = float(np.std(values - slope * lever, ddof=2))
-        if abs(slope) > APART_SIGMAS * scatter / math.sqrt(moment):
-            sigma = scatter * math.sqrt(1 / len(values) + offset.mean() ** 2 / moment)
-            shift = -slope * float(offset.mean())
-            return Estimate(mean.value + shift, math.hypot(sigma, shift / 5))
-    return mean
+    level = edge * math.hypot(2 * level_error, lifted, levels.noise / swing / math.sqrt(len(chosen)))
+    chirp = CHIRP_ERROR * np.diff(cycles.periods, append=0)[chosen].mean()
+    widths = math.hypot(level, EDGE_ERROR, 0.0 if envelope.outline is None else dent, unsettled, rounding, chirp)
+    return math.hypot(widths / period, levels.duty_doubt[chosen].mean())

@@ -6,36 +6,40 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bench.signals.common.estimates import lowest, pooled
+from bench.signals.common.estimates import pooled
 from bench.signals.findings import Curve, Estimate, Findings, UnusableCaptureError, Value, thinned
 from bench.signals.homing.keying import Gap, measure_keying
+from bench.signals.homing.sweep import SWEEPS_S
 
-PREFIX = "homing."
 PIECE_S = 12.0
 OVERLAP_S = 0.6
 """Longer than a sweep, so that every window of the carrier share lies whole in some piece."""
 FADED = 0.1
 """A piece this far below the strongest, in voltage, holds only leakage."""
 WORSE = {
-    "depth": -1, "depth_start": -1, "depth_middle": -1, "depth_end": -1, "duty": -1, "duty_max": +1,
-    "sweep_low_hz": -1, "sweep_high_hz": +1, "sweep_span_hz": -1, "incidental_fm_hz": +1,
+    "homing.depth": -1, "homing.depth_start": -1, "homing.depth_middle": -1, "homing.depth_end": -1,
+    "homing.duty": -1, "homing.duty_max": +1, "homing.incidental_fm_hz": +1,
+    "homing.sweep_low_hz": -1, "homing.sweep_high_hz": +1, "homing.sweep_span_hz": -1,
 }  # fmt: skip
-CURVE_POINTS = 2000
 
 
 @dataclass
-class Piece:
-    """What one piece shows, by id without the prefix."""
+class Piece(Findings):
+    """The findings of one piece, with what is needed to join it to the others."""
 
-    values: dict[str, Value] = field(default_factory=dict)
-    unmeasured: dict[str, str] = field(default_factory=dict)
-    curves: dict[str, Curve] = field(default_factory=dict)
     gaps: list[Gap] = field(default_factory=list)
     peak: float = 0.0
     defect: UnusableCaptureError | None = None
     """Why there are no values."""
     doubts: dict[str, str] = field(default_factory=dict)
-    """Ids that no other piece can vouch for, because this one shows that they do not hold throughout."""
+    """Ids that are left unmeasured whatever the other pieces show, each with the cause."""
+
+    def include(self, other: Findings) -> None:
+        self.values |= other.values
+        self.unmeasured |= other.unmeasured
+        self.curves |= other.curves
+        self.notes |= other.notes
+        self.remarks += other.remarks
 
 
 def silent_piece(message: str) -> Piece:
@@ -58,19 +62,22 @@ def in_pieces(count: int, rate_hz: float, analyze: Callable[[int, int], Piece]) 
     return pieces
 
 
-def joined(pieces: list[Piece]) -> Findings:
+def joined(pieces: list[Piece]) -> Piece:
     """One set of findings, or the refusal that says most when no piece could be measured."""
     measured = [piece for piece in pieces if piece.defect is None]
     if not measured:
         raise next(piece.defect for piece in sorted(pieces, key=lambda piece: -piece.peak) if piece.defect)
-    findings = Findings()
+    findings = Piece()
     doubts = {name: cause for piece in pieces for name, cause in piece.doubts.items()}
     for name in dict.fromkeys(name for piece in measured for name in piece.values if name not in doubts):
-        findings.values[PREFIX + name] = _value(
-            name, [piece.values[name] for piece in measured if name in piece.values]
-        )
+        showing = [piece for piece in measured if name in piece.values]
+        value = findings.values[name] = _value(name, [piece.values[name] for piece in showing])
+        noted = [piece for piece in showing if name in piece.notes]
+        if noted := [piece for piece in noted if piece.values[name] == value] or noted:
+            findings.notes[name] = noted[0].notes[name]
+    findings.remarks = list(dict.fromkeys(remark for piece in measured for remark in piece.remarks))
     causes = {name: cause for piece in measured for name, cause in piece.unmeasured.items()} | doubts
-    findings.unmeasured = {PREFIX + name: why for name, why in causes.items() if PREFIX + name not in findings.values}
+    findings.unmeasured = {name: why for name, why in causes.items() if name not in findings.values}
     for name in dict.fromkeys(name for piece in measured for name in piece.curves):
         curves = [piece.curves[name] for piece in measured if name in piece.curves]
         x, y = (np.concatenate(axis) for axis in zip(*curves, strict=True))
@@ -78,16 +85,14 @@ def joined(pieces: list[Piece]) -> Findings:
     return findings
 
 
-def add_keying(findings: Findings, pieces: list[Piece], duration_s: float, satellite_pauses: bool = False) -> None:
+def add_keying(findings: Piece, pieces: list[Piece], duration_s: float, pause_spacing_s: float | None) -> None:
     gaps: list[Gap] = []
     for gap in (gap for piece in pieces for gap in piece.gaps):
         if gaps and gap.start_s <= gaps[-1].stop_s:
             gaps[-1] = gaps[-1]._replace(stop_s=gap.stop_s, stop_sigma_s=gap.stop_sigma_s)
         else:
             gaps.append(gap)
-    values, unmeasured = measure_keying(gaps, duration_s, satellite_pauses)
-    findings.values |= {PREFIX + name: value for name, value in values.items()}
-    findings.unmeasured |= {PREFIX + name: cause for name, cause in unmeasured.items()}
+    findings.include(measure_keying(gaps, duration_s, pause_spacing_s))
 
 
 def _trim(piece: Piece, start_s: float, stop_s: float) -> None:
@@ -106,4 +111,9 @@ def _value(name: str, values: list[Value]) -> Value:
     estimates = [value for value in values if isinstance(value, Estimate)]
     if not estimates:
         return values[0] if len(set(values)) == 1 else "mixed"
-    return lowest(estimates) if name == "carrier_share" else pooled(estimates, WORSE.get(name, 0))
+    if name == "homing.sweep_rate_hz":
+        outside = [max(rate.value * SWEEPS_S[0], 1 / (rate.value * SWEEPS_S[1])) for rate in estimates]
+        if max(outside) > 1:
+            return estimates[int(np.argmax(outside))]
+        return Estimate(float(np.mean([rate.value for rate in estimates])), max(rate.sigma for rate in estimates))
+    return min(estimates) if name == "homing.carrier_share" else pooled(estimates, WORSE.get(name, 0))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from bench.signals.common.estimates import Array
+from bench.signals.common.constants import Array
 from bench.signals.findings import Estimate
 
 NEGLIGIBLE_RATIO = 40

@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from bench.signals.common.estimates import Array
+from bench.signals.common.checks import checked
+from bench.signals.common.constants import Array
 from bench.signals.findings import Samples, UnusableCaptureError
 
-LARGEST_SAMPLE = 1e12
-"""Beyond this, sums of squares overflow single precision."""
 SMALLEST_SIGNAL = 1e-15
 RAIL_SHARE = 0.001
 RAIL_LOOKS = 20_000
@@ -28,12 +27,6 @@ def check_extent(count: int, rate_hz: float, slowest_hz: float, shortest_s: floa
         )
 
 
-def check_numbers(values: Array) -> None:
-    parts = values.view(values.real.dtype)
-    if not (parts.min(initial=0) > -LARGEST_SAMPLE and parts.max(initial=0) < LARGEST_SAMPLE):
-        raise UnusableCaptureError("unreadable", "the capture holds samples that are not numbers, or absurdly large")
-
-
 def read(samples: Samples, start: int, stop: int, dtype: type[np.generic]) -> Array:
     """A slice as a contiguous array of `dtype`, every sample of it a usable number."""
     raw = np.asarray(samples[start:stop])
@@ -41,28 +34,7 @@ def read(samples: Samples, start: int, stop: int, dtype: type[np.generic]) -> Ar
         raise UnusableCaptureError("unreadable", "the capture is not one channel of numbers")
     if raw.dtype.kind == "c" and np.dtype(dtype).kind != "c":
         raise UnusableCaptureError("unreadable", "the capture holds I/Q samples where real ones are expected")
-    with np.errstate(over="ignore", invalid="ignore"):
-        values = np.ascontiguousarray(raw, dtype=dtype)
-    check_numbers(values)
-    return values
-
-
-def check_iq_rails(iq: Array) -> None:
-    """Refuse I/Q whose components pile up at their extreme value.
-
-    Coarse codes can tie at the crest of a sound signal too, so for them the pile must also cut the circle that the
-    carrier draws.
-    """
-    some = _some(iq)
-    parts = np.abs(np.concatenate([some.real, some.imag]))
-    for side in (some.real, -some.real, some.imag, -some.imag):
-        if side.max() < 0.9 * parts.max() or not _piled(side):
-            continue
-        below = side[side < side.max()]
-        fine_codes = len(np.unique(below)) > len(below) / 4
-        cuts_circle = np.abs(some - some.mean()).max() > 1.03 * parts.max()
-        if fine_codes or (cuts_circle and _noisy(iq.real)):
-            raise UnusableCaptureError("clipped", "the capture is clipped: I and Q are flat at the converter's rails")
+    return checked(raw, dtype)
 
 
 def check_trace_rails(volts: Array, step_v: float) -> None:

@@ -6,21 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench.signals.common.estimates import Array, decibels, mean_of, median, runs, widened
+from bench.signals.common.arrays import runs
+from bench.signals.common.constants import Array
+from bench.signals.common.estimates import decibels, median, widened
+from bench.signals.common.scatter import mean_of
 from bench.signals.findings import Estimate, Findings, UnusableCaptureError, Value
 from bench.signals.homing.detector import SHORTEST_S, SLOWEST_RATE_HZ, stands_out
-from bench.signals.homing.ends import end_at_flybacks, locate_flybacks
+from bench.signals.homing.ends import fitted_end, locate_ends
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.modulation import envelope_curve, modulation_values, peak_power, readings
-from bench.signals.homing.pieces import Piece, joined
+from bench.signals.homing.modulation import measure_modulation
+from bench.signals.homing.pieces import joined
 from bench.signals.homing.screening import check_extent, read
-from bench.signals.homing.sweep import end_values
+from bench.signals.homing.sweep import END_IDS, end_values
 from bench.signals.homing.track import Track
 from bench.signals.homing.waveform import Waveform, find_waveform, without_cycles
 
 FEWEST_GLIMPSES = 15
 GLIMPSE_CYCLES = 4
-SWEEP_IDS = ["sweep_low_hz", "sweep_high_hz", "sweep_span_hz", "direction"]
 
 
 class Glimpses(NamedTuple):
@@ -48,14 +50,11 @@ def analyze_snippets(snippets: Sequence[Array], rate_hz: float) -> Findings:
 
     track = Track(waveform.cycles)
     sweep = _sweep(track)
-    found = readings(
-        waveform.cycles, waveform.levels, 1 - track.rank() if sweep.get("direction") == "down" else track.rank()
-    )
-    power = peak_power(found)
-    powers = {"power_dbm": decibels(power), "mean_power_dbm": decibels(_mean_power(waveform))}
-    piece = Piece({**modulation_values(found), **powers, **sweep})
-    piece.unmeasured = {name: "too few traces show the sweep" for name in SWEEP_IDS if name not in sweep}
-    piece.curves["envelope"] = envelope_curve(waveform.cycles, math.sqrt(power.value))
+    piece, power = measure_modulation(waveform.cycles, waveform.levels, track.order(sweep.get("homing.direction")), 0.0)
+    piece.values |= sweep | {"homing.power_dbm": decibels(power)}
+    piece.values["homing.mean_power_dbm"] = decibels(_mean_power(waveform))
+    unseen = [name for name in (*END_IDS, "homing.direction") if name not in sweep]
+    piece.unmeasured = dict.fromkeys(unseen, "too few traces show the sweep")
     return joined([piece])
 
 
@@ -65,7 +64,7 @@ def _mean_power(waveform: Waveform) -> Estimate:
     bounds = np.rint(cycles.edges[2 * runs(cycles.whole)]).astype(int)
     powers = np.array([np.mean(cycles.envelope.volts[max(start, 0) : stop] ** 2.0) for start, stop in bounds], float)
     power = mean_of(powers - 2 * waveform.levels.noise**2)
-    return widened(power, 0.002 * power.value)
+    return widened(power, 0.002 * power.value)  # Cycles are cut at whole samples.
 
 
 def _sweep(track: Track) -> dict[str, Value]:
@@ -77,19 +76,16 @@ def _sweep(track: Track) -> dict[str, Value]:
     middle = (glimpses.first_hz + glimpses.last_hz) / 2
     if np.ptp(middle) < 0.01 * median(middle) + 4 * median(glimpses.sigma_hz):
         tone = widened(mean_of(middle), float(middle.std()))
-        return end_values(tone, tone) | {"direction": "none"}
+        return end_values(tone, tone) | {"homing.direction": "none"}
 
-    flybacks = locate_flybacks(track)
-    low, high = (
-        (end_at_flybacks(track.cycles, flybacks, high) if len(flybacks.at) else None) or _furthest(glimpses, high)
-        for high in (False, True)
-    )
+    ends = locate_ends(track)
+    low, high = (fit.hz if (fit := fitted_end(track, end)) else _furthest(glimpses, end.high) for end in ends)
     values = end_values(low, high)
-    upward = np.concatenate([moved[clear] > 0, flybacks.inward < 0])
+    upward = np.concatenate([moved[clear] > 0, ends[1].step < 0])
     if len(upward) >= FEWEST_GLIMPSES // 3:
         # One contrary trace may be a fly-back at its very edge.
         contrary = min(np.count_nonzero(upward), np.count_nonzero(~upward))
-        values["direction"] = "mixed" if contrary > 1 else "up" if upward.mean() > 0.5 else "down"
+        values["homing.direction"] = "mixed" if contrary > 1 else "up" if upward.mean() > 0.5 else "down"
     return values
 
 

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from bench.signals.common.estimates import Array, median, quantile, robust_sigma
+from bench.signals.common.constants import DB_PER_RATIO, USABLE_BAND, Array
+from bench.signals.common.estimates import median, quantile, robust_sigma
+from bench.signals.common.power import power_of
+from bench.signals.common.spectra import hann
 from bench.signals.findings import Curve, Estimate, Samples, thinned
 from bench.signals.homing.screening import SMALLEST_SIGNAL, read
 from bench.signals.masks import Mask, ceiling_db, margin_db
@@ -14,10 +17,13 @@ from bench.signals.masks import Mask, ceiling_db, margin_db
 RESOLUTION_HZ = 100.0
 HANN_BINS = 1.5
 """The noise bandwidth of a Hann window."""
-FLAT_SHARE = 0.4
 SURVEY_FRAMES = 64
 SURVEY_SAMPLES = 1 << 22
 SIGNAL_HALF_WIDTH_HZ = 4000.0
+CHANNEL_HZ = 15_000.0
+"""A homer lies within this of its nominal frequency, and another channel's signal lies further from the homer."""
+WEAKEST_CHOICE, WEAKEST_NEIGHBOUR = 1e-4, 0.015
+"""Powers of a line: in the nominal channel over the strongest anywhere, and in another channel over the homer's."""
 NEAR_CENTRE_HZ = 100.0
 PADDING = 3
 """Keeps a line between two bins from reading more than 0.15 dB low."""
@@ -39,13 +45,17 @@ class Survey:
     """Those with the carrier on."""
     band_limited: bool = True
     """Whether the spectrum falls away at the edges of the band, as it does behind a filter."""
+    neighbour_hz: float = math.inf
+    """The distance to the nearest other signal that is strong enough to disturb."""
+    strongest: bool = True
 
 
 def frame_length(rate_hz: float) -> int:
     return round(HANN_BINS * rate_hz / RESOLUTION_HZ)
 
 
-def survey(samples: Samples, start: int, stop: int, rate_hz: float) -> Survey:
+def survey(samples: Samples, start: int, stop: int, rate_hz: float, wanted_hz: float | None) -> Survey:
+    """The strongest signal in the channel about `wanted_hz`, or failing that the strongest of all."""
     length = frame_length(rate_hz)
     count = max(min(SURVEY_FRAMES, (stop - start) // length, SURVEY_SAMPLES // length), 1)
     # Uneven steps, so that no carrier or keying rhythm can fall in with them.
@@ -55,31 +65,33 @@ def survey(samples: Samples, start: int, stop: int, rate_hz: float) -> Survey:
         np.concatenate([samples[first : first + length] for first in firsts]), 0, count * length, np.complex64
     )
     frames = frames.reshape(count, length)
-    window = _hann(length)
+    window = hann(length)
     means = frames @ window.astype(np.complex64)
-    activity = _power(frames - means[:, None]).mean(axis=1)
+    activity = power_of(frames - means[:, None]).mean(axis=1)
     on = activity >= 0.4 * quantile(activity, 0.98)
-    power = _power(fft.fft((frames[on] - means[on].mean()) * window, overwrite_x=True)).mean(axis=0, dtype=np.float64)
-    carrier_hz = _centre_of_power(power, int(on.sum()), rate_hz)
+    power = power_of(fft.fft((frames[on] - means[on].mean()) * window, overwrite_x=True)).mean(axis=0, dtype=np.float64)
+    hz, smooth = fft.fftfreq(length, 1 / rate_hz), ndimage.uniform_filter1d(power, 5, mode="wrap")
+    floor = median(power[np.abs(hz) < USABLE_BAND * rate_hz])
+    tops = ndimage.maximum_filter1d(smooth, round(CHANNEL_HZ / hz[1]) | 1, mode="wrap")
+    lines = np.flatnonzero((smooth == tops) & (smooth > max(floor * (2 + 8 / math.sqrt(on.sum())), SMALLEST_SIGNAL**2)))
     steady = float(np.median(np.abs(means))) ** 2
     bare_centre = steady > max(float(activity.mean()), SMALLEST_SIGNAL**2)
-    if carrier_hz is None or power.sum() < 1e-10 * steady:
+    if not len(lines) or power.sum() < 1e-10 * steady:
         return Survey(None, 0j, bare_centre, frames[on])
+    lines = lines[np.argsort(-smooth[lines])]
+    wanted = np.abs(hz[lines] - (math.inf if wanted_hz is None else wanted_hz)) < CHANNEL_HZ
+    line = lines[np.argmax(wanted & (smooth[lines] > WEAKEST_CHOICE * smooth.max()))]
+    carrier_hz = _centre_of_power(np.maximum(power - 2 * floor, 0), hz, float(hz[line]), rate_hz)
+    apart_hz = np.abs(hz[lines[smooth[lines] > WEAKEST_NEIGHBOUR * smooth[line]] - line])
+    neighbour_hz = float(apart_hz[apart_hz > CHANNEL_HZ].min(initial=math.inf))
     edge = np.abs(fft.fftfreq(length))
-    band_limited = median(power[edge > 0.48]) < 0.4 * median(power[np.abs(edge - FLAT_SHARE) < 0.02])
+    band_limited = median(power[edge > 0.48]) < 0.4 * median(power[np.abs(edge - USABLE_BAND) < 0.02])
     spike = _spike(means, on, carrier_hz, math.sqrt(activity[on].mean()))
-    return Survey(carrier_hz, spike, bare_centre, frames[on], band_limited)
+    return Survey(carrier_hz, spike, bare_centre, frames[on], band_limited, neighbour_hz, line == lines[0])
 
 
-def _centre_of_power(power: Array, frames: int, rate_hz: float) -> float | None:
-    """The middle of the strongest emission. It needs no carrier line, which a faulty beacon may lack."""
-    hz = fft.fftfreq(len(power), 1 / rate_hz)
-    floor = median(power[np.abs(hz) < FLAT_SHARE * rate_hz])
-    smooth = ndimage.uniform_filter1d(power, 5, mode="wrap")
-    if smooth.max() <= max(floor * (2 + 8 / math.sqrt(frames)), SMALLEST_SIGNAL**2):
-        return None
-    excess = np.maximum(power - 2 * floor, 0)
-    centre_hz = float(hz[np.argmax(smooth)])
+def _centre_of_power(excess: Array, hz: Array, centre_hz: float, rate_hz: float) -> float:
+    """The middle of the emission about `centre_hz`. It needs no carrier line, which a faulty beacon may lack."""
     for _ in range(4):
         offset_hz = (hz - centre_hz + rate_hz / 2) % rate_hz - rate_hz / 2
         weight = excess * np.clip(2 - 2 * np.abs(offset_hz) / min(1.5 * SIGNAL_HALF_WIDTH_HZ, rate_hz / 3), 0, 1)
@@ -115,7 +127,7 @@ class Spectrum:
     """The mean power in the resolution bandwidth, gathered frame by frame."""
 
     def __init__(self, rate_hz: float, padding: int) -> None:
-        self._window = _hann(frame_length(rate_hz))
+        self._window = hann(frame_length(rate_hz))
         self._size = fft.next_fast_len(padding * len(self._window))
         self._rate_hz = rate_hz
         self._sums = np.zeros((2, self._size))
@@ -124,7 +136,7 @@ class Spectrum:
     def add(self, frames: Array, spike: complex, reference: float) -> None:
         """Add frames whose mean power is `reference`."""
         scaled = (frames - np.complex64(spike)) * (self._window / np.float32(math.sqrt(reference)))
-        power = _power(fft.fft(scaled, self._size, overwrite_x=True))
+        power = power_of(fft.fft(scaled, self._size, overwrite_x=True))
         self._sums += power.sum(axis=0), np.einsum("ij,ij->j", power, power)
         self.frames += len(frames)
 
@@ -151,17 +163,8 @@ class Spectrum:
 
     def _levels(self, origin_hz: float) -> tuple[Array, Array, Array]:
         hz = fft.fftshift(fft.fftfreq(self._size, 1 / self._rate_hz))
-        flat = np.abs(hz) <= FLAT_SHARE * self._rate_hz
+        flat = np.abs(hz) <= USABLE_BAND * self._rate_hz
         mean, square = np.maximum(fft.fftshift(self._sums, axes=1)[:, flat] / self.frames, 1e-30)
         # Frames overlap, so only about half of them are independent.
         scatter = np.sqrt(np.clip(square / mean**2 - 1, 0, self.frames) * 2 / self.frames)
-        return hz[flat] - origin_hz, 10 * np.log10(mean), 10 / math.log(10) * scatter
-
-
-def _hann(length: int) -> Array:
-    window = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
-    return np.asarray(window / window.sum(), dtype=np.float32)
-
-
-def _power(values: Array) -> Array:
-    return np.asarray(np.abs(values) ** 2)
+        return hz[flat] - origin_hz, 10 * np.log10(mean), DB_PER_RATIO * scatter

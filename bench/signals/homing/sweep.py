@@ -1,149 +1,144 @@
 """The sweep's ends, rate and direction."""
 
 import math
-from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
-from bench.signals.common.estimates import Array, few_readings_factor, mean_of, quantile, widened
-from bench.signals.findings import Curve, Estimate, Value, thinned
-from bench.signals.homing.ends import Flybacks, end_at_corners, end_at_flybacks, end_at_turns, locate_flybacks
+from bench.signals.common.constants import Array
+from bench.signals.common.estimates import median, widened
+from bench.signals.common.scatter import mean_of
+from bench.signals.findings import Curve, Estimate, Findings, Value, thinned
+from bench.signals.homing.ends import BRACKET_ERROR, End, furthest, locate_ends, measure_end
 from bench.signals.homing.track import Track
 
-SWEEP_IDS = ["sweep_low_hz", "sweep_high_hz", "sweep_span_hz", "sweep_rate_hz", "direction"]
-RETURN_SHARE = 0.12
-"""A passage quicker than this share of a sweeping one is a return, not a sweep in the other direction."""
+END_IDS = ["homing.sweep_low_hz", "homing.sweep_high_hz", "homing.sweep_span_hz"]
+SWEEP_IDS = [*END_IDS, "homing.sweep_rate_hz", "homing.direction"]
+SWEEPS_S = (0.25, 0.5)
+"""The shortest and longest sweep of ITU-R M.690."""
 STEADY_S = 0.5
 """A tone must hold for this long to be called steady."""
+FAST_MARK, SLOW_MARK = 0.15, 0.5
+"""The error of a mark: in the fastest cycles where it is a located fly-back, else in the slowest."""
 TOO_FEW_SWEEPS = "the capture holds less than two whole sweeps"
 
 
-@dataclass
-class Sweep:
-    position: Array
-    """For every cycle, how far through its sweep it lies, from 0 to 1; by frequency where time does not tell."""
-    values: dict[str, Value] = field(default_factory=dict)
-    unmeasured: dict[str, str] = field(default_factory=dict)
-    returns: Array = field(default_factory=lambda: np.empty(0))
-    """The instants of the fly-backs, in samples."""
-
-
-def measure_sweep(track: Track) -> Sweep:
+def measure_sweep(track: Track) -> Findings:
+    sweep = Findings(curves={"sweep": thinned(track.cycles.envelope.seconds(track.at), track.hz)})
     if track.is_steady:
-        return _steady_tone(track)
-    passages = track.passages
-    duration = track.at[passages.reached] - track.at[passages.left]
-    if len(duration) < 3 or not passages.unbroken.any():
-        return Sweep(track.rank(), unmeasured=dict.fromkeys(SWEEP_IDS, TOO_FEW_SWEEPS))
-    quick = passages.abrupt | (passages.unbroken & (duration < RETURN_SHARE * quantile(duration, 0.8)))
-    direction = _direction(passages.upward[passages.unbroken & ~quick], passages.upward[quick])
-    flybacks = locate_flybacks(track)
-    crossings = _middle_crossings(track)
-    returns = flybacks.at if len(flybacks.at) > quick.sum() / 2 else crossings[quick]
-
-    sweep = Sweep(1 - track.rank() if direction == "down" else track.rank(), {"direction": direction}, {}, returns)
-    low, high = (_end(track, flybacks, high, direction) for high in (False, True))
-    if low and high:
-        sweep.values |= end_values(low, high)
-    sweeping = passages.unbroken & (quick if quick[passages.unbroken].all() else ~quick)
-    marks = [crossings[sweeping & (passages.upward == upward)] for upward in (False, True)]
-    period = _period(track, [returns] if direction != "mixed" else [], marks)
-    if period:
-        rate_hz = track.cycles.envelope.rate_hz / period.value
-        sweep.values["sweep_rate_hz"] = Estimate(rate_hz, rate_hz * period.sigma / period.value)
-        if direction != "mixed" and len(returns):
-            sweep.position = _position(track, returns, period.value)
-    sweep.unmeasured = {name: TOO_FEW_SWEEPS for name in SWEEP_IDS if name not in sweep.values}
+        _add_steady_tone(sweep, track)
+    elif len(track.legs.start) >= 3 and track.legs.unbroken.any():
+        _add_sweeps(sweep, track)
+    sweep.unmeasured = {name: TOO_FEW_SWEEPS for name in SWEEP_IDS if name not in sweep.values} | sweep.unmeasured
     return sweep
 
 
 def end_values(low: Estimate, high: Estimate) -> dict[str, Value]:
-    span = Estimate(high.value - low.value, math.hypot(low.sigma, high.sigma))
-    return {"sweep_low_hz": low, "sweep_high_hz": high, "sweep_span_hz": span}
+    return {"homing.sweep_low_hz": low, "homing.sweep_high_hz": high, "homing.sweep_span_hz": _span(low, high)}
 
 
-def sweep_curve(track: Track) -> Curve:
-    return thinned(track.cycles.envelope.seconds(track.at), track.hz)
+def _add_steady_tone(sweep: Findings, track: Track) -> None:
+    if track.periods.sum() >= STEADY_S * track.cycles.envelope.rate_hz:
+        hz = Estimate(track.cycles.envelope.rate_hz / float(track.periods.mean()), mean_of(track.raw_hz).sigma)
+        tone = widened(hz, float(track.smooth_hz.std()))
+        sweep.values = end_values(tone, tone) | {"homing.direction": "none"}
+        sweep.unmeasured["homing.sweep_rate_hz"] = "the audio is a steady tone, which does not sweep"
 
 
-def _steady_tone(track: Track) -> Sweep:
-    if track.periods.sum() < STEADY_S * track.cycles.envelope.rate_hz:
-        return Sweep(track.rank(), unmeasured=dict.fromkeys(SWEEP_IDS, TOO_FEW_SWEEPS))
-    hz = Estimate(track.cycles.envelope.rate_hz / float(track.periods.mean()), mean_of(track.raw_hz).sigma)
-    tone = widened(hz, float(track.smooth_hz.std()))
-    position = np.linspace(0, 1, len(track.cycles.periods))
-    cause = "the audio is a steady tone, which does not sweep"
-    return Sweep(position, end_values(tone, tone) | {"direction": "none"}, {"sweep_rate_hz": cause})
+def _add_sweeps(sweep: Findings, track: Track) -> None:
+    legs, envelope = track.legs, track.cycles.envelope
+    votes = (legs.upward != legs.quick)[legs.unbroken]  # One contrary leg makes it mixed.
+    direction = sweep.values["homing.direction"] = "up" if votes.all() else "mixed" if votes.any() else "down"
+    low_bounds, high_bounds = locate_ends(track)
+
+    marks, marked, mark_sigma = _middle_crossings(track), legs.quick & legs.unbroken, SLOW_MARK * track.slowest
+    mark_sigma = max(mark_sigma, BRACKET_ERROR * high_bounds.width.max(initial=0))
+    if low_bounds.at is high_bounds.at and len(high_bounds.leg) > marked.sum() / 2 and direction != "mixed":
+        marks[high_bounds.leg], marked = high_bounds.at, np.isin(np.arange(len(marks)), high_bounds.leg)
+        mark_sigma = FAST_MARK * envelope.rate_hz / track.high_hz
+    sweep.curves["flybacks"] = Curve(envelope.seconds(marks[marked]), np.full(marked.sum(), track.high_hz))
+    lengths = _lengths(track, marks, marked, 1) if direction != "mixed" else []
+    if not lengths:
+        mark_sigma, sweeping = SLOW_MARK * track.slowest, ~legs.quick & legs.unbroken
+        lengths = [row for up in (0, 1) for row in _lengths(track, marks, sweeping & (legs.upward == up), 0)]
+    lone = _add_rate(sweep, track, np.array(lengths), mark_sigma) if lengths else np.empty(0)
+    low, high = (measure_end(track, bounds, direction == "mixed") for bounds in (low_bounds, high_bounds))
+    if low and high:
+        _add_ends(sweep, track, low, high, lone)
 
 
-def _direction(sweeps_upward: Array, returns_upward: Array) -> str:
-    """One sweep or one return that goes the wrong way makes it mixed."""
-    votes = np.concatenate([sweeps_upward, ~returns_upward])
-    return "up" if votes.all() else "mixed" if votes.any() else "down"
+def _add_ends(sweep: Findings, track: Track, low: End, high: End, lone: Array) -> None:
+    """The furthest ends and the narrowest sweep. `lone` holds the starts of sweeps that may have lost samples."""
+    legs, times_s = track.legs, track.cycles.envelope.seconds(track.at)
+    bottoms, tops = np.where(legs.upward, [legs.start, legs.stop], [legs.stop, legs.start])[:, ~legs.quick]
+    whole = [(a, b) for a, b in zip(bottoms, tops, strict=True) if a in low.whole and b in high.whole]
+    spans = {min(a, b): _span(low.whole[a], high.whole[b]) for a, b in whole}
+    usual = _span(low.usual, high.usual)
+    span, narrowest = furthest(usual, spans, -1)
+    if narrowest in lone:
+        span = widened(usual, usual.value - span.value)
+    sweep.values |= end_values(low.worst, high.worst) | {"homing.sweep_span_hz": span}
+    for name, turn in zip(END_IDS, (low.turn, high.turn, narrowest), strict=True):
+        if turn is not None:
+            sweep.notes[name] = f"Worst in the sweep at {times_s[turn]:.2f} s."
 
 
-def _end(track: Track, flybacks: Flybacks, high: bool, direction: str) -> Estimate | None:
-    """At the fly-back, unless the sweep clearly goes further somewhere else."""
-    fitted = end_at_flybacks(track.cycles, flybacks, high) if len(flybacks.at) else None
-    if fitted is None and direction == "mixed":
-        fitted = end_at_corners(track, high)
-    turns = end_at_turns(track, high)
-    if turns is None:
-        return fitted
-    seen, corner = turns
-    if fitted is None:
-        return corner
-    beyond = (seen.value - fitted.value) * (1 if high else -1)
-    return widened(seen, (corner.value - seen.value) / 2) if beyond > 3 * seen.sigma + fitted.sigma else fitted
+def _span(low: Estimate, high: Estimate) -> Estimate:
+    return Estimate(high.value - low.value, math.hypot(low.sigma, high.sigma))
 
 
 def _middle_crossings(track: Track) -> Array:
-    """When each passage is half done, by the time it spends short of the middle frequency; noise cancels in that."""
-    passages = track.passages
-    above = np.cumsum(track.periods * (track.hz > math.sqrt(track.low_hz * track.high_hz)))
-    spent = above[passages.reached - 1] - above[passages.left]
-    start = track.at[passages.left] + track.periods[passages.left] / 2
-    stop = track.at[passages.reached] - track.periods[passages.reached] / 2
-    return np.asarray(np.where(passages.upward, stop - spent, start + spent))
+    """When each leg is half done, by the time it spends short of its middle frequency; noise cancels in that."""
+    legs, marks = track.legs, []
+    middle_hz = math.sqrt(median(track.hz[legs.start] * track.hz[legs.stop]))
+    for left, reached, upward in zip(legs.left, legs.reached, legs.upward, strict=True):
+        on_the_way = slice(left + 1, reached)
+        above = track.periods[on_the_way] @ (track.hz[on_the_way] > middle_hz)
+        first, last = track.at[left] + track.periods[left] / 2, track.at[reached] - track.periods[reached] / 2
+        marks.append(last - above if upward else first + above)
+    return np.array(marks)
 
 
-def _period(track: Track, sharp: list[Array], coarse: list[Array]) -> Estimate | None:
-    """The best of the periods that several series of marks give; a mark is good to a share of an audio cycle."""
-    rate_hz = track.cycles.envelope.rate_hz
-    found = [_repetition(track, marks, 0.15 * rate_hz / track.high_hz) for marks in sharp]
-    found += [_repetition(track, marks, 0.5 * rate_hz / track.low_hz) for marks in coarse]
-    periods = [period for period in found if period]
-    if not periods:
-        return None
-    # A series that has lost every other mark to gaps shows a multiple of the period.
-    shortest = min(period.value for period in periods)
-    return min((period for period in periods if period.value < 1.5 * shortest), key=lambda period: period.sigma)
+def _lengths(track: Track, marks: Array, marked: Array, to_sweep: int) -> list[tuple[float, int, int]]:
+    """From each mark to the next of the same on period: the time, the sweeps in it, and where the first starts."""
+    legs, burst = track.legs, track.burst[track.legs.start]
+    return [
+        (marks[then] - marks[now], int(then - now) // 2, legs.start[now + to_sweep])
+        for now, then in pairwise(np.flatnonzero(marked))
+        if burst[now] == burst[then] and (to_sweep or then - now == 2)
+    ]
 
 
-def _repetition(track: Track, marks: Array, mark_sigma: float) -> Estimate | None:
-    """The mean interval between marks of the same on period, some of which may be missing."""
-    burst = track.burst[np.minimum(np.searchsorted(track.at, marks), len(track.at) - 1)]
-    intervals = np.diff(marks)[(np.diff(burst) == 0) & (np.diff(marks) > 0)]
-    if not len(intervals):
-        return None
-    counts = np.maximum(np.rint(intervals / quantile(intervals, 0.3)), 1)
-    period = float(intervals.sum() / counts.sum())
-    errors = intervals - counts * period
-    freedom = len(intervals) - 1
-    scatter = math.sqrt(errors @ errors / max(freedom, 1)) * few_readings_factor(freedom)
-    # Errors of the marks cancel along an on period; irregular sweeps, which scatter far more, do not.
-    irregular = math.sqrt(max(scatter**2 - 18 * mark_sigma**2, 0) * len(intervals))
-    ends = max(min(scatter, 4 * mark_sigma), mark_sigma) * math.sqrt(len(np.unique(burst)))
-    return Estimate(period, math.hypot(ends, irregular) / float(counts.sum()))
+def _add_rate(sweep: Findings, track: Track, lengths: Array, mark_sigma: float) -> Array:
+    """Add the mean rate, or that of a sweep outside `SWEEPS_S`; and return the starts of lone short sweeps.
 
-
-def _position(track: Track, returns: Array, period: float) -> Array:
-    """Counted from the nearest fly-back of the same on period."""
-    marks = np.searchsorted(track.at, returns).clip(max=len(track.at) - 1)
-    after = np.searchsorted(returns, track.at)
-    before, after = np.maximum(after - 1, 0), np.minimum(after, len(returns) - 1)
-    nearest = np.where(track.burst[marks[before]] == track.burst, before, after)
-    known = track.burst[marks[nearest]] == track.burst
-    position = np.full(len(track.cycles.periods), np.nan)
-    position[track.index[known]] = ((track.at - returns[nearest]) / period % 1)[known]
-    return position
+    Lost samples shorten one sweep, or two, so those can only widen the interval.
+    """
+    envelope, legs, (times, counts, starts) = track.cycles.envelope, track.legs, lengths.T
+    each, slack, starts = times / counts, max(2 * track.slowest, 4 * mark_sigma), starts.astype(int)
+    short = each < median(each) - slack
+    lone = short & (short.sum() <= 2 and np.sum(each - median(each)) < -slack)
+    length, errors = times[~lone].sum() / counts[~lone].sum(), mean_of(each[~lone]).sigma * math.sqrt(len(each))
+    # The errors of the marks cancel along an on period.
+    sigma = max(errors, mark_sigma) * math.sqrt(len(set(track.burst[starts]))) / counts[~lone].sum()
+    shortest, longest = np.array(SWEEPS_S) * envelope.rate_hz
+    outside = np.maximum(shortest / each, each / longest) * (np.abs(each - length) > slack)
+    worst = int(np.argmax(np.where(lone, np.minimum(outside, 1), outside)))
+    # A sweep that stalls may have no mark at one side. It then lasts at least as long as it is seen to.
+    ends = np.flatnonzero(np.diff(track.burst, prepend=-1, append=-1))
+    cuts = np.sort(np.concatenate([ends[:-1], ends[1:] - 1, legs.left]))
+    stays = np.diff(track.at[cuts]) * (np.diff(track.burst[cuts]) == 0)
+    odd, start, stalls = each[worst], starts[worst], stays.max() > each.max() + longest
+    if stalls:
+        odd, start = stays.max(), cuts[stays.argmax()]
+    if stalls or outside.max() > 1:
+        doubtful = lone[worst] and not stalls
+        length, sigma = (length, length * (length / odd - 1)) if doubtful else (odd, SLOW_MARK * track.slowest)
+        note = f"The sweep at {envelope.seconds(track.at[start]):.2f} s lasts {odd / envelope.rate_hz:.3f} s."
+        sweep.notes["homing.sweep_rate_hz"] = note + (" The receiver may have lost samples." if doubtful else "")
+    rate_hz = float(envelope.rate_hz / length)
+    sweep.values["homing.sweep_rate_hz"] = Estimate(rate_hz, float(rate_hz * sigma / length))
+    if lone.any():
+        start_s = envelope.seconds(track.at[starts[lone][0]])
+        sweep.remarks.append(f"A short sweep at {start_s:.2f} s is left out of the mean rate.")
+    return np.asarray(starts[lone])

@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bench.signals.common.estimates import runs
+from bench.signals.common.arrays import moving_mean, runs
+from bench.signals.common.constants import DB_PER_RATIO, Array
 from bench.signals.findings import Estimate, Findings
-from bench.signals.homing.keying import PAUSE_S, Gap, measure_keying
+from bench.signals.homing.keying import BURST_S, LEAST_SPACING_S, PAUSE_S, Gap, measure_keying
+from bench.signals.homing.sweep import SWEEPS_S
 
-SWEEPS_S = (0.25, 0.5)
-"""The shortest and longest audio sweep that M.690 allows."""
 OFF_BELOW_DB = 10.0
 PACKET_S = 0.06
 """An AIS packet's gap in the homer, as a narrow filter and the trace's points stretch it."""
@@ -33,7 +32,7 @@ class Keying(NamedTuple):
     """Whether it also pauses for 406 MHz bursts and AIS packets."""
 
 
-def line_hz(frequency_hz: NDArray[Any], level_dbm: NDArray[Any]) -> Estimate:
+def line_hz(frequency_hz: Array, level_dbm: Array) -> Estimate:
     """The middle of the strongest line, between the points at which it has fallen by 3 dB."""
     peak = int(np.argmax(level_dbm))
     below = np.flatnonzero(level_dbm < level_dbm[peak] - 3)
@@ -42,9 +41,10 @@ def line_hz(frequency_hz: NDArray[Any], level_dbm: NDArray[Any]) -> Estimate:
     return Estimate(float(low + high) / 2, float(high - low) / math.sqrt(12))
 
 
-def keying(trace_dbm: NDArray[Any], rate_hz: float, *, satellite_pauses: bool) -> Findings:
+def keying(
+    trace_dbm: Array, rate_hz: float, *, satellite_pauses: bool, pause_spacing_s: float = LEAST_SPACING_S
+) -> Findings:
     """On and off times from a peak-detected trace in zero span. An edge lies somewhere in the point that shows it."""
-    off = np.concatenate([[False], trace_dbm < trace_dbm.max() - OFF_BELOW_DB, [False]])
     sigma_s = 1 / rate_hz / math.sqrt(12)
     gaps = [
         Gap(
@@ -53,18 +53,17 @@ def keying(trace_dbm: NDArray[Any], rate_hz: float, *, satellite_pauses: bool) -
             sigma_s,
             sigma_s,
         )
-        for first, end in np.flatnonzero(np.diff(off)).reshape(-1, 2).tolist()
+        for first, end in runs(trace_dbm < trace_dbm.max() - OFF_BELOW_DB).tolist()
     ]
-    values, causes = measure_keying(gaps, len(trace_dbm) / rate_hz, satellite_pauses)
-    return Findings(*({f"homing.{name}": each for name, each in part.items()} for part in (values, causes)))  # type: ignore[arg-type]
+    return measure_keying(gaps, len(trace_dbm) / rate_hz, pause_spacing_s if satellite_pauses else None)
 
 
-def longest_silence_s(trace_dbm: NDArray[Any], rate_hz: float) -> float:
+def longest_silence_s(trace_dbm: Array, rate_hz: float) -> float:
     """The longest stretch without carrier in a peak-detected trace, even one that an end of the trace cuts."""
     return float(np.diff(runs(trace_dbm < trace_dbm.max() - OFF_BELOW_DB)).max(initial=0)) / rate_hz
 
 
-def share(line_dbm: NDArray[Any], rate_hz: float, rbw_hz: float, mean_dbm: Estimate, keyed: Keying) -> Estimate | None:
+def share(line_dbm: Array, rate_hz: float, rbw_hz: float, mean_dbm: Estimate, keyed: Keying) -> Estimate | None:
     """The line's power over the mean power in the worst window; None if the carrier is never on for so long.
 
     In a narrow filter a carrier that wanders looks like one that is off, so a dip is left out only as far as the
@@ -74,7 +73,7 @@ def share(line_dbm: NDArray[Any], rate_hz: float, rbw_hz: float, mean_dbm: Estim
     dips = runs(shares < np.quantile(shares, 0.9) / 4).tolist()
     settling = math.ceil(_SETTLING_RBWS * rate_hz / rbw_hz)
     longest_pause = (PAUSE_S + 2 * keyed.off_s) * rate_hz
-    pauses = [dip for dip in dips if keyed.gives_way and PACKET_S * rate_hz < dip[1] - dip[0] <= longest_pause]
+    pauses = [dip for dip in dips if keyed.gives_way and BURST_S * rate_hz <= dip[1] - dip[0] <= longest_pause]
     widths = [max(round(sweep_s * rate_hz), 1) for sweep_s in SWEEPS_S]
     readings = []
     for pause in (None, *pauses):
@@ -82,12 +81,12 @@ def share(line_dbm: NDArray[Any], rate_hz: float, rbw_hz: float, mean_dbm: Estim
         for start, stop in _silences(dips, pause, rate_hz, keyed):
             on[max(start - settling, 0) : stop + settling] = False
         if on.sum() >= max(widths):
-            readings.append([np.convolve(shares[on], np.ones(width) / width, "valid").min() for width in widths])
+            readings.append([moving_mean(shares[on], width).min() for width in widths])
     if not readings:
         return None
     short, long = max(readings)
     value = float(short + long) / 2
-    scale = math.hypot(mean_dbm.sigma * math.log(10) / 10, _METHOD_SIGMA)
+    scale = math.hypot(mean_dbm.sigma / DB_PER_RATIO, _METHOD_SIGMA)
     return Estimate(value, math.hypot(value * scale, (long - short) / 4))
 
 
@@ -113,7 +112,7 @@ def held_peak_dbm(level_dbm: float, noise_dbm: float) -> Estimate:
     return Estimate(level_dbm, -10 * math.log10(1 - noise_share))
 
 
-def worst_places(margins_db: NDArray[Any], count: int) -> list[int]:
+def worst_places(margins_db: Array, count: int) -> list[int]:
     """The points with the least margin, worst first, each worse than its neighbours."""
     padded = np.pad(margins_db, 1, constant_values=np.inf)
     dips = np.flatnonzero((margins_db < padded[:-2]) & (margins_db <= padded[2:]))

@@ -1,16 +1,25 @@
-"""Audio frequency against time, and its passages between the low and the high end of the sweep."""
+"""Audio frequency against time, and the legs that it travels from one turning point to the next."""
 
-from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from bench.signals.common.estimates import Array, quantile, robust_sigma
+from bench.signals.common.constants import Array
+from bench.signals.common.estimates import median, quantile, robust_sigma
+from bench.signals.findings import Value
 from bench.signals.homing.cycles import Cycles
 
-ZONE = 0.3
-"""The share of the range, on a logarithmic scale, that counts as being at one end."""
+TURN = 0.3
+"""The share of the range, on a logarithmic scale, that the frequency must go back for a turning point to count."""
+ZONE = 0.2
+"""The share of a leg that counts as being at one of its ends."""
+RETURN_SHARE = 0.12
+"""A leg quicker than this share of a sweeping one is a return, not a sweep in the other direction."""
+FULL = 0.8
+"""Of the usual leg. A smaller jump beside a silence may be to another tone, such as that of a Morse letter."""
 HOLE_CYCLES = 3.5
 """More than this many of the slowest cycles missing, and a fly-back could hide there."""
 PAUSE_S = 0.1
@@ -18,19 +27,22 @@ PAUSE_S = 0.1
 SMOOTHING_CYCLES = 8
 
 
-@dataclass
-class Passages:
-    """Each goes from track point `left`, the last at one end, to `reached`, the first at the other."""
+class Legs(NamedTuple):
+    """The sweeps and the returns in order of time. Places are the numbers of track points."""
 
+    start: Array
+    stop: Array
     left: Array
+    """The last point near `start`."""
     reached: Array
+    """The first point near `stop`."""
     upward: Array
+    quick: Array
+    """Whether it is a return."""
     unbroken: Array
-    """No cycles are missing on the way."""
-
-    @property
-    def abrupt(self) -> Array:
-        return np.asarray(self.unbroken & (self.reached - self.left <= 2))
+    """No cycles are missing on the way, except in a rest that the other returns make too."""
+    follows: Array
+    """Whether it starts where the one before stopped, and not after a silence. A last False is added."""
 
 
 class Track:
@@ -45,12 +57,13 @@ class Track:
         self.hz: Array = ndimage.median_filter(self.raw_hz, 5, mode="mirror")
         self.smooth_hz: Array = 1 / ndimage.uniform_filter1d(1 / self.hz, SMOOTHING_CYCLES)
         self.low_hz, self.high_hz = quantile(self.hz, 0.005), quantile(self.hz, 0.995)
+        self.slowest = cycles.envelope.rate_hz / self.low_hz
         missing = np.diff(self.at) - (self.periods[1:] + self.periods[:-1]) / 2
-        holes = missing > HOLE_CYCLES * cycles.envelope.rate_hz / self.low_hz
-        holes |= np.diff(cycles.edge_spans[2 * self.index]) != 0
-        self.stretch = np.append(0, np.cumsum(holes))
-        """Points with the same number have no hole between them."""
-        self.burst = np.append(0, np.cumsum(missing > PAUSE_S * cycles.envelope.rate_hz))
+        switched = np.diff(cycles.edge_spans[2 * self.index]) != 0
+        self.missing = np.append(0, np.cumsum(missing * (missing > HOLE_CYCLES * self.slowest)))
+        """The time lost in holes up to each point."""
+        afresh = (missing > PAUSE_S * cycles.envelope.rate_hz) | (switched & (cycles.envelope.cuts is not None))
+        self.burst = np.append(0, np.cumsum(afresh))
 
     @cached_property
     def is_steady(self) -> bool:
@@ -62,18 +75,48 @@ class Track:
         return moved < max(2 * noise, 0.005 * self.high_hz, 1.1 * unsmoothed)
 
     @cached_property
-    def passages(self) -> Passages:
-        margin = (self.high_hz / self.low_hz) ** ZONE
-        zone = (self.hz > self.high_hz / margin).astype(np.int8) - (self.hz < self.low_hz * margin)
-        inside = np.flatnonzero(zone)
-        change = np.flatnonzero(np.diff(zone[inside]))
-        left, reached = inside[change], inside[change + 1]
-        return Passages(left, reached, zone[reached] > 0, self.stretch[left] == self.stretch[reached])
+    def legs(self) -> Legs:
+        height, rows = np.log(self.hz), []
+        # Edges that fall on whole samples move a period by one or two of them.
+        rounding = 2.5 * self.cycles.envelope.grain * self.high_hz / self.cycles.envelope.rate_hz
+        least = max(TURN * np.log(self.high_hz / self.low_hz), rounding)
+        for first, end in pairwise(np.searchsorted(self.burst, np.arange(self.burst[-1] + 2))):
+            turns = [first + turn for turn in _turning_points(height[first:end].tolist(), least)]
+            for start, stop in pairwise(turns):
+                done = (height[start : stop + 1] - height[start]) / (height[stop] - height[start])
+                reached = np.argmax(done > 1 - ZONE)
+                left = np.flatnonzero(done[:reached] < ZONE)[-1]
+                rows.append((start, stop, start + left, start + reached, turns[0] < start and stop < turns[-1]))
+        start, stop, left, reached, inner = np.array(rows, dtype=int).reshape(-1, 5).T
+        size, hole = height[stop] - height[start], self.missing[reached] - self.missing[left]
+        duration = self.at[reached] - self.at[left] - hole
+        quick = (reached - left <= 2) | (duration < RETURN_SHARE * quantile(np.append(duration, 0), 0.8))
+        usual = median(np.abs(size[inner > 0])) if inner.any() else least / TURN
+        rest = quick & (np.abs(hole - median(hole[quick])) < HOLE_CYCLES * self.slowest) if quick.sum() > 1 else False
+        keep = (inner > 0) | ~quick | (np.abs(size) > FULL * usual)
+        follows = np.concatenate([[False], start[keep][1:] == stop[keep][:-1], [False]])
+        columns = (start, stop, left, reached, size > 0, quick, (hole == 0) | rest)
+        return Legs._make([*(column[keep] for column in columns), follows])
 
-    def rank(self) -> Array:
-        """For every cycle, the share of the time spent at lower frequencies; NaN for those off the track."""
-        order = np.argsort(self.hz)
-        spent = np.cumsum(self.periods[order])
-        rank = np.full(len(self.cycles.periods), np.nan)
-        rank[self.index[order]] = spent / spent[-1]
-        return rank
+    def order(self, direction: Value | None) -> Array:
+        """The cycles of all the sweeps together, from the start of a sweep to its end."""
+        return (
+            self.index if direction == "none" else self.index[np.argsort(-self.hz if direction == "down" else self.hz)]
+        )
+
+
+def _turning_points(heights: list[float], least: float) -> list[int]:
+    """The lows and highs in turn, each at least `least` from the last."""
+    turns, low, high, heading = [], 0, 0, 0
+    for at, height in enumerate(heights):
+        if height > heights[high]:
+            high = at
+        elif height < heights[low]:
+            low = at
+        if heading <= 0 and height - heights[low] > least:
+            turns.append(low)
+            heading, high = 1, at
+        elif heading >= 0 and heights[high] - height > least:
+            turns.append(high)
+            heading, low = -1, at
+    return [*turns, high if heading > 0 else low]

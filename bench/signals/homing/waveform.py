@@ -1,19 +1,19 @@
 """Everything that an envelope shows, whether it came from I/Q or from a detector."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from bench.signals.common.estimates import Array, median
+from bench.signals.common.constants import Array
+from bench.signals.common.estimates import median
 from bench.signals.findings import Estimate, UnusableCaptureError
 from bench.signals.homing.cycles import Cycles, find_cycles
 from bench.signals.homing.envelope import Envelope
 from bench.signals.homing.keying import find_gaps
 from bench.signals.homing.levels import Levels, settle
-from bench.signals.homing.modulation import SECTION_IDS, envelope_curve, modulation_values, peak_power, readings
+from bench.signals.homing.modulation import DEPTH_IDS, DUTY_IDS, measure_modulation
 from bench.signals.homing.pieces import Piece
-from bench.signals.homing.sweep import TOO_FEW_SWEEPS, measure_sweep, sweep_curve
+from bench.signals.homing.sweep import TOO_FEW_SWEEPS, measure_sweep
 from bench.signals.homing.track import Track
 
 LEAST_COVERAGE = 0.3
@@ -25,11 +25,13 @@ TOO_NOISY = 0.11
 WIDE_BLUR_S = 40e-6
 FLAT_ENVELOPE = 0.25
 """A bare carrier's envelope scatters by less than this share of its mean."""
-LAPSE_IDS = ["depth", "duty", "duty_max"]
+LAPSE_IDS = ["homing.depth", "homing.duty", "homing.duty_max"]
 
 
 @dataclass
 class Waveform:
+    """The audio cycles of an envelope, and their levels."""
+
     cycles: Cycles
     levels: Levels
 
@@ -41,11 +43,6 @@ class Waveform:
     @property
     def is_noisy(self) -> bool:
         return self.noise_share > QUIET_ENOUGH
-
-    @property
-    def noise_error(self) -> float:
-        """The relative standard uncertainty of the noise power, which is taken from half the crests."""
-        return math.sqrt(6 / np.count_nonzero(self.cycles.steady))
 
 
 def find_waveform(envelope: Envelope) -> Waveform | None:
@@ -61,14 +58,11 @@ def describe(waveform: Waveform, level_sigma: float = 0.0) -> tuple[Piece, Estim
     cycles, levels = waveform.cycles, waveform.levels
     track = Track(cycles)
     sweep = measure_sweep(track)
-    known = np.count_nonzero(np.isfinite(sweep.position) & cycles.steady) > np.count_nonzero(cycles.steady) / 3
-    found = readings(cycles, levels, sweep.position if known else track.rank(), level_sigma)
-    power = peak_power(found)
-    piece = Piece({**modulation_values(found), **sweep.values}, sweep.unmeasured, peak=cycles.envelope.peak)
-    if "direction" not in sweep.values:
-        piece.values = {name: value for name, value in piece.values.items() if name not in SECTION_IDS}
-        piece.unmeasured |= dict.fromkeys(SECTION_IDS, TOO_FEW_SWEEPS)
-    piece.curves = {"envelope": envelope_curve(cycles, power.value**0.5), "sweep": sweep_curve(track)}
+    piece, power = measure_modulation(cycles, levels, track.order(sweep.values.get("homing.direction")), level_sigma)
+    piece.include(sweep)
+    if "homing.direction" not in sweep.values:
+        piece.values = {name: value for name, value in piece.values.items() if name not in DEPTH_IDS + DUTY_IDS}
+        piece.unmeasured |= dict.fromkeys(DEPTH_IDS + DUTY_IDS, TOO_FEW_SWEEPS)
     piece.gaps = find_gaps(cycles.envelope, cycles, levels.trough)
     piece.doubts = _lapses(cycles.envelope, track.at)
     return piece, power
