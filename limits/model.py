@@ -15,7 +15,18 @@ Verdict = Literal["pass", "fail", "inconclusive", "error", "not-tested", "not-ap
 Scalar = bool | int | float | str
 Conditions = Mapping[str, Scalar]
 BudgetKind = Literal[
-    "none", "carrier", "time", "scope-time", "level", "level-ratio", "depth", "temperature", "light", "position"
+    "none",
+    "carrier",
+    "time",
+    "scope-time",
+    "level",
+    "level-ratio",
+    "depth",
+    "temperature",
+    "light",
+    "position",
+    "stability",
+    "stability-slope",
 ]
 ObservedKind = Literal["number", "count", "date"]
 GIVE_PARAMETER = "set it under parameters in a limits file, and give that file with --limits"

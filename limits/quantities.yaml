@@ -56,9 +56,9 @@ pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm,
 406.hex_id_retained: {title: Hex ID after power was removed}
 406.coding: {title: Coding as a float-free EPIRB}
 406.mask_margin_db: {title: 406 MHz spectrum below its mask, unit: dB, budget: level-ratio}
-406.short_term: {title: Short-term frequency stability}
-406.slope_per_min: {title: Medium-term frequency slope, unit: 1/min}
-406.residual: {title: Medium-term frequency residual}
+406.short_term: {title: Short-term frequency stability, budget: stability}
+406.slope_per_min: {title: Medium-term frequency slope, unit: 1/min, budget: stability-slope}
+406.residual: {title: Medium-term frequency residual, budget: stability}
 406.first_burst_s: {title: Delay of the first 406 MHz burst, unit: s}
 406.period_s: {title: Repetition period, unit: s}
 406.coarse_period_s: {title: "Repetition period, coarsely timed", unit: s}
@@ -67,7 +67,7 @@ pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm,
 406.period_shortest_s: {title: Shortest repetition period, unit: s}
 406.period_longest_s: {title: Longest repetition period, unit: s}
 406.period_trial: {title: Period statistics that were repeated}
-406.frequency_variation: {title: Frequency variation in 166.7 ms}
+406.frequency_variation: {title: Frequency variation in 166.7 ms, budget: stability}
 406.chip_rate_hz: {title: Chip rate, unit: Hz, budget: time}
 406.preamble_chip_rate_hz: {title: Chip rate in the preamble, unit: Hz, budget: time}
 406.chip_rate_variation_hz_per_s: {title: Chip rate variation, unit: Hz/s}

@@ -3,6 +3,7 @@
 It switches nothing on and moves nothing, but it programs the same protections as a run does at its start.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import ExitStack
 from datetime import date, timedelta
@@ -18,6 +19,7 @@ from bench.control.operator import AbsentOperator
 from bench.control.oscilloscope import OscilloscopeControl
 from bench.errors import BenchError, NotTestedError
 from bench.measure import detectors
+from bench.results.uncertainty import COVERAGE_FACTOR
 from bench.run import locks, readiness
 from bench.run.simulated_bench import Simulation
 from bench.setup.bench_file import BY_HAND, ROLES, AnalyzerEntry, InstrumentEntry, ScopeEntry, SupplyEntry
@@ -27,7 +29,6 @@ from limits.errors import InputError
 
 CAMPAIGN = timedelta(days=14)
 """A calibration that ends sooner may lapse in the middle of a campaign."""
-STABILITY_REFERENCE = 1e-8
 
 
 class Finding(NamedTuple):
@@ -68,6 +69,7 @@ def _findings(
     yield from (Finding("PROBLEM", reason) for reason in readiness.file_refusals(setup))
     if not setup.hazards():
         yield Finding("ok", f"shielding is declared ({setup.bench.shielding}), and no signal can damage the analyzer")
+    yield from (Finding("note", note) for note in setup.notes)
     for role in ROLES:
         if role not in entries:
             yield Finding("note", f"{role}: none is configured, so what needs one will be not tested")
@@ -167,11 +169,15 @@ def _analyzer(setup: Setup, connections: Connections, entry: AnalyzerEntry) -> I
             "PROBLEM",
             f"analyzer: not locked to its {reference} reference; check the 10 MHz cable and external_reference",
         )
-    if "t001" in setup.beacon.traits() and entry.reference_accuracy > STABILITY_REFERENCE:
-        yield Finding(
-            "note",
-            "analyzer: the reference's own wander counts against the beacon's 406 MHz stability; use a better one",
-        )
+    for limit in setup.limits.limits:
+        if setup.limits.quantity(limit.measurement).budget == "stability" and COVERAGE_FACTOR * entry.stability > (
+            limit.max_uncertainty or math.inf
+        ):
+            yield Finding(
+                "note",
+                f"analyzer: with a reference stability of {entry.stability:g}, {limit.measurement} will be "
+                "inconclusive; use a rubidium or GNSS-disciplined reference, and give its reference_stability",
+            )
 
 
 def _supply(setup: Setup, connections: Connections, entry: SupplyEntry) -> Iterator[Finding]:

@@ -10,6 +10,9 @@ BenchOption = Annotated[
     str | None, typer.Option(metavar="FILE", help="Default: bench.yaml here, else the simulated bench.")
 ]
 BeaconOption = Annotated[str | None, typer.Option(metavar="FILE", help="The beacon's declaration, or example:NAME.")]
+SimSetOption = Annotated[
+    list[str] | None, typer.Option(metavar="KEY=VALUE", help="Change the virtual beacon or an instrument.")
+]
 
 
 def run(context: typer.Context) -> None:
@@ -60,6 +63,23 @@ def check(
     raise typer.Exit(0 if check_bench(bench, beacon, transcript) else 1)
 
 
+def commission(
+    bench: BenchOption = None,
+    beacon: BeaconOption = None,
+    turntable: Annotated[
+        bool, typer.Option("--turntable", help="Ask for the beacon on the turntable, to check the polarization.")
+    ] = False,
+    sim_set: SimSetOption = None,
+    sim_seed: int | None = None,
+) -> None:
+    """Prove the bench in about ten minutes, with the beacon as its source. This activates the beacon."""
+    from bench.commissioning import sequence
+    from bench.run.options import Options
+
+    options = Options(bench=bench, beacon=beacon, sim_set=sim_set or (), sim_seed=sim_seed)
+    raise typer.Exit(0 if sequence.commission(options, turntable=turntable) else 1)
+
+
 def safe(
     run_folder: Annotated[
         Path | None, typer.Argument(metavar="[RUN]", help="A stopped run, whose bench is meant.")
@@ -77,9 +97,7 @@ def simulate(
         str, typer.Option(metavar="FILE", help="A bench file whose simulator block chooses the models.")
     ] = "simulated",
     beacon: BeaconOption = None,
-    sim_set: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Change the virtual beacon or an instrument.")
-    ] = None,
+    sim_set: SimSetOption = None,
     sim_seed: int = 0,
     write: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a bench file with their addresses.")] = None,
     link: Annotated[
@@ -92,4 +110,4 @@ def simulate(
     serve(bench, beacon, sim_set or [], sim_seed, write, link or [])
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (init, check, safe, simulate)
+COMMANDS: tuple[Callable[..., None], ...] = (init, check, commission, safe, simulate)

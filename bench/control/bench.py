@@ -69,6 +69,8 @@ class Bench:
         self.oscilloscope = OscilloscopeControl(connections, setup.bench.instruments.oscilloscope, clock, self.wait)
         self.tracker: object | None = None
         """What times the bursts of this activation. `bench.steps` makes it and knows its class."""
+        self.levels_agree = False
+        """Whether the analyzer's I/Q level has been checked against its swept level."""
         self.until_s = math.inf
         """When the run must have ended, on its clock."""
         self.journal = Journal(state, self.checkpoint)

@@ -26,6 +26,9 @@ _SMALLEST_SPAN_V = 0.04
 _MARGIN = 0.25
 """Of the signal's span, above and below it."""
 _LEAST_FILL = 0.4
+_CLEAR_STEPS = 20
+"""A signal that spans so many steps of the converter is known well within the margin."""
+_NO_RANGE = "the oscilloscope found no range that holds its signals."
 _RANGE_TRIES = 6
 _FINISH_GRACE_S = 60.0
 _TRIAL_S = 0.1
@@ -55,7 +58,16 @@ class OscilloscopeControl:
             start_s, waveforms = self._take(names, duration_s, points, lambda: None)
             if not [name for name, waveform in waveforms.items() if self._rerange(name, waveform)]:
                 return {name: _stored(waveform, start_s) for name, waveform in waveforms.items()}
-        raise SpoiledCaptureError("the oscilloscope found no range that holds its signals.")
+        raise SpoiledCaptureError(_NO_RANGE)
+
+    def find_ranges(self, names: Sequence[Input], duration_s: float, points: int) -> None:
+        """As `record`, where no record is wanted: a range that was worked out from a clear one needs no second."""
+        for _ in range(_RANGE_TRIES):
+            _, waveforms = self._take(names, duration_s, points, lambda: None)
+            changed = [waveform for name, waveform in waveforms.items() if self._rerange(name, waveform)]
+            if not any(each.clipped or np.ptp(each.volts) < _CLEAR_STEPS * each.step_v for each in changed):
+                return
+        raise SpoiledCaptureError(_NO_RANGE)
 
     def record_once(
         self, names: Sequence[Input], duration_s: float, points: int, meanwhile: Callable[[], object] = lambda: None
@@ -66,6 +78,14 @@ class OscilloscopeControl:
             if waveform.clipped:
                 raise SpoiledCaptureError(f"the oscilloscope clipped the signal of the {_NAMES[name]}.")
         return {name: _stored(waveform, start_s) for name, waveform in waveforms.items()}
+
+    def record_on(self, name: Input, range_v: tuple[float, float], duration_s: float, points: int) -> Capture:
+        """Record one input on a given range, and keep the one that was found for it."""
+        found_v, self._ranges_v[name] = self._ranges_v.get(name, _FIRST_RANGE_V), range_v
+        try:
+            return self.record_once([name], duration_s, points)[name]
+        finally:
+            self._ranges_v[name] = found_v
 
     def require(self, names: Sequence[Input]) -> list[int]:
         """The channels of these inputs."""

@@ -8,6 +8,7 @@ instruments:
   oscilloscope:
     calibration_due: 2099-12-31
     channels: {homer: 1, satellite: 2, ais: 3, light: 4}
+    homer_one_volt_dbm: 17
     candela_per_volt: 4.6
   chamber: {calibration_due: 2099-12-31}
   supply:

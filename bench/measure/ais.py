@@ -21,7 +21,7 @@ PATIENCE_S = 400.0
 BURST_S = 14.0
 SOONEST_BURST_S = 50.0
 """From the first packet heard of one burst to the first of the next, with a margin."""
-_NEXT_PACKET_S = 1.8
+NEXT_PACKET_S = 1.8
 _LOOK_POLL_S = 5.0
 _SECOND_POLL_S = 0.15
 """Fine enough to tell the UTC second in which a packet was sent."""
@@ -79,7 +79,7 @@ def listen(bench: Bench, duration_s: float, *, timed: bool = False, to_burst_end
         if start_s > burst_s + SOONEST_BURST_S / 2:
             burst_s = start_s
             end_s = min(end_s, burst_s + SOONEST_BURST_S / 2) if to_burst_end else end_s
-        opens_s = start_s + _NEXT_PACKET_S if start_s < burst_s + BURST_S - 1 else burst_s + SOONEST_BURST_S
+        opens_s = start_s + NEXT_PACKET_S if start_s < burst_s + BURST_S - 1 else burst_s + SOONEST_BURST_S
     return heard
 
 

@@ -58,7 +58,7 @@ class Detectors:
         bench.oscilloscope.require_depth(names, points)
         bench.beacon.activate()
         bench.wait(bench.number("homing.start_s") if "homer" in names else 0.0)
-        bench.oscilloscope.record(names, RANGING_S, POINTS // 10)
+        bench.oscilloscope.find_ranges(names, RANGING_S, POINTS // 10)
         bench.beacon.deactivate()
         dark = {name: record.values() for name, record in bench.oscilloscope.record_once(names, 1.0, 100_000).items()}
         self._zeros_v = {name: (float(np.mean(volts)), float(np.std(volts))) for name, volts in dark.items()}

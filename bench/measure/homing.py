@@ -25,7 +25,7 @@ _POINT_S = 0.01
 _SMOOTHING_S = 50e-6
 """A quarter of the shortest modulation pulse."""
 _STEADY_DB = 1.0
-_DISAGREEMENTS = {"homing.depth": "homing.depth_disagreement", "homing.duty": "homing.duty_disagreement"}
+DISAGREEMENTS = {"homing.depth": "homing.depth_disagreement", "homing.duty": "homing.duty_disagreement"}
 
 
 def started(bench: Bench) -> list[Carrier]:
@@ -64,7 +64,7 @@ def look(bench: Bench, carrier: Carrier) -> Observation:
     """
     end_s = bench.clock.now_s() + homing_swept.LEVEL_S
     while bench.analyzer.has_iq and bench.clock.now_s() + _LOOK_PAUSE_S < end_s:
-        trace = _peak_trace(bench.analyzer.capture(CaptureSetup(carrier, RATE_HZ, _LOOK_S)))
+        trace = peak_trace(bench.analyzer.capture(CaptureSetup(carrier, RATE_HZ, _LOOK_S)))
         level_dbm = trace.samples + bench.correction_db(carrier.frequency_hz)
         if level_dbm.min() > max(level_dbm.max() - _STEADY_DB, carrier.power_dbm - homing_swept.ABSENT_BELOW_DB):
             method = OnLevel(measurement="homing.power_dbm")
@@ -73,7 +73,7 @@ def look(bench: Bench, carrier: Carrier) -> Observation:
     return homing_swept.heard(bench, carrier)
 
 
-def _peak_trace(iq: Capture) -> Capture:
+def peak_trace(iq: Capture) -> Capture:
     """What the peak detector would draw in zero span. The envelope is smoothed, since a steep filter overshoots."""
     window, per_point = round(_SMOOTHING_S * iq.rate_hz), round(_POINT_S * iq.rate_hz)
     envelope = np.convolve(np.abs(iq.samples), np.full(window, 1 / window), mode="same")
@@ -107,6 +107,12 @@ def envelope(bench: Bench, carrier: Carrier) -> Observation:
     return bench.observe(record, HomingEnvelope(zero_v=zero_v), "homing", conditions)
 
 
+def zero_v_of(envelope: Observation) -> float:
+    """What the detector gave with no RF."""
+    method = envelope.analysis.method
+    return method.zero_v if isinstance(method, HomingEnvelope) else 0.0
+
+
 def measure_modulation(bench: Bench, carrier: Carrier) -> None:
     """Depth and duty by the analyzer and by the oscilloscope. If the two disagree, both are the bench's error."""
     observations = [modulation(bench, carrier)]
@@ -126,7 +132,7 @@ def measure_modulation(bench: Bench, carrier: Carrier) -> None:
 def _agree(bench: Bench, first: Observation, second: Observation) -> bool:
     """Record how far two methods differ, and return whether that is within the limit."""
     agreed = True
-    for name, disagreement in _DISAGREEMENTS.items():
+    for name, disagreement in DISAGREEMENTS.items():
         one, other = first.findings.values.get(name), second.findings.values.get(name)
         if isinstance(one, Estimate) and isinstance(other, Estimate):
             apart = Estimate(abs(one.value - other.value), float(np.hypot(one.sigma, other.sigma)))

@@ -144,6 +144,10 @@ class MaskSearch:
         return ceiling_db(self._offsets_hz(trace), self._mask) - self._levels_db(trace)
 
 
+def band_sweep(low_hz: float, high_hz: float) -> SweepSetup:
+    return SweepSetup((low_hz + high_hz) / 2, high_hz - low_hz, 10e3, 0)
+
+
 def record_spurious(bench: Bench, low_hz: float, high_hz: float) -> None:
     """The highest emission in a band, beyond the homer's mask.
 
@@ -157,9 +161,7 @@ def record_spurious(bench: Bench, low_hz: float, high_hz: float) -> None:
         bench.record_value("homing.spurious_dbm", None, band, note=str(error))
         return
     strongest = max(carriers, key=lambda carrier: carrier.power_dbm)
-    traces = homing_swept.repeated(
-        bench, strongest, SweepSetup((low_hz + high_hz) / 2, high_hz - low_hz, 10e3, 0), BAND_SWEEPS
-    )
+    traces = homing_swept.repeated(bench, strongest, band_sweep(low_hz, high_hz), BAND_SWEEPS)
     peaks, lasting = (homing_swept.held(bench, traces, band, rank) for rank in (1, BURST_SWEEPS + 1))
     frequencies_hz, level_dbm = homing_swept.frequencies_hz(peaks.capture), peaks.capture.samples.astype(np.float64)
     for carrier in sorted(carriers, key=lambda carrier: carrier.signal == "homing"):

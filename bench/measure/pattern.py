@@ -50,7 +50,7 @@ class Range:
 
     def __init__(self, bench: Bench, carrier: Carrier, tracker: BurstTracker | None = None) -> None:
         self._bench = bench
-        self._carrier = carrier
+        self.carrier = carrier
         self._tracker = tracker
         self._positioner = bench.connections.positioner
         self._slant_db = 0.0
@@ -88,12 +88,12 @@ class Range:
         self.polarize("vertical")
         if self._tracker is None:
             self._dwell_s = max(
-                homing_swept.LEVEL_S, homing_swept.longest_silence_s(self._bench, self._carrier) + _SPARE_S
+                homing_swept.LEVEL_S, homing_swept.longest_silence_s(self._bench, self.carrier) + _SPARE_S
             )
 
         def level_dbm(elevation_deg: float) -> float:
             self.elevate(elevation_deg)
-            return self._level()[0].value
+            return self.level()[0].value
 
         best_deg = max(elevations_deg, key=level_dbm)
         self.elevate(best_deg)
@@ -110,21 +110,22 @@ class Range:
         for polarization, order_deg in turns:
             self.polarize(polarization)
             for azimuth_deg in map(float, order_deg):
-                self._bench.announce(f"{self._carrier.frequency_hz / 1e6:g} MHz, {polarization}, {azimuth_deg:g}°")
+                self._bench.announce(f"{self.carrier.frequency_hz / 1e6:g} MHz, {polarization}, {azimuth_deg:g}°")
                 self._positioner.use(lambda positioner, to_deg=azimuth_deg: positioner.turn_to(to_deg))  # type: ignore[misc]
-                level, observation = self._level()
+                level, observation = self.level()
                 levels.append(level)
                 captures += [observation] if observation else []
         vertical, horizontal = np.array(levels).reshape(2, len(azimuths_deg), 2)
         return Cut(azimuths_deg, vertical[:, 0], horizontal[::-1, 0], float(np.median(vertical[:, 1])), captures)
 
-    def _level(self) -> tuple[Estimate, Observation | None]:
+    def level(self) -> tuple[Estimate, Observation | None]:
+        """The EIRP as the antenna now stands, and its capture if the signal was heard."""
         bench = self._bench
         bench.poll_if_due()
         if self._tracker is None:
-            observation = homing_swept.level(bench, self._carrier, self._dwell_s)
+            observation = homing_swept.level(bench, self.carrier, self._dwell_s)
         elif (found := burst_level(bench, self._tracker, FAINTEST_DB)) is None:
-            return Estimate(self._carrier.power_dbm - FAINTEST_DB + self._slant_db, 0.0), None
+            return Estimate(self.carrier.power_dbm - FAINTEST_DB + self._slant_db, 0.0), None
         else:
             observation = found
         (level,) = observation.findings.values.values()

@@ -14,6 +14,8 @@ ESTIMATOR = "Estimator"
 Distribution = Literal["normal", "rectangular", "u-shaped"]
 _DIVISORS = {"normal": COVERAGE_FACTOR, "rectangular": math.sqrt(3), "u-shaped": math.sqrt(2)}
 """From a width to a standard uncertainty: GUM 4.3.3 and 4.3.7, and the arcsine distribution."""
+_SLOPE_PER_MIN = math.sqrt(2) / 7.5
+"""From an Allan deviation to a slope: the halves of 18 bursts lie 7.5 min apart, and differ by √2 times it."""
 
 
 class Term(NamedTuple):
@@ -46,13 +48,20 @@ def bench_terms(value: float, kind: BudgetKind, conditions: Conditions, bench: B
     analyzer = bench.instruments.analyzer or AnalyzerEntry()
     scope = bench.instruments.oscilloscope or ScopeEntry()
     on_scope = kind == "scope-time" or conditions.get("method") == "oscilloscope"
+    radiated = bench.paths.radiated if conditions.get("path") == "radiated" else None
+    if radiated and kind in ("level", "level-ratio"):
+        # A ratio is between two directions or polarizations, each with an error of its own.
+        yield Term("Unevenness of the site", "rectangular", radiated.site_db * math.sqrt(1 if kind == "level" else 2))
     if kind in ("time", "scope-time") and on_scope:
         yield Term("Oscilloscope time base", "rectangular", value * scope.time_accuracy)
     elif kind in ("time", "carrier"):
         yield Term("Analyzer frequency reference", "rectangular", value * analyzer.reference_accuracy)
+    elif kind == "stability":
+        yield Term("Analyzer reference stability", "normal", COVERAGE_FACTOR * analyzer.stability)
+    elif kind == "stability-slope":
+        yield Term("Analyzer reference stability", "normal", COVERAGE_FACTOR * analyzer.stability * _SLOPE_PER_MIN)
     elif kind == "level":
-        radiated = conditions.get("path") == "radiated"
-        path: PathEntry = bench.paths.radiated if radiated and bench.paths.radiated else bench.paths.conducted
+        path: PathEntry = radiated or bench.paths.conducted
         yield Term("Analyzer amplitude accuracy", "rectangular", analyzer.level_accuracy_db)
         yield Term("Antenna, range and cable" if radiated else "Attenuator and cable", "normal", path.uncertainty_db)
         yield Term("Mismatch", "u-shaped", path.mismatch_db)

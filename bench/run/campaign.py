@@ -56,7 +56,7 @@ class Campaign:
         self._noticed: set[int] = set()
         bench.recorder.on_reading = self._notice
 
-    def start(self, resumable: Callable[[str], bool]) -> None:
+    def start(self, resumable: Callable[[str], bool], *, confirm_wiring: bool = True) -> None:
         """Leave a bench that is still as the record left it; make any other safe, and program its protection."""
         bench, earlier = self._bench, self._session.request.earlier
         try:
@@ -70,7 +70,7 @@ class Campaign:
                 bench.connections.analyzer.use(lambda driver: driver.use_reference(analyzer.external_reference))
         except (InstrumentError, BenchError) as error:
             raise InputError(str(error)) from error
-        if not earlier and bench.operator.present:
+        if confirm_wiring and not earlier and bench.operator.present:
             self._confirm_wiring()
         for used in self._session.header.instruments:
             if used.calibration_due and used.calibration_due < bench.clock.utc().date():
@@ -193,7 +193,7 @@ class Campaign:
                 f"it takes {format_duration(procedure.takes(self._plan))}, which does not fit before --until."
             )
         if procedure.roles:
-            steps.restore(bench, procedure.route)
+            steps.restore(bench, procedure.route, check_levels=procedure.judges_power(bench.setup.beacon.traits()))
         bench.state.prepared = True
 
     def _record_omissions(self, procedure: Procedure) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 from bench.clock import HOUR_S
 from bench.control.bench import Bench
 from bench.control.state import Route
+from bench.results.methods import is_level
 from bench.results.series import dsc_interval_s
 from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Setup
@@ -89,6 +90,11 @@ class Procedure:
     measures: Sequence[str] = ()
     measures_if: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
+    def judges_power(self, traits: frozenset[str]) -> bool:
+        """Whether it reads an absolute level on the analyzer. One that names no measurement is taken to."""
+        names = self.must_measure(traits)
+        return "analyzer" in self.roles and (not names or any(map(is_level, names)))
+
     def must_measure(self, traits: frozenset[str]) -> list[str]:
         """The measurements that it must produce for a beacon with these traits."""
         return [
@@ -122,7 +128,7 @@ def plan_lines(setup: Setup, steps: Sequence[PlannedProcedure]) -> list[str]:
             continue
         tasks = [procedure.operator] if procedure.operator else []
         tasks += [f"works the {role}" for role in procedure.roles if entries[role].driver == BY_HAND]
-        if procedure.roles and _switched_by_hand(setup, procedure):
+        if procedure.roles and switched_by_hand(setup, procedure):
             tasks.append("switches the beacon")
         takes_s = procedure.takes(plan)
         times = f"{format_duration(total_s):>12}  {format_duration(takes_s):>12}"
@@ -137,7 +143,7 @@ def plan_lines(setup: Setup, steps: Sequence[PlannedProcedure]) -> list[str]:
     return [*lines, f"In all about {format_duration(total_s)} on a real bench, without the operator's own time."]
 
 
-def _switched_by_hand(setup: Setup, procedure: Procedure) -> bool:
+def switched_by_hand(setup: Setup, procedure: Procedure) -> bool:
     supply = setup.bench.instruments.supply
     on_battery = setup.bench.power == "battery" or procedure.spends_battery
     return on_battery and (supply is None or supply.channels.relay is None)

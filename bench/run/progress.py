@@ -2,7 +2,8 @@
 
 import shutil
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from rich.console import Console
@@ -73,6 +74,12 @@ class Display:
                     left=", ".join(left),
                     refresh=True,
                 )
+
+    @contextmanager
+    def cleared(self) -> Iterator[None]:
+        """Around a prompt."""
+        self.clear()
+        yield
 
     def clear(self) -> None:
         if self._bar.live.is_started:

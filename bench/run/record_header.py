@@ -4,12 +4,14 @@ from datetime import datetime
 
 from bench import SOFTWARE
 from bench.results.naming import item_of, new_run_id
+from bench.run.commissioning_record import cite
 from bench.run.options import RunRequest
 from bench.setup.loading import Setup
 from reports.model import Header, InstrumentUsed, Party
 
 SIMULATION = "Simulation"
 """The setting that names a simulated run's seed and keys."""
+COMMISSIONING = "Commissioning"
 
 
 def make_header(
@@ -17,6 +19,7 @@ def make_header(
 ) -> Header:
     setup = request.setup
     beacon, bench = setup.beacon, setup.bench
+    cited = cite(setup, instruments).text
     return Header(
         run_id=new_run_id(started),
         simulated=simulated,
@@ -30,7 +33,7 @@ def make_header(
         authorized_by=bench.authorized_by,
         deviations=beacon.deviations,
         instruments=instruments,
-        settings=_settings(request),
+        settings=_settings(request) | ({COMMISSIONING: cited} if cited else {}),
         limits=setup.limits,
         rule=setup.rule,
         setup=request.stored(),

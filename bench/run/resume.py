@@ -7,7 +7,7 @@ from bench import SOFTWARE
 from bench.control.bench import Bench
 from bench.errors import BenchError, NotTestedError, VoidError
 from bench.run.options import Options, RunRequest, read_options
-from bench.run.record_header import SIMULATION
+from bench.run.record_header import COMMISSIONING, SIMULATION
 from bench.run.simulated_bench import is_truth
 from limits.errors import InputError
 from reports import manifest
@@ -48,7 +48,9 @@ def refuse_other_bench(request: RunRequest, now: Header, then: Header) -> None:
     changes += [
         name.lower()
         for name in then.settings
-        if name in now.settings and now.settings[name] != then.settings[name] and name != SIMULATION
+        if name in now.settings
+        and now.settings[name] != then.settings[name]
+        and name not in (SIMULATION, COMMISSIONING)
     ]
     if changes:
         raise InputError(

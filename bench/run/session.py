@@ -18,6 +18,7 @@ from bench.control.state import BeaconState, BenchState, ClimateState
 from bench.errors import BenchError
 from bench.results.recorder import Recorder
 from bench.run import disk_space, locks, readiness
+from bench.run.commissioning_record import cite
 from bench.run.cpu import OneCore
 from bench.run.notifications import Notices
 from bench.run.options import RunRequest, seconds_until
@@ -91,6 +92,10 @@ class Session:
             finally:
                 self._end(bench)
 
+    @property
+    def ended_safe(self) -> bool:
+        return bool(self._ending and self._ending.safe)
+
     def make_safe(self) -> list[str]:
         """Outputs off and the chamber to ambient. Returns what a person must still see to."""
         bench = self.bench
@@ -150,6 +155,8 @@ class Session:
             durable=not setup.self_simulated,
             simulated=header.simulated,
         )
+        for caveat in () if earlier else filter(None, [*setup.notes, cite(setup, header.instruments).caveat]):
+            recorder.caveat(caveat)
         recorder.readings = list(earlier.readings) if earlier else []
         stored = earlier.resume.get("posture") if earlier else None
         state = BenchState.model_validate(stored) if stored else _first_state(request)

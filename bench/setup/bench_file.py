@@ -51,8 +51,18 @@ class AnalyzerEntry(InstrumentEntry):
     external_reference: Flag = False
     damage_dbm: Dbm = Field(30.0, description="The most that its input survives")
     reference_accuracy: Ratio = Field(1e-7, ge=0, description="± of the frequency reference in use")
+    reference_stability: Ratio | None = Field(
+        None, ge=0, description="Its worst Allan deviation from 0.1 s to 15 min. Default: 1e-9 internal, 2e-11 external"
+    )
     level_accuracy_db: Decibels = Field(0.3, ge=0, description="± absolute amplitude accuracy")
     linearity_db: Decibels = Field(0.1, ge=0, description="± between two levels on one range")
+
+    @property
+    def stability(self) -> float:
+        """The reference's stability: as given, or else that of a rubidium standard or of a built-in oscillator."""
+        if self.reference_stability is not None:
+            return self.reference_stability
+        return 2e-11 if self.external_reference else 1e-9
 
 
 class ScopeChannels(Strict):
@@ -66,6 +76,9 @@ class ScopeEntry(InstrumentEntry):
     channels: ScopeChannels = ScopeChannels()
     time_accuracy: Ratio = Field(25e-6, ge=0, description="± of the time base")
     linearity_db: Decibels = Field(0.3, ge=0, description="± of detector and channel, between peak and trough")
+    homer_one_volt_dbm: Dbm | None = Field(
+        None, description="The homer's peak power at which its detector gives 1 V; commission checks the gain by it"
+    )
     candela_per_volt: Number | None = Field(None, gt=0, description="The photodiode's calibration at its distance")
     light_uncertainty: Ratio = Field(0.05, ge=0, description="Of that calibration, k = 2")
 
@@ -114,6 +127,7 @@ class PathEntry(Strict):
 class RadiatedPathEntry(PathEntry):
     antenna_factor: Text = Field(description="A constant in dB/m, or a table")
     range_m: Metres = Field(gt=0, description="Horizontal distance from the beacon to the receive antenna")
+    site_db: Decibels = Field(1.0, ge=0, description="± unevenness of the site, with azimuth and polarization")
     mast_m: tuple[Metres, Metres] = Field((0.2, 4.0), description="The mast's reach, as heights above the beacon")
 
 

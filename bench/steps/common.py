@@ -13,6 +13,7 @@ from bench.control.bench import POLL_EVERY_S, Bench
 from bench.control.state import Route
 from bench.errors import BenchError, NotTestedError
 from bench.measure.burst_tracker import BurstTracker
+from bench.measure.level_check import require_levels_agree
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate
 from bench.steps.operation import Operation, Outcome, record_conduct, tracker_of
@@ -167,7 +168,7 @@ def return_to_ambient(bench: Bench, recovery_h: float | None = None) -> None:
     _return_to_ambient(bench, bench.number("operating.ambient_soak_h") if recovery_h is None else recovery_h)
 
 
-def restore(bench: Bench, route: Route) -> None:
+def restore(bench: Bench, route: Route, *, check_levels: bool = True) -> None:
     """How a procedure starts: off, at ambient, on its usual power at nominal voltage, into a matched load."""
     beacon, climate = bench.beacon, bench.state.climate
     if climate.held_outside:
@@ -181,6 +182,8 @@ def restore(bench: Bench, route: Route) -> None:
         beacon.fit_fresh_battery()
     beacon.set_voltage(bench.setup.beacon.supply.nominal_v)
     bench.analyzer.reset()
+    if check_levels:
+        require_levels_agree(bench)
     bench.poll()
 
 

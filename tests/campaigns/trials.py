@@ -73,7 +73,7 @@ class Findings:
 def is_safe(run):
     """By the simulated world's own state, and not by what the bench says of it."""
     state = State.from_json(dict(run.resume["world"]))
-    return not any(output.on for output in state.outputs) and not state.active and state.setpoint_c == 23.0
+    return not any(output.on for output in state.outputs) and not state.active and round(state.setpoint_c, 6) == 23.0
 
 
 def _soak(folder, trial, resume, tally):

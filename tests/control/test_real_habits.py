@@ -104,7 +104,7 @@ def test_a_soak_leaves_the_attenuator_and_the_mode_alone(tmp_path, model):
 
     run, analyzer = counted(tmp_path, [soak], "epirb", bench=with_analyzer(model), parameters=BRIEF)
     assert not run.with_verdict("fail", "error", "inconclusive")
-    assert (analyzer.attenuator_moves, analyzer.mode_switches) == (1, 1)
+    assert (analyzer.attenuator_moves, analyzer.mode_switches) == (1, 3)  # Two are for the run's level cross-check.
     powers_dbm = [each.value for each in run.readings("homing.power_dbm")]
     assert len(powers_dbm) > 1
     assert max(powers_dbm) - min(powers_dbm) < 0.1

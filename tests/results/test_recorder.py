@@ -121,3 +121,29 @@ def test_a_series_marks_its_extremes_and_loses_no_value_that_is_not_a_number(tmp
 
     found = [(each.value, each.series_extreme, each.verdict) for each in harness.run(tmp_path, series).run.readings]
     assert found == [(None, None, "error"), (2.5, "lowest", "pass"), (3.5, "highest", "pass")]
+
+
+@pytest.mark.parametrize(
+    ("analyzer", "verdict"),
+    [
+        ({}, "pass"),
+        ({"external_reference": False}, "inconclusive"),
+        ({"reference_stability": 1e-9}, "inconclusive"),
+        ({"external_reference": False, "reference_stability": 1e-11}, "pass"),
+    ],
+)
+def test_a_reference_too_poor_for_the_limit_makes_the_stability_inconclusive(tmp_path, analyzer, verdict):
+    def stability(bench):
+        for name in ("406.short_term", "406.slope_per_min", "406.residual"):
+            bench.record_value(name, Estimate(1e-10, 1e-15), {"temperature": "steady"})
+
+    readings = harness.run(tmp_path, stability, "epirb", bench={"instruments": {"analyzer": analyzer}}).run.readings
+    assert [each.verdict for each in readings] == [verdict] * 3
+
+
+def test_a_pattern_has_the_unevenness_of_the_site_in_its_budget(tmp_path):
+    def pattern(bench):
+        bench.record_value("pattern.variation_db", Estimate(1.5, 0.0), {"path": "radiated"})
+
+    (reading,) = harness.run(tmp_path, pattern, bench={"paths": {"radiated": {"site_db": 2}}}).run.readings
+    assert reading.uncertainty == pytest.approx(2 * math.sqrt((2 * 2**2 + 0.1**2) / 3))

@@ -22,6 +22,7 @@ instruments:
     calibration_due: 2000-01-01
     external_reference: yes       # 406 MHz stability needs a rubidium or GNSS-disciplined reference
     reference_accuracy: 1e-8      # from its certificate
+    reference_stability: 2e-11    # its worst Allan deviation from 0.1 s to 15 min
     level_accuracy_db: 0.3        # from the analyzer's data sheet
     damage_dbm: 30
   oscilloscope:
