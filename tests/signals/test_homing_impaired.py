@@ -50,6 +50,15 @@ def test_a_carrier_that_moves_inside_a_sweep_fails_though_it_also_drifts(fault, 
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+def test_frequency_modulation_in_part_of_the_capture_is_not_averaged_away(seed):
+    made = scene("sound", seed)
+    rms_hz, from_s = made.rng.uniform(150, 350), made.rng.uniform(0.2, 1.5)
+    during = np.abs(made.time_s - from_s - 0.45) < 0.45
+    made.carrier_hz = rms_hz * 2**0.5 * np.sin(2 * np.pi * 170 * made.time_s) * during
+    assert made.findings().number("homing.incidental_fm_hz") == pytest.approx(rms_hz * made.multiple, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_sweep_that_stalls_and_never_goes_on(seed):
     made = scene("sound", seed)
     made.audio_hz = made.ramp(np.minimum(made.sweeps, made.rng.uniform(3.2, 3.8)) % 1)

@@ -119,7 +119,7 @@ class Carrier:
         turns = np.angle(thirds[2] * thirds[0].conj()) / (2 * np.pi)
         hz, weight = turns * envelope.rate_hz / (4 / 3 * reach), reach**3 / np.sum(reach**3)
         mean_hz = float(weight @ hz)
-        # A rounded pulse weights each third towards its middle, which shortens the lever on the tuning error.
+        # A rounded pulse weights each third towards its middle, which shortens the lever by up to a tenth.
         lever_error = 0.1 * waveform.levels.roundness * mean_hz
         return Estimate(mean_hz, math.hypot(np.linalg.norm(weight * (hz - mean_hz)), lever_error, PULSE_ERROR_HZ))
 
@@ -133,9 +133,7 @@ class Carrier:
         beyond = float(swing_squared * audio_hz / (np.pi**2 * reach_hz))
         noise = (2 * PASSBAND if channel.band_limited else 1) * self.baseband.noise_power(levels.noise)
         # Jumps of phase spill power too, by as much as an edge from the envelope's mean to nothing.
-        jumps = (
-            0.0 if cycles.envelope.outline is None else cycles.envelope.peak**2 * audio_hz / (4 * np.pi**2 * reach_hz)
-        )
+        jumps = (cycles.envelope.outline is not None) * cycles.envelope.peak**2 * audio_hz / (4 * np.pi**2 * reach_hz)
         # Edges that look abrupt within the band may still be too slow to put anything beyond it.
         return Estimate(
             beyond * channel.band_limited - noise,

@@ -78,7 +78,10 @@ class Cycles:
     def groups(self) -> Array:
         """The steady cycles in rows of like period, the shortest first."""
         steady = np.flatnonzero(self.steady)
-        ranked, rows = steady[np.argsort(self.periods[steady])], min(max(len(steady) // NEIGHBOURHOOD, 1), GROUPS)
+        ranked, rows = (
+            steady[np.argsort(self.periods[steady].astype(np.float32))],
+            min(max(len(steady) // NEIGHBOURHOOD, 1), GROUPS),
+        )
         return np.reshape(ranked[np.linspace(0, len(ranked) - 1, len(ranked) // rows * rows).astype(int)], (rows, -1))
 
     @cached_property
@@ -103,7 +106,7 @@ class Cycles:
         """The relative standard uncertainty of the noise power, which is taken from half the crests."""
         return math.sqrt(6 / np.count_nonzero(self.steady))
 
-    @property
+    @cached_property
     def coverage(self) -> float:
         """The share of the carrier's on time that is filled with audio cycles."""
         if np.count_nonzero(self.steady) < FEWEST_CYCLES:

@@ -13,7 +13,7 @@ from bench.signals.homing.envelope import Envelope
 from bench.signals.homing.keying import KEYING_IDS
 from bench.signals.homing.pieces import Piece, add_keying, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import SMALLEST_SIGNAL, check_extent, check_trace_rails, read
-from bench.signals.homing.waveform import WIDE_BLUR_S, describe, find_waveform, without_cycles
+from bench.signals.homing.waveform import QUIET_ENOUGH, WIDE_BLUR_S, describe, find_waveform, without_cycles
 
 SLOWEST_RATE_HZ = 10_000.0
 SHORTEST_S = 0.012
@@ -89,7 +89,7 @@ def _piece(
     for blur_s in (0.0, WIDE_BLUR_S):
         envelope = detected(volts, rate_hz / size, start / rate_hz, math.sqrt(size) * rectified, blur_s)
         waveform = find_waveform(envelope)
-        if waveform and not waveform.is_noisy:
+        if waveform and waveform.noise_share <= QUIET_ENOUGH:
             break
     if waveform is None:
         return without_cycles(envelope)
@@ -104,5 +104,6 @@ def _step_sigma(raw: Array, step_v: float) -> float:
         return 0.0
     steps = np.diff(raw[:100_000]) / step_v
     quiet = steps[np.abs(steps) <= 4 * robust_sigma(steps) + 1.5]
+    # A difference has twice the variance of a sample, of which rounding alone gives about 0.15 of a step squared.
     dither = max(float(np.mean(quiet**2)) / 2 - 0.15, 0.0) if len(quiet) else 0.0
     return step_v / math.sqrt(12) * math.exp(-2 * math.pi**2 * dither)

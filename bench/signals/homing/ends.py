@@ -172,6 +172,7 @@ def _extremes(track: Track, high: bool) -> tuple[dict[int, Estimate], dict[int, 
     """By turning point: the extreme of the mean over a few cycles, and its drop to the next few; and the whole ones."""
     legs, count, envelope = track.legs, SMOOTHING_CYCLES if high else SMOOTHING_CYCLES // 2, track.cycles.envelope
     seen, drops, whole = {}, {}, []
+    means, bends = moving_mean(track.hz, count), np.diff(track.raw_hz, 2)
     for leg in np.flatnonzero(~legs.quick):
         after = leg + int(legs.upward[leg] == high)  # The leg that leaves this end.
         turn = int(legs.stop[leg] if after > leg else legs.start[leg])
@@ -179,14 +180,14 @@ def _extremes(track: Track, high: bool) -> tuple[dict[int, Estimate], dict[int, 
         stop = (legs.left[after] if after == leg or legs.follows[after] else turn) + 1
         if stop - start < count:
             continue
-        hz = moving_mean(track.hz[start:stop], count)
+        hz = means[start : stop - count + 1]
         top = int(np.argmax(hz) if high else np.argmin(hz))
         drops[turn] = abs(hz[top] - (hz[max(top - count, 0)] + hz[min(top + count, len(hz) - 1)]) / 2)
-        bends = np.diff(track.raw_hz[start:stop][max(top - count, 0) : top + 2 * count], 2)
+        noise = robust_sigma(bends[start : stop - 2][max(top - count, 0) : top + 2 * count - 2])
         # Timing noise scatters a second difference of cycles √10 times as much as one cycle. The track's median
         # snaps to whole samples where the edges do.
         snap = WHOLE_SAMPLE_ERROR * envelope.grain * hz[top] ** 2 / envelope.rate_hz
-        seen[turn] = Estimate(float(hz[top]), math.hypot(robust_sigma(bends) / math.sqrt(10), snap))
+        seen[turn] = Estimate(float(hz[top]), math.hypot(noise / math.sqrt(10), snap))
         is_cut = not legs.follows[after] or track.missing[start] != track.missing[stop - 1]
         if not is_cut and legs.unbroken[after if after > leg else leg - 1]:
             whole.append(turn)

@@ -12,7 +12,7 @@ from bench.signals.homing.keying import LEAST_SPACING_S
 from bench.signals.homing.pieces import Piece, add_keying, in_pieces, joined, silent_piece
 from bench.signals.homing.screening import check_extent
 from bench.signals.homing.spectrum import PADDING, Spectrum, Survey, survey
-from bench.signals.homing.waveform import WIDE_BLUR_S, Waveform, describe, find_waveform, without_cycles
+from bench.signals.homing.waveform import QUIET_ENOUGH, WIDE_BLUR_S, Waveform, describe, find_waveform, without_cycles
 from bench.signals.masks import Mask
 
 SLOWEST_RATE_HZ = 12_000.0
@@ -83,7 +83,7 @@ class _Capture:
                 piece.defect = UnusableCaptureError("unmodulated", words)
             return piece
         carrier, waveform = self._demodulated(channel, 0.0)
-        if (waveform is None or waveform.is_noisy) and WIDE_BLUR_S * channel.rate_hz > LEAST_BLUR:
+        if (waveform is None or waveform.noise_share > QUIET_ENOUGH) and WIDE_BLUR_S * channel.rate_hz > LEAST_BLUR:
             carrier, waveform = self._demodulated(channel, WIDE_BLUR_S)
         if waveform is None:
             return without_cycles(carrier.baseband.envelope)
@@ -121,5 +121,7 @@ def _add_carrier(piece: Piece, carrier: Carrier, waveform: Waveform, tuned_hz: f
     mean_power = carrier.add_share(piece, centre_hz, window_s, carrier.power_correction(waveform))
     piece.values["homing.frequency_hz"] = Estimate(tuned_hz + offset.value, offset.sigma)
     piece.values["homing.mean_power_dbm"] = decibels(mean_power)
-    piece.values["homing.incidental_fm_hz"] = incidental_fm(carrier.baseband, offset.value, waveform)
+    piece.values["homing.incidental_fm_hz"], note = incidental_fm(carrier.baseband, offset.value, waveform, window_s)
+    if note:
+        piece.notes["homing.incidental_fm_hz"] = note
     return max(mean_power.value, 0.01 * carrier.baseband.envelope.peak**2)

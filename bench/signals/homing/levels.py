@@ -158,7 +158,7 @@ def _half(cycles: Cycles, thirds: Array, bounds: Array, widths: Array, swing: Ar
     sine_bend, bend = swing * (sine_centre - sine_mean) / (2 * np.maximum(sine_centre, 0.3)), thirds[1] - mean
     weights = (np.where(blurred, 1e-4, 1.0) * sine_bend)[steady]
     fitted = float(weights @ bend[steady] / (weights @ sine_bend[steady] + TINY))
-    roundness = min(max(fitted, 0.9), 1.1) if fitted > 0.5 else 0.0
+    roundness = min(max(fitted, 0.9), 1.1) if fitted > 0.5 else 0.0  # Noisy edges change a sine by up to a tenth.
     shortfall = roundness * (1 - sine_mean) / 2 if roundness else flat
     doubt = shortfall * (SHAPE_MODEL_ERROR if roundness else BLUR_MODEL_ERROR)
 
@@ -179,9 +179,8 @@ def _half(cycles: Cycles, thirds: Array, bounds: Array, widths: Array, swing: Ar
         shortfall = shortfall + cycles.by_period(extra)
         # Beyond the first group's period its figure is held, which misses half the step to the next.
         error = np.where(other, np.hypot(sigma, np.diff(extra, append=extra[-1]) / 2), error)
-    return Half(
-        thirds, bounds, mean, shortfall, doubt + cycles.by_period(error), min(roundness, 1.0), bool(other.any())
-    )
+    doubt = doubt + cycles.by_period(error) if error.any() else doubt
+    return Half(thirds, bounds, mean, shortfall, doubt, min(roundness, 1.0), bool(other.any()))
 
 
 def _unsmoothed(readings: Array) -> tuple[Array, Array]:
@@ -212,7 +211,7 @@ def _unrectified(cycles: Cycles, levels: Levels) -> Levels:
         low.mean = np.sqrt(np.maximum(low.mean**2 - noise**2, 0))
     elif (integral := cycles.envelope.phasor_integral) is not None:
         crests = integral.means(high.bounds[::3])[0]
-        thirds = _aligned(cycles, integral.means(low.bounds) * crests.conj() / (np.abs(crests) + 1e-30), low.bounds)
+        thirds = _aligned(cycles, integral.means(low.bounds) * crests.conj() / (np.abs(crests) + TINY), low.bounds)
         widths = np.diff(cycles.edges)[1::2]
         low = _half(cycles, thirds, low.bounds, widths, thirds[1] - high.thirds[1], noise)
     else:

@@ -39,7 +39,7 @@ CHIRP_ERROR = 0.08
 CYCLES_SHOWN = 5
 
 Stretches = tuple[Array, Array, Array]
-"""Cycles in some order, the moving mean of a value over them, and its noise."""
+"""Cycles in some order, the moving mean of a value about its overall mean, and its noise."""
 
 
 class Reading(NamedTuple):
@@ -57,14 +57,14 @@ def measure_modulation(cycles: Cycles, levels: Levels, order: Array, level_sigma
     piece, usual = Piece(peak=envelope.peak), reading(in_time)
     spent = np.cumsum(cycles.periods[order]) / cycles.periods[order].sum()
     for depth_id, duty_id, place in zip(DEPTH_IDS, DUTY_IDS, (0, 0.5, 1), strict=True):
-        apart = np.abs(spent - place)
-        found = reading(order[np.argsort(apart)[: max(np.count_nonzero(apart < PLACE_SHARE), PLACE_CYCLES)]])
+        first, end = np.searchsorted(spent, (place - PLACE_SHARE, place + PLACE_SHARE))
+        found = reading(order[max(min(first, end - PLACE_CYCLES), 0) : max(end, PLACE_CYCLES)])
         piece.values |= {depth_id: found.depth, duty_id: found.duty}
 
     def worst(name: str, part: str, worse: int, stretches: list[Stretches], unit: float = 1.0) -> Estimate:
         """The `part` of the stretch that stands furthest clear on the side of `worse`, or else that of all cycles."""
         mean: Estimate = getattr(usual, part)
-        clear = [(worse * (means - means.mean()) - CLEAR_SIGMAS * noise) for _, means, noise in stretches]
+        clear = [worse * means - CLEAR_SIGMAS * noise for _, means, noise in stretches]
         if not clear or max(each.max() for each in clear) < DISTINCT:
             return mean
         best = int(np.argmax([each.max() for each in clear]))
@@ -110,11 +110,12 @@ def _stretches(cycles: Cycles, values: Array, *orders: Array) -> list[Stretches]
     # One or two odd cycles are what lost samples or a step of the receiver's gain leave.
     values[steady] = np.clip(values[steady], usual - 3 * white[steady], usual + 3 * white[steady])
     for order in orders:
+        series, least = values[order] - values[steady].mean(), white[order]
         for size in (size for size in STRETCH_CYCLES if 6 * size <= len(order)):
-            means, least = moving_mean(values[order], size), moving_mean(white[order], size) / math.sqrt(size)
-            if (np.abs(means - means.mean()) - CLEAR_SIGMAS * least).max() > DISTINCT:
-                noise = moving_mean(scatter(order, means, size)[order], size)
-                found.append((order, means, np.clip(noise, least, least + RIPPLE)))
+            means = moving_mean(series, size)
+            if np.abs(means).max() > DISTINCT + CLEAR_SIGMAS * least.min() / math.sqrt(size):
+                floor, noise = moving_mean(least, size) / math.sqrt(size), scatter(order, means, size)[order]
+                found.append((order, means, np.clip(moving_mean(noise, size), floor, floor + RIPPLE)))
     return found
 
 
@@ -155,12 +156,13 @@ def _duty_doubt(cycles: Cycles, levels: Levels, chosen: Array, level_error: floa
     lifted = LIFT_ERROR * abs(lift) / swing
     # By simulation, the dent grows with the trough and is four times as deep on a sine.
     dent = PHASE_JUMP_ERROR * envelope.spread * abs(crest / swing - 0.8) * (1 + 3 * levels.roundness)
-    unsettled = 2 * float((levels.high.doubt + levels.low.doubt)[chosen].mean()) * envelope.spread
+    unsettled = 2 * float(levels.high.doubt[chosen].mean() + levels.low.doubt[chosen].mean()) * envelope.spread
     # Unsmoothed abrupt edges fall on whole samples, and in step with the sampling they all fall alike.
-    drift = float(np.abs(np.diff(cycles.periods[np.sort(chosen)])).sum())
-    rounding = 0.0 if envelope.blur else (1 - levels.roundness) / math.sqrt(6 * (1 + min(drift, len(chosen))))
+    changes = cycles.periods.take(chosen + 1, mode="clip") - cycles.periods[chosen]
+    drift = min(float(np.abs(changes).sum()), len(chosen))
+    rounding = 0.0 if envelope.blur else (1 - levels.roundness) / math.sqrt(6 * (1 + drift))
     # An error of the level moves the crossings, and noise in it makes the cycles' own scatter look too small.
     level = edge * math.hypot(2 * level_error, lifted, levels.noise / swing / math.sqrt(len(chosen)))
-    chirp = CHIRP_ERROR * np.diff(cycles.periods, append=0)[chosen].mean()
+    chirp = CHIRP_ERROR * changes.mean()
     widths = math.hypot(level, EDGE_ERROR, 0.0 if envelope.outline is None else dent, unsettled, rounding, chirp)
     return math.hypot(widths / period, levels.duty_doubt[chosen].mean())

@@ -9,7 +9,7 @@ from bench.signals.common.constants import Array
 from bench.signals.findings import Samples, UnusableCaptureError
 
 SMALLEST_SIGNAL = 1e-15
-RAIL_SHARE = 0.001
+RAIL_SHARE, RAIL_PILE = 0.001, 8
 RAIL_LOOKS = 20_000
 FASTEST_RATE_HZ = 1e11
 
@@ -39,24 +39,20 @@ def read(samples: Samples, start: int, stop: int, dtype: type[np.generic]) -> Ar
 
 def check_trace_rails(volts: Array, step_v: float) -> None:
     """Refuse a detector trace that is noisy, yet dead flat at its top or bottom."""
-    some = _some(volts)
+    some = volts[:: math.ceil(len(volts) / RAIL_LOOKS) | 1].copy()
     for side, name in ((some, "top"), (-some, "bottom")):
-        if _piled(side, times=8) and _noisy(volts) and np.ptp(some) > 4 * step_v:
+        if _piled(side) and _noisy(volts) and np.ptp(some) > 4 * step_v:
             raise UnusableCaptureError("clipped", f"the trace is clipped: it is flat at the {name} of the range")
 
 
-def _some(values: Array) -> Array:
-    return values[:: math.ceil(len(values) / RAIL_LOOKS) | 1].copy()
-
-
-def _piled(values: Array, times: float = 1) -> bool:
-    """Whether the highest value is common, and `times` as common as the next below it."""
+def _piled(values: Array) -> bool:
+    """Whether the highest value is common, and `RAIL_PILE` times as common as the next below it."""
     top = values == values.max()
     count = np.count_nonzero(top)
     if count < max(RAIL_SHARE * len(values), 8) or count == len(values):
         return False
     below = values[~top]
-    return bool(count > times * np.count_nonzero(below == below.max()))
+    return bool(count > RAIL_PILE * np.count_nonzero(below == below.max()))
 
 
 def _noisy(values: Array) -> bool:

@@ -81,7 +81,7 @@ class Track:
         rounding = 2.5 * self.cycles.envelope.grain * self.high_hz / self.cycles.envelope.rate_hz
         least = max(TURN * np.log(self.high_hz / self.low_hz), rounding)
         for first, end in pairwise(np.searchsorted(self.burst, np.arange(self.burst[-1] + 2))):
-            turns = [first + turn for turn in _turning_points(height[first:end].tolist(), least)]
+            turns = [first + turn for turn in _turning_points(height[first:end], least)]
             for start, stop in pairwise(turns):
                 done = (height[start : stop + 1] - height[start]) / (height[stop] - height[start])
                 reached = np.argmax(done > 1 - ZONE)
@@ -105,18 +105,17 @@ class Track:
         )
 
 
-def _turning_points(heights: list[float], least: float) -> list[int]:
+def _turning_points(heights: Array, least: float) -> list[int]:
     """The lows and highs in turn, each at least `least` from the last."""
-    turns, low, high, heading = [], 0, 0, 0
-    for at, height in enumerate(heights):
-        if height > heights[high]:
-            high = at
-        elif height < heights[low]:
-            low = at
-        if heading <= 0 and height - heights[low] > least:
-            turns.append(low)
-            heading, high = 1, at
-        elif heading >= 0 and heights[high] - height > least:
-            turns.append(high)
-            heading, low = -1, at
-    return [*turns, high if heading > 0 else low]
+    turns, heading = [], 0
+    places = np.flatnonzero(np.diff(np.diff(heights) > 0, prepend=2, append=2))  # Only these can be extremes.
+    low = high = float(heights[0]), 0
+    for point in zip(heights[places].tolist(), places.tolist(), strict=True):
+        low, high = min(low, point), max(high, point)
+        if heading <= 0 and point[0] - low[0] > least:
+            turns.append(low[1])
+            heading, high = 1, point
+        elif heading >= 0 and high[0] - point[0] > least:
+            turns.append(high[1])
+            heading, low = -1, point
+    return [*turns, (high if heading > 0 else low)[1]]

@@ -40,10 +40,6 @@ class Waveform:
         """Noise over swing."""
         return self.levels.noise / max(median(self.levels.swing[self.cycles.steady]), 1e-30)
 
-    @property
-    def is_noisy(self) -> bool:
-        return self.noise_share > QUIET_ENOUGH
-
 
 def find_waveform(envelope: Envelope) -> Waveform | None:
     cycles = find_cycles(envelope)
