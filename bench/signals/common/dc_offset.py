@@ -21,6 +21,8 @@ _STILL_RATIO = 2.5
 _RESTING_SIGMAS = 4.0
 _WANDER = 0.1
 """The share of itself by which an offset may move during a capture."""
+_NEGLIGIBLE = 1e-6
+"""An offset with this share of a burst's power is 10 dB under the lowest limit."""
 _ROUNDING = 1e-6
 """Of a variance taken in single precision, as a share of the power."""
 
@@ -32,6 +34,8 @@ def dc_offset(samples: Samples, rate_hz: float) -> complex:
     if blocks < 2 * _FEWEST_BLOCKS:
         return 0j
     with np.errstate(all="ignore"):
+        if _is_negligible(samples, _FEWEST_BLOCKS * width):
+            return 0j
         means, powers = _moments(samples, width, blocks)
         variances = powers * (1 + _ROUNDING) - np.abs(means) ** 2
         noise = float(np.partition(variances, _FEWEST_BLOCKS // 2)[_FEWEST_BLOCKS // 2])
@@ -56,6 +60,13 @@ def offset_remark(offset: complex, burst_mw: float) -> str:
     return (
         f"A constant at the capture's centre ({level_db:+.0f} dBc) was taken as the receiver's DC offset and removed."
     )
+
+
+def _is_negligible(samples: Samples, count: int) -> bool:
+    """The quick answer for a triggered capture: whether its lead-in leaves no room for an offset that could matter."""
+    head, middle = samples[:count], samples[len(samples) // 2 : len(samples) // 2 + count]
+    most = abs(complex(head.sum())) + _RESTING_SIGMAS * math.sqrt(abs(np.vdot(head, head)))
+    return bool(most * most / count < _NEGLIGIBLE * abs(np.vdot(middle, middle)))
 
 
 def _moments(samples: Samples, width: int, blocks: int) -> tuple[Array, Array]:

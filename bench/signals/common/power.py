@@ -6,7 +6,7 @@ import numpy as np
 
 from bench.signals.common.constants import DB_PER_RATIO, TINY, Array
 from bench.signals.common.scatter import mean_of
-from bench.signals.common.stretches import departures
+from bench.signals.common.stretches import all_within, departures
 from bench.signals.findings import Estimate
 
 _ENERGY_ROW = 1024
@@ -53,7 +53,10 @@ def power_changes(parts_mw: Array, into_s: Array) -> list[tuple[Estimate, str]]:
 
     `into_s` is the time of each of the parts. A stretch that hardly differs is left out.
     """
-    mean_mw, changes = float(parts_mw.sum()) / len(parts_mw), []
+    mean_mw = float(parts_mw.sum()) / len(parts_mw)
+    if all_within(parts_mw, mean_mw * _LEAST_CHANGE_DB / DB_PER_RATIO):
+        return []
+    changes = []
     for span, excess in departures(parts_mw):
         level_mw = max(mean_mw + excess.value, excess.sigma) + TINY
         change_db = Estimate(10 * math.log10(level_mw / mean_mw), DB_PER_RATIO * excess.sigma / level_mw)

@@ -63,6 +63,11 @@ def outlying(readings: Array, sigma: float, shortest: int = 1) -> list[Stretch]:
     return found
 
 
+def all_within(readings: Array, reach: float) -> bool:
+    """Whether no stretch can lie `reach` from the mean, which is much quicker to tell than where one does."""
+    return bool(readings.max() - readings.min() < reach)
+
+
 def departures(readings: Array, shortest: int = 1) -> list[Stretch]:
     """The outlying stretches of readings whose noise is known only from themselves."""
     sigma = successive_sigma(readings)

@@ -20,7 +20,7 @@ from bench.signals.dsc.subcarrier import (
 )
 from bench.signals.findings import UnusableCaptureError
 from bench.signals.vhf.receiver import phase_steps
-from bench.signals.vhf.recording import Recording
+from bench.signals.vhf.recording import Piece, Recording
 
 MOST_MISREAD_BITS = 3
 SHORTEST_CALL_S = 0.3
@@ -88,21 +88,24 @@ def _calls(recording: Recording, *, iq: bool) -> Iterator[Heard]:
     for piece in recording.pieces(PIECE_S, LEAD_S, LONGEST_CALL_S + LEAD_S):
         audio, delay_s = (phase_steps(piece.samples), 0.5 / recording.rate_hz) if iq else (piece.samples, 0.0)
         bits = demodulate(audio, recording.rate_hz, piece.start_s + delay_s)
-        heard = _read(audio, recording.rate_hz, bits)
-        if any(map(_was_misread, heard)) or count_phasings(bits) > len(heard):
-            again = _read(audio, recording.rate_hz, from_inside(audio, recording.rate_hz, bits))
+        starts = find_phasing(bits.soft)
+        heard = _read(audio, recording.rate_hz, bits, starts, piece)
+        if any(map(_was_misread, heard)) or count_phasings(bits) > len(starts):
+            bits = from_inside(audio, recording.rate_hz, bits)
+            again = _read(audio, recording.rate_hz, bits, find_phasing(bits.soft), piece)
             if _merit(again) >= _merit(heard):
                 heard = again
-        yield from (each for each in heard if piece.owns(each.time_s))
+        yield from heard
 
 
-def _read(audio: Array, rate_hz: float, bits: Bits) -> list[Heard]:
+def _read(audio: Array, rate_hz: float, bits: Bits, starts: list[int], piece: Piece) -> list[Heard]:
     heard = []
-    for start, following in pairwise([*find_phasing(bits.soft), len(bits.soft)]):
-        stop = min(following, start + LONGEST_CALL_BITS)
-        call = read_with_care(audio, rate_hz, bits, start, stop)
-        if call or stop == len(bits.soft):
-            heard.append(Heard(float(bits.centres_s[start]), call, bits, start))
+    for start, following in pairwise([*starts, len(bits.soft)]):
+        time_s, stop = float(bits.centres_s[start]), min(following, start + LONGEST_CALL_BITS)
+        if piece.owns(time_s):
+            call = read_with_care(audio, rate_hz, bits, start, stop)
+            if call or stop == len(bits.soft):
+                heard.append(Heard(time_s, call, bits, start))
     return heard
 
 

@@ -61,13 +61,16 @@ class Baseband:
         """The nearest sample boundary that a slice can use."""
         return min(max(0, round(time_s * self.rate_hz)), len(self.samples))
 
-    def means(self, starts_s: Reals, length_s: float) -> Phasors:
-        """The mean over each interval, with part samples at its ends and silence outside the capture."""
-        ends = np.add.outer((0.5, 0.5 + length_s * self.rate_hz), starts_s * self.rate_hz)
+    def means(self, starts_s: Reals, length_s: float, count: int = 1) -> Phasors:
+        """The means over `count` intervals in a row from each start, one row for each of them.
+
+        Part samples at an interval's ends count in part, and outside the capture is silence.
+        """
+        ends = np.add.outer(0.5 + length_s * self.rate_hz * np.arange(count + 1), starts_s * self.rate_hz)
         ends = np.minimum(np.maximum(ends, 0), len(self.samples) - 1e-6)
         whole = ends.astype(np.intp)
         integral = self.sums[whole] + (ends - whole - 1) * self.samples[whole]
-        means: Phasors = (integral[1] - integral[0]) * (1 / (length_s * self.rate_hz))
+        means: Phasors = (integral[1:] - integral[:-1]) * (1 / (length_s * self.rate_hz))
         return means
 
 

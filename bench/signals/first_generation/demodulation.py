@@ -60,7 +60,7 @@ def demodulate(baseband: Baseband) -> HalfBits:
     """The bits are decided one by one, with no help from the synchronisation pattern or the check bits."""
     origin_s, period_s = _clock(baseband)
     count = int((min(baseband.stop_s + _RAMP_GUARD_S, baseband.duration_s) - origin_s) / period_s + 0.3)
-    plateaus = baseband.means(origin_s + (np.arange(count) + PLATEAU[0]) * period_s, PLATEAU[1] * period_s)
+    (plateaus,) = baseband.means(origin_s + (np.arange(count) + PLATEAU[0]) * period_s, PLATEAU[1] * period_s)
     first, stop, overrun = _message_span(plateaus)
     preamble = unwrapped(np.angle(plateaus[:first]))
     pairs = plateaus[first:stop].reshape(-1, 2)
@@ -88,11 +88,10 @@ def _clock(baseband: Baseband) -> tuple[float, float]:
     start = baseband.index(baseband.start_s + _RAMP_GUARD_S)
     sums = baseband.sums[start : baseband.index(baseband.stop_s - _RAMP_GUARD_S) : stride]
     windows = sums[lag:] - sums[:-lag]
-    level = float(np.vdot(windows, windows).real) / len(windows)
+    windows = (windows * math.sqrt(len(windows) / (np.vdot(windows, windows).real + 1e-300))).astype(np.complex64)
     # Only a step of phase turns one window against the next, so that ramps and amplitude modulation do not count.
     size = np.abs(windows)
     steps = size[lag:] * size[:-lag] - (windows[lag:] * windows[:-lag].conj()).real
-    steps = (steps / (level + 1e-300)).astype(np.float32)
     length = 1 << len(steps).bit_length()
     lowest, highest = (round(hz * interval_s * length) for hz in _CLOCK_RANGE_HZ)
     spectrum = fft.rfft(steps, length)[: highest + 2]

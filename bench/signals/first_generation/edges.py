@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bench.signals.common.arrays import moving_mean
 from bench.signals.common.constants import TINY
-from bench.signals.common.stretches import CLEAR_SIGMAS, outlying, successive_sigma, worst
+from bench.signals.common.stretches import CLEAR_SIGMAS, all_within, outlying, successive_sigma, worst
 from bench.signals.findings import Estimate, Findings
 from bench.signals.first_generation.baseband import Baseband, Phasors, Reals, quick_mean
 from bench.signals.first_generation.carrier import Carrier, bits_text
@@ -79,7 +79,8 @@ def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
     nominal_s = halves.origin_s + after * period_s
     reach_s = _TIMING_REACH * period_s
     steps = np.abs(halves.plateaus[after] - halves.plateaus[after - 1]) + TINY
-    late_s = -2 * reach_s * signs * (baseband.means(nominal_s - reach_s, 2 * reach_s) * turns).imag / steps
+    (around,) = baseband.means(nominal_s - reach_s, 2 * reach_s)
+    late_s = -2 * reach_s * signs * (around * turns).imag / steps
 
     fit = inverse @ (terms @ late_s)
     jitter_s = late_s - fit @ terms
@@ -89,7 +90,7 @@ def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
     noise_s = 2 * reach_s * carrier.noise_rad * abs(halves.plateaus[first]) / quick_mean(steps)
     own_share = max(0.0, 1 - 3 * noise_s**2 / variance)
     times_s = nominal_s + fit[:2] @ terms[:2] + own_share * jitter_s
-    before, behind = baseband.means(np.add.outer((-reach_s / 2, 0), times_s + fit[2] * signs), reach_s / 2)
+    before, behind = baseband.means(times_s + fit[2] * signs - reach_s / 2, reach_s / 2, 2)
     return Edges(
         Estimate(halves.origin_s + first * period_s + float(fit[0]), math.hypot(sigmas[0], _START_FLOOR_S)),
         Estimate(period_s + float(fit[1]), math.hypot(sigmas[1], _DRIFT_FLOOR_S / len(halves.signs))),
@@ -99,7 +100,7 @@ def time_edges(baseband: Baseband, halves: HalfBits, carrier: Carrier) -> Edges:
         numbers,
         jitter_s,
         own_share,
-        np.abs(np.angle(behind * before.conj())) / np.abs(halves.phases[after] - halves.phases[after - 1] + TINY),
+        np.abs(behind - before) / steps,
     )
 
 
@@ -118,7 +119,8 @@ def measure_bit_rate(found: Findings, edges: Edges) -> None:
     whole = Estimate(0.5 / period_s, 0.5 * sigma_s / period_s**2)
     jitter_s, numbers = edges.jitter_s[::2], edges.numbers[::2]
     excess_hz = (jitter_s[:-1] - jitter_s[1:]) / (numbers[1:] - numbers[:-1]) * (whole.value / period_s)
-    stretches = outlying(excess_hz, successive_sigma(excess_hz), 2 * FEWEST_EDGES)
+    steady = all_within(excess_hz, _LEAST_RATE_CHANGE_HZ)
+    stretches = [] if steady else outlying(excess_hz, successive_sigma(excess_hz), 2 * FEWEST_EDGES)
     found.values["406.bit_rate_hz"], part = worst(whole, stretches, _NOMINAL_RATE_HZ, _LEAST_RATE_CHANGE_HZ)
     if part:
         where = edges.bits_text(slice(2 * part.start, 2 * part.stop))

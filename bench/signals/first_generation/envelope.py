@@ -209,7 +209,7 @@ def _measure_lead_in(
 
 def _peaks(excerpt: Excerpt, rate_hz: float, envelope: Envelope) -> list[_Peak]:
     """The highest mean power in each length of window, shortest first."""
-    power, peaks = power_of(excerpt.samples), []
+    power, peaks = power_of(excerpt.samples).astype(np.float64), []
     for window_s in _LEAD_WINDOWS_S:
         width = min(max(1, round(window_s * rate_hz)), len(power))
         means = moving_mean(power, width)

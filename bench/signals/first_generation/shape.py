@@ -1,13 +1,13 @@
 """The mean shape of the modulation's edges, which gives the rise, the fall and the symmetry."""
 
 import math
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.signals.common.stretches import outlying, successive_sigma
+from bench.signals.common.stretches import all_within, outlying, successive_sigma
 from bench.signals.findings import Estimate, Findings
 from bench.signals.first_generation.baseband import Baseband, Reals, quick_mean
 from bench.signals.first_generation.carrier import Carrier
@@ -75,6 +75,7 @@ def _unusual_parts(edges: Edges) -> list[slice]:
             (edges.steepness[1::2], _LEAST_STEEPNESS),
             (widths_s, _LEAST_WIDTH_S),
         )
+        if not all_within(readings, least)
         for span, excess in outlying(readings, successive_sigma(readings), FEWEST_EDGES)
         if abs(excess.value) > least
     ]
@@ -84,8 +85,11 @@ def _shape(
     baseband: Baseband, carrier: Carrier, edges: Edges, part: slice, noise_rad: float
 ) -> dict[str, Estimate] | str:
     """What C/S T.001 Figures 2.6 and 2.7 define, on the mean of some edges; or why they do not show it."""
-    rising, followed_s = edges.rising[part], edges.own_share * edges.jitter_s[part]
-    excess_rad = quick_mean(carrier.bits.swings_rad[edges.numbers[part] // 2])
+    rising, excess_rad, wider_s = edges.rising[part], 0.0, 0.0
+    if len(rising) < len(edges.rising):
+        excess_rad = quick_mean(carrier.bits.swings_rad[edges.numbers[part] // 2])
+        followed_s = edges.own_share * edges.jitter_s[part]
+        wider_s = quick_mean(followed_s[~rising]) - quick_mean(followed_s[rising])
     high, low = carrier.positive.value + excess_rad, carrier.negative.value - excess_rad
     noise_rad /= math.sqrt(len(rising) / 2)
     if noise_rad > _MOST_NOISE_SHARE * (high - low):
@@ -104,7 +108,6 @@ def _shape(
     (rise_start, rise_low, rise_high, rise_end), (fall_end, fall_low, fall_high, fall_start) = rise, fall
     room_hz = max(min(-baseband.band_hz[0], baseband.band_hz[1]), 0.05 * baseband.rate_hz)
     rise_s, fall_s = _duration(rise_start, rise_end, room_hz), _duration(fall_start, fall_end, room_hz)
-    wider_s = quick_mean(followed_s[~rising]) - quick_mean(followed_s[rising])
     above_s = edges.period_s.value + wider_s + fall_high.value - rise_high.value
     below_s = edges.period_s.value - wider_s + rise_low.value - fall_low.value
     # Both thresholds of an edge move together; an error in the middle level moves the two edges apart.
@@ -120,6 +123,8 @@ def _mean_edges(baseband: Baseband, edges: Edges, part: slice, offset_hz: float)
 
     Each edge's samples are added at their place on that grid, and the sum is interpolated as a band-limited signal.
     """
+    from scipy import fft
+
     fine = max(2, round(_FINE_RATE_HZ / baseband.rate_hz))
     reach = round(_SHAPE_REACH * edges.period_s.value * baseband.rate_hz) + _KERNEL_REACH
     exact, rising = edges.times_s[part] * (baseband.rate_hz * fine), edges.rising[part]
@@ -138,14 +143,16 @@ def _mean_edges(baseband: Baseband, edges: Edges, part: slice, offset_hz: float)
     rounding = places - exact
     times_s = np.add.outer((quick_mean(rounding[rising]), quick_mean(rounding[~rising])), grid)
     times_s /= fine * baseband.rate_hz
-    shapes = np.array([np.convolve(row, _kernel(fine), "valid") for row in sums])
+    size = fft.next_fast_len(sums.shape[1])
+    shapes = fft.ifft(fft.fft(sums, size) * _kernel_bins(fine, size))[:, 2 * _KERNEL_REACH * fine : sums.shape[1]]
     return times_s, np.angle(shapes) - 2 * np.pi * offset_hz * times_s
 
 
-@cache
-def _kernel(fine: int) -> NDArray[np.complex64]:
+@lru_cache(maxsize=8)
+def _kernel_bins(fine: int, size: int) -> NDArray[np.complex64]:
+    """The transform of the interpolating filter."""
     samples = np.arange(-_KERNEL_REACH * fine, _KERNEL_REACH * fine + 1) / fine
-    return (np.sinc(samples) * np.kaiser(len(samples), 6)).astype(np.complex64)
+    return np.fft.fft(np.sinc(samples) * np.kaiser(len(samples), 6), size).astype(np.complex64)
 
 
 def _crossings(times_s: Reals, phases: Reals, levels: list[float], noise_rad: float) -> list[Estimate] | None:
