@@ -13,8 +13,6 @@ from bench.signals.common.oscillators import phasor
 from bench.signals.common.power import carrier_and_noise
 from bench.signals.findings import Samples, UnusableCaptureError
 
-__all__ = ["USABLE_BAND", "Piece", "Recording"]
-
 RAW_CHUNK = 1 << 20
 SEAM_S = 0.001
 FILTER_REACH = 12
