@@ -103,11 +103,15 @@ def simulate(
     link: Annotated[
         list[str] | None, typer.Option(metavar="ROLE=LINK", help="Serve a role over socket, vxi11, hislip or serial.")
     ] = None,
+    keys: Annotated[bool, typer.Option("--keys", help="List every key of --sim-set, and serve nothing.")] = False,
 ) -> None:
     """Serve the emulators on 127.0.0.1, in real time, until Ctrl-C."""
-    from bench.cli.simulate import serve
+    from bench.cli.simulate import key_lines, serve
 
-    serve(bench, beacon, sim_set or [], sim_seed, write, link or [])
+    if keys:
+        print("\n".join(key_lines()))
+    else:
+        serve(bench, beacon, sim_set or [], sim_seed, write, link or [])
 
 
 COMMANDS: tuple[Callable[..., None], ...] = (init, check, commission, safe, simulate)

@@ -10,11 +10,15 @@ import yaml
 
 from bench.clock import RealClock
 from bench.errors import RunStopped
-from bench.run.simulated_bench import Simulation, model_and_link, parse_settings
+from bench.run.simulated_bench import RUN_KEYS, Simulation, model_and_link, parse_settings
 from bench.run.stop_signals import Stopper
 from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Setup, load_setup
+from bench.simulator.emulators import FAULT_KEYS
+from bench.simulator.emulators.habits import HABIT_KEYS
+from bench.simulator.truth import KEYS
 from limits.errors import InputError
+from limits.model import as_text
 
 
 def serve(
@@ -66,3 +70,11 @@ def write_bench_file(path: Path, setup: Setup, simulation: Simulation) -> None:
             yaml.safe_dump(data, file, allow_unicode=True, sort_keys=False)
     except OSError as error:
         raise InputError(f"--write {path}: cannot be written ({error.strerror})") from error
+
+
+def key_lines() -> list[str]:
+    """Every key of --sim-set, with its meaning and default."""
+    habits = {name: f"{key.meaning} (default {as_text(key.default)})" for name, key in HABIT_KEYS.items()}
+    meanings = KEYS | habits | FAULT_KEYS | RUN_KEYS
+    width = max(map(len, meanings))
+    return [f"{name:<{width}}  {meaning}" for name, meaning in meanings.items()]

@@ -11,6 +11,7 @@ from bench.simulator.beacon.assembly import Beacon
 from bench.simulator.beacon.emission import Emission, Span, Transmitter, from_db
 from bench.simulator.beacon.waveforms import Complex, Grid, Times, tone
 from bench.simulator.path import Path
+from bench.simulator.phase_noise import add_phase_noise
 from bench.simulator.plant.timeline import Timeline
 
 USABLE_HALF_BAND = 0.4
@@ -46,6 +47,7 @@ class Rf:
                 self._add(samples, emission, offset_hz, grid)
             elif abs(offset_hz) - emission.half_width_hz <= USABLE_HALF_BAND * rate_hz:
                 self._add_filtered(samples, emission, offset_hz, grid)
+        add_phase_noise(samples, rate_hz, start_s, center_hz, self._beacon.phase_noise_db, self._beacon.seed)
         return samples
 
     def peak_mw(

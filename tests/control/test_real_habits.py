@@ -3,6 +3,7 @@
 import pytest
 
 from bench import steps
+from bench.api import procedure
 from instruments.analyzers.status import StatusAnalyzer
 from instruments.errors import InstrumentError
 from tests.support import harness
@@ -19,8 +20,8 @@ def with_analyzer(model):
 def counted(folder, procedures, beacon, truth=(), **options):
     """The outcome, and the emulated analyzer."""
     with harness.opened(folder, beacon, truth, **options) as (campaign, session):
-        for procedure in procedures:
-            harness.perform(campaign, session, procedure)
+        for each in procedures:
+            harness.perform(campaign, session, each)
         analyzer = session._simulation.rack.devices["analyzer"]
     return harness.outcome(session.request.folder), analyzer
 
@@ -98,13 +99,14 @@ def test_an_analyzer_that_is_gone_at_the_end_does_not_spoil_the_ending(tmp_path)
 
 @pytest.mark.parametrize("model", IQ_MODELS)
 def test_a_soak_leaves_the_attenuator_and_the_mode_alone(tmp_path, model):
+    @procedure(measures=["homing.depth"])  # It names no level, so the level cross-check is not counted.
     def soak(bench):
         steps.switch_on(bench)
         steps.operate(bench, "Soak", 0.6)
 
     run, analyzer = counted(tmp_path, [soak], "epirb", bench=with_analyzer(model), parameters=BRIEF)
     assert not run.with_verdict("fail", "error", "inconclusive")
-    assert (analyzer.attenuator_moves, analyzer.mode_switches) == (1, 3)  # Two are for the run's level cross-check.
+    assert (analyzer.attenuator_moves, analyzer.mode_switches) == (1, 1)
     powers_dbm = [each.value for each in run.readings("homing.power_dbm")]
     assert len(powers_dbm) > 1
     assert max(powers_dbm) - min(powers_dbm) < 0.1

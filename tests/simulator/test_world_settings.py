@@ -1,6 +1,5 @@
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,9 +60,11 @@ def test_the_ends_of_every_range_are_refused_at_once_or_give_finite_signals():
                 assert np.isfinite(world.scope.volts(4, 0, 1e-3, 3000)).all(), (key.name, end)
 
 
-def test_the_manual_lists_every_key():
-    page = (Path(__file__).parents[2] / "docs" / "simulator.md").read_text(encoding="utf-8")
-    assert dict(re.findall(r"^\| `(\S+)` \| (.+) \|$", page, re.MULTILINE)) == KEYS
+def test_the_command_lists_every_key(cli):
+    status, printed = cli("simulate", "--keys")
+    listed = dict(line.split(maxsplit=1) for line in printed.splitlines())
+    assert (status, listed.items() >= KEYS.items()) == (0, True)
+    assert {"analyzer.arm_lag_s", "fault.dead", "operator"} <= set(listed)
 
 
 def test_the_plant_faults_are_keys():

@@ -25,7 +25,10 @@ class Clock:
 
 
 def powered(design=EPIRB, settings=None, seed=1):
-    world = World(design, Clock(), seed, {key: str(value) for key, value in (settings or {}).items()})
+    """A world whose beacon has none of its ordinary flaws, so that each key can be checked exactly."""
+    flawless = {"beacon.phase_noise_db": -300} | ({"406.warm_up": 0} if design.generation else {})
+    flawless |= {"homing.warm_up_hz": 0, "homing.edge_s": 0} if design.homing_hz else {}
+    world = World(design, Clock(), seed, {key: str(value) for key, value in (flawless | (settings or {})).items()})
     world.output(2).change(on=True, set_v=design.nominal_v)
     return world
 

@@ -37,6 +37,7 @@ class Beacon:
         homer = Homer(truth, satellite, ais) if design.homing_hz else None
         dsc = Dsc(truth, navigator) if design.dsc_mmsi else None
         self.transmitters: list[Transmitter] = [part for part in (satellite, ais, dsc, homer) if part]
+        self.phase_noise_db, self.seed = truth.number("beacon.phase_noise_db"), truth.seed
         self.light = Light(truth) if design.light else None
 
     def current_a(self, run: Run, time_s: float) -> float:

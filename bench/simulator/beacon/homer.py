@@ -20,9 +20,12 @@ BASE_HZ = 121.5e6
 HARMONIC_HZ = 460e6
 DRIFT_PER_C = -0.12e-6
 DRIFT_PER_OVERVOLTAGE = 1e-6
+WARM_UP_S = 15.0
 WANDER_PERIOD_S = 4.0
 FM_TONE_HZ = 1000.0
 
+_WARM_HZ = 1e-4
+"""What is left of the warm-up then turns the phase by a hundredth of a radian in all."""
 _KEYING_RAMP_S = 0.2e-3
 _BURST_GUARD_S = 0.05
 _PACKET_GUARD_S = 2e-3
@@ -41,6 +44,7 @@ class Homer(Transmitter):
         self._mean_to_peak = self._sweep.mean_to_peak() if truth.given("homing.spur_db") else 1.0
         self._delay_s = truth.number("homing.start_s", 40.0 if truth.design.generation == 2 else 1.0)
         self._on_s, self._off_s = truth.number("homing.on_s"), truth.number("homing.off_s", 0.65 if satellite else 0.0)
+        self._warm_up_hz = truth.number("homing.warm_up_hz", 0.0 if truth.given("homing.offset_hz") else 30.0)
         self._pause_s = truth.optional("homing.pause_s")
         self._harmonic_dbm = truth.optional("homing.harmonic_dbm")
         self._unsteady = bool(truth.number("homing.wander_hz") or truth.number("homing.fm_hz"))
@@ -67,16 +71,17 @@ class Homer(Transmitter):
         """The drift is held for a second and is a whole number of hertz, so the phase runs on without a break."""
         held = timeline.conditions(run.start_s + second)
         drift = DRIFT_PER_C * held.warming_c + DRIFT_PER_OVERVOLTAGE * held.overvoltage
+        warm_up_hz = self._warm_up_hz * math.exp(-(second + 0.5) / WARM_UP_S)
         power_mw = self.power_mw(timeline.conditions(seen_from_s))
         for index, nominal_hz in enumerate(self.truth.design.homing_hz):
             multiple = max(round(nominal_hz / BASE_HZ), 1)
             emission = Emission(
                 origin_s=run.start_s,
                 gate=gate,
-                carrier_hz=nominal_hz + multiple * self.offset_hz + round(nominal_hz * drift),
+                carrier_hz=nominal_hz + multiple * (self.offset_hz + round(warm_up_hz)) + round(nominal_hz * drift),
                 power_mw=power_mw,
                 turns=uniform(self.truth.seed, "homer", run.number, index),
-                modulation=partial(self._modulation, multiple),
+                modulation=partial(self._modulation, multiple, warm_up_hz),
                 sweep=self._sweep,
                 detected=index == 0,
                 start_s=run.start_s + second,
@@ -86,10 +91,15 @@ class Homer(Transmitter):
             if self._harmonic_dbm is not None and index == 0:
                 yield emission.line(HARMONIC_HZ, from_db(self._harmonic_dbm))
 
-    def _modulation(self, multiple: int, grid: Grid) -> Complex:
+    def _modulation(self, multiple: int, warm_up_hz: float, grid: Grid) -> Complex:
+        """`warm_up_hz` is this second's, whose whole hertz the carrier has already."""
         samples = self._sweep.envelope(grid, band_limited=True).astype(np.complex64)
         if (phase_rad := self._sweep.phase_rad(grid)) is not None:
             samples *= phasor(phase_rad)
+        if abs(warm_up_hz) > _WARM_HZ:
+            times_s = grid.times()
+            gained_turns = -self._warm_up_hz * WARM_UP_S * np.exp(-times_s / WARM_UP_S)
+            samples *= phasor_of_turns(multiple * (gained_turns - round(warm_up_hz) * times_s))
         if self._unsteady:
             times_s, length_s = grid.times(), self.truth.number("homing.wander_s")
             excursions, into_s = np.divmod(times_s, WANDER_PERIOD_S)

@@ -28,7 +28,7 @@ class Navigator:
 
     def fix(self, run: Run, state: State, time_s: float, east_m: float = 0.0, *, fresh: bool = False) -> Fix | None:
         """The latest at a time, moved east by a further error. `fresh` takes one on demand, off the timer."""
-        if run.self_test or not self._truth.design.gnss:
+        if run.self_test or not self._truth.design.gnss or self._truth.flag("gnss.dead"):
             return None
         present = None if state.sky_since_s is None else (state.sky_since_s, time_s)
         for since_s, until_s in filter(None, (present, state.last_sky_s)):

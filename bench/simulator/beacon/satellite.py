@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from functools import partial
@@ -18,6 +19,7 @@ from bench.simulator.truth import Truth
 SELF_TEST_DELAY_S = 2.0
 SELF_TEST_SPACING_S = 5.0
 DRIFT_PER_OVERVOLTAGE = 1e-8
+WARM_UP_S = 120.0
 
 _LEAK_RAMP_S = 1e-4
 
@@ -37,6 +39,7 @@ class Satellite(Transmitter):
         self.gate = Gate.between_90_percent(self.length_s, rise_s, fall_s)
         self._stuck_s = max(truth.number("406.stuck"), self.length_s)
         self._stuck_gate = Gate.between_90_percent(self._stuck_s, rise_s, fall_s)
+        self._warm_up = truth.number("406.warm_up", 0.0 if truth.given("406.offset_hz") else 2e-8)
         self._leak_dbm = truth.optional("406.leak_dbm")
 
     @abstractmethod
@@ -94,10 +97,11 @@ class Satellite(Transmitter):
     def _burst_emissions(self, run: Run, start_s: float, end_s: float, timeline: Timeline) -> Iterator[Emission]:
         for index, time_s in self._bursts(run, start_s, end_s):
             conditions = timeline.conditions(time_s)
+            warm_up = self._warm_up * math.exp((run.start_s - time_s) / WARM_UP_S)
             emission = Emission(
                 origin_s=time_s,
                 gate=self.gate if index else self._stuck_gate,
-                carrier_hz=self._carrier_hz(conditions, self.instability(run, index)),
+                carrier_hz=self._carrier_hz(conditions, self.instability(run, index) + warm_up),
                 power_mw=self.power_mw(conditions),
                 turns=uniform(self.truth.seed, "406", run.number, index),
                 modulation=partial(self.modulation, run, index, conditions),

@@ -93,7 +93,8 @@ class Sweep:
             cells = Grid(0.0, self._grid.step_s, self._grid.size + 1)
             wave = np.diff(np.interp(cells.times(), self._edges_s, np.cumulative_sum(lengths_s, include_initial=True)))
             wave /= cells.step_s
-            response = np.exp(-2 * (np.pi * sigma_s * frequencies_hz) ** 2)
+            rc = 1 / (1 + 2j * np.pi * frequencies_hz * self._truth.number("homing.edge_s"))
+            response = rc * np.exp(-2 * (np.pi * sigma_s * frequencies_hz) ** 2)
         return self.trough + (1 - self.trough) * np.fft.irfft(np.fft.rfft(wave) * response)
 
     def _half_cycles(self) -> Times:

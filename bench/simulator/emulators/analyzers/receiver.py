@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +12,11 @@ from bench.simulator.emulators.analyzers.sweeps import USABLE_SHARE, Powers, Swe
 from bench.simulator.emulators.analyzers.traces import detected_mw
 from bench.simulator.emulators.device import Wiring
 from bench.simulator.emulators.noise import add_noise
+from bench.simulator.phase_noise import add_phase_noise
 
 _GAIN_ERROR_DB = 0.3
-_EXTERNAL_ERROR, _INTERNAL_ERROR, _UNLOCKED_ERROR = 1e-8, 1e-7, 5e-6
+_UNLOCKED_ERROR = 5e-6
+_WANDER_PERIODS_S = np.array([7.3, 61.0, 433.0, 2900.0])
 _NOISE_BELOW_REFERENCE_DB, _NOISE_FLOOR_DBM_PER_HZ = 120.0, -150.0
 _NOISE_PEAKS_DB = 10.0
 _HEADROOM_DB = 3.0
@@ -24,6 +27,21 @@ _COMPRESSION_DB = 1.0
 _NOISE_BANDWIDTH_RBWS = 1.0645
 _FAULT_COMPRESSION = 0.25
 _INSTANT_S = 1e-3
+
+
+class _Reference(NamedTuple):
+    """A frequency reference."""
+
+    error: float
+    """The bound of its fixed fractional error."""
+    wander: float
+    """RMS, fractional, over seconds to an hour."""
+    phase_noise_db: float
+
+
+_EXTERNAL, _INTERNAL = _Reference(1e-8, 1e-11, -100.0), _Reference(1e-7, 7e-10, -80.0)
+_NOISE_SEED = 2**32
+"""No beacon has this seed, so the two noises are independent."""
 
 
 def _mw(level_dbm: float) -> float:
@@ -50,9 +68,8 @@ class Range:
 class Receiver:
     def __init__(self, wiring: Wiring) -> None:
         self._rf, self._rng, self._faults = wiring.room.rf, wiring.rng, wiring.faults
-        self._gain_db, self._external_error, self._internal_error = (
-            float(self._rng.uniform(-bound, bound)) for bound in (_GAIN_ERROR_DB, _EXTERNAL_ERROR, _INTERNAL_ERROR)
-        )
+        self._gain_db = float(self._rng.uniform(-_GAIN_ERROR_DB, _GAIN_ERROR_DB))
+        self._errors = {each: float(self._rng.uniform(-each.error, each.error)) for each in (_EXTERNAL, _INTERNAL)}
         self._habits = wiring.habits
         self.external = False
         self.clipped = False
@@ -79,6 +96,7 @@ class Receiver:
         rate_hz *= 1 + self._habits.iq_rate_error
         end_s = start_s + count / rate_hz
         samples = self._rf.iq(center_hz * self._tuning(start_s, end_s), rate_hz, start_s, count)
+        add_phase_noise(samples, rate_hz, start_s, center_hz, self._reference.phase_noise_db, _NOISE_SEED)
         parts = samples.view(np.float32)
         parts *= np.float32(volts * math.sqrt(self._gain(start_s, end_s, limits)))
         full_scale = volts * math.sqrt(limits.full_scale_mw)
@@ -122,7 +140,13 @@ class Receiver:
         """The true frequency over the one that is set."""
         if self._faults.unlock.touch(start_s, end_s):
             return 1 + float(self._rng.uniform(-_UNLOCKED_ERROR, _UNLOCKED_ERROR))
-        return 1 + (self._external_error if self.external else self._internal_error)
+        waves = np.sin(2 * np.pi * (start_s + end_s) / 2 / _WANDER_PERIODS_S)
+        wander = self._reference.wander * float(waves.sum()) * math.sqrt(2 / len(waves))
+        return 1 + self._errors[self._reference] + wander
+
+    @property
+    def _reference(self) -> _Reference:
+        return _EXTERNAL if self.external else _INTERNAL
 
     def _with_noise(self, power_mw: Powers, noise_mw: float, sweep: Sweep) -> Powers:
         """Noise as the detector leaves it, from the number of independent values that each point has seen."""
