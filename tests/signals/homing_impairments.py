@@ -237,8 +237,8 @@ def rest_between_sweeps(s):
 
 @kind
 def timer_steps(s):
-    """A table of periods, each played for a few whole cycles."""
-    repeats = s.rng.integers(2, 7)
+    """A table of periods, each played for one whole cycle or a few."""
+    repeats = s.rng.integers(1, 7)
     count = round(2 / (s.rate_hz * repeats * (1 / s.low_hz + 1 / s.high_hz)))
     table = np.repeat(np.linspace(1 / s.high_hz, 1 / s.low_hz, count), repeats)[:: -1 if s.upward else 1]
     rises_s = np.cumsum(np.append(0, np.tile(table, 14))) - s.rng.uniform(0.1, 0.2)
@@ -280,7 +280,7 @@ def gain_step(s):
 
 @kind
 def lost_samples(s):
-    first, count = (round(s.rng.uniform(*span_s) * s.sampled_hz) for span_s in ((0.8, 1.8), (0.001, 0.08)))
+    first, count = (round(s.rng.uniform(*span_s) * s.sampled_hz) for span_s in ((0.8, 1.8), (0.001, 0.15)))
     s.after = lambda samples: np.delete(samples, slice(first, first + count))
 
 

@@ -26,6 +26,8 @@ MISPLACED = 0.25
 SEARCH_EDGES, INSIDE_EDGES = 6, 4
 ON_TIME = 0.06
 """Of a period: a cycle that differs by more is past the end of the sweep."""
+WHOLE_CYCLE = 0.002
+"""Of a period: how closely the last slow cycle must follow the trend to be whole."""
 FILTER_DELAY = 0.4
 """In cycles: how much more a receiver's audio filter may delay an end of the sweep than the fly-back."""
 BRACKET_ERROR = 0.35
@@ -101,7 +103,14 @@ def locate_ends(track: Track) -> tuple[Bounds, Bounds]:
     skipped = np.abs(high.first - 2 * track.index[slow] - 1)
     if not len(leg) or (median(between) < 1.15 and (envelope.settling or median(skipped) < 7)):
         clear = due - inward * (0.25 * period + envelope.settling)
-        return high._replace(high=False, first=np.searchsorted(edges, clear) - upward, step=-inward), high
+        low = high._replace(high=False, first=np.searchsorted(edges, clear) - upward, step=-inward)
+        # A timer plays whole cycles right up to the fly-back, and each has one frequency: that at its middle.
+        near, middle, far = (track.periods.take(slow - inward * k, mode="clip") for k in range(3))
+        skipped = np.abs(track.index[fast] - track.index[slow]) - 1
+        moves = periods[0] / periods[3] - 1  # Where it is slight, a timer and a ramp have the same end.
+        if len(leg) and median(skipped + np.abs(near - 2 * middle + far) / near) < WHOLE_CYCLE < median(moves) / 3:
+            return low._replace(width=near), high._replace(at=track.at[fast], width=period)
+        return low, high
 
     def own_end(high: bool, step: Array) -> Bounds:
         """Beside a retrace or a rest the cycles change steadily, until one turns back or does not come."""
@@ -251,7 +260,7 @@ def _fit(cycles: Cycles, bounds: Bounds, count: int, degree: int) -> Fit | None:
     if not whole.any():
         return None
     order = np.arange(count)
-    elapsed = np.abs(cycles.edges[first[whole, None] + step[whole, None] * order] - at[whole, None])
+    elapsed = (cycles.edges[first[whole, None] + step[whole, None] * order] - at[whole, None]) * step[whole, None]
     length = elapsed[:, -1]
     design = np.ones((*elapsed.shape, degree + 2))
     for power in range(1, degree + 1):

@@ -78,8 +78,8 @@ def measure_modulation(cycles: Cycles, levels: Levels, order: Array, level_sigma
         from_s, to_s = envelope.seconds(cycles.centres[chosen[[0, -1]]])
         when = f"from {from_s:.3f} s to {to_s:.3f} s" if among is in_time else "in the sweeps"
         piece.notes[name] = f"{'Highest' if worse > 0 else 'Lowest'} {when}, with the audio near {hz:.0f} Hz."
-        # Of many stretches that are equally bad, noise picks one that lies about 3 sigma out.
-        return widened(found, 1.5 * noise[first] * unit)
+        # Of many stretches that are equally bad, noise or ripple picks one that lies about 3 sigma out.
+        return widened(found, 1.5 * max(noise[first], median(stretches[0][2])) * unit)
 
     depths = _stretches(cycles, levels.swing / np.maximum(levels.crest + levels.trough, TINY), in_time, order)
     duties, crests = _stretches(cycles, levels.duties, in_time, order), levels.crest / envelope.peak

@@ -53,7 +53,8 @@ def _add_sweeps(sweep: Findings, track: Track) -> None:
 
     marks, marked, mark_sigma = _middle_crossings(track), legs.quick & legs.unbroken, SLOW_MARK * track.slowest
     mark_sigma = max(mark_sigma, BRACKET_ERROR * high_bounds.width.max(initial=0))
-    if low_bounds.at is high_bounds.at and len(high_bounds.leg) > marked.sum() / 2 and direction != "mixed":
+    is_abrupt = np.all(np.abs(low_bounds.at - high_bounds.at) < track.slowest)
+    if is_abrupt and len(high_bounds.leg) > marked.sum() / 2 and direction != "mixed":
         marks[high_bounds.leg], marked = high_bounds.at, np.isin(np.arange(len(marks)), high_bounds.leg)
         mark_sigma = FAST_MARK * envelope.rate_hz / track.high_hz
     sweep.curves["flybacks"] = Curve(envelope.seconds(marks[marked]), np.full(marked.sum(), track.high_hz))

@@ -91,6 +91,8 @@ class Track:
         size, hole = height[stop] - height[start], self.missing[reached] - self.missing[left]
         duration = self.at[reached] - self.at[left] - hole
         quick = (reached - left <= 2) | (duration < RETURN_SHARE * quantile(np.append(duration, 0), 0.8))
+        alike = np.where(size > 0, np.sum(quick & (size > 0)), np.sum(quick & (size < 0)))
+        quick &= (alike > 1) | (quick.sum() < 3)  # A lone jump against the returns is a sweep that has lost samples.
         usual = median(np.abs(size[inner > 0])) if inner.any() else least / TURN
         rest = quick & (np.abs(hole - median(hole[quick])) < HOLE_CYCLES * self.slowest) if quick.sum() > 1 else False
         keep = (inner > 0) | ~quick | (np.abs(size) > FULL * usual)
