@@ -70,3 +70,12 @@ def test_nominal_chooses_an_ais_channel(analyze, tmp_path, nominal_hz):
     path = files.sigmf(tmp_path, samples, ais_formulas.RATE_HZ, ais_formulas.CENTER_HZ)
     outcome = analyze(path, "ais", "--nominal", nominal_hz)
     assert (outcome.status, frequencies_hz(outcome, "ais.frequency_hz")) == (0, [nominal_hz])
+
+
+def test_nominal_chooses_the_signal_in_a_wide_trace(analyze, tmp_path):
+    offset_hz = np.arange(-300e3, 300e3, 250.0)
+    level_db = np.maximum(-3 * np.abs(offset_hz) / 1e3, -80)
+    level_db[np.abs(offset_hz - 250e3) < 2e3] = 20
+    path = files.table(tmp_path, "Frequency (Hz),Level (dBm)", 161_975_000 + offset_hz, level_db)
+    assert analyze(path, "ais").refused("no signal near")
+    assert analyze(path, "ais", "--nominal", 161_975_000).one("ais.mask_margin_db")["value"] > 5
