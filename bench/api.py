@@ -5,17 +5,21 @@ from bench.control.bench import Bench
 from bench.errors import BenchError, NotTestedError
 from bench.measure.ais import capture_ais
 from bench.measure.ais_bursts import measure_ais_schedule
+from bench.measure.ais_eirp import measure_ais_eirp
+from bench.measure.ais_spurious import measure_ais_spurious
 from bench.measure.current import measure_current
 from bench.measure.detectors import measure_timing
 from bench.measure.homing import capture as capture_homing
 from bench.measure.homing import measure_carrier, measure_emissions, measure_keying, measure_modulation, measure_sweep
 from bench.measure.homing import started as homing_carriers
+from bench.measure.identity import check_coding, measure_operational_coding
 from bench.measure.light import capture_light
-from bench.measure.satellite import check_coding, measure_self_test
+from bench.measure.self_test import measure_self_test, measure_self_test_order
 from bench.pytest_run.marker import procedure
 from bench.results.observation import Observation
 from bench.run.plan import Durations
 from bench.signals.findings import Estimate
+from bench.steps.ageing import work_out_ageing
 from bench.steps.battery import pre_discharge, record_battery_life
 from bench.steps.burst_series import measure_burst_series, measure_dsc_intervals
 from bench.steps.common import (
@@ -38,6 +42,8 @@ from bench.steps.eirp import measure_eirp
 from bench.steps.gnss import measure_positions
 from bench.steps.inspection import inspect_clause
 from bench.steps.pattern import measure_patterns
+from bench.steps.positions import measure_gnss_self_test, measure_position_hold, measure_position_updates
+from bench.steps.second_generation import measure_between_bursts, measure_cancellation, measure_rotating_fields
 
 __all__ = [
     "HOUR_S",
@@ -55,18 +61,28 @@ __all__ = [
     "hold_outside",
     "homing_carriers",
     "inspect_clause",
+    "measure_ais_eirp",
     "measure_ais_schedule",
+    "measure_ais_spurious",
+    "measure_between_bursts",
     "measure_burst_series",
+    "measure_cancellation",
     "measure_carrier",
     "measure_current",
     "measure_dsc_intervals",
     "measure_eirp",
     "measure_emissions",
+    "measure_gnss_self_test",
     "measure_keying",
     "measure_modulation",
+    "measure_operational_coding",
     "measure_patterns",
+    "measure_position_hold",
+    "measure_position_updates",
     "measure_positions",
+    "measure_rotating_fields",
     "measure_self_test",
+    "measure_self_test_order",
     "measure_sweep",
     "measure_timing",
     "operate",
@@ -84,4 +100,5 @@ __all__ = [
     "step",
     "switch_off",
     "switch_on",
+    "work_out_ageing",
 ]

@@ -37,7 +37,8 @@ __all__ = ["DEFAULTS", "TRAITS", "inspection_procedure", "load_limits", "paramet
 DEFAULTS = ("MSC.471", "M.693-1", "M.690-3", "T.001", "T.018", "M.1371-5", "LAB")
 TRAITS = frozenset(
     ("homing", "homing-only", "satellite", "dsc", "ais", "gnss", "light", "class-0", "class-1", "class-2")
-) | frozenset(("t001", "t018", "short", "long", "rls", "user-location", "channel-b"))
+) | frozenset(("t001", "t018", "short", "long", "rls", "user-location", "channel-b", "channel-c", "tcxo"))
+TRAITS |= frozenset(("return-link", "two-way", "gnss-self-test"))
 _OPPOSITE = {"min": "above", "above": "min", "max": "below", "below": "max"}
 _OPPOSITE |= {"within": "within_ratio", "within_ratio": "within"}
 _OPPOSITE |= {"max_uncertainty": "max_uncertainty_ratio", "max_uncertainty_ratio": "max_uncertainty"}

@@ -38,6 +38,7 @@ pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm,
 406.power_rise_s: {title: 406 MHz power rise time, unit: s, budget: time}
 406.power_fall_s: {title: 406 MHz power fall time, unit: s, budget: time}
 406.power_before_dbm: {title: 406 MHz power outside the burst, unit: dBm, budget: level}
+406.power_between_dbm: {title: 406 MHz power between two bursts, unit: dBm, budget: level}
 406.burst_s: {title: 406 MHz burst length, unit: s, budget: time}
 406.preamble_s: {title: Unmodulated preamble, unit: s, budget: time}
 406.message_s: {title: 406 MHz message length, unit: s, budget: time}
@@ -55,6 +56,10 @@ pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm,
 406.hex_id: {title: Hex ID}
 406.hex_id_retained: {title: Hex ID after power was removed}
 406.coding: {title: Coding as a float-free EPIRB}
+406.declared_fields: {title: Message against the declared equipment}
+406.operational_hex_id: {title: Hex ID in an operational protocol}
+406.operational_coding: {title: Coding in an operational protocol}
+406.rotating_fields: {title: Rotating fields of the first bursts}
 406.mask_margin_db: {title: 406 MHz spectrum below its mask, unit: dB, budget: level-ratio}
 406.short_term: {title: Short-term frequency stability, budget: stability}
 406.slope_per_min: {title: Medium-term frequency slope, unit: 1/min, budget: stability-slope}
@@ -87,6 +92,23 @@ pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm,
 406.position_encoded: {title: 406 MHz message carries a position}
 406.first_position_s: {title: Time to the first encoded position, unit: s}
 406.position_error_m: {title: Error of the 406 MHz position, unit: m, budget: position}
+406.late_defaults: {title: Bursts after 2 min without a position}
+406.default_before_fix: {title: Default position before the first fix}
+406.cold_start: {title: Default position after a new activation}
+406.update_interval_s: {title: Longest wait for a new 406 MHz position, unit: s}
+406.fresh_fixes: {title: A fresh fix in each burst sampled}
+406.elapsed_times: {title: Times since activation and since the last fix}
+406.position_kept: {title: Last position kept without a GNSS signal}
+406.position_held_s: {title: Time for which the last position is held, unit: s}
+
+cancellation.messages: {title: Cancellation messages}
+cancellation.first_s: {title: Delay of the first cancellation message, unit: s}
+cancellation.interval_s: {title: Interval between cancellation messages, unit: s}
+cancellation.content: {title: Content of the cancellation messages}
+
+ageing.offset_hz: {title: Carrier error after five years, unit: Hz}
+ageing.residual: {title: Medium-term residual after five years}
+ageing.slope_per_min: {title: Medium-term slope after five years, unit: 1/min}
 
 self_test.bursts: {title: Bursts in a self-test}
 self_test.frame_sync: {title: Self-test synchronization or code}
@@ -94,6 +116,18 @@ self_test.burst_s: {title: Self-test burst length, unit: s, budget: time}
 self_test.hex_id: {title: Hex ID in the self-test}
 self_test.bch_valid: {title: Self-test check bits correct}
 self_test.default_position: {title: Self-test carries the default position}
+self_test.rotating_field: {title: Rotating field of the self-test}
+self_test.homer_heard: {title: Homer sends in the self-test}
+self_test.homer_s: {title: Length of the homer's emission in the self-test, unit: s, budget: time}
+self_test.homer_dbm: {title: Homing power in the self-test, unit: dBm, budget: level}
+self_test.ais_messages: {title: AIS messages in the self-test}
+self_test.ais_marks: {title: Marking of the self-test's AIS messages}
+self_test.ais_s: {title: Length of the AIS burst in the self-test, unit: s}
+self_test.in_order: {title: Self-test sends in order of rising frequency}
+self_test.cycle_s: {title: Length of the self-test's emissions together, unit: s, budget: scope-time}
+gnss_self_test.bursts: {title: Bursts in a GNSS self-test}
+gnss_self_test.has_position: {title: GNSS self-test carries a position}
+gnss_self_test.beyond_declared_s: {title: Length of the GNSS self-test less the declared one, unit: s}
 
 dsc.present: {title: DSC burst heard}
 dsc.frequency_hz: {title: DSC carrier frequency, unit: Hz, budget: carrier}
@@ -129,6 +163,9 @@ ais.power_high_db: {title: AIS power above its steady level, unit: dB}
 ais.power_low_db: {title: AIS power below its steady level, unit: dB}
 ais.duration_s: {title: AIS transmission length, unit: s, budget: time}
 ais.mask_margin_db: {title: AIS spectrum below its mask, unit: dB, budget: level-ratio}
+ais.spurious_dbm: {title: AIS spurious emission, unit: dBm, budget: level}
+ais.eirp_lowest_dbm: {title: Lowest AIS EIRP, unit: dBm, budget: level}
+ais.eirp_median_dbm: {title: Median AIS EIRP, unit: dBm, budget: level}
 ais.fcs_valid: {title: AIS frame check correct}
 ais.framing_valid: {title: AIS training sequence and flags correct}
 ais.mmsi: {title: AIS identity}
@@ -166,6 +203,16 @@ light.rate_per_min: {title: Flash rate, unit: 1/min, budget: scope-time}
 light.flash_s: {title: Flash length, unit: s, budget: scope-time}
 
 battery.life_h: {title: Operating life on the battery, unit: h}
+battery.self_discharge_mah: {title: Self-discharge, unit: mAh}
+battery.self_tests_mah: {title: Self-tests, unit: mAh}
+battery.gnss_self_tests_mah: {title: GNSS self-tests, unit: mAh}
+battery.beyond_declared_h: {title: Operating life beyond the declared lifetime, unit: h}
+battery.standby_mah: {title: Stand-by, unit: mAh}
+battery.other_losses_mah: {title: Other losses, unit: mAh}
+battery.loss_factor: {title: Safety factor on the losses}
+battery.pre_discharge_mah: {title: Charge to draw before the test, unit: mAh}
+battery.declared_current_a: {title: Declared operating current, unit: A}
+battery.discharge_current_a: {title: Current for which the pre-discharge is timed, unit: A}
 battery.pre_discharge_h: {title: Pre-discharge, unit: h}
 battery.mean_current_a: {title: Mean supply current, unit: A}
 battery.peak_current_a: {title: Highest supply current seen, unit: A}
@@ -186,4 +233,5 @@ declared.gnss: {title: Declares a GNSS receiver}
 declared.ais: {title: Declares an AIS transmitter}
 declared.light: {title: Declares a light}
 inspection.passed: {title: Inspection passed}
+inspection.label_mmsi: {title: AIS identity on the label}
 inspection.label_hex_id: {title: Hex ID on the label}

@@ -2,20 +2,23 @@
 
 import pytest
 
-from bench.api import Bench, measure_burst_series, procedure
+from bench.api import Bench, Durations, measure_burst_series, procedure
 
 FIRST_GENERATION_BURSTS = 36
 """Eighteen in the warm-up, and eighteen for the frequency stability."""
-SECOND_GENERATION_BURSTS = 115
-"""The first two stages of the schedule, and fifty periods of the third."""
+
+
+def _takes_s(plan: Durations) -> float:
+    if "t018" not in plan.declaration.traits():
+        return plan.bursts(FIRST_GENERATION_BURSTS)
+    stages = (intervals or plan.number("406.period_count") for intervals, _, _ in plan.table("406.schedule"))
+    return plan.bursts(1 + sum(stages))
 
 
 @pytest.mark.satellite
 @procedure(
     "satellite",
-    takes=lambda plan: plan.bursts(
-        SECOND_GENERATION_BURSTS if "t018" in plan.declaration.traits() else FIRST_GENERATION_BURSTS
-    ),
+    takes=_takes_s,
     measures=[
         "406.frequency_hz",
         "406.power_dbm",

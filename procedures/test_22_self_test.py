@@ -1,15 +1,22 @@
-"""IMO MSC.471(101) A2.3.8: a self-test that the satellite system ignores."""
+"""IMO MSC.471(101) A2.3.8, and C/S T.001 and T.018 4.5.4: a self-test that raises no alert."""
 
 import pytest
 
-from bench.api import Bench, measure_self_test, procedure
+from bench.api import Bench, Durations, measure_gnss_self_test, measure_self_test, measure_self_test_order, procedure
+
+
+def _takes_s(plan: Durations) -> float:
+    beacon, listen_s = plan.declaration, plan.number("self_test.listen_s")
+    gnss_s = beacon.satellite.gnss_self_test_s if beacon.satellite else None
+    return listen_s * (1 + plan.homers + bool(beacon.ais)) + (gnss_s + listen_s if gnss_s else 0.0)
 
 
 @pytest.mark.satellite
+@pytest.mark.ais
 @procedure(
     "satellite",
-    takes=lambda plan: plan.number("self_test.listen_s"),
-    operator="starts the self-test",
+    takes=_takes_s,
+    operator="starts the self-test, once for each band",
     measures=[
         "self_test.bursts",
         "self_test.frame_sync",
@@ -18,9 +25,30 @@ from bench.api import Bench, measure_self_test, procedure
         "self_test.burst_s",
         "self_test.default_position",
     ],
+    measures_if={"ais": ["self_test.ais_messages"], "gnss-self-test": ["gnss_self_test.bursts"]},
 )
 def test_self_test(bench: Bench) -> None:
-    """The operator starts the self-test, and the analyzer listens for longer than any repetition period. There must
-    be one burst, marked as a self-test, with the beacon's identity and the default position.
+    """With the GNSS signal on, the operator starts the self-test once for each band, and the analyzer listens for
+    longer than any repetition period. There must be one 406 MHz burst, marked as a self-test, with the beacon's
+    identity and the default position, and within limits as any other. The homer must send briefly, and AIS only
+    messages that are marked as a test. A GNSS self-test, where declared, must send one marked burst with a position.
     """
-    measure_self_test(bench, bench.number("self_test.listen_s"))
+    listen_s, declared = bench.number("self_test.listen_s"), bench.declaration.satellite
+    measure_self_test(bench, listen_s)
+    if declared and declared.gnss_self_test_s and bench.declaration.gnss:
+        measure_gnss_self_test(bench, declared.gnss_self_test_s, listen_s)
+
+
+@pytest.mark.satellite
+@procedure(
+    "t018",
+    roles=["oscilloscope"],
+    takes=lambda plan: plan.homing(0) + 140,
+    operator="starts the self-test",
+    measures=["self_test.in_order", "self_test.cycle_s"],
+)
+def test_self_test_order(bench: Bench) -> None:
+    """The band detectors are recorded on one time base during a self-test. The homer must come first, then AIS, and
+    the 406 MHz burst last. The cycle is timed from the start of the first emission to the end of the last.
+    """
+    measure_self_test_order(bench)

@@ -83,7 +83,7 @@ def format_value(
 
 def format_bare(value: float, scale: Scale, uncertainty: float | None, bounds: tuple[float, ...]) -> str:
     """For a crowded table: the number alone, with few digits, but like `format_value` on its own side of `bounds`."""
-    places = max(_places(max(map(abs, (value, *bounds))) / scale.factor, _PLAIN_DIGITS), 0)
+    places = min(max(_places(max(map(abs, (value, *bounds))) / scale.factor, _PLAIN_DIGITS), 0), _PLAIN_DIGITS)
     if uncertainty:
         places = min(places, _places(uncertainty / scale.factor, _UNCERTAINTY_DIGITS))
     return scale.spell(value, _clear_of(bounds, value, scale, places), trimmed=not uncertainty)

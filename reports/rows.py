@@ -77,6 +77,8 @@ class Row:
         """Whether its margin says how near the beacon is to failing."""
         reading = self.reading
         telling = not (reading.at_least or reading.withheld or reading.origin == "estimate")
+        # A count may rightly be on its bound, and so may what an inspector was told to do.
+        telling &= reading.origin != "attested" and not isinstance(reading.value, int)
         return self.judgement.margin is not None and telling and self.limit.otherwise == "fail"
 
     @property

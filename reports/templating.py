@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from reports import names, numbers, wording
 
-_BEFORE_UNIT = re.compile(r"(?<=[\d⁹]) (?=[^\d± ])(?!to |and |or )|(?<=[×±≤≥<>]) ")
+_BEFORE_UNIT = re.compile(r"(?<=[\d⁹]) (?=[^\d±× ])(?!to |and |or )|(?<=[×±≤≥<>]) ")
 _POWER_OF_TEN = re.compile(r"(×\s10⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+(?:\s/min)?)")
 
 

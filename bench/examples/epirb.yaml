@@ -3,7 +3,18 @@ maker: Example
 model: Virtual EPIRB
 serial: SIM-406-1
 firmware: 1.10
-satellite: {generation: 1, frequency_hz: 406.031 MHz, hex_id: 1D1C2468ACFFBFF, message: long}
+satellite:
+  generation: 1
+  frequency_hz: 406.031 MHz
+  hex_id: 1D1C2468ACFFBFF
+  message: long
+  operational_hex_ids: [1D0C9689A4FFBFF]
+  gnss_self_test_s: 120 s
+  oscillator:
+    ageing: 2 ppm
+    residual_limit: 2 ppb
+    steady: {limit_per_min: 0.7 ppb, lowest_per_min: -0.1 ppb, highest_per_min: 0.1 ppb}
+    changing: {limit_per_min: 1.7 ppb, lowest_per_min: -0.3 ppb, highest_per_min: 0.3 ppb}
 homing: {carriers_hz: [121.5 MHz]}
 ais: {mmsi: 974001234}
 gnss: yes

@@ -3,7 +3,12 @@ maker: Example
 model: Virtual second-generation EPIRB
 serial: SIM-406-2
 firmware: 1.10
-satellite: {generation: 2, frequency_hz: 406.05 MHz, hex_id: 9D14BB844D2937503B484D2}
+satellite:
+  generation: 2
+  frequency_hz: 406.05 MHz
+  hex_id: 9D14BB844D2937503B484D2
+  operational_hex_ids: [9D14BB844D2137503B484D2]
+  oscillator: {ageing: 2 ppm}
 homing: {carriers_hz: [121.5 MHz]}
 ais: {mmsi: 974001234}
 gnss: yes

@@ -2,9 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
 
-from bench.control.analyzer import CaptureSetup, TriggerWait
+from bench.control.analyzer import CaptureSetup
 from bench.control.bench import Bench
 from bench.measure.burst_tracker import TRIGGER_BELOW_DB, Burst, BurstTracker, Window
 from bench.results import ids
@@ -12,12 +11,13 @@ from bench.results.entry import Entry
 from bench.results.methods import OUT_OF_BAND_RATE_HZ, burst_method
 from bench.results.observation import Observation
 from bench.results.series import Frequencies, frequencies_of, frequency_stability
-from bench.signals.messages406 import coding_faults, has_default_position
 from reports.captures import Capture
 
 FULL_RATE_HZ = 200e3
 """Reaches both edges of the band from any channel."""
 TRACKING_RATE_HZ = 50e3
+LOOK_BACK_S = 0.14
+"""Before a full first-generation burst, for power that escapes as the transmitter wakes. An X-Series gives 150 ms."""
 
 
 class SatelliteTracker(BurstTracker):
@@ -53,7 +53,8 @@ class SatelliteTracker(BurstTracker):
 
     def capture_setup(self, *, full: bool) -> CaptureSetup:
         if self.first_generation:
-            return CaptureSetup(self._carrier, FULL_RATE_HZ if full else TRACKING_RATE_HZ, 0.6, 0.02, TRIGGER_BELOW_DB)
+            rate_hz, before_s = (FULL_RATE_HZ, LOOK_BACK_S) if full else (TRACKING_RATE_HZ, 0.02)
+            return CaptureSetup(self._carrier, rate_hz, 0.58 + before_s, before_s, TRIGGER_BELOW_DB)
         return CaptureSetup(self._carrier, OUT_OF_BAND_RATE_HZ if full else FULL_RATE_HZ, 1.12, 0.05, TRIGGER_BELOW_DB)
 
     def ids(self, *, full: bool) -> tuple[str, ...]:
@@ -105,35 +106,3 @@ class SatelliteTracker(BurstTracker):
         if len(self._recent) < (self._recent.maxlen or 0):
             return []
         return frequency_stability(self._recent, temperature_changing=self._recent[0].time_s <= self._changing_s)
-
-
-def check_coding(bench: Bench, burst: Observation) -> None:
-    """Judge whether a burst's message is coded as a float-free EPIRB's must be."""
-    faults = coding_faults(burst.findings.messages[0].fields)
-    bench.record_value("406.coding", "; ".join(faults) or "correct", captures=[burst])
-
-
-def measure_self_test(bench: Bench, listen_s: float) -> None:
-    """Have the operator start the self-test, and judge the 406 MHz bursts that come in a time."""
-    bursts = listen(bench, listen_s, bench.beacon.start_self_test)
-    bench.record_value("self_test.bursts", len(bursts), captures=bursts)
-    for burst in bursts:
-        bench.record_messages(burst)
-        for name, own_name in (ids.SELF_TEST | {"406.burst_s": "self_test.burst_s"}).items():
-            bench.record_value(own_name, burst.findings.values.get(name), burst.conditions_of(name), captures=[burst])
-        default_position = has_default_position(burst.findings.messages[0].fields)
-        bench.record_value("self_test.default_position", default_position, captures=[burst])
-
-
-def listen(bench: Bench, duration_s: float, start: Callable[[], None]) -> list[Observation]:
-    """Every burst that comes in a time after `start` has been called, whether or not the beacon is active."""
-    tracker, found = SatelliteTracker(bench), []
-    bench.analyzer.prepare(tracker.capture_setup(full=False))
-    start()
-    end_s = bench.clock.now_s() + duration_s
-    with bench.unbroken():
-        while capture := bench.analyzer.triggered(
-            tracker.capture_setup(full=False), TriggerWait(end_s - bench.clock.now_s())
-        ):
-            found.append(tracker.observe(capture, full=False))
-    return found

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
-from bench.signals import ais, dsc, first_generation, homing, levels, light, second_generation
+from bench.signals import ais, dsc, emission, first_generation, homing, levels, light, second_generation
 from bench.signals.common.power import moved
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.homing import swept
@@ -101,6 +101,15 @@ class HomingKeying(Method):
         return swept.keying(capture.samples, capture.rate_hz, satellite_pauses=self.satellite_pauses)
 
 
+class HomerEmission(Method):
+    """The length and power of a homer's one short emission."""
+
+    name = "homer-emission"
+
+    def analyse(self, capture: Capture) -> Findings:
+        return emission.homer_emission(capture.values(), capture.rate_hz)
+
+
 class FirstGenerationBurst(Method):
     """One 406 MHz burst to C/S T.001."""
 
@@ -170,6 +179,15 @@ class SecondGenerationBurst(Method):
             mask=self.mask,
             curves=self.curves,
         )
+
+
+class BetweenBursts(Method):
+    """The power between the first two 406 MHz bursts of a capture."""
+
+    name = "between-bursts"
+
+    def analyse(self, capture: Capture) -> Findings:
+        return emission.between_bursts(capture.values(), capture.rate_hz)
 
 
 class DscBurst(Method):

@@ -9,6 +9,7 @@ from typing import Any
 
 from bench.clock import Clock
 from bench.control.operator import SCRIPTED, AbsentOperator, Operator
+from bench.run.scripted_answers import scripted_values
 from bench.setup.answers_file import Answer
 from bench.setup.bench_file import BY_HAND, ROLES, InstrumentEntry, SerialPortEntry
 from bench.setup.loading import Setup
@@ -89,7 +90,7 @@ class Simulation:
         self.entries: dict[str, InstrumentEntry] = entries | {
             role: _served(entries[role], end) for role, end in self.rack.connections.items()
         }
-        self._settings = settings
+        self._setup, self._settings = setup, settings
         self._hex_id = setup.beacon.satellite.hex_id if setup.beacon.satellite else ""
 
     def operator(self, person: Operator | None) -> Operator | None:
@@ -97,7 +98,11 @@ class Simulation:
         choice = self._settings.get("operator", "scripted")
         label, fails = self._settings.get("operator.label", self._hex_id), self._settings.get("operator.fails")
         inspector = (person or AbsentOperator()) if choice == "terminal" else None
-        return None if choice == "absent" else ScriptedOperator(self.world, self.rack.lock, label, fails, inspector)
+        return (
+            None
+            if choice == "absent"
+            else ScriptedOperator(self._setup, self.world, self.rack.lock, label, fails, inspector)
+        )
 
     def state(self) -> dict[str, Any]:
         with self.rack.lock:
@@ -111,6 +116,7 @@ class Simulation:
 class ScriptedOperator:
     """Does at once, to the simulated world, whatever a person would be asked to do."""
 
+    setup: Setup
     world: World
     lock: AbstractContextManager[object]
     label: str
@@ -141,7 +147,7 @@ class ScriptedOperator:
     def inspect(self, clause: Clause, inspection: Inspection, today: date) -> Answer:
         if self.inspector:
             return self.inspector.inspect(clause, inspection, today)
-        observed = {name: self.label if name == "Hex ID" else "simulated" for name in inspection.observe}
+        observed = scripted_values(self.setup, inspection, self.label, today)
         notes = "Nothing was inspected: the bench is simulated."
         return Answer(passed=clause.id != self.fails, by=SCRIPTED, when=today, observed=observed, notes=notes)
 
@@ -181,5 +187,9 @@ def _design(setup: Setup) -> Design:
     if satellite is None:
         return design
     return replace(
-        design, satellite_hz=satellite.frequency_hz, hex_id=satellite.hex_id, long_message=satellite.message == "long"
+        design,
+        return_link=satellite.return_link,
+        satellite_hz=satellite.frequency_hz,
+        hex_id=satellite.hex_id,
+        long_message=satellite.message == "long",
     )

@@ -6,17 +6,19 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from bench.setup.battery import Battery
 from bench.setup.identities import HexId, Mmsi
+from bench.setup.oscillator import Oscillator
 from bench.setup.plausible import require_between
 from bench.signals.messages406 import decode
 from bench.signals.table import SIGNALS
-from limits.parsing.fields import Amperes, Date, Dbm, Flag, Hertz, Hours, Text, Volts
+from limits.parsing.fields import Amperes, Date, Dbm, Flag, Hertz, Hours, Seconds, Text, Volts
 from limits.parsing.yaml_file import Strict
 
 AsText = BeforeValidator(str, json_schema_input_type=int | str)
 """Lets a choice that is spelt as a number be typed with or without quotes."""
 
 _HOMING_BANDS_HZ = ((121.0e6, 122.0e6), (242.0e6, 244.0e6))
-_CHANNEL_B_HZ = 406.025e6
+_CHANNEL_B_HZ, _CHANNEL_C_HZ = 406.025e6, 406.028e6
+_ROTATING_FIELDS = {"none": (0,), "type-1": (2, 0), "two-way": (4, 0)}
 LIFETIME_RANGE_H = (24, 500)
 _LOWEST_SHARE, _HIGHEST_SHARE = 0.5, 1.5
 """Of the nominal voltage: wider than any cell goes between fresh and spent."""
@@ -49,29 +51,68 @@ class Satellite(Strict):
     hex_id: HexId = Field(description="15 digits in the first generation, 23 in the second")
     message: Literal["short", "long"] = Field("long", description="First generation only")
     power_dbm: Dbm = 37.0
+    operational_hex_ids: tuple[HexId, ...] = Field((), description="A sample of each protocol that it is sold with")
+    return_link: Literal["none", "type-1", "two-way"] = Field("none", description="An RLS Hex ID implies type-1")
+    gnss_self_test_s: Seconds | None = Field(None, description="The longest that a GNSS self-test takes, if it has one")
+    oscillator: Oscillator | None = None
 
     @model_validator(mode="after")
-    def _identity_of_its_generation(self) -> Self:
+    def _identities_of_its_generation(self) -> Self:
         kind, digits = ("fgb_hex_id", 15) if self.generation == "1" else ("sgb_hex_id", 23)
-        if len(self.hex_id) != digits or decode(self.hex_id)["kind"] != kind:
-            raise ValueError(f"hex_id {self.hex_id} is not a {digits}-digit Hex ID of generation {self.generation}")
+        for key, hex_id in (
+            ("hex_id", self.hex_id),
+            *(("operational_hex_ids", each) for each in self.operational_hex_ids),
+        ):
+            if len(hex_id) != digits or decode(hex_id)["kind"] != kind:
+                raise ValueError(f"{key} {hex_id} is not a {digits}-digit Hex ID of generation {self.generation}")
+            if key != "hex_id" and decode(hex_id)["test_protocol"]:
+                raise ValueError(f"{key} {hex_id} is of a test protocol")
+        return self
+
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
         require_between("power_dbm", self.power_dbm, 27, 43, "dBm")
+        require_between("gnss_self_test_s", self.gnss_self_test_s, 10, 1800, "s")
+        if self.generation == "1" and self.return_link == "two-way":
+            raise ValueError("only the second generation has a two-way return_link")
+        if (oscillator := self.oscillator) and "tcxo" in self.traits():
+            for key in ("residual_limit", "steady", "changing"):
+                if getattr(oscillator, key) is None:
+                    raise ValueError(f"oscillator.{key} is missing, which a first-generation TCXO needs")
         return self
 
     @property
     def carriers_hz(self) -> tuple[float, ...]:
         return (self.frequency_hz,)
 
+    @property
+    def test_coded(self) -> bool:
+        return bool(decode(self.hex_id)["test_protocol"])
+
+    @property
+    def rotating_fields(self) -> tuple[int, ...]:
+        """Those that a second-generation beacon sends in turn. A self-test has the first."""
+        return _ROTATING_FIELDS[self.return_link]
+
     def traits(self) -> set[str]:
-        if self.generation == "2":
-            return {"t018"}
-        fields = decode(self.hex_id)
         optional = {
-            "rls": fields["protocol"] == "rls_location",
-            "user-location": fields["protocol_flag"] == 1,
-            "channel-b": self.frequency_hz == _CHANNEL_B_HZ,
+            "return-link": self.return_link != "none",
+            "two-way": self.return_link == "two-way",
+            "gnss-self-test": self.gnss_self_test_s is not None,
         }
-        return {"t001", self.message} | {trait for trait, holds in optional.items() if holds}
+        always = {"t018"}
+        if self.generation == "1":
+            fields, always = decode(self.hex_id), {"t001", self.message}
+            protocols = {decode(each)["protocol"] for each in (self.hex_id, *self.operational_hex_ids)}
+            optional |= {
+                "rls": fields["protocol"] == "rls_location",
+                "return-link": self.return_link != "none" or "rls_location" in protocols,
+                "user-location": fields["protocol_flag"] == 1,
+                "channel-b": self.frequency_hz == _CHANNEL_B_HZ,
+                "channel-c": self.frequency_hz == _CHANNEL_C_HZ,
+                "tcxo": self.oscillator is not None and self.oscillator.kind == "tcxo",
+            }
+        return always | {trait for trait, holds in optional.items() if holds}
 
 
 class Ais(Strict):

@@ -19,5 +19,7 @@ class Design:
     dsc_mmsi: str | None = None
     light: bool = True
     gnss: bool = True
+    return_link: str = "none"
+    """Of a second-generation beacon: `type-1` or `two-way`."""
     nominal_v: float = 9.0
     pre_discharge_h: float = 0.0

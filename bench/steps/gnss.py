@@ -1,23 +1,19 @@
 """The positions that a beacon sends, against the true one."""
 
 import math
-from collections.abc import Callable, Sequence
-
-import numpy as np
+from collections.abc import Sequence
 
 from bench.control.bench import Bench
-from bench.errors import NotTestedError
 from bench.measure import ais
 from bench.results.observation import Observation
 from bench.results.plots import plot_curves
+from bench.results.series import interval
 from bench.signals.ais import fixes, stale_flag
-from bench.signals.findings import Estimate, UnusableCaptureError
+from bench.signals.findings import UnusableCaptureError
 from bench.signals.geodesy import distance_m
 from bench.signals.table import AIS
-from bench.steps.common import burst_tracker, switch_on
-
-Truth = Callable[[float], tuple[float, float]]
-"""Latitude and longitude by the bench's clock."""
+from bench.steps.common import switch_on
+from bench.steps.sent import Truth, first_position, give_signal, record_new_position
 
 KNOT_M_PER_S = 1852 / 3600
 _SPARE_S = 120.0
@@ -25,7 +21,8 @@ _SPARE_S = 120.0
 
 def measure_positions(bench: Bench, observation_s: float, denial_s: float) -> None:
     """Compare the positions sent on 406 MHz and AIS with the truth, then take the GNSS signal away for a time."""
-    truth = _start(bench, observation_s)
+    truth = give_signal(bench, _patience_s(bench) + observation_s + _SPARE_S)
+    switch_on(bench)
     _record_satellite_position(bench, truth)
     if bench.setup.beacon.ais:
         with bench.unbroken():
@@ -36,40 +33,20 @@ def measure_positions(bench: Bench, observation_s: float, denial_s: float) -> No
         _record_ais_positions(bench, truth, packets, lost_s - observation_s, lost_s)
 
 
-def _start(bench: Bench, observation_s: float) -> Truth:
-    """Start the GNSS signal and activate the beacon, which starts cold."""
-    position = bench.setup.true_position
-    if position is None:
-        raise NotTestedError("the bench file gives no surveyed point or track under gnss.")
-    position(_patience_s(bench) + observation_s + _SPARE_S)  # Refuses a track that is too short.
-    bench.beacon.gnss(on=True)
-    on_s = bench.clock.now_s()
-    switch_on(bench)
-    return lambda time_s: position(max(time_s - on_s, 0.0))
-
-
 def _record_satellite_position(bench: Bench, truth: Truth) -> None:
-    """The first encoded position, against the nearest that the beacon has been: its age is not the receiver's error."""
-    bench.announce("Waiting for a position at 406 MHz", _patience_s(bench))
-    with bench.unbroken():
-        while True:
-            burst = burst_tracker(bench).next(full=True)
-            message, age_s = burst.measured.findings.messages[0], bench.beacon.age_s()
-            encoded = message.valid and message.fields.get("latitude") is not None
-            if encoded or age_s > _patience_s(bench):
-                break
-    bench.recorder.message(message, burst.start.value)
-    bench.record_value("406.position_encoded", encoded, captures=[burst.measured])
-    if encoded:
-        since_activation = burst.start.value - (bench.clock.now_s() - age_s)
-        bench.record_value(
-            "406.first_position_s", Estimate(since_activation, burst.start.sigma), captures=[burst.measured]
-        )
-        sent = message.fields["latitude"], message.fields["longitude"]
-        error_m = min(
-            distance_m(*sent, *truth(burst.start.value - ago_s)) for ago_s in np.arange(0.0, since_activation)
-        )
-        bench.record_value("406.position_error_m", Estimate(error_m, 0.0), captures=[burst.measured])
+    """When the first position is sent, and how true it is."""
+    *without, last = heard = first_position(bench, _patience_s(bench))
+    activated = bench.beacon.activated()
+    bench.recorder.message(last.burst.findings.messages[0], last.time_s)
+    bench.record_value("406.position_encoded", last.position is not None, captures=[last.burst])
+    if "position.due_s" in bench.setup.limits.parameters:
+        due_s = activated.value + bench.number("position.due_s")
+        late = [each.burst for each in heard if each.position is None and each.time_s > due_s]
+        bench.record_value("406.late_defaults", len(late), captures=late or [last.burst])
+    waited = interval(activated, last.start)
+    bench.record_value("406.first_position_s", waited, captures=[last.burst], at_least=last.position is None)
+    if last.position is not None:
+        record_new_position(bench, last, truth, without[-1].time_s if without else activated.value)
 
 
 def _record_ais_positions(

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from bench.control.bench import Bench
 from bench.control.operator import SCRIPTED
-from bench.control.scripted_answers import scripted
 from bench.measure.ais import capture_ais
 from bench.results.entry import Entry
 from bench.setup.answers_file import Answer
@@ -39,8 +38,6 @@ def _attest(bench: Bench, clause: Clause, inspection: Inspection, prepared: Answ
     """Record the outcome of an inspection, and judge the values observed. Returns them as they were written."""
     today = bench.clock.utc().date()
     answer = prepared or bench.operator.inspect(clause, inspection, today)
-    if answer.by == SCRIPTED:
-        answer = answer.model_copy(update={"observed": scripted(bench.setup, inspection, answer.observed, today)})
     attestation = Attestation(
         by=answer.by,
         when=answer.when.isoformat() if prepared else f"{bench.clock.utc():%Y-%m-%d %H:%M} UTC",

@@ -5,12 +5,34 @@ title: Recommendation ITU-R M.1371-5 (2014), Annex 9, burst transmissions
 applies: [satellite]
 
 clauses:
-  M.1371-5:A9-transmitter: {requirement: "Frequency, power, ramps, modulation and spectrum", procedures: [ais_signal]}
+  M.1371-5:A9-transmitter: {requirement: "Frequency, conducted power, ramps, modulation, spectrum and spurious emissions", procedures: [ais_signal]}
+  M.1371-5:A9-power: {requirement: Radiates about 1 W, procedures: [ais_eirp]}
+  M.1371-5:A9-test: {requirement: "A test is one burst of messages, each marked as a test", procedures: [self_test]}
   M.1371-5:A9-message: {requirement: "Frame, EPIRB identity and status", procedures: [ais_signal]}
   M.1371-5:A9-schedule:
     {requirement: "Eight messages a minute, 75 slots apart, on alternate channels", procedures: [ais_schedule, timing]}
 
+not_covered:
+  M.1371-5:A9-synchronization:
+    requirement: AIS slots in step with UTC
+    why: The bench has no UTC reference, so slots are timed against each other.
+  M.1371-5:A9-patterns:
+    requirement: AIS deviation with the standard's test patterns
+    why: They need a mode that only the maker can set. The deviation is read on the data that the beacon sends.
+
 limits:
+  ais.spurious_dbm:
+    {clauses: [M.1371-5:A9-transmitter], max: 25 uW, standing: standard, max_uncertainty: 4,
+     source: "Table 88. Within 250 kHz of the homer, its own mask stands in"}
+  ais.eirp_lowest_dbm:
+    {clauses: [M.1371-5:A9-power], min: 27, standing: unconfirmed, max_uncertainty: 6,
+     source: "Annex 9 gives no tolerance; 500 mW is recalled from IEC 61097-14"}
+  ais.eirp_median_dbm:
+    {clauses: [M.1371-5:A9-power], max: 33, standing: laboratory, max_uncertainty: 6, source: As far above 1 W as the least is below}
+  self_test.ais_messages:
+    {clauses: [M.1371-5:A9-test], min: 1, max: 8, standing: standard,
+     source: "That the self-test of an EPIRB includes AIS is in C/S T.018, and is recalled from IEC 61097-2"}
+  self_test.ais_marks: {clauses: [M.1371-5:A9-test], one_of: [correct], standing: standard}
   ais.frequency_hz@normal:
     {clauses: [M.1371-5:A9-transmitter], when: {extreme: no}, about: nominal_hz, within: 500, standing: standard, max_uncertainty: 100}
   ais.frequency_hz@extreme:
@@ -56,4 +78,6 @@ parameters:
     value: [[10000, 25000, -20, -40], [25000, 62500, -40, -40]]
     standing: standard
     source: "Table 88: from and to Hz, from and to dBc"
+  ais.spurious_bands_hz: {value: [[108e6, 137e6], [156e6, 161.5e6], [1525e6, 1610e6]], standing: standard, source: Table 88}
+  ais.elevation_deg: {value: 10, standing: laboratory}
   ais.bursts: {value: 9, standing: laboratory, source: A whole cycle of eight and its random step}

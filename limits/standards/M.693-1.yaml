@@ -11,7 +11,7 @@ clauses:
       passes_if: The SART is there and its report shows that it meets ITU-R M.628.
       observe: [SART model, report number]
   M.693-1:1-battery:
-    requirement: Battery for at least 48 h
+    requirement: Battery for at least 48 h, or for the declared lifetime if that is longer
     procedures: [battery_life]
     every_reading: yes
   M.693-1:1-temperature:
@@ -23,14 +23,14 @@ clauses:
     inspection:
       do: Spray the beacon with water below freezing until it is coated in ice, then activate it.
       passes_if: It can be activated, and its antenna stays upright.
-      observe: [ice thickness (mm)]
+      observe: [{name: ice thickness (mm), id: inspection.ice_m, unit: m, above: 0, standing: laboratory}]
       check_after: yes
   M.693-1:1-wind:
     requirement: Operates in a relative wind of up to 100 kn
     inspection:
       do: Expose the mounted and the deployed beacon to a wind of 100 kn.
       passes_if: It stays in its mounting and nothing is damaged.
-      observe: [wind speed (kn)]
+      observe: [{name: wind speed (kn), id: inspection.wind_kn, unit: kn, min: 100}]
       check_after: yes
   M.693-1:1-stowage:
     requirement: Operates after stowage from −30 to +65 °C
@@ -51,7 +51,7 @@ clauses:
     inspection:
       do: Float the beacon and measure the height of its antenna above the water.
       passes_if: The maker's range calculation for that height reaches the edge of sea area A1.
-      observe: [antenna height (m)]
+      observe: [{name: antenna height (m), id: inspection.antenna_height_m, unit: m, above: 0, standing: laboratory}]
   M.693-1:2-power:
     requirement: At least 100 mW
     procedures: [dsc_signal]
@@ -65,6 +65,7 @@ clauses:
 limits:
   dsc.present: {one_of: [yes], standing: standard}
   battery.life_h: {clauses: [M.693-1:1-battery], min: 48, standing: standard}
+  battery.beyond_declared_h: {min: 0, standing: laboratory, source: The maker's declaration}
   dsc.mark_hz: {clauses: [M.693-1:2-emission], min: 1290, max: 1310, standing: standard, max_uncertainty: 3}
   dsc.space_hz: {clauses: [M.693-1:2-emission], min: 2090, max: 2110, standing: standard, max_uncertainty: 3}
   dsc.bit_rate_hz:

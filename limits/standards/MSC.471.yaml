@@ -3,19 +3,6 @@ id: MSC.471
 title: IMO Resolution MSC.471(101) (2019), Annex
 applies: [satellite]
 
-quantities:
-  inspection.label_mmsi: {title: AIS identity on the label}
-  battery.self_discharge_mah: {title: Self-discharge, unit: mAh}
-  battery.self_tests_mah: {title: Self-tests, unit: mAh}
-  battery.gnss_self_tests_mah: {title: GNSS self-tests, unit: mAh}
-  battery.beyond_declared_h: {title: Operating life beyond the declared lifetime, unit: h}
-  battery.standby_mah: {title: Stand-by, unit: mAh}
-  battery.other_losses_mah: {title: Other losses, unit: mAh}
-  battery.loss_factor: {title: Safety factor on the losses}
-  battery.pre_discharge_mah: {title: Charge to draw before the test, unit: mAh}
-  battery.declared_current_a: {title: Declared operating current, unit: A}
-  battery.discharge_current_a: {title: Current for which the pre-discharge is timed, unit: A}
-
 clauses:
   MSC.471:A1:
     requirement: Has test reports for the general requirements of resolution A.694(17)
@@ -218,7 +205,7 @@ clauses:
     procedures: [satellite_identity]
   MSC.471:B3:
     requirement: Every message carries the beacon's identity, in one of the permitted forms
-    procedures: [satellite_identity]
+    procedures: [satellite_identity, operational_coding]
   MSC.471:B4.1:
     requirement: 121.5 MHz transmitting duty of at least 50 %, on for 1.125 s or more and off for 1.125 s or less
     procedures: [keying]
@@ -266,13 +253,13 @@ limits:
   declared.ais: {clauses: [MSC.471:A2.3.16], one_of: [yes], standing: standard}
   406.position_encoded: {clauses: [MSC.471:A2.1, MSC.471:A2.3.15], one_of: [yes], standing: standard}
   406.position_error_m@location:
-    {clauses: [MSC.471:A2.1], applies: [t001, not user-location], max: 500, standing: standard, max_uncertainty: 100,
+    {clauses: [MSC.471:A2.1, T.001:4.5.5], applies: [t001, not user-location], max: 500, standing: standard, max_uncertainty: 100,
      source: C/S T.001 4.5.5}
   406.position_error_m@user-location:
-    {clauses: [MSC.471:A2.1], applies: [user-location], max: 5250, standing: standard, max_uncertainty: 500,
+    {clauses: [MSC.471:A2.1, T.001:4.5.5], applies: [user-location], max: 5250, standing: standard, max_uncertainty: 500,
      source: C/S T.001 4.5.5}
   406.position_error_m@t018:
-    {clauses: [MSC.471:A2.1], applies: [t018], max: 30, standing: standard, max_uncertainty: 10,
+    {clauses: [MSC.471:A2.1, T.018:4.5.5], applies: [t018], max: 30, standing: standard, max_uncertainty: 10,
      source: C/S T.018 4.5.5.2}
   light.effective_cd:
     {clauses: [MSC.471:A2.3.11], min: 0.75, standing: standard, max_uncertainty_ratio: 25 %,
@@ -292,6 +279,8 @@ limits:
   406.hex_id_retained: {clauses: [MSC.471:B2], same_as: declared, standing: standard}
   406.hex_id: {clauses: [MSC.471:B3], same_as: declared, standing: standard}
   406.coding: {clauses: [MSC.471:B3], one_of: [correct], standing: standard}
+  406.operational_hex_id: {clauses: [MSC.471:B3], same_as: declared, standing: standard}
+  406.operational_coding: {clauses: [MSC.471:B3], one_of: [correct], standing: standard}
   homing.transmit_duty: {clauses: [MSC.471:B4.1], min: 0.5, standing: standard, max_uncertainty: 0.025}
   homing.on_time_s: {clauses: [MSC.471:B4.1], min: 1.125, standing: standard, max_uncertainty: 0.05}
   homing.off_time_s:
@@ -316,6 +305,7 @@ parameters:
   stowage.hot_c: {value: 70, standing: standard}
   gnss.drift_kn: {value: 3, standing: standard}
   gnss.observation_s: {value: 1260, standing: laboratory, source: Four of the longest fix intervals allowed}
+  position.observation_s: {value: 1260, standing: laboratory, source: Longer than the longest time allowed between updates}
   gnss.denial_s: {value: 480, standing: laboratory}
   timing.record_s: {value: 500, standing: laboratory, source: The longest record of the oscilloscopes supported}
   timing.records: {value: 4, standing: laboratory}

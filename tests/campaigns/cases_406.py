@@ -24,6 +24,10 @@ from tests.campaigns.trials_406 import (
 from tests.support.harness import BRIEF
 
 
+def without_gnss_self_test(beacon):
+    return beacon | {"satellite": beacon["satellite"] | {"gnss_self_test_s": None}}
+
+
 @dataclass(frozen=True)
 class Case:
     limit: str
@@ -225,7 +229,7 @@ def _second_generation_soaks():
 
 def _self_tests():
     def trial(beacon, **truth):
-        return Trial(beacon, "self_test", keys(**truth))
+        return Trial(without_gnss_self_test(beacon), "self_test", keys(**truth), {"self_test.listen_s": 25})
 
     wrong = {"self_test_bursts": 2, "self_test_sync": "no", "self_test_position": "yes", "bad_bit": 100}
     marks = "self_test.bursts self_test.frame_sync self_test.default_position self_test.hex_id"
@@ -267,11 +271,20 @@ def _positions():
     steady = {"early_period_s": 5, "period_min_s": 25, "period_max_s": 25}
     second = trial(SECOND, 150, first_burst_s=4.3, position_error_m=25.5, **steady)
     late_second = trial(SECOND, 150, first_burst_s=5.7, position_error_m=29, **steady)
+    missed = ("T.018/406.late_defaults",)
+    second, late_second = (replace(each, also_breaks=missed) for each in (second, late_second))
+    # The ninth burst comes 115 s after the first, and so on either side of 2 min.
+    early, late = (
+        trial(SECOND, 130, first_burst_s=first_s, early_period_s=5, period_min_s=30, period_max_s=30)
+        for first_s in (4.3, 5.7)
+    )
+    implied = "A burst before it, but after 2 min, then has no position."
     return [
         *_cases("T.001", first, late_first, high="406.first_position_s"),
-        *_cases("T.018", second, late_second, high="406.first_position_s"),
+        *_cases("T.018", second, late_second, high="406.first_position_s", bound_by=implied),
+        *_cases("T.018", early, late, value="406.late_defaults"),
         *_cases("MSC.471", first, late_first, high="406.position_error_m@location", step=80),
-        *_cases("MSC.471", second, late_second, high="406.position_error_m@t018"),
+        *_cases("MSC.471", second, late_second, high="406.position_error_m@t018", bound_by=implied),
         *_cases("MSC.471", trial(USER_LOCATION, position_error_m=5000), trial(USER_LOCATION, position_error_m=7500),
                 high="406.position_error_m@user-location", step=4800),
         *_cases("MSC.471", first, no_fix, value="406.position_encoded"),

@@ -2,8 +2,9 @@
 
 import pytest
 
-from tests.campaigns.cases_406 import CASES
+from tests.campaigns import cases_406, cases_operation
 
+CASES = [*cases_406.CASES, *cases_operation.CASES]
 NEAR_UNCERTAINTIES = 3
 NEAR_SHARE = 0.012
 """Of the bound, or of twice the width between two bounds where that is less."""
@@ -40,7 +41,9 @@ def test_just_inside_passes(case):
     if case.inside.also_breaks:
         assert case.bound_by
     else:
-        assert outcome.status(clause_of(case, outcome)) == "pass"
+        result = next(each for each in outcome.assessment.clauses if each.clause.id == clause_of(case, outcome))
+        whole = set(result.clause.procedures) <= {attempt.procedure for attempt in outcome.run.attempts}
+        assert result.status == ("pass" if whole else "not-tested")
 
 
 @each_case
@@ -51,5 +54,5 @@ def test_just_outside_fails(case):
     sharing = {each.limit for each in CASES if each.outside is case.outside}
     assert case.outside.broken() == sharing | set(case.outside.also_breaks)
     assert outcome.status(clause_of(case, outcome)) == case.verdict
-    if not case.limit.startswith("MSC.471"):
+    if case.limit.startswith(("T.001", "T.018")):
         assert outcome.status("MSC.471:B1") == case.verdict

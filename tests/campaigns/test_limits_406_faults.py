@@ -3,6 +3,7 @@
 import pytest
 
 from bench import steps
+from tests.campaigns.cases_406 import without_gnss_self_test
 from tests.campaigns.trials_406 import FIRST, MOSTLY_TIMED, PLB_ID, SECOND, Trial, bare, keys, one_burst
 from tests.support.harness import BRIEF
 
@@ -61,7 +62,7 @@ def test_a_check_hears_the_extra_burst_of_a_beacon_at_half_the_period():
     ],
 )
 def test_a_fault_fails_the_procedure_that_looks_for_it(generation, procedure, truth, failing, clauses):
-    outcome = Trial(BEACONS[generation], procedure, truth).outcome
+    outcome = Trial(without_gnss_self_test(BEACONS[generation]), procedure, truth).outcome
     assert outcome.with_verdict("fail") == {failing}
     assert outcome.status(clauses[generation == "second"]) == "fail"
 
@@ -73,7 +74,7 @@ def test_a_message_cut_before_its_identity_ends_fails(procedure):
 
 
 def test_a_self_test_whose_position_is_only_partly_the_default_fails():
-    outcome = Trial(FIRST, "self_test", keys(bad_bit=122)).outcome
+    outcome = Trial(without_gnss_self_test(FIRST), "self_test", keys(bad_bit=122)).outcome
     assert outcome.with_verdict("fail") == {"self_test.bch_valid", "self_test.default_position"}
 
 

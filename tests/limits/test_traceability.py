@@ -4,16 +4,18 @@ import re
 
 import pytest
 
+from limits.files import read_limits
 from limits.loading import load_limits
-from tests.campaigns import cases_406, cases_other
+from tests.campaigns import cases_406, cases_operation, cases_other
 from tests.support import harness
 
 EPIRB = {"homing", "satellite", "ais", "gnss", "light", "class-2"}
 KINDS = [
-    EPIRB | {"t001", "long"},
-    EPIRB | {"t001", "long", "rls"},
+    EPIRB | {"t001", "long", "tcxo", "gnss-self-test"},
+    EPIRB | {"t001", "long", "rls", "return-link", "channel-c"},
     EPIRB | {"t001", "short", "user-location", "channel-b"},
-    EPIRB | {"t018"},
+    EPIRB | {"t018", "return-link", "gnss-self-test"},
+    EPIRB | {"t018", "return-link", "two-way"},
     {"homing", "homing-only", "class-1"},
     {"dsc", "class-0"},
 ]
@@ -44,7 +46,10 @@ def test_every_bound_of_every_limit_has_a_boundary_case():
     for limit in (limit for _, limits in SETS for limit in limits.limits if not TESTED_APART.match(limit.measurement)):
         sides = [side for side in ("low", "high") if limit.about or getattr(limit, side) is not None]
         bounds |= {(limit.id, side) for side in sides or ["value"]}
-    assert bounds - {(case.limit, case.side) for case in (*cases_406.CASES, *cases_other.CASES)} == set()
+    assert (
+        bounds - {(case.limit, case.side) for case in (*cases_406.CASES, *cases_operation.CASES, *cases_other.CASES)}
+        == set()
+    )
 
 
 PARAGRAPHS = {
@@ -67,3 +72,31 @@ def test_every_paragraph_of_the_main_standards_is_a_clause():
     found = {clause.id for _, limits in SETS for clause in limits.clauses}
     assert len(expected) == 64
     assert {name for name in found if name.startswith(("M.690-3", "M.693", "MSC"))} == expected
+
+
+NUMBERED = {
+    "T.001": (
+        "2.1 2.2.1 2.2.2 2.2.3 2.2.4 2.2.4.1 2.2.4.2 2.2.4.3 2.2.4.4 2.3.1 2.3.2 2.3.3 2.3.4 2.3.5 2.3.6 2.3.7 2.3.8 "
+        "3 3.2 3.3 3.4 4.1 4.2.1 4.2.2 4.2.3 4.3 4.4 4.5.1 4.5.2 4.5.3 4.5.4 4.5.5 4.5.5.1 4.5.5.2 4.5.5.3 4.5.5.4 "
+        "4.5.5.5 4.5.5.6 4.5.6 4.5.6.1 4.5.7 4.5.7.1 4.5.7.2 4.5.7.2.1 4.5.7.2.2 4.5.7.3 4.5.7.4 4.5.7.5 4.5.8 4.5.9 "
+        "4.5.10 4.5.11"
+    ),
+    "T.018": (
+        "1.3 1.4 1.5 2.1 2.2.1 2.2.2 2.2.3 2.2.4 2.2.5 2.2.6 2.2.7 2.3.1 2.3.1.1 2.3.1.2 2.3.2 2.3.3 2.3.4 2.3.5 2.4.1 "
+        "2.4.2 2.4.3 2.5 3 3.1 3.2 3.3 3.4 3.5 3.6 3.7 4.1 4.2.1 4.2.2 4.2.3 4.3 4.4 4.5.1 4.5.1.1 4.5.2 4.5.3 4.5.4 "
+        "4.5.4.1 4.5.4.2 4.5.5 4.5.5.1 4.5.5.2 4.5.5.3 4.5.5.4 4.5.6 4.5.6.1 4.5.7 4.5.7.1 4.5.7.2 4.5.7.3 4.5.8 4.5.9 "
+        "4.5.9.1 4.5.9.2 4.5.9.2.1 4.5.9.2.2 4.5.9.3 4.5.9.4 4.5.9.5 4.5.10 4.5.11 4.5.12 4.5.13 4.5.14 4.5.15 4.5.16 "
+        "4.5.17 4.5.17.1 4.5.17.2 4.5.17.2.1 4.5.17.2.2 4.5.17.3 4.5.17.3.1 4.5.17.3.2 4.5.17.4 4.5.17.5"
+    ),
+}
+"""The numbered paragraphs of T.001 Issue 4 Rev. 12 and T.018 Issue 1 Rev. 12, less mere headings and the parts of a
+paragraph that is for ELTs alone."""
+
+
+@pytest.mark.parametrize("standard", NUMBERED)
+def test_every_numbered_paragraph_has_a_clause_or_says_why_not(standard):
+    file = read_limits(standard)
+    answered = {name.partition(":")[2].partition("-")[0] for name in (*file.clauses, *file.not_covered)}
+    answered |= {paragraph for clause in file.clauses.values() for paragraph in clause.covers}
+    assert not answered & set(file.not_binding)
+    assert (answered | set(file.not_binding)) - {"Annex A"} == set(NUMBERED[standard].split())

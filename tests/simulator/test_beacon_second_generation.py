@@ -43,7 +43,7 @@ def test_a_burst_despreads_to_its_message_with_a_fresh_position():
 def test_a_self_test_has_its_own_code():
     world = powered(SECOND, {"406.frequency_variation": 0})
     world.operate("self-test", None)
-    own, other = (np.abs(symbols(world, 2, codes)).mean() for codes in (second_message.SELF_TEST_CODES, (1, 0x1AC1FC)))
+    own, other = (np.abs(symbols(world, 6, codes)).mean() for codes in (second_message.SELF_TEST_CODES, (1, 0x1AC1FC)))
     assert own > 8 * other
 
 

@@ -6,10 +6,13 @@ import pytest
 
 from bench.control.operator import TerminalOperator
 from bench.errors import NotTestedError
+from bench.setup.beacon_file import BeaconFile
 from limits.errors import InputError
+from limits.judging import judge
 from limits.loading import load_limits
-from limits.model import Observed
+from limits.model import DecisionRule, Observed
 from limits.observing import observed_value
+from tests.campaigns.trials_406 import example
 from tests.support import harness
 
 DROP, LABELS, RELEASE = "MSC.471:A2.3.7", "MSC.471:A5.2", "MSC.471:A2.6.3"
@@ -152,3 +155,38 @@ def test_answers_without_the_ais_identity_load_and_the_operator_is_asked_for_it(
 def test_a_second_generation_label_has_all_23_digits(tmp_path):
     run = harness.run(tmp_path, f"inspection[{LABELS}]", "second-generation", {"operator.label": "9D14BB844D29375"})
     assert run.status(LABELS) == "fail"
+
+
+RETURN_LINK = {"return_link": "type-1", "gnss_self_test_s": 120}
+KINDS = [("epirb", RETURN_LINK), ("second-generation", RETURN_LINK), ("second-generation", {"return_link": "two-way"})]
+
+
+def observed_bounds():
+    """Each bound on an observed number, with its clause and the value's name."""
+    found = {}
+    for name, changes in [*KINDS, ("vhf-dsc", None)]:
+        declared = example(name, satellite=changes and example(name)["satellite"] | changes)
+        limits = load_limits(BeaconFile.model_validate(declared).traits())
+        for clause in (each for each in limits.clauses if each.inspection):
+            for title, observed in clause.inspection.judged.items():
+                for limit in limits.applying(observed.id, {}) if observed.kind != "date" else ():
+                    found[limit.id] = pytest.param(limits, clause.id, title, observed, limit, id=limit.id)
+    return list(found.values())
+
+
+@pytest.mark.parametrize(("limits", "clause_id", "name", "observed", "limit"), observed_bounds())
+def test_each_bound_on_an_observed_value_passes_just_inside_and_fails_just_outside(
+    limits, clause_id, name, observed, limit
+):
+    step = 1 if observed.kind == "count" else 0.01
+    for bound, inwards in ((limit.low, step), (limit.high, -step)):
+        for offset, verdict in ((inwards, "pass"), (-inwards if bound else 0, "fail")) if bound is not None else ():
+            value = observed_value(name, observed, f"{bound + offset} {observed.unit}", date(2026, 12, 3))
+            (judgement,) = judge(limits, DecisionRule(), observed.id, value, None, {})
+            assert (judgement.verdict, judgement.clauses) == (verdict, (clause_id,))
+
+
+@pytest.mark.parametrize(("name", "clause"), [("epirb", "T.001:4.5.8"), ("second-generation", "T.018:4.5.11")])
+@pytest.mark.parametrize(("truth", "status"), [({}, "pass"), ({"operator.label": "9D14BB844D29375"}, "fail")])
+def test_the_label_of_cospas_sarsat_has_the_identity_that_is_sent(tmp_path, name, clause, truth, status):
+    assert harness.run(tmp_path, f"inspection[{clause}]", name, truth).status(clause) == status

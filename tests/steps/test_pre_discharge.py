@@ -5,6 +5,7 @@ import pytest
 from bench.api import pre_discharge
 from bench.measure.current import mean_over_whole_periods
 from bench.setup.beacon_file import BeaconFile
+from bench.steps.battery import work_out
 from limits.errors import InputError
 from limits.parsing.yaml_file import validate
 from tests.campaigns.trials_406 import bare, example
@@ -81,6 +82,10 @@ def test_totals_without_a_factor_get_that_of_cospas_sarsat():
         ({"homing": {"carriers_hz": ["121.5 MHz", "121.5 MHz"]}}, "twice"),
         ({"satellite": {"power_dbm": 5}}, "satellite: power_dbm is 5 dBm"),
         ({"ais": {"power_dbm": 1}}, "ais: power_dbm is 1 dBm"),
+        ({"satellite": {"operational_hex_ids": ["1D1C2468ACFFBFF"]}}, "is of a test protocol"),
+        ({"satellite": {"return_link": "two-way"}}, "only the second generation"),
+        ({"satellite": {"oscillator": {"ageing": 2}}}, "ageing is 2e\\+06 ppm"),
+        ({"satellite": {"oscillator": {"ageing": "2 ppm"}}}, "oscillator.residual_limit is missing"),
         ({"lifetime_h": 4}, "lifetime_h is 4 h"),
         ({"lifetime_h": 96}, "more charge than the battery holds"),
     ],
@@ -136,3 +141,10 @@ def test_the_battery_test_runs_for_a_longer_declared_lifetime(tmp_path, monkeypa
     run = harness.run(tmp_path, "battery_life", beacon, {"battery.life_h": life_h}, parameters=short, bench=thinned)
     assert run.verdicts("MSC.471/battery.life_h") == {"pass"}
     assert run.verdicts("MSC.471/battery.beyond_declared_h") == {run.status("MSC.471:A2.4")} == {status}
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(1.65, "pass"), (1.64, "inconclusive")])
+def test_the_second_generation_cannot_pass_with_a_smaller_factor(tmp_path, factor, verdict):
+    beacon = harness.write_yaml(tmp_path, changed("second-generation", battery={"loss_factor": factor}))
+    run = harness.run(tmp_path, work_out, beacon, bench={"simulator": {"supply": "none"}})
+    assert run.verdicts("T.018/battery.loss_factor") == {verdict}

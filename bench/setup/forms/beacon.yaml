@@ -21,6 +21,14 @@ satellite:
   frequency_hz: 406.031 MHz
   hex_id: 1D1C2468ACFFBFF         # 15 digits, or 23 in the second generation
   message: long
+  # operational_hex_ids: []       # one of each protocol that it is sold with; without them MSC.471 B3 is not shown
+  # return_link: type-1           # or two-way; an RLS Hex ID implies type-1
+  # gnss_self_test_s: 120 s       # the longest that a GNSS self-test takes, if there is one
+  # oscillator:                   # without it the five-year ageing is not shown
+  #   ageing: 2 ppm               # in five years; the rest is for a first-generation TCXO (else kind: ocxo)
+  #   residual_limit: 2 ppb
+  #   steady: {limit_per_min: 0.7 ppb, lowest_per_min: -0.1 ppb, highest_per_min: 0.1 ppb}
+  #   changing: {limit_per_min: 1.7 ppb, lowest_per_min: -0.3 ppb, highest_per_min: 0.3 ppb}
 ais: {mmsi: "974001234"}
 gnss: yes
 light: yes

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from bench.simulator.beacon.ais_message import NO_FIX_STAMP, Report, packet, position_report, safety_text
-from bench.simulator.beacon.ais_schedule import BURSTS_PER_CYCLE, SLOT_S, TEXT_BURSTS, AisSchedule, Slot
+from bench.simulator.beacon.ais_schedule import BURST_MESSAGES, BURSTS_PER_CYCLE, SLOT_S, TEXT_BURSTS, AisSchedule, Slot
 from bench.simulator.beacon.coding import Identity, checked_mmsi
 from bench.simulator.beacon.emission import Emission, Span, Transmitter
 from bench.simulator.beacon.navigator import Navigator
@@ -102,6 +102,8 @@ class Ais(Transmitter):
         return self.truth.text("ais.active_text"), self.truth.text("ais.hex_id_text", hex_id[:15])
 
     def _message(self, run: Run, slot: Slot, state: State) -> str:
+        if run.self_test:
+            return self._test_message(slot)
         within = slot.burst % BURSTS_PER_CYCLE
         if slot.carries_text:
             texts = self._texts(self._identity.hex_id(state))
@@ -120,6 +122,12 @@ class Ais(Transmitter):
             sub_message=self._sub_message(run, slot, timeout),
         )
         return position_report(report)
+
+    def _test_message(self, slot: Slot) -> str:
+        if slot.message in (0, BURST_MESSAGES - 1):
+            return safety_text(self._mmsi, self.truth.text("ais.self_test_text"))
+        status = self.truth.whole("ais.self_test_status")
+        return position_report(Report(self._mmsi, status, None, None, None, NO_FIX_STAMP, timeout=0, sub_message=0))
 
     def _sub_message(self, run: Run, slot: Slot, timeout: int) -> int:
         """The clock's zero stands for midnight UTC."""

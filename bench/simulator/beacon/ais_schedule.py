@@ -12,7 +12,7 @@ from bench.simulator.plant.state import Run
 from bench.simulator.truth import Truth
 
 SLOT_S = 60 / 2250
-BURSTS_PER_CYCLE = 8
+BURSTS_PER_CYCLE = BURST_MESSAGES = 8
 TEXT_BURSTS, TEXT_MESSAGES = (0, 4), (4, 5)
 GUARD_S = 0.1
 
@@ -50,7 +50,8 @@ class AisSchedule:
 
     def slots(self, run: Run, start_s: float, end_s: float) -> Iterator[Slot]:
         """The messages sent whose slots start within a span."""
-        if run.self_test:
+        if not run.alerting:
+            yield from (slot for slot in self._under_test(run) if start_s <= slot.time_s <= end_s)
             return
         for burst in itertools.count(first_index(partial(self.burst_s, run), start_s - self._length_s - 1)):
             if (burst_s := self.burst_s(run, burst)) > end_s:
@@ -58,6 +59,13 @@ class AisSchedule:
             for slot in self._planned(run, burst, burst_s):
                 if start_s <= slot.time_s <= end_s and self._is_sent(run, slot):
                     yield slot
+
+    def _under_test(self, run: Run) -> list[Slot]:
+        """One burst. The second generation has only 3 s for it."""
+        usual = 2 if self._truth.design.generation == 2 else BURST_MESSAGES
+        count = 0 if run.variant else round(self._truth.number("ais.self_test_messages", usual))
+        first_s = run.start_s + self._truth.number("ais.self_test_delay_s")
+        return [Slot(0, index, first_s + index * self._spacing_s) for index in range(count)]
 
     def _planned(self, run: Run, burst: int, burst_s: float) -> list[Slot]:
         times_s = [burst_s + index * self._spacing_s + index % 2 * self._jitter_s for index in range(self._messages)]

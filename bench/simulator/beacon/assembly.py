@@ -9,6 +9,7 @@ from bench.simulator.beacon.dsc import Dsc
 from bench.simulator.beacon.emission import Transmitter
 from bench.simulator.beacon.first_generation import FirstGeneration
 from bench.simulator.beacon.homer import Homer
+from bench.simulator.beacon.homer_under_test import SelfTestingHomer
 from bench.simulator.beacon.light import Light
 from bench.simulator.beacon.navigator import Navigator
 from bench.simulator.beacon.satellite import Satellite
@@ -34,7 +35,7 @@ class Beacon:
             schedule = AisSchedule(truth, satellite)
             navigator.ais_burst_s = schedule.burst_s
             ais = Ais(truth, schedule, navigator, identity)
-        homer = Homer(truth, satellite, ais) if design.homing_hz else None
+        homer = (SelfTestingHomer if satellite else Homer)(truth, satellite, ais) if design.homing_hz else None
         dsc = Dsc(truth, navigator) if design.dsc_mmsi else None
         self.transmitters: list[Transmitter] = [part for part in (satellite, ais, dsc, homer) if part]
         self.phase_noise_db, self.seed = truth.number("beacon.phase_noise_db"), truth.seed

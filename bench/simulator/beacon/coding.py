@@ -47,15 +47,17 @@ class Identity:
     def __init__(self, truth: Truth) -> None:
         self.programmed = truth.text("406.hex_id", truth.design.hex_id).upper()
         self._volatile = truth.flag("beacon.volatile")
+        self._takes_code = truth.flag("406.recoding")
         digits = 23 if truth.design.generation == 2 else 15
         if truth.design.generation and not re.fullmatch(f"[0-9A-F]{{{digits}}}", self.programmed):
             raise ValueError(f"this generation's Hex ID has {digits} hexadecimal digits, unlike {self.programmed!r}")
 
     def hex_id(self, state: State) -> str:
         """A volatile memory comes back with another country code, which leaves every protocol well formed."""
+        coded = state.coded if state.coded and self._takes_code else self.programmed
         if not (self._volatile and state.power_losses):
-            return self.programmed
-        bits = hex_bits(self.programmed)
+            return coded
+        bits = hex_bits(coded)
         step = 1 + (state.power_losses - 1) % (_COUNTRIES - 1)
         country = _FIRST_COUNTRY + (int(bits[_COUNTRY], 2) - _FIRST_COUNTRY + step) % _COUNTRIES
         bits = bits[: _COUNTRY.start] + field(country, 10) + bits[_COUNTRY.stop :]

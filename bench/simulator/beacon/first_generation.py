@@ -17,7 +17,6 @@ from bench.simulator.truth import Truth
 
 WINDOW = 18
 """Bursts over which period statistics and frequency stability are defined."""
-POSITION_KEPT_S = 4 * 3600.0
 
 _ALTERNATION_AFTER_FIT = math.sqrt(1 - 3 / (WINDOW**2 - 1))
 """What a straight-line fit leaves of the RMS of values that alternate in sign."""
@@ -53,7 +52,7 @@ class FirstGeneration(Satellite):
     def modulation(self, run: Run, index: int, conditions: Conditions, grid: Grid) -> Complex:
         time_s, state = self.time_s(run, index), conditions.state
         fix = self.fix(run, state, time_s)
-        position = fix.position if fix and time_s - fix.time_s < POSITION_KEPT_S else None
+        position = fix.position if fix else None
         phase_rad = smooth_steps(*self._edges(self._identity.hex_id(state), position, self.marks_self_test(run)), grid)
         self._add_frequency_step(phase_rad, grid, -1 if index % 2 else 1)
         return phasor(phase_rad)
@@ -68,7 +67,7 @@ class FirstGeneration(Satellite):
 
     def _message(self, hex_id: str, position: Position | None, self_test: bool) -> str:
         design = self.truth.design
-        homer = bool(design.homing_hz)
+        homer = bool(design.homing_hz) and self.truth.flag("406.homer_bit")
         return message(
             hex_id, position, long=design.long_message, homer=homer, internal=design.gnss, self_test=self_test
         )

@@ -28,13 +28,16 @@ class Navigator:
 
     def fix(self, run: Run, state: State, time_s: float, east_m: float = 0.0, *, fresh: bool = False) -> Fix | None:
         """The latest at a time, moved east by a further error. `fresh` takes one on demand, off the timer."""
-        if run.self_test or not self._truth.design.gnss or self._truth.flag("gnss.dead"):
+        if not (run.alerting or run.variant == "gnss") or not self._truth.design.gnss or self._truth.flag("gnss.dead"):
             return None
         present = None if state.sky_since_s is None else (state.sky_since_s, time_s)
         for since_s, until_s in filter(None, (present, state.last_sky_s)):
-            first_s = max(since_s, run.start_s) + self._truth.number("gnss.first_fix_s")
+            search_s = self._truth.number("gnss.first_fix_s")
+            if state.last_sky_s and since_s >= state.last_sky_s[1]:
+                search_s = self._truth.number("gnss.reacquire_s", search_s)
+            first_s = max(since_s, run.start_s) + search_s
             if first_s <= until_s:
-                taken_s = until_s if fresh else self._latest_s(run, first_s, until_s)
+                taken_s = until_s if fresh or run.self_test else self._latest_s(run, first_s, until_s)
                 error_m = self._truth.number("gnss.error_m") + east_m
                 played_s = taken_s - since_s if self._truth.flag("gnss.moving") else 0.0
                 return Fix(taken_s, moved_east(track_position(played_s), error_m))

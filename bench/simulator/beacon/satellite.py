@@ -16,8 +16,11 @@ from bench.simulator.plant.state import Run, State
 from bench.simulator.plant.timeline import Conditions, Timeline
 from bench.simulator.truth import Truth
 
-SELF_TEST_DELAY_S = 2.0
+SELF_TEST_DELAYS_S = {1: 2.0, 2: 6.0}
+"""By generation. The second sends its other signals first."""
+GNSS_SELF_TEST_LAG_S = 3.0
 SELF_TEST_SPACING_S = 5.0
+HOLD_H = 4.0
 DRIFT_PER_OVERVOLTAGE = 1e-8
 WARM_UP_S = 120.0
 
@@ -54,8 +57,14 @@ class Satellite(Transmitter):
         return 0.0
 
     def time_s(self, run: Run, index: int) -> float:
+        truth = self.truth
+        if run.variant == "cancel":
+            return run.start_s + truth.number("406.cancel_first_s") + index * truth.number("406.cancel_interval_s")
+        if run.variant == "gnss":
+            return run.start_s + truth.number("gnss.first_fix_s") + GNSS_SELF_TEST_LAG_S + index * SELF_TEST_SPACING_S
         if run.self_test:
-            return run.start_s + SELF_TEST_DELAY_S + index * SELF_TEST_SPACING_S
+            delay_s = truth.number("406.self_test_delay_s", SELF_TEST_DELAYS_S[truth.design.generation or 1])
+            return run.start_s + delay_s + index * SELF_TEST_SPACING_S
         return run.start_s + self.delay_s(run.number, index)
 
     def keyed(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
@@ -75,7 +84,13 @@ class Satellite(Transmitter):
     def fix(self, run: Run, state: State, time_s: float, *, fresh: bool = False) -> Fix | None:
         if run.self_test and self.truth.flag("406.self_test_position"):
             return Fix(time_s, track_position(0.0))
-        return self.navigator.fix(run, state, time_s, self.truth.number("406.position_error_m"), fresh=fresh)
+        fix = self.navigator.fix(run, state, time_s, self.truth.number("406.position_error_m"), fresh=fresh)
+        held_h = self.truth.number("gnss.hold_h", HOLD_H if self.truth.design.generation == 1 else math.inf)
+        if fix and time_s - fix.time_s < 3600 * held_h:
+            return fix
+        if run.alerting and state.had_sky and not self.truth.flag("gnss.cold_start"):
+            return Fix(run.start_s, track_position(0.0))
+        return Fix(time_s, (0.0, 0.0)) if run.alerting and not self.truth.flag("gnss.default_position") else None
 
     def spoiled(self, bits: str) -> str:
         if not self.truth.given("406.bad_bit"):
@@ -90,9 +105,14 @@ class Satellite(Transmitter):
         later = itertools.count(first_index(partial(self.time_s, run), from_s))
         for index in itertools.chain([0] if start_s < first_ends_s else [], later):
             time_s = self.time_s(run, index)
-            if time_s + lead_s > end_s or (run.self_test and index >= self.truth.whole("406.self_test_bursts")):
+            if time_s + lead_s > end_s or index >= self._most_bursts(run):
                 return
             yield index, time_s
+
+    def _most_bursts(self, run: Run) -> float:
+        if run.alerting:
+            return math.inf
+        return self.truth.whole("406.self_test_bursts" if run.self_test else "406.cancel_messages")
 
     def _burst_emissions(self, run: Run, start_s: float, end_s: float, timeline: Timeline) -> Iterator[Emission]:
         for index, time_s in self._bursts(run, start_s, end_s):

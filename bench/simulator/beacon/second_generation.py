@@ -20,6 +20,7 @@ from bench.simulator.plant.timeline import Conditions
 from bench.simulator.truth import Truth
 
 EARLY_PERIODS, MIDDLE_PERIODS, LATE_WINDOW = 5, 59, 50
+TWO_WAY_PERIODS = 119
 PREAMBLE_SYMBOLS, SYMBOLS, CHIPS_PER_SYMBOL = 25, 150, 256
 HALF_BAND_HZ = 50e3
 WIDE_SPUR_HZ, WIDE_SPUR_HALF_WIDTH_HZ, WIDE_SPUR_SWEEP_S = 67.5e3, 7.5e3, 0.02
@@ -39,7 +40,8 @@ class SecondGeneration(Satellite):
         self._identity = identity
         self._first_s = truth.number("406.first_burst_s", 4.0)
         self._early_s = truth.number("406.early_period_s")
-        self._middle = Periods(truth, "406.period", MIDDLE_PERIODS, (25.1, 34.9))
+        self._middle_count = TWO_WAY_PERIODS if truth.design.return_link == "two-way" else MIDDLE_PERIODS
+        self._middle = Periods(truth, "406.period", self._middle_count, (25.1, 34.9))
         self._late = Periods(truth, "406.late_period", LATE_WINDOW, (115.1, 124.9))
         self._chip_rate_hz = truth.number("406.chip_rate_hz")
         self._half_sine = truth.text("406.pulse") == "half-sine"
@@ -47,7 +49,7 @@ class SecondGeneration(Satellite):
 
     def delay_s(self, run_number: int, index: int) -> float:
         early = min(index, EARLY_PERIODS)
-        middle = min(index - early, MIDDLE_PERIODS)
+        middle = min(index - early, self._middle_count)
         later_s = self._middle.elapsed_s(run_number, middle) + self._late.elapsed_s(run_number, index - early - middle)
         return self._first_s + early * self._early_s + later_s
 
@@ -95,7 +97,7 @@ class SecondGeneration(Satellite):
 
     def _chips(self, run: Run, index: int, conditions: Conditions) -> list[Real]:
         """The levels of I and Q, with a mean square of 1 between them."""
-        bits = bit_array(self.spoiled(self._message(run, self.time_s(run, index), conditions)))
+        bits = bit_array(self.spoiled(self._message(run, index, conditions)))
         symbols = np.zeros((2, SYMBOLS), np.uint8)
         symbols[:, PREAMBLE_SYMBOLS:] = bits.reshape(-1, 2).T
         symbols[:, _BAD_PREAMBLE_SYMBOL] = self.truth.flag("406.bad_preamble")
@@ -112,17 +114,27 @@ class SecondGeneration(Satellite):
             for row, code in zip(levels, codes, strict=True)
         ]
 
-    def _message(self, run: Run, time_s: float, conditions: Conditions) -> str:
-        design, on_demand = self.truth.design, not self.truth.given("gnss.fix_interval_s")
-        state = conditions.state
-        fix = self.fix(run, state, time_s, fresh=on_demand)
-        position, age_s = (fix.position, max(time_s - fix.time_s, 0.0)) if fix else (None, None)
-        return second_message.message(
-            second_message.main_field(
-                self._identity.hex_id(state), position, homer=bool(design.homing_hz), gnss=design.gnss
-            ),
-            second_message.rotating_field(time_s - run.start_s, age_s, conditions.battery_left),
+    def _message(self, run: Run, index: int, conditions: Conditions) -> str:
+        truth, design, time_s = self.truth, self.truth.design, self.time_s(run, index)
+        fix = self.fix(run, conditions.state, time_s, fresh=not truth.given("gnss.fix_interval_s"))
+        cancelling = run.variant == "cancel" and truth.flag("406.cancel_field")
+        main = second_message.main_field(
+            self._identity.hex_id(conditions.state),
+            fix.position if fix else None,
+            homer=bool(design.homing_hz or design.ais_mmsi) and truth.flag("406.homer_bit"),
+            gnss=design.gnss,
+            return_link=design.return_link != "none",
+            cancelling=cancelling,
         )
+        if cancelling:
+            rotating = second_message.CANCELLATION_FIELD
+        elif design.return_link != "none" and index % 2 == 0 and truth.flag("406.return_link_field"):
+            rotating = second_message.RETURN_LINK_FIELDS[design.return_link]
+        else:
+            rate = truth.number("406.clock_rate")
+            age_s = rate * max(time_s - fix.time_s, 0.0) if fix else None
+            rotating = second_message.rotating_field(rate * (time_s - run.start_s), age_s, conditions.battery_left)
+        return second_message.message(main, rotating)
 
     def _share_for_wide_spurs(self) -> float:
         """The power of each, relative to the signal's, that brings the total outside the band to the set share."""

@@ -12,6 +12,12 @@ BCH = 0x1C7EB85DF3C97
 CHIPS = 38400
 DISTRESS_CODES, SELF_TEST_CODES = (0x000001, 0x1AC1FC), (0x52C9F0, 0x3CE928)
 """Initial registers for I and Q."""
+RETURN_LINK_FIELDS = {
+    "type-1": "0010" + "00" + "10" + "0000" + "001" + "0" * 33,
+    "two-way": "0100" + "001" + "00001" + "0" * 36,
+}
+"""Fields 2 and 4, of a beacon that uses Galileo and has had no reply."""
+CANCELLATION_FIELD = "1111" + "1" * 42 + "10"
 
 _EPIRB = "001"
 _NO_LATITUDE, _NO_LONGITUDE = "1111111000001111100000", "11111111111110000011111"
@@ -20,7 +26,15 @@ _SEA_LEVEL_CODE = 25
 _REGISTERS, _TAP = 23, 18
 
 
-def main_field(hex_id: str, position: Position | None, *, homer: bool, gnss: bool) -> str:
+def main_field(
+    hex_id: str,
+    position: Position | None,
+    *,
+    homer: bool,
+    gnss: bool,
+    return_link: bool = False,
+    cancelling: bool = False,
+) -> str:
     """Bits 1 to 154, from a 23 Hex ID."""
     identity = hex_bits(hex_id)
     if identity[0] + identity[11:14] != "1101":
@@ -30,7 +44,8 @@ def main_field(hex_id: str, position: Position | None, *, homer: bool, gnss: boo
         place = field(not gnss, 1) + _NO_LATITUDE + field(not gnss, 1) + _NO_LONGITUDE
     else:
         place = _angle(position[0], 22) + _angle(position[1], 23)
-    return certificate_and_serial + country + field(homer, 1) + "0" + test + place + vessel + _EPIRB + "1" * 14
+    flags, spare = field(homer, 1) + field(return_link, 1) + test, field(not cancelling, 1) * 14
+    return certificate_and_serial + country + flags + place + vessel + _EPIRB + spare
 
 
 def rotating_field(active_s: float, fix_age_s: float | None, battery_left: float) -> str:

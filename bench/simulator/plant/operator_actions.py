@@ -5,7 +5,19 @@ import math
 from bench.simulator.plant.rules import started
 from bench.simulator.plant.timeline import Timeline
 
-ACTIONS = ("switch", "self-test", "power", "fresh-battery", "connect", "load", "gnss", "hold", "elevation")
+ACTIONS = (
+    "switch",
+    "self-test",
+    "cancel",
+    "code",
+    "power",
+    "fresh-battery",
+    "connect",
+    "load",
+    "gnss",
+    "hold",
+    "elevation",
+)
 
 
 def operate(timeline: Timeline, action: str, value: str | float | None) -> None:
@@ -28,7 +40,13 @@ def operate(timeline: Timeline, action: str, value: str | float | None) -> None:
             _change_battery(timeline)
         case "self-test":
             if timeline.state.powered and not timeline.state.active:
-                timeline.apply(lambda state: started(state, self_test=True))
+                variant = "" if value is None else _word(action, value, "gnss")
+                timeline.apply(lambda state: started(state, self_test=True, variant=variant))
+        case "cancel":
+            if timeline.state.active:
+                timeline.apply(lambda state: started(state, self_test=False, variant="cancel"))
+        case "code":
+            timeline.change(coded=str(value))
         case _:
             raise ValueError(f"the operator cannot do {action!r}; the actions are {', '.join(ACTIONS)}")
 

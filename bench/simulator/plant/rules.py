@@ -119,6 +119,8 @@ class Rules:
 
     def _sky(self, state: State) -> State:
         on = state.gnss_by_hand or state.output(GNSS_OUTPUT).on
+        if on and state.active and not state.had_sky:
+            state = state._replace(had_sky=True)
         if state.sky_since_s is None:
             return state._replace(sky_since_s=state.time_s) if on else state
         if on:
@@ -154,9 +156,10 @@ class Rules:
         return threshold(lambda t: zone(t) != first, low_s, high_s)
 
 
-def started(state: State, *, self_test: bool) -> State:
+def started(state: State, *, self_test: bool, variant: str = "") -> State:
     """A new run, whose GNSS receiver starts cold."""
-    return state._replace(runs=state.runs + 1, run=Run(state.runs + 1, state.time_s, self_test), last_sky_s=None)
+    run = Run(state.runs + 1, state.time_s, self_test, variant)
+    return state._replace(runs=run.number, run=run, last_sky_s=None)
 
 
 def _switched_on(state: State) -> bool:

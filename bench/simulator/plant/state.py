@@ -34,6 +34,12 @@ class Run(NamedTuple):
     number: int
     start_s: float
     self_test: bool
+    variant: str = ""
+    """`gnss` for a GNSS self-test; `cancel` for the cancellation that ends an activation."""
+
+    @property
+    def alerting(self) -> bool:
+        return not (self.self_test or self.variant)
 
 
 class State(NamedTuple):
@@ -73,6 +79,10 @@ class State(NamedTuple):
     """When the GNSS signal came on, while it is on."""
     last_sky_s: tuple[float, float] | None = None
     """Start and end of the last spell of GNSS signal that gave this run a fix."""
+    had_sky: bool = False
+    """Whether it has ever been active under a GNSS signal."""
+    coded: str | None = None
+    """The Hex ID that the operator has had it coded with."""
 
     @property
     def active(self) -> bool:
@@ -98,7 +108,7 @@ class State(NamedTuple):
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "State":
-        if set(fields) != set(cls._fields):
+        if set(fields) | {"had_sky", "coded"} != set(cls._fields):
             raise ValueError("the saved state of the simulated world is not of this version's form")
         return cls(**fields)._replace(
             outputs=tuple(Channel(*output) for output in fields["outputs"]),

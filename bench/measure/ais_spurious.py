@@ -1,0 +1,179 @@
+"""The AIS transmitter's spurious emissions, which are there only during its packets.
+
+A packet lasts 27 ms, and a sweep narrow enough to keep the noise under the limit takes longer. But packets come on a
+fixed grid. So one sweep is aimed at each packet, each a little earlier than the last, until every frequency of the band
+has been passed while a packet was on.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bench.control.bench import Bench
+from bench.measure import homing_swept
+from bench.measure.burst_tracker import TRIGGER_BELOW_DB
+from bench.results.entry import Entry
+from bench.results.observation import Observation
+from bench.results.uncertainty import COVERAGE_FACTOR
+from bench.signals.findings import Estimate
+from bench.signals.homing import swept
+from instruments.roles import SweepSetup
+from limits.errors import InputError
+from reports.captures import Capture
+
+RBW_HZ, FINE_RBW_HZ = 30e3, 10e3
+_FINE_SPAN_HZ = 200e3
+"""A line that the noise may have lifted over the limit is read again in the fine filter, over two points' width."""
+CLEAR_HZ = 250e3
+"""Nearer than this to another of the beacon's carriers, that signal's own mask stands in."""
+_SWEEP_COUPLING = 2.5
+"""A sweep takes this times span / RBW², which a Gaussian filter follows without loss."""
+_STEP_S = 0.011
+"""Packets alternate between the channels, and two steps are still less than a packet."""
+_PACKET_S, _JITTER_S = 0.024, 0.03
+"""A packet at full power, and how much the analyzer's delay may vary from one sweep to the next."""
+_PERIOD_S, _BURST_GAP_S = 60.0, 5.0
+_SEARCH_S, _AIMED_LOOK_S, _LAST_LOOK_S = 86.0, 0.4, 2.2
+"""Zero-span looks at the channels: for one whole burst, for its first packet, and for its last."""
+_CHANNELS_RBW_HZ = 300e3
+_SET_UP_S = 3.0
+_MOST_MISSES = 6
+_PROOF_SPAN_HZ = 4e6
+_STANDS_OUT_DB = 6.0
+_MOST_IN_PACKETS = 4
+"""No more sweeps than this pass one frequency during a packet."""
+_ID = "ais.spurious_dbm"
+
+
+class PacketSweeper:
+    """Takes sweeps at chosen times before and into AIS packets."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        first, *_, last = bench.setup.carriers("ais")
+        self.carrier = first._replace(frequency_hz=(first.frequency_hz + last.frequency_hz) / 2)
+        self.heard_dbm = self.carrier.power_dbm - TRIGGER_BELOW_DB - bench.correction_db(self.carrier.frequency_hz)
+        self._burst_s: list[float] = []
+        """When the packets of some earlier burst came."""
+
+    def sweeps(self, low_hz: float, high_hz: float, rbw_hz: float = RBW_HZ) -> list[Capture] | None:
+        """Enough of them to see every frequency during a packet; None if the packets keep to no schedule."""
+        sweep_s = round(_SWEEP_COUPLING * (high_hz - low_hz) / rbw_hz**2, 3) + _STEP_S
+        setup = SweepSetup((low_hz + high_hz) / 2, high_hz - low_hz, rbw_hz, 0, sweep_s)
+        leads_s = np.arange(-_JITTER_S - _PACKET_S / 2, sweep_s + _JITTER_S, _STEP_S).tolist()
+        traces, misses = list[Capture](), 0
+        while len(traces) < len(leads_s):
+            taken = self._in_one_burst(setup, leads_s[len(traces) :])
+            traces, misses = traces + taken, 0 if taken else misses + 1
+            if misses == _MOST_MISSES:
+                return None
+        return traces
+
+    def _in_one_burst(self, setup: SweepSetup, leads_s: Sequence[float]) -> list[Capture]:
+        """Its first and last packets are looked at, to show that it came as foreseen; those between are swept."""
+        bench = self._bench
+        bench.poll_if_due()
+        known_s, self._burst_s = self._burst_s or self._whole_burst(), []
+        if not known_s:
+            return []
+        self._packets_s(_AIMED_LOOK_S)  # A sweep starts with its usual delay only once it has been set up.
+        due_s = known_s[0] + _PERIOD_S * math.ceil((bench.now_s() + _SET_UP_S - known_s[0]) / _PERIOD_S)
+        bench.wait(due_s - _AIMED_LOOK_S / 2 - bench.now_s())
+        if not (seen_s := self._packets_s(_AIMED_LOOK_S)):
+            return []
+        spacing_s = _on_the_slot_grid(float(np.median(np.diff(known_s))))
+        count = round((known_s[-1] - known_s[0]) / spacing_s) + 1
+        packets_s = [seen_s[0] + number * spacing_s for number in range(count)]
+        bench.analyzer.trace(self.carrier, setup)
+        traces: list[Capture] = []
+        for packet_s in packets_s[1:-1]:
+            if len(traces) < len(leads_s) and (wait_s := packet_s - leads_s[len(traces)] - bench.now_s()) >= 0:
+                bench.clock.sleep(wait_s)
+                traces.append(bench.analyzer.trace(self.carrier, setup))
+        bench.clock.sleep(max(packets_s[-1] - _LAST_LOOK_S * 3 / 4 - bench.now_s(), 0.0))
+        if not self._packets_s(_LAST_LOOK_S):
+            return []
+        self._burst_s = packets_s
+        return traces
+
+    def _whole_burst(self) -> list[float]:
+        start_s = self._bench.now_s()
+        times_s = np.array(self._packets_s(_SEARCH_S))
+        for burst_s in np.split(times_s, 1 + np.flatnonzero(np.diff(times_s) > _BURST_GAP_S)):
+            if len(burst_s) > 2 and start_s + _BURST_GAP_S < burst_s[0] and burst_s[-1] < start_s + _SEARCH_S - 1:
+                return [float(each) for each in burst_s]
+        return []
+
+    def _packets_s(self, duration_s: float) -> list[float]:
+        """When packets begin, counted as a sweep's times are: from when it was asked for."""
+        setup = SweepSetup(self.carrier.frequency_hz, 0, _CHANNELS_RBW_HZ, 0, duration_s)
+        trace = self._bench.analyzer.trace(self.carrier, setup)
+        on = trace.samples > self.heard_dbm
+        return [trace.start_s + int(at) / trace.rate_hz for at in 1 + np.flatnonzero(on[1:] & ~on[:-1])]
+
+
+def _on_the_slot_grid(spacing_s: float) -> float:
+    """A search is too coarse to time the spacing, so one that is near the standard's 75 slots is taken to be that."""
+    return 2.0 if abs(spacing_s - 2.0) < _SEARCH_S / 500 else spacing_s
+
+
+def measure_ais_spurious(bench: Bench) -> None:
+    """The highest level in each protected band during packets. The same search must first find the carriers."""
+    sweeper = PacketSweeper(bench)
+    bench.announce("AIS spurious emissions")
+    center_hz = sweeper.carrier.frequency_hz
+    proof = sweeper.sweeps(center_hz - _PROOF_SPAN_HZ / 2, center_hz + _PROOF_SPAN_HZ / 2) or []
+    proved = any(trace.samples.max() > sweeper.heard_dbm for trace in proof)
+    for low_hz, high_hz in bench.table("ais.spurious_bands_hz"):
+        band = {"band_mhz": f"{low_hz / 1e6:g}–{high_hz / 1e6:g}"}
+        try:
+            bench.correction_db(low_hz), bench.correction_db(high_hz)
+        except InputError as error:
+            bench.record_value(_ID, None, band, note=str(error))
+            continue
+        if not proved or (found := _search(bench, sweeper, low_hz, high_hz, RBW_HZ)) is None:
+            note = "The sweeps could not be timed to the packets."
+            bench.record_value(_ID, None, band, withheld="inconclusive", note=note)
+            continue
+        if (
+            found.line_hz
+            and 0 < found.level.value - bench.recorder.bounds(_ID)[1] < COVERAGE_FACTOR * found.level.sigma
+        ):
+            from_hz, to_hz = (
+                max(found.line_hz - _FINE_SPAN_HZ / 2, low_hz),
+                min(found.line_hz + _FINE_SPAN_HZ / 2, high_hz),
+            )
+            again = _search(bench, sweeper, from_hz, to_hz, FINE_RBW_HZ)
+            found = again._replace(doubt=found.doubt) if again and again.line_hz else found
+        note = f"At {found.line_hz / 1e6:.2f} MHz." if found.line_hz else "Nothing stands out of the noise."
+        entry = Entry(_ID, found.level, note=note, doubt_if_outside=found.doubt)
+        bench.record_entry(entry, band, captures=[found.peaks])
+
+
+class _Highest(NamedTuple):
+    level: Estimate
+    line_hz: float | None
+    """None where it is only the noise."""
+    doubt: str
+    """Why it may not be the AIS transmitter's."""
+    peaks: Observation
+
+
+def _search(bench: Bench, sweeper: PacketSweeper, low_hz: float, high_hz: float, rbw_hz: float) -> _Highest | None:
+    if (traces := sweeper.sweeps(low_hz, high_hz, rbw_hz)) is None:
+        return None
+    peaks = homing_swept.held(bench, traces, {})
+    frequencies_hz, knots_hz = homing_swept.frequencies_hz(peaks.capture), np.linspace(low_hz, high_hz, 11)
+    corrections_db = np.interp(frequencies_hz, knots_hz, [bench.correction_db(each) for each in knots_hz])
+    clear = np.all([np.abs(frequencies_hz - each.frequency_hz) > CLEAR_HZ for each in bench.setup.carriers()], axis=0)
+    peaks_dbm = np.where(clear, peaks.capture.samples + corrections_db, -np.inf)
+    at = int(peaks_dbm.argmax())
+    level_dbm, noise_dbm = float(peaks_dbm[at]), float(np.median(peaks_dbm[clear]))
+    if level_dbm < noise_dbm + _STANDS_OUT_DB:
+        return _Highest(Estimate(level_dbm, 0.0), None, "that is the bench's own noise.", peaks)
+    seen = [trace.samples[at] > peaks.capture.samples[at] - _STANDS_OUT_DB for trace in traces]
+    steady = sum(seen) > _MOST_IN_PACKETS
+    doubt = "it is there between the packets too, so it may be the homer's." if steady else ""
+    return _Highest(swept.held_peak_dbm(level_dbm, noise_dbm), float(frequencies_hz[at]), doubt, peaks)
