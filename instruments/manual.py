@@ -1,6 +1,6 @@
 """A person as the driver of a chamber or a positioner that has no remote control."""
 
-from typing import Protocol
+from typing import Literal, Protocol
 
 from instruments.errors import InstrumentError
 from instruments.roles import ChamberState, Identity, Polarization
@@ -39,6 +39,11 @@ class ManualChamber(_ByHand):
         setpoint_c = measured_c if self._setpoint_c is None else self._setpoint_c
         return ChamberState(measured_c, setpoint_c, running=True, alarms=None)
 
+    def read_again(self, typed_c: float, setpoint_c: float) -> float:
+        """For a reading far from the set point, which is a slip of the hand or a chamber that is not there."""
+        question = f"You gave {typed_c:g} °C, but the chamber should be at {setpoint_c:g} °C. Look again: what is it?"
+        return self._prompter.read("chamber", "°C", question)
+
     def set_temperature(self, setpoint_c: float) -> None:
         ramp = f"at no more than {self._ramp_c_per_min:g} °C/min"
         self._prompter.do(
@@ -46,13 +51,11 @@ class ManualChamber(_ByHand):
         )
         self._setpoint_c = setpoint_c
 
-    def logged_range_c(self) -> tuple[float, float]:
-        """The lowest and highest temperature since the chamber arrived, from its own logger."""
-        low_c, high_c = (
-            self._prompter.read("chamber", "°C", f"What is the {which} temperature logged since the chamber arrived?")
-            for which in ("lowest", "highest")
+    def logged_c(self, which: Literal["lowest", "highest"]) -> float:
+        """An extreme of the temperature since the chamber arrived, from its own logger."""
+        return self._prompter.read(
+            "chamber", "°C", f"What is the {which} temperature logged since the chamber arrived?"
         )
-        return low_c, high_c
 
     def protect(self, low_c: float, high_c: float) -> bool:
         return False

@@ -24,6 +24,7 @@ from bench.run import locks, readiness
 from bench.run.simulated_bench import Simulation
 from bench.setup.bench_file import BY_HAND, ROLES, AnalyzerEntry, InstrumentEntry, ScopeEntry, SupplyEntry
 from bench.setup.loading import Setup, load_setup
+from bench.setup.understood import understood_lines
 from instruments.errors import InstrumentError
 from limits.errors import InputError
 
@@ -69,7 +70,7 @@ def _findings(
     yield from (Finding("PROBLEM", reason) for reason in readiness.file_refusals(setup))
     if not setup.hazards():
         yield Finding("ok", f"shielding is declared ({setup.bench.shielding}), and no signal can damage the analyzer")
-    yield from (Finding("note", note) for note in setup.notes)
+    yield from (Finding("note", note) for note in (*understood_lines(setup), *setup.notes))
     for role in ROLES:
         if role not in entries:
             yield Finding("note", f"{role}: none is configured, so what needs one will be not tested")

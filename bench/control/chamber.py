@@ -4,6 +4,7 @@ Stepping works on every controller, and leaves a chamber that has lost its compu
 """
 
 import math
+from dataclasses import replace
 
 from bench.clock import Clock
 from bench.control.connections import Connections
@@ -94,8 +95,7 @@ class ChamberControl:
 
     @property
     def extreme(self) -> bool:
-        low_c, high_c = self._recorder.limits.table("normal_range_c")[0]
-        return not low_c <= self.state.commanded_c <= high_c
+        return not self._is_normal(self.state.commanded_c)
 
     def protect(self) -> None:
         for caveat in self._connections.chamber.use(lambda chamber: protect_chamber(chamber, self._recorder.limits)):
@@ -112,17 +112,21 @@ class ChamberControl:
         if self.manual:
             state.commanded_c = target_c
             self.manual.set_temperature(target_c)
-            self.read()
+            measured_c = self.read().measured_c
+            if target_c == self.ambient_c and not self._is_normal(measured_c):
+                raise BenchError(f"the chamber did not return to ambient; it reads {measured_c:g} °C.")
 
     def watch(self) -> None:
         """From now on, count any departure from the set temperature."""
         self.state.watched, self.state.departure_c = True, 0.0
+        if self.manual and self.measured_c is not None:  # No poll follows, so the reading on arrival counts.
+            self._note_departure(self.measured_c)
 
     def take_departure_c(self) -> float:
         """The largest departure since the last call."""
-        if self.manual:
-            for logged_c in self.manual.logged_range_c():
-                self._note_departure(logged_c)
+        if manual := self.manual:
+            for which in ("lowest", "highest"):
+                self._note_departure(self._confirmed_c(manual, manual.logged_c(which)))
         departure_c, self.state.departure_c = self.state.departure_c, 0.0
         return departure_c
 
@@ -159,6 +163,10 @@ class ChamberControl:
         found = self._connections.chamber.use(lambda chamber: chamber.read())
         if found.alarms is None:
             self._recorder.caveat("The chamber cannot report its alarms; only its temperature was watched.")
+        if manual := self.manual:
+            found = replace(found, measured_c=self._confirmed_c(manual, found.measured_c))
+            if self.state.watched:
+                self._note_departure(found.measured_c)
         self.measured_c = found.measured_c
         return found
 
@@ -181,12 +189,25 @@ class ChamberControl:
         self.state.watched = False
         self._sent_c = None
 
+    def _is_normal(self, temperature_c: float) -> bool:
+        low_c, high_c = self._recorder.limits.table("normal_range_c")[0]
+        return low_c <= temperature_c <= high_c
+
+    def _confirmed_c(self, manual: ManualChamber, typed_c: float) -> float:
+        """A typed temperature that would be an excursion is asked for once more, and both are recorded."""
+        if abs(typed_c - self.state.commanded_c) <= self.tolerance_c:
+            return typed_c
+        again_c = manual.read_again(typed_c, self.state.commanded_c)
+        self._recorder.event("operator", f"The chamber was read as {typed_c:g} °C and, asked again, as {again_c:g} °C.")
+        return again_c
+
     def _note_departure(self, measured_c: float) -> None:
         departure_c = abs(measured_c - self.state.commanded_c)
         self.state.departure_c = max(self.state.departure_c, departure_c)
         astray = departure_c > self.tolerance_c
+        text = f"read {measured_c:g} °C when set to {self.state.commanded_c:.1f} °C"
         if astray and not self._astray:
-            text = f"read {measured_c:g} °C when set to {self.state.commanded_c:.1f} °C"
             self._recorder.event("chamber", f"Excursion: it {text}.")
+        if astray and not (self._astray and self._whole.doubt):
             self._whole.doubt = f"the chamber had an excursion: it {text}."
         self._astray = astray

@@ -24,6 +24,7 @@ from bench.run.progress import Display
 from bench.run.resume import read_request
 from bench.run.session import DISK_FULL, Session, explain
 from bench.run.stop_signals import Stopper
+from bench.setup.understood import understood_lines
 from limits.errors import InputError
 from reports import manifest
 from reports.conformance import Assessment
@@ -108,7 +109,7 @@ class Runner:
                 f"it up with epirb-bench safe {self.request.folder}"
             )
         if option.plan:
-            self._display.say("\n".join(plan_lines(setup, list(self._steps.values()))))
+            self._display.say("\n".join([*understood_lines(setup), *plan_lines(setup, list(self._steps.values()))]))
             self._logs.withdraw()
             session.items.clear()
             return (yield)

@@ -1,10 +1,11 @@
 """bench.yaml: the laboratory, its instruments and their wiring."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from bench.setup.beacon_file import AsText, Party
+from bench.setup.plausible import require_between
 from limits.parsing.fields import (
     Celsius,
     Count,
@@ -25,10 +26,34 @@ from limits.parsing.yaml_file import Strict
 ROLES = ("analyzer", "oscilloscope", "chamber", "supply", "positioner")
 BY_HAND = "operator"
 """The driver name of a chamber or positioner that has no remote control."""
+_BEST_BUILT_IN_REFERENCE = 1e-10
+"""Better than any oven-controlled crystal is on the day of its adjustment."""
 
 
-class SerialPortEntry(Strict):
+class Span(NamedTuple):
+    """The figures that are plausible for one key."""
+
+    lowest: float
+    highest: float
+    unit: str = ""
+
+
+class Figures(Strict):
+    """A block whose figures are refused outside the spans that real equipment has."""
+
+    plausible: ClassVar[dict[str, Span]] = {}
+
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
+        for key, span in self.plausible.items():
+            require_between(key, getattr(self, key), *span)
+        return self
+
+
+class SerialPortEntry(Figures):
     """The settings of a serial port, as on the instrument's panel."""
+
+    plausible = {"baud_rate": Span(110, 4e6, "baud")}
 
     baud_rate: Count = Field(9600, gt=0)
     data_bits: Count = Field(8, ge=5, le=8)
@@ -37,7 +62,9 @@ class SerialPortEntry(Strict):
     flow_control: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] = "none"
 
 
-class InstrumentEntry(Strict):
+class InstrumentEntry(Figures):
+    plausible = {"timeout_s": Span(0.1, 600, "s")}
+
     address: Text | None = Field(None, description="Any VISA resource string")
     driver: Text | None = Field(None, description="Left out, it is chosen from the instrument's identity")
     serial: Text | None = Field(None, description="Checked against the instrument's own, where it tells one")
@@ -46,8 +73,21 @@ class InstrumentEntry(Strict):
     options: dict[str, Text] = Field({}, description="Settings of the driver; see docs/instruments.md")
     serial_port: SerialPortEntry | None = Field(None, description="For an ASRL address")
 
+    @field_validator("driver")
+    @classmethod
+    def _by_hand_in_any_spelling(cls, driver: str | None) -> str | None:
+        return BY_HAND if driver and driver.casefold() in (BY_HAND, "manual") else driver
+
 
 class AnalyzerEntry(InstrumentEntry):
+    plausible = InstrumentEntry.plausible | {
+        "damage_dbm": Span(0, 47, "dBm"),
+        "reference_accuracy": Span(1e-14, 1e-4),
+        "reference_stability": Span(1e-14, 1e-6),
+        "level_accuracy_db": Span(0.05, 3, "dB"),
+        "linearity_db": Span(0.005, 2, "dB"),
+    }
+
     external_reference: Flag = False
     damage_dbm: Dbm = Field(30.0, description="The most that its input survives")
     reference_accuracy: Ratio = Field(1e-7, ge=0, description="± of the frequency reference in use")
@@ -57,6 +97,15 @@ class AnalyzerEntry(InstrumentEntry):
     level_accuracy_db: Decibels = Field(0.3, ge=0, description="± absolute amplitude accuracy")
     linearity_db: Decibels = Field(0.1, ge=0, description="± between two levels on one range")
 
+    @model_validator(mode="after")
+    def _accuracy_of_the_reference_in_use(self) -> Self:
+        if not self.external_reference and self.reference_accuracy < _BEST_BUILT_IN_REFERENCE:
+            raise ValueError(
+                f"reference_accuracy is {self.reference_accuracy:g}, which no built-in oscillator has; give the "
+                "analyzer's own figure, or write external_reference: yes"
+            )
+        return self
+
     @property
     def stability(self) -> float:
         """The reference's stability: as given, or else that of a rubidium standard or of a built-in oscillator."""
@@ -65,14 +114,32 @@ class AnalyzerEntry(InstrumentEntry):
         return 2e-11 if self.external_reference else 1e-9
 
 
+def _require_distinct(channels: list[int]) -> None:
+    if len(set(channels)) != len(channels):
+        raise ValueError("two uses share one channel")
+
+
 class ScopeChannels(Strict):
     homer: Count | None = Field(None, ge=1, description="Linear, DC-coupled detector of the 121.5 MHz envelope")
     satellite: Count | None = Field(None, ge=1, description="406 MHz band detector")
     ais: Count | None = Field(None, ge=1, description="162 MHz band detector")
     light: Count | None = Field(None, ge=1, description="Photodiode")
 
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        _require_distinct([channel for _, channel in self if channel is not None])
+        return self
+
 
 class ScopeEntry(InstrumentEntry):
+    plausible = InstrumentEntry.plausible | {
+        "time_accuracy": Span(1e-12, 1e-3),
+        "linearity_db": Span(0.01, 3, "dB"),
+        "homer_one_volt_dbm": Span(-30, 50, "dBm"),
+        "candela_per_volt": Span(0.001, 10_000),
+        "light_uncertainty": Span(0.005, 0.5),
+    }
+
     channels: ScopeChannels = ScopeChannels()
     time_accuracy: Ratio = Field(25e-6, ge=0, description="± of the time base")
     linearity_db: Decibels = Field(0.3, ge=0, description="± of detector and channel, between peak and trough")
@@ -84,6 +151,8 @@ class ScopeEntry(InstrumentEntry):
 
 
 class ChamberEntry(InstrumentEntry):
+    plausible = InstrumentEntry.plausible | {"accuracy_c": Span(0.01, 3, "°C")}
+
     accuracy_c: Celsius = Field(0.5, ge=0, description="± of its reading")
 
 
@@ -97,12 +166,13 @@ class SupplyChannels(Strict):
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        if len(set(self.in_use())) != len(self.in_use()):
-            raise ValueError("two uses share one channel")
+        _require_distinct(self.in_use())
         return self
 
 
 class SupplyEntry(InstrumentEntry):
+    plausible = InstrumentEntry.plausible | {"auxiliary_v": Span(1, 30, "V")}
+
     channels: SupplyChannels
     auxiliary_v: Volts = Field(5.0, gt=0, description="For the relay and the GNSS switch")
 
@@ -118,17 +188,30 @@ class Instruments(Strict):
         return {role: entry for role in ROLES if (entry := getattr(self, role)) is not None}
 
 
-class PathEntry(Strict):
+class PathEntry(Figures):
+    plausible = {"uncertainty_db": Span(0.01, 8, "dB"), "mismatch_db": Span(0, 3, "dB")}
+
     losses: tuple[Text, ...] = Field(description="Each a constant such as 30 dB, a CSV table or a Touchstone file")
     uncertainty_db: Decibels = Field(ge=0, description="Of all its corrections together, k = 2")
     mismatch_db: Decibels = Field(0.05, ge=0, description="±")
 
 
 class RadiatedPathEntry(PathEntry):
+    plausible = PathEntry.plausible | {"range_m": Span(0.5, 50, "m"), "site_db": Span(0, 6, "dB")}
+
     antenna_factor: Text = Field(description="A constant in dB/m, or a table")
     range_m: Metres = Field(gt=0, description="Horizontal distance from the beacon to the receive antenna")
     site_db: Decibels = Field(1.0, ge=0, description="± unevenness of the site, with azimuth and polarization")
     mast_m: tuple[Metres, Metres] = Field((0.2, 4.0), description="The mast's reach, as heights above the beacon")
+
+    @model_validator(mode="after")
+    def _mast_rises(self) -> Self:
+        lowest_m, highest_m = self.mast_m
+        for height_m in self.mast_m:
+            require_between("mast_m", height_m, -3, 20, "m")
+        if lowest_m > highest_m:
+            raise ValueError("mast_m must give the lowest height first")
+        return self
 
 
 class Paths(Strict):
@@ -136,7 +219,9 @@ class Paths(Strict):
     radiated: RadiatedPathEntry | None = None
 
 
-class GnssEntry(Strict):
+class GnssEntry(Figures):
+    plausible = {"uncertainty_m": Span(0, 100, "m")}
+
     latitude_deg: Degrees | None = Field(None, ge=-90, le=90)
     longitude_deg: Degrees | None = Field(None, ge=-180, le=180)
     track: Text | None = Field(None, description="GPX, NMEA or CSV, played from when the GNSS signal comes on")
@@ -158,8 +243,10 @@ class SoakEntry(Strict):
     failing_captures: Count = Field(20, ge=1, description="The most failing bursts that one long test stores")
 
 
-class BenchFile(Strict):
+class BenchFile(Figures):
     """The laboratory's bench."""
+
+    plausible = {"guard_factor": Span(0.1, 3)}
 
     format: Annotated[Literal["1"], AsText] = "1"
     laboratory: Party = Party()

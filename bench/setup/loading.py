@@ -205,6 +205,6 @@ def _check_frequencies(setup: Setup) -> None:
             known = ", ".join(f"{channel_hz / 1e6:.3f}" for channel_hz in channels_hz)
             raise InputError(f"{setup.beacon_source}: satellite.frequency_hz: not a channel; write one of {known} MHz")
     for carrier in setup.carriers():
-        setup.conducted.correction_db(carrier.frequency_hz)
+        setup.conducted.check(carrier.frequency_hz)
         if setup.radiated and carrier.signal != "ais":
-            setup.radiated.correction_db(carrier.frequency_hz)
+            setup.radiated.check(carrier.frequency_hz)

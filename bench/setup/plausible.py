@@ -1,4 +1,4 @@
-"""Refusing a declared figure that no beacon has. It is nearly always a slip of the unit."""
+"""Refusing a declared figure that no beacon or bench has. It is nearly always a slip of the unit."""
 
 
 def require_between(key: str, value: float | None, lowest: float, highest: float, unit: str) -> None:

@@ -52,7 +52,8 @@ def test_a_whole_campaign_conforms_and_takes_as_long_as_planned(tmp_path):
     assert manifest.verify(folder) == []
 
     planned = call(tmp_path, *BENCH, "plan", *DSC)
-    assert "fits a fresh battery" in planned.stdout
+    for words in ("fits a fresh battery", "dB at 156.525 MHz", "pre-discharge is"):
+        assert words in planned.stdout
     planned_h = int(re.search(r"In all about (\d+) h", planned.stdout)[1])
     assert planned_h == pytest.approx(read_run(folder).progress.time_s / 3600, rel=0.03)
     assert list((tmp_path / "runs").iterdir()) == [folder]
