@@ -1,5 +1,6 @@
 """The pytest plugin: the options, the markers and the `bench` fixture. It stays out of a run without procedures."""
 
+import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,28 +35,38 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--run-dir", metavar="DIR", help="where the run is written (default: a new folder under runs/)")
     add("--resume", action="store_true", help="go on with the run in --run-dir")
     add("--until", metavar="HH:MM", help="have the bench safe at ambient by this time of day")
-    add("--unattended", action="store_true", help="ask nobody anything; what needs an operator is not tested")
+    add("--unattended", action="store_const", const=True, help="ask nobody; what needs an operator is not tested")
+    add("--attended", dest="unattended", action="store_const", const=False, help="with --resume: undo --unattended")
     add("--procedures", metavar="PATH", action="append", default=[], help="a laboratory's own procedures")
     add("--plan", action="store_true", help="list the steps and their durations, and touch nothing")
     add("--sim-set", metavar="KEY=VALUE", action="append", default=[], help="change the virtual beacon's truth")
     add("--sim-seed", metavar="N", type=int, help="the simulated bench's seed (default: 0)")
+    add("--launched", action="store_true", help=argparse.SUPPRESS)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     for name, meaning in (MARKERS | {"procedure": "set by bench.api.procedure"}).items():
         config.addinivalue_line("markers", f"{name}: {meaning}")
-    config.args += config.option.procedures
-    paths = [(config.invocation_params.dir / str(arg).partition("::")[0]).resolve() for arg in config.args]
-    if config.option.help or not any(path.is_relative_to(PROCEDURES) for path in paths):
+    # `epirb-bench run` names the shipped procedures first, for when the user names none.
+    named = config.args[1:] if config.option.launched else config.args
+    paths = [_in_full(config.invocation_params.dir, str(each)) for each in named]
+    shipped = any(Path(each.partition("::")[0]).is_relative_to(PROCEDURES) for each in paths)
+    if config.option.help or not (shipped or config.option.launched):
         return
     keep_numerics_to_one_thread()
     from bench.pytest_run.hooks import Runner
 
     try:
-        config.pluginmanager.register(Runner(config, MARKERS), RUNNER)
+        config.pluginmanager.register(Runner(config, MARKERS, PROCEDURES, paths), RUNNER)
     except InputError as error:
         pytest.exit(str(error), returncode=UNUSABLE_INPUT)
+
+
+def _in_full(folder: Path, argument: str) -> str:
+    """A folder, a file or `file::test`, whatever the current folder."""
+    path, colons, test = argument.partition("::")
+    return f"{(folder / path).resolve()}{colons}{test}"
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:

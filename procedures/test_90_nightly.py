@@ -1,14 +1,15 @@
 """Temperature cycling overnight. It closes no clause, but a limit that it finds broken fails its clause."""
 
 import math
+from collections.abc import Iterable
 from itertools import cycle
 
 import pytest
 
 from bench.api import (
-    HOUR_S,
     Bench,
     Durations,
+    NotTestedError,
     performance_check,
     procedure,
     return_to_ambient,
@@ -23,10 +24,33 @@ SPARE_S = 900.0
 """For a chamber that settles slowly, at each temperature and on the way back."""
 
 
+def _names(plan: Durations) -> Iterable[str]:
+    return cycle(CYCLE) if math.isfinite(plan.left_s) else CYCLE
+
+
+def _visit_s(plan: Durations, from_c: float, to_c: float) -> float:
+    return plan.ramp(from_c, to_c) + plan.hours("nightly.soak_h") + plan.check
+
+
+def _needs_s(plan: Durations, from_c: float, to_c: float) -> float:
+    """One more temperature, and the way back from it."""
+    return _visit_s(plan, from_c, to_c) + plan.ramp(to_c, plan.number("ambient_c")) + 2 * SPARE_S
+
+
+def _takes_s(plan: Durations) -> float:
+    so_far_s, at_c, back_s = plan.check, plan.number("ambient_c"), SPARE_S
+    for next_c in map(plan.number, _names(plan)):
+        if so_far_s + _needs_s(plan, at_c, next_c) >= plan.left_s:
+            break
+        so_far_s, at_c = so_far_s + _visit_s(plan, at_c, next_c), next_c
+        back_s = plan.ramp(at_c, plan.number("ambient_c"))
+    return so_far_s + back_s
+
+
 @pytest.mark.nightly
 @procedure(
     roles=["analyzer", "chamber"],
-    takes=lambda plan: plan.check + SPARE_S,
+    takes=_takes_s,
     resumable=True,
     measures_if={
         "homing": ["homing.power_dbm"],
@@ -40,9 +64,11 @@ def test_nightly(bench: Bench) -> None:
     --until this goes round for as long as the chamber can still be back at ambient by then; without it, once.
     """
     performance_check(bench)
-    for name in cycle(CYCLE) if math.isfinite(bench.until_s) else CYCLE:
+    for visited, name in enumerate(_names(Durations.of(bench))):
         switch_off(bench)
         if not _fits(bench, bench.number(name)):
+            if not visited:
+                raise NotTestedError("no temperature fitted before --until; only the check at ambient was made.")
             break
         settle(bench, bench.number(name))
         soak(bench, bench.number("nightly.soak_h"))
@@ -53,5 +79,4 @@ def test_nightly(bench: Bench) -> None:
 @step
 def _fits(bench: Bench, temperature_c: float) -> bool:
     plan = Durations.of(bench)
-    legs_s = plan.ramp(bench.temperature_c, temperature_c) + plan.ramp(temperature_c, bench.number("ambient_c"))
-    return bench.now_s() + legs_s + bench.number("nightly.soak_h") * HOUR_S + plan.check + 2 * SPARE_S < bench.until_s
+    return _needs_s(plan, bench.temperature_c, temperature_c) < plan.left_s

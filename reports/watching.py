@@ -45,6 +45,7 @@ def live_page(folder: Path, now: datetime) -> str:
         failures=[wording.describe_failure(group[0], assessment.limits) for group in wording.failures(assessment)],
         rows=sorted(worst_rows(latest.values(), assessment.limits), key=_newest_first),
         followed=followed,
+        read_back=next((event.text for event in reversed(run.events) if event.kind == "safe"), ""),
         events=run.events[: -_EVENTS - 1 : -1],
     )
 

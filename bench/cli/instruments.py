@@ -23,8 +23,12 @@ def run(context: typer.Context) -> None:
     --beacon FILE        the declaration, or example:epirb|homing|vhf-dsc|second-generation
     --limits NAME|FILE   a further limit set, edition or overrides file (repeatable)
     --answers FILE       prepared answers to the inspections
-    --run-dir DIR        where the run is written; with --resume, the run to go on with
-    --until HH:MM        have the bench safe at ambient by then
+    --run-dir DIR        where the run is written
+    --resume             go on with the run in --run-dir, with the options that it had
+    --until HH:MM        have the bench safe at ambient by then; `none` frees a resumed run
+    --unattended         ask nobody; what needs an operator is not tested (--attended undoes it)
+    PATH...              only the procedures in these files or folders
+    -k WORDS             only the procedures with these words in their names
     --procedures PATH    a laboratory's own procedures, run as well (repeatable)
     --sim-set KEY=VALUE  change the virtual beacon's truth (repeatable); --sim-seed N
     -m MARKER            homing, pattern, temperature, battery, satellite, dsc, ais, gnss, light, inspection, nightly
@@ -86,7 +90,7 @@ def safe(
     ] = None,
     bench: BenchOption = None,
 ) -> None:
-    """Switch the outputs off, stop the motors and send the chamber to ambient, all read back."""
+    """Switch the outputs off, stop the motors and send the chamber to ambient, and say what was read back."""
     from bench.cli.safe import make_bench_safe
 
     raise typer.Exit(0 if make_bench_safe(bench, run_folder) else 1)
@@ -103,6 +107,10 @@ def simulate(
     link: Annotated[
         list[str] | None, typer.Option(metavar="ROLE=LINK", help="Serve a role over socket, vxi11, hislip or serial.")
     ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(min=1024, max=65500, metavar="N", help="Use the TCP ports from N upward, not free ones."),
+    ] = None,
     keys: Annotated[bool, typer.Option("--keys", help="List every key of --sim-set, and serve nothing.")] = False,
 ) -> None:
     """Serve the emulators on 127.0.0.1, in real time, until Ctrl-C."""
@@ -111,7 +119,7 @@ def simulate(
     if keys:
         print("\n".join(key_lines()))
     else:
-        serve(bench, beacon, sim_set or [], sim_seed, write, link or [])
+        serve(bench, beacon, sim_set or [], sim_seed, write, link or [], port)
 
 
 COMMANDS: tuple[Callable[..., None], ...] = (init, check, commission, safe, simulate)

@@ -36,7 +36,7 @@ def report(
     from reports import joining
 
     with _refusals():
-        assessment, paths = joining.report(runs, output, _extras(pdf, csv, paper))
+        assessment, paths = joining.report(_without_documents(runs), output, _extras(pdf, csv, paper))
     _conclude(assessment, paths)
 
 
@@ -89,7 +89,7 @@ def rejudge(
     folders, names = [path for path in runs if path not in more], [*(limits or ()), *map(str, more)]
     with _refusals():
         assessment, issue, paths = rejudging.rejudge(
-            folders, names, output, _extras(pdf, csv, paper), rule=rule, guard_factor=guard_factor
+            _without_documents(folders), names, output, _extras(pdf, csv, paper), rule=rule, guard_factor=guard_factor
         )
     _say([*issue.changes, *(f"Original verdict of {each.run_id}: {each.verdict}" for each in issue.originals)])
     _conclude(assessment, paths)
@@ -103,7 +103,7 @@ def compare(
     from reports import comparing
 
     with _refusals():
-        comparison = comparing.compare(runs)
+        comparison = comparing.compare(_without_documents(runs))
         path = comparing.write_page(comparison, output)
     _say([*comparing.summary_lines(comparison), f"Wrote {path}"])
     if any(each.verdict == "does-not-conform" for each in comparison.assessments):
@@ -123,6 +123,23 @@ def watch(
     with LiveServer(run, host, port) as server, suppress(KeyboardInterrupt):
         _say([f"Watching {run} at {server.url} (Ctrl-C ends this, and not the run)"])
         server.serve_forever()
+
+
+def _without_documents(paths: list[Path]) -> list[Path]:
+    """`runs/*` also names what these commands have written beside the runs, which is passed over."""
+    from reports.record import DATABASE
+
+    def is_document(path: Path) -> bool:
+        if path.is_file():
+            return path.suffix == ".html"
+        # A run that has lost its record still has its other files, and must not be passed over.
+        of_a_run = (DATABASE, "captures", "instruments.log", "junit.xml")
+        return (path / "report.html").is_file() and not any((path / name).exists() for name in of_a_run)
+
+    runs = [path for path in paths if not is_document(path)]
+    if runs:
+        _say(f"Passed over {path}, which is not a run." for path in paths if path not in runs)
+    return runs or paths
 
 
 def _extras(pdf: bool, csv: bool, paper: str) -> "Extras":

@@ -12,7 +12,7 @@ from bench.clock import RealClock
 from bench.errors import RunStopped
 from bench.run.simulated_bench import RUN_KEYS, Simulation, model_and_link, parse_settings
 from bench.run.stop_signals import Stopper
-from bench.setup.bench_file import BY_HAND
+from bench.setup.bench_file import BY_HAND, ROLES
 from bench.setup.loading import Setup, load_setup
 from bench.simulator.emulators import FAULT_KEYS
 from bench.simulator.emulators.habits import HABIT_KEYS
@@ -22,15 +22,22 @@ from limits.model import as_text
 
 
 def serve(
-    bench: str, beacon: str | None, sim_set: Sequence[str], seed: int, write: Path | None, links: Sequence[str] = ()
+    bench: str,
+    beacon: str | None,
+    sim_set: Sequence[str],
+    seed: int,
+    write: Path | None,
+    links: Sequence[str] = (),
+    first_port: int | None = None,
 ) -> None:
     setup = load_setup(bench, beacon)
     if not setup.self_simulated:
         raise InputError(f"{setup.bench_source}: has no simulator block, so it names nothing to emulate")
     setup = _with_links(setup, links)
+    ports = {name: port for port, name in enumerate((*ROLES, "mast"), first_port)} if first_port else {}
     stopper = Stopper()
     hand_back = stopper.install()
-    with closing(Simulation(setup, RealClock(), seed, parse_settings(sim_set))) as simulation:
+    with closing(Simulation(setup, RealClock(), seed, parse_settings(sim_set), ports=ports)) as simulation:
         if write:
             write_bench_file(write, setup, simulation)
         for role, entry in simulation.entries.items():

@@ -25,6 +25,11 @@ SAFE_PATIENCE_S = 45.0
 """The same while the bench is being made safe: enough for a reboot."""
 LONGEST_BACK_OFF_S = 30.0
 _TRIES = 4
+_SAFE_STATES = {
+    "supply": "the outputs are off",
+    "positioner": "the motors are stopped",
+    "chamber": "the chamber is heading for ambient",
+}
 _EMULATOR_MARK = re.compile(r"\bSIM\d{5}\b")
 
 
@@ -36,6 +41,7 @@ class Reconnecting(Generic[T]):
         self.driver = driver
         self._clock = clock
         self.on_recovery: Callable[[str, float, str], None] = lambda role, lost_s, cause: None
+        self.on_loss: Callable[[str, str], None] = lambda role, cause: None
 
     def use(self, action: Callable[[T], R], patience_s: float = PATIENCE_S) -> R:
         for _ in range(_TRIES - 1):
@@ -43,6 +49,7 @@ class Reconnecting(Generic[T]):
                 return action(self.driver)
             except LinkError as error:
                 lost_s = self._clock.now_s()
+                self.on_loss(self.role, str(error))
                 self._reconnect(lost_s + patience_s)
                 self.on_recovery(self.role, lost_s, str(error))
         return action(self.driver)
@@ -144,6 +151,17 @@ class Connections:
             )
             for role, link in self.links.items()
         )
+
+    def read_back(self) -> str:
+        """What `make_safe` has read back, when it found no fault."""
+        read = [
+            words
+            for role, words in _SAFE_STATES.items()
+            if role in self.links and self.links[role].driver.driver_name != BY_HAND
+        ]
+        if not read:
+            return "The bench has no supply, motor or chamber under remote control, so nothing was read back."
+        return f"It was read back that {', '.join(read[:-1])}{' and ' if read[1:] else ''}{read[-1]}."
 
     def make_safe(self, ambient_c: float) -> list[str]:
         """Outputs off, motors stopped, chamber heading for ambient, all read back. Returns what could not be done."""

@@ -5,24 +5,26 @@ import os
 import re
 import sys
 import traceback
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any, NoReturn, TextIO
 
 import pytest
 
 from bench.control.operator import TerminalOperator
 from bench.errors import UNUSABLE_INPUT, BenchError, NotTestedError, RunStopped
+from bench.pytest_run.junit import Problem
 from bench.pytest_run.logs import READINGS, PytestLogs
 from bench.results.entry import sentence
 from bench.run.campaign import Campaign, Result
 from bench.run.options import Options
-from bench.run.plan import Durations, PlannedProcedure, Procedure, needed_bytes, plan_lines
+from bench.run.plan import PlannedProcedure, Procedure, needed_bytes, plan_lines, total_s
 from bench.run.procedure_check import check_declaration, check_names
 from bench.run.progress import Display
 from bench.run.resume import read_request
-from bench.run.session import DISK_FULL, Session, explain
+from bench.run.session import DISK_FULL, Session, explain, time_left_s
 from bench.run.stop_signals import Stopper
 from bench.setup.understood import understood_lines
 from limits.errors import InputError
@@ -31,29 +33,41 @@ from reports.conformance import Assessment
 from reports.numbers import format_duration
 from reports.wording import describe, first_lines, summary_lines, with_remark
 
-_OPTIONS = ("bench", "beacon", "limits", "answers", "run_dir", "resume", "sim_set", "sim_seed", "until", "unattended")
-_HEADINGS = {"fail": "The beacon failed.", "error": "Bench error.", "inconclusive": "Inconclusive."}
+_OPTIONS = [each.name for each in fields(Options) if each.name != "selection"]
+_HEADINGS = {
+    "fail": "The beacon failed.",
+    "error": "Bench error.",
+    "inconclusive": "Inconclusive.",
+    "not-tested": "Not tested.",
+}
 _MOST_CAUSES = 12
 
 
 class Runner:
     """The pytest plugin of one run: it selects the procedures, performs them on the bench and writes the reports."""
 
-    def __init__(self, config: pytest.Config, markers: Iterable[str]) -> None:
-        """`markers` are those by which procedures are selected."""
+    def __init__(self, config: pytest.Config, markers: Iterable[str], shipped: Path, paths: Sequence[str]) -> None:
+        """`markers` select procedures, `shipped` is the folder of the product's own, and `paths` are those named."""
         option = config.option
         if getattr(option, "numprocesses", None):
             raise InputError("-n: procedures share one bench and cannot run side by side")
         selection = {name: getattr(option, name) for name in ("markexpr", "keyword") if getattr(option, name)}
+        if paths and list(paths) != [str(shipped)]:
+            selection["paths"] = list(paths)
         request = read_request(Options(**{name: getattr(option, name) for name in _OPTIONS}, selection=selection))
-        vars(option).update(request.selection)
+        option.markexpr, option.keyword = (request.selection.get(name, "") for name in ("markexpr", "keyword"))
+        config.args[:] = [*request.selection.get("paths", [str(shipped)]), *request.procedures]
+        self._shipped = shipped
+        self._left_s = time_left_s(request)
+        self._in_hand: str | None = None
+        """The procedure that has begun in this process and has no outcome yet."""
         self.request = request
         self._config = config
         self._markers = set(markers)
         self._collected: list[pytest.Item] = []
         self._stopper = Stopper()
         self._assessment: Assessment | None = None
-        self._refused = False
+        self._refused = self._begun = False
         self._display = Display(_own_stdout(config))
         self._logs = PytestLogs(config, request.folder, request.setup.limits)
         config.pluginmanager.register(self._logs)
@@ -68,20 +82,32 @@ class Runner:
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
         """Of what -m and -k have left, keep what applies to this beacon. The nightly run must be asked for by name."""
-        traits = self.request.setup.beacon.traits()
         nightly_named = "nightly" in re.findall(r"\w+", self._config.option.markexpr)
         unfit = [
             item
             for item in items
-            if (_declared(item).applies and traits.isdisjoint(_declared(item).applies))
-            or (item.get_closest_marker("nightly") and not nightly_named)
+            if not self._applies(item) or (item.get_closest_marker("nightly") and not nightly_named)
         ]
         if any(item.get_closest_marker("nightly") for item in items if item not in unfit):
-            self.request = replace(self.request, unattended=True)
+            self.request = replace(self.request, nightly=True)
         self._config.hook.pytest_deselected(items=unfit)
         # A soak that a killed run left goes on first, since any other procedure would disturb it.
         in_hand = self.request.in_hand
-        items[:] = sorted((item for item in items if item not in unfit), key=lambda item: _name(item) != in_hand)
+        kept = self._rewired_least([item for item in items if item not in unfit])
+        items[:] = sorted(kept, key=lambda item: _name(item) != in_hand)
+
+    def _applies(self, item: pytest.Item) -> bool:
+        """pytest keeps an item with no clause for a beacon that has no inspection."""
+        applies = _declared(item).applies
+        no_clause = isinstance(item, pytest.Function) and item.name.endswith("[NOTSET]")
+        return not no_clause and not (applies and self.request.setup.beacon.traits().isdisjoint(applies))
+
+    def _rewired_least(self, items: list[pytest.Item]) -> list[pytest.Item]:
+        """A laboratory's own procedures join the shipped ones before the beacon is moved to the turntable."""
+        shipped = [item for item in items if item.path.is_relative_to(self._shipped)]
+        own = sorted((item for item in items if item not in shipped), key=_is_radiated)
+        move = next((place for place, item in enumerate(shipped) if _is_radiated(item)), len(shipped))
+        return [*shipped[:move], *own, *shipped[move:]]
 
     def pytest_report_collectionfinish(self) -> list[str]:
         setup = self.request.setup
@@ -100,7 +126,11 @@ class Runner:
         self._check_procedures()
         names = [step.name for step in self._steps.values()]
         if not names:
-            self._refuse("no procedure is selected that applies to this beacon; check -m and -k")
+            known = dict.fromkeys(_name(each).partition("[")[0] for each in self._collected if self._applies(each))
+            self._refuse(
+                f"no procedure is selected that applies to this beacon; -m takes {', '.join(sorted(self._markers))}, "
+                f"and -k takes {', '.join(known)}"
+            )
         if twice := [name for name in names if names.count(name) > 1]:
             self._refuse(f"two procedures are named {twice[0]}; rename one")
         if self.request.in_hand not in (None, *names) and not option.plan:
@@ -109,7 +139,7 @@ class Runner:
                 f"it up with epirb-bench safe {self.request.folder}"
             )
         if option.plan:
-            self._display.say("\n".join([*understood_lines(setup), *plan_lines(setup, list(self._steps.values()))]))
+            self._display.say("\n".join([*understood_lines(setup), *self._plan_lines()]))
             self._logs.withdraw()
             session.items.clear()
             return (yield)
@@ -118,6 +148,14 @@ class Runner:
                 return (yield)
         except InputError as error:
             self._refuse(str(error))
+
+    def _plan_lines(self) -> list[str]:
+        request = self.request
+        done = (
+            {each.procedure for each in request.earlier.attempts if each.state == "finished"} if request.earlier else ()
+        )
+        steps = [step for step in self._steps.values() if step.name not in done]
+        return plan_lines(request.setup, steps, self._left_s, unattended=request.unattended or request.nightly)
 
     def _check_procedures(self) -> None:
         try:
@@ -145,14 +183,16 @@ class Runner:
         self._config.add_cleanup(self._stopper.install())
         steps = list(self._steps.values())
         try:
-            with self.session.opened(needed_bytes(self.request.setup, steps), self._stopper):
+            with self.session.opened(needed_bytes(self.request.setup, steps, self._left_s), self._stopper):
                 if not self.request.setup.self_simulated:
-                    self._display.say("\n".join(plan_lines(self.request.setup, steps)))
+                    self._display.say("\n".join(self._plan_lines()))
                 self._running = Campaign(self.session)
-                self._running.start(lambda name: any(each.name == name and each.procedure.resumable for each in steps))
+                resumable = {each.name for each in steps if each.procedure.resumable}
+                self._running.start(resumable.__contains__, route=steps[0].procedure.route)
                 yield
         finally:
             if self.session.begun:
+                self._begun = True
                 self._publish()
 
     def _at_terminal(self) -> bool:
@@ -197,6 +237,17 @@ class Runner:
         )
         self._logs.summary = [verdict, *summary_lines(assessment)]
 
+    def _problems(self) -> Iterator[Problem]:
+        """What is wrong with the run as a whole, which no procedure's own outcome need show."""
+        if self.session.reason:
+            yield Problem(self._in_hand or "run", "error", f"Interrupted: {self.session.reason}.")
+        if self._assessment is None:
+            yield Problem("report", "error", "The reports could not be written.")
+        elif self._assessment.verdict == "does-not-conform":
+            yield Problem("verdict", "failure", "\n".join(self._logs.summary))
+        if self.session.warnings:
+            yield Problem("safe", "error", f"NOT SAFE: {' '.join(self.session.warnings)}")
+
     @pytest.hookimpl(tryfirst=True)
     def pytest_pyfunc_call(self, pyfuncitem: pytest.Function) -> bool | None:
         if (step := self._steps.get(pyfuncitem)) is None:
@@ -204,15 +255,17 @@ class Runner:
         function = pyfuncitem.obj
         arguments = {name: pyfuncitem.funcargs[name] for name in inspect.signature(function).parameters}
         method = " ".join((function.__doc__ or "").split())
-        steps, plan = list(self._steps.values()), Durations(self.request.setup)
+        steps, bench = list(self._steps.values()), self.session.bench
         ahead = [each for each in steps[steps.index(step) :] if not self._running.finished(each.name)]
-        self.session.run_end_s = self.session.bench.clock.now_s() + sum(each.procedure.takes(plan) for each in ahead)
+        self.session.run_end_s = bench.now_s() + total_s(bench.setup, ahead, bench.until_s - bench.now_s())
+        self._in_hand = step.name
         try:
             result = self._running.perform(step.name, step.procedure, method, lambda: _call(function, arguments))
         except Exception as error:  # Nothing is known about the bench's state any more, so the run ends.
             if explain(error) != DISK_FULL:
                 self._display.say(traceback.format_exc())
             raise RunStopped(explain(error)) from error
+        self._in_hand = None
         pyfuncitem.stash[READINGS] = result.readings
         self._conclude(step.name, result)
         return True
@@ -223,7 +276,9 @@ class Runner:
         causes = list(dict.fromkeys([sentence(attempt.note), *causes] if attempt.note else causes))
         took = "done earlier" if result.earlier else format_duration((attempt.end_s or 0.0) - attempt.start_s)
         self._display.say(f"{name} ({took})" + (f": {causes[0]}" if causes else ""), verdict)
-        if verdict == "not-tested":
+        if (
+            verdict == "not-tested" and not self.request.nightly
+        ):  # A scheduler would take a skipped night for a good one.
             pytest.skip(f"Not tested. {causes[0]}")
         if verdict != "pass":
             pytest.fail("\n".join([_HEADINGS[verdict], *first_lines(causes, _MOST_CAUSES)]), pytrace=False)
@@ -236,23 +291,29 @@ class Runner:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        """Status 2 is for unusable input, so an interrupted run has 1, as has one that failed before it was resumed."""
-        failed = self._assessment is not None and self._assessment.verdict == "does-not-conform"
-        interrupted = self._assessment is not None and session.exitstatus == pytest.ExitCode.INTERRUPTED
-        if not self._refused and (interrupted or failed):
+        """Status 2 is for unusable input, so 1 is for a run that is interrupted, unsafe, or failed before a resume."""
+        if not self._begun or (self._refused and not self.session.warnings):
+            return
+        if any(self._problems()) or session.exitstatus == pytest.ExitCode.INTERRUPTED:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
     def pytest_unconfigure(self) -> None:
-        if self._assessment is None:
+        """The closing lines. What a person must do at once comes last."""
+        if not self._begun:
             return
-        folder, (verdict, *summary) = self.request.folder, self._logs.summary
+        folder, lines, headline = self.request.folder, [], "the reports could not be written"
+        if self._assessment:
+            headline, *summary = self._logs.summary
+            lines = [*summary, headline, f"Report: {folder / 'report.html'}"]
         try:
-            self._logs.gather()
-            manifest.seal(folder)
+            self._logs.gather(list(self._problems()))
+            if self._assessment:
+                manifest.seal(folder)
         except (OSError, InputError) as error:
-            summary.append(f"The run could not be sealed: {error}")
-        lines = [*summary, verdict, f"Report: {folder / 'report.html'}"]
-        self.session.notices.send(f"EPIRB bench: {verdict}", "\n".join(lines))
+            lines.insert(0, f"The run could not be sealed: {error}")
+        lines += [f"NOT SAFE: {warning}" for warning in self.session.warnings]
+        title = f"NOT SAFE. {headline}" if self.session.warnings else headline
+        self.session.notices.send(f"EPIRB bench: {title}", "\n".join(lines) or title)
         if undelivered := self.session.notices.undelivered():
             lines.insert(0, f"{undelivered} of the notices could not be delivered.")
         self._display.say("\n" + "\n".join(lines))
@@ -279,6 +340,10 @@ def _name(item: pytest.Item) -> str:
 
 def _is_procedure(item: pytest.Item) -> bool:
     return "bench" in getattr(item, "fixturenames", ())
+
+
+def _is_radiated(item: pytest.Item) -> bool:
+    return _declared(item).route == "radiated"
 
 
 def _declared(item: pytest.Item) -> Procedure:

@@ -13,5 +13,6 @@ def run_pytest(arguments: Sequence[str]) -> int:
     root = here.parents[2]
     procedures = root / "procedures"
     fixed = ["-c", str(here.with_suffix(".ini")), f"--rootdir={root}", f"--confcutdir={procedures}"]
-    status = int(pytest.main([str(procedures), *fixed, "-p", "bench.plugin", "-p", "no:cacheprovider", *arguments]))
+    plugins = ["-p", "bench.plugin", "-p", "no:cacheprovider", "--launched"]
+    status = int(pytest.main([str(procedures), *fixed, *plugins, *arguments]))
     return UNUSABLE_INPUT if status == pytest.ExitCode.USAGE_ERROR else status

@@ -2,7 +2,7 @@
 
 import html
 import shutil
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import pytest
 import pytest_html
 
+from bench.pytest_run import junit
 from limits.model import LimitSet
 from reports.model import Reading
 from reports.wording import readings_table
@@ -50,8 +51,9 @@ class PytestLogs:
         for plugin in self._withdrawn:
             self._config.pluginmanager.register(plugin)
 
-    def gather(self) -> None:
-        """Copy into the run a log that an option has sent elsewhere."""
+    def gather(self, problems: Sequence[junit.Problem]) -> None:
+        """Add the run's own problems to junit.xml, and copy into the run a log that an option has sent elsewhere."""
+        junit.complete(Path(self._config.option.xmlpath), problems)
         for name, file in _FILES.items():
             written = Path(getattr(self._config.option, name))
             if written.is_file() and written.resolve() != (self._folder / file).resolve():

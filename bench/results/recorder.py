@@ -50,6 +50,7 @@ class Recorder:
         self.attempt = Attempt(number=0, procedure="", start_s=0.0)
         self.readings: list[Reading] = []
         """Every reading of this run."""
+        self.on_event: Callable[[Event], None] = lambda event: None
         self.on_reading: Callable[[Reading], None] = lambda reading: None
 
     def put_attempt(self, attempt: Attempt) -> None:
@@ -60,7 +61,9 @@ class Recorder:
         return [reading for reading in self.readings if reading.attempt == self.attempt.number]
 
     def event(self, kind: str, text: str) -> None:
-        self._writer.add(Event(time_s=self._clock.now_s(), kind=kind, text=text))
+        event = Event(time_s=self._clock.now_s(), kind=kind, text=text)
+        self._writer.add(event)
+        self.on_event(event)
 
     def caveat(self, text: str) -> None:
         """Say, once, what the bench could not check."""

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from bench import steps
+from bench.control.state import Route
 from bench.errors import BeaconSilentError, BenchError, NotTestedError, RunStopped, VoidError
 from bench.results.entry import sentence
 from bench.run.plan import Durations, Procedure
@@ -22,6 +23,7 @@ from reports.wording import describe
 
 REPEATS = 2
 """How often a short procedure is started over after a gap in its observation."""
+_LEFT_ON = "the beacon could not be switched off"
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,6 @@ class Campaign:
         self._bench = bench = session.bench
         earlier = session.request.earlier
         self._attempts = list(earlier.attempts) if earlier else []
-        self._plan = Durations(bench.setup)
         self._open: Attempt | None = None
         """The attempt that was in hand when the earlier process ended."""
         self._break = ""
@@ -56,8 +57,13 @@ class Campaign:
         self._noticed: set[int] = set()
         bench.recorder.on_reading = self._notice
 
-    def start(self, resumable: Callable[[str], bool], *, confirm_wiring: bool = True) -> None:
-        """Leave a bench that is still as the record left it; make any other safe, and program its protection."""
+    def start(
+        self, resumable: Callable[[str], bool], *, confirm_wiring: bool = True, route: Route = "conducted"
+    ) -> None:
+        """Leave a bench that is still as the record left it; make any other safe, and program its protection.
+
+        `route` is that of the first procedure.
+        """
         bench, earlier = self._bench, self._session.request.earlier
         try:
             if earlier:
@@ -71,14 +77,13 @@ class Campaign:
         except (InstrumentError, BenchError) as error:
             raise InputError(str(error)) from error
         if confirm_wiring and not earlier and bench.operator.present:
-            self._confirm_wiring()
+            self._confirm_wiring(route)
         for used in self._session.header.instruments:
             if used.calibration_due and used.calibration_due < bench.clock.utc().date():
                 text = (
                     f"The calibration of the {used.role} was due on {used.calibration_due}, so this run cannot conform."
                 )
                 bench.recorder.event("calibration", text)
-                self._session.display.say(text)
         bench.checkpoint()
 
     def finished(self, name: str) -> Result | None:
@@ -97,14 +102,17 @@ class Campaign:
         attempt = self._attempt(name, procedure, method, call, None if self._break else opened)
         for _ in range(REPEATS):
             if attempt.state == "void" and not procedure.spends_battery:
+                self._session.log(f"{name} starts over.")
                 attempt = self._attempt(name, procedure, method, call, None)
         return Result(attempt, self._readings(attempt))
 
-    def _confirm_wiring(self) -> None:
+    def _confirm_wiring(self, route: Route) -> None:
         file = self._bench.setup.bench
         power = "the supply" if file.power == "supply" else "a fresh battery"
         switch = "its switch on" if file.switch_left_on else "switched off"
         instruction = f"Check that the beacon is in the chamber, {switch}, on {power}, and cabled to the attenuator."
+        if route == "radiated":  # The procedure itself asks for the turntable.
+            instruction = f"Check that the beacon is on {power}, {switch}."
         try:
             self._bench.operator.do("confirm", None, instruction)
         except NotTestedError as error:
@@ -180,20 +188,28 @@ class Campaign:
             self._session.notices.send(f"EPIRB bench: bench error in {name}", sentence(str(error)))
             return self._abandon(attempt, "error", str(error))
         if not bench.recorder.attempt_readings():
-            return self._close(attempt, "not-tested", "it recorded nothing.")
-        return self._close(attempt, "finished", "")
+            closed = self._close(attempt, "not-tested", "it recorded nothing.")
+        else:
+            closed = self._close(attempt, "finished", "")
+        if bench.state.beacon.switch_on and not bench.beacon.on_supply:
+            raise RunStopped(_LEFT_ON)
+        return closed
 
     def _prepare(self, procedure: Procedure) -> None:
         """Every procedure starts from the same state, whatever the one before left."""
         bench = self._bench
         if missing := [role for role in procedure.roles if role not in bench.connections.links]:
             raise NotTestedError(f"the bench has no {missing[0]}.")
-        if bench.clock.now_s() + procedure.takes(self._plan) > bench.until_s:
-            raise NotTestedError(
-                f"it takes {format_duration(procedure.takes(self._plan))}, which does not fit before --until."
-            )
+        plan = Durations.of(bench)
+        if (takes_s := procedure.takes(plan)) > plan.left_s:
+            raise NotTestedError(f"it takes {format_duration(takes_s)}, which does not fit before --until.")
         if procedure.roles:
             steps.restore(bench, procedure.route, check_levels=procedure.judges_power(bench.setup.beacon.traits()))
+        if procedure.route == "radiated" and bench.beacon.on_supply:
+            bench.caveat(
+                "Radiated tests were made with the supply's leads on the beacon, which can change its pattern. "
+                "A run with power: battery has none."
+            )
         bench.state.prepared = True
 
     def _record_omissions(self, procedure: Procedure) -> None:
@@ -203,8 +219,10 @@ class Campaign:
                 self._bench.record_value(name, None, note="The procedure did not measure it.")
 
     def _tidy(self) -> None:
-        self._bench.beacon.deactivate()
-        self._bench.beacon.gnss(on=False)
+        """What was measured stands, even if the operator does not do this part."""
+        with suppress(NotTestedError):
+            self._bench.beacon.deactivate()
+            self._bench.beacon.gnss(on=False)
         self._bench.state.climate.watched = False
 
     def _abandon(self, attempt: Attempt, state: str, note: str) -> Attempt:
@@ -218,7 +236,7 @@ class Campaign:
             try:
                 bench.beacon.deactivate()
             except NotTestedError as error:
-                raise RunStopped("the beacon could not be switched off") from error
+                raise RunStopped(_LEFT_ON) from error
         return closed
 
     def _close(self, attempt: Attempt, state: str, note: str) -> Attempt:
@@ -226,6 +244,8 @@ class Campaign:
         self._attempts[attempt.number - 1] = closed
         self._bench.recorder.put_attempt(closed)
         self._bench.checkpoint()
+        if state == "void":
+            self._session.log(f"The attempt at {attempt.procedure} is void: {note}")
         return closed
 
     def _notice(self, reading: Reading) -> None:

@@ -12,6 +12,9 @@ from bench.setup.loading import Setup, load_setup
 from limits.errors import InputError
 from reports.record import Run
 
+NO_DEADLINE = "none"
+"""The value of --until that frees a resumed run from its deadline."""
+
 
 @dataclass(frozen=True)
 class Options:
@@ -26,7 +29,8 @@ class Options:
     sim_set: Sequence[str] = ()
     sim_seed: int | None = None
     until: str | None = None
-    unattended: bool = False
+    unattended: bool | None = None
+    procedures: Sequence[str] = ()
     selection: dict[str, Any] = field(default_factory=dict)
     """Which procedures were asked for, in the caller's terms. A resumed run that asks for none has the record's."""
 
@@ -41,9 +45,36 @@ class RunRequest:
     """The run to go on with."""
     settings: dict[str, str]
     seed: int
-    until: str | None
+    until: str | datetime | None
+    """A time of day as it was typed, or the instant that an earlier process made of one."""
     unattended: bool
+    answers: str | None
+    procedures: tuple[str, ...]
+    """The laboratory's own, as full paths."""
     selection: dict[str, Any]
+    nightly: bool = False
+    """A nightly run asks nobody anything, whatever the options say."""
+
+    def deadline(self, now: datetime) -> datetime | None:
+        """When the bench must be safe at ambient. Raises InputError if that has passed."""
+        if isinstance(self.until, str):
+            return now + timedelta(seconds=seconds_until(self.until, now))
+        if self.until and self.until <= now:
+            raise InputError(
+                f"{self.folder}: it had to end by {self.until.astimezone():%Y-%m-%d %H:%M}; give a new --until, or "
+                f"--until {NO_DEADLINE}, or make the bench safe with epirb-bench safe {self.folder}"
+            )
+        return self.until
+
+    def kept(self, deadline: datetime | None) -> dict[str, Any]:
+        """The options that a resumed run may change, and otherwise keeps."""
+        return {
+            "until": deadline and deadline.isoformat(),
+            "unattended": self.unattended,
+            "answers": self.answers,
+            "procedures": self.procedures,
+            "selection": self.selection,
+        }
 
     @property
     def in_hand(self) -> str | None:
@@ -70,16 +101,18 @@ class RunRequest:
 def read_options(options: Options, earlier: Run | None) -> RunRequest:
     """The run that the options ask for. What they leave out is taken from the `earlier` run, if it is resumed."""
     stored = earlier.header.setup if earlier else {}
+    kept = earlier.resume.get("options", {}) if earlier else {}
+    answers = str(Path(options.answers).absolute()) if options.answers else kept.get("answers")
+    # A process that finished has done with its selection, so the run's first one holds again.
+    selection = (kept if kept and earlier and earlier.progress.state != "finished" else stored).get("selection", {})
     setup = load_setup(
         options.bench or stored.get("bench"),
         options.beacon or stored.get("beacon"),
         options.limits or stored.get("limits", ()),
-        options.answers,
+        options.answers or answers,
     )
     if (options.sim_set or options.sim_seed is not None) and not setup.self_simulated:
         raise InputError(f"--sim-set and --sim-seed are for the simulated bench, but {setup.bench_source} is in use")
-    if options.until:
-        seconds_until(options.until, datetime.now(UTC))
     folder = Path(options.run_dir) if options.run_dir else _new_folder(setup)
     if not options.resume and folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: is in use; name a new folder, or add --resume to go on with the run in it")
@@ -89,10 +122,21 @@ def read_options(options: Options, earlier: Run | None) -> RunRequest:
         earlier=earlier,
         settings=stored.get("sim_set", {}) | parse_settings(options.sim_set),
         seed=stored.get("sim_seed", 0) if options.sim_seed is None else options.sim_seed,
-        until=options.until,
-        unattended=options.unattended,
-        selection=options.selection or stored.get("selection", {}),
+        until=_until(options.until, kept.get("until")),
+        unattended=kept.get("unattended", False) if options.unattended is None else options.unattended,
+        answers=answers,
+        procedures=tuple(str(Path(each).absolute()) for each in options.procedures or kept.get("procedures", ())),
+        selection=options.selection or selection,
     )
+
+
+def _until(typed: str | None, kept: str | None) -> str | datetime | None:
+    if not typed:
+        return datetime.fromisoformat(kept) if kept else None
+    if typed.casefold() == NO_DEADLINE:
+        return None
+    seconds_until(typed, datetime.now(UTC))
+    return typed
 
 
 def seconds_until(time_of_day: str, now: datetime) -> float:

@@ -1,5 +1,6 @@
 """What a run will do, how long it will take on a real bench, and how much disk it may need."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -28,8 +29,10 @@ _SECOND_GENERATION = 2.5
 class Durations:
     """The durations, in seconds, from which a procedure's own is put together."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, left_s: float = math.inf) -> None:
         self.setup = setup
+        self.left_s = left_s
+        """From the procedure's start to the time given with --until."""
         self.declaration = setup.beacon
         self.number = setup.limits.number
         self.table = setup.limits.table
@@ -39,7 +42,7 @@ class Durations:
     @classmethod
     def of(cls, bench: Bench) -> Self:
         """The durations of a run that is under way."""
-        return cls(bench.setup)
+        return cls(bench.setup, bench.until_s - bench.now_s())
 
     def hours(self, *names: str) -> float:
         """The sum of parameters that are in hours."""
@@ -108,39 +111,64 @@ class PlannedProcedure(NamedTuple):
     procedure: Procedure
 
 
-def needed_bytes(setup: Setup, steps: Sequence[PlannedProcedure]) -> float:
-    hours = sum(step.procedure.takes(Durations(setup)) for step in steps) / HOUR_S
+def total_s(setup: Setup, steps: Sequence[PlannedProcedure], left_s: float = math.inf) -> float:
+    """How long those of the steps take that fit into the time left."""
+    so_far_s = 0.0
+    for step in steps:
+        takes_s = step.procedure.takes(Durations(setup, left_s - so_far_s))
+        so_far_s += takes_s if so_far_s + takes_s <= left_s else 0.0
+    return so_far_s
+
+
+def needed_bytes(setup: Setup, steps: Sequence[PlannedProcedure], left_s: float = math.inf) -> float:
+    hours = total_s(setup, steps, left_s) / HOUR_S
     hourly = _BYTES_AN_HOUR_KEEPING_ALL if setup.bench.soak.keep == "all" else _BYTES_AN_HOUR
     size = _SECOND_GENERATION if "t018" in setup.beacon.traits() else 1
     return size * (_BYTES_A_STEP * sum(1 for step in steps if step.procedure.roles) + hours * hourly)
 
 
-def plan_lines(setup: Setup, steps: Sequence[PlannedProcedure]) -> list[str]:
-    plan, entries = Durations(setup), setup.bench.instruments.by_role()
+def plan_lines(
+    setup: Setup, steps: Sequence[PlannedProcedure], left_s: float = math.inf, *, unattended: bool = False
+) -> list[str]:
+    """The table of steps. `left_s` is the time until --until."""
+    entries = setup.bench.instruments.by_role()
     inspections = {inspection_procedure(each.id): each for each in setup.limits.clauses if each.inspection}
     measured = [step for step in steps if step.name not in inspections]
     width = max((len(step.name) for step in measured), default=0)
     lines = [f"{'Step':<{width}}  {'Starts after':>12}  {'Takes':>12}  Operator"] if measured else []
-    total_s = 0.0
+    so_far_s = 0.0
     for name, procedure in measured:
+        takes_s, tasks = procedure.takes(Durations(setup, left_s - so_far_s)), _tasks(setup, procedure, so_far_s)
         if missing := [role for role in procedure.roles if role not in entries]:
-            lines.append(f"{name:<{width}}  not tested: the bench has no {missing[0]}")
-            continue
-        tasks = [procedure.operator] if procedure.operator else []
-        tasks += [f"works the {role}" for role in procedure.roles if entries[role].driver == BY_HAND]
-        if procedure.roles and switched_by_hand(setup, procedure):
-            tasks.append("switches the beacon")
-        takes_s = procedure.takes(plan)
-        times = f"{format_duration(total_s):>12}  {format_duration(takes_s):>12}"
-        lines.append(f"{name:<{width}}  {times}  {'; '.join(tasks)}".rstrip())
-        total_s += takes_s
+            text = f"not tested: the bench has no {missing[0]}"
+        elif so_far_s + takes_s > left_s:
+            text = f"not tested: it takes {format_duration(takes_s)}, which does not fit before --until"
+        elif unattended and tasks:
+            text = f"not tested: it needs an operator, who {tasks[0]}"
+        else:
+            text = f"{format_duration(so_far_s):>12}  {format_duration(takes_s):>12}  {'; '.join(tasks)}"
+            so_far_s += takes_s
+        lines.append(f"{name:<{width}}  {text}".rstrip())
     if clauses := [inspections[step.name] for step in steps if step.name in inspections]:
-        checks = sum(bool(each.inspection and each.inspection.check_after) for each in clauses)
-        total_s += checks * plan.check
-        asked = [each.id for each in clauses if each.id not in setup.answers]
-        lines.append(f"Inspections: {len(clauses)}, of which {checks} end with the performance check.")
-        lines += wrap(f"The operator is asked about: {', '.join(asked) or 'none; all answers are prepared'}.", 110)
-    return [*lines, f"In all about {format_duration(total_s)} on a real bench, without the operator's own time."]
+        unanswered = [each.id for each in clauses if each.id not in setup.answers]
+        made = [each for each in clauses if not (unattended and each.id in unanswered)]
+        checks = sum(bool(each.inspection and each.inspection.check_after) for each in made)
+        so_far_s = min(so_far_s + checks * Durations(setup).check, left_s)
+        lines.append(f"Inspections: {len(made)}, of which {checks} end with the performance check.")
+        lead = "Not tested, with no operator" if unattended else "The operator is asked about"
+        lines += wrap(f"{lead}: {', '.join(unanswered) or 'none; all answers are prepared'}.", 110)
+    return [*lines, f"In all about {format_duration(so_far_s)} on a real bench, without the operator's own time."]
+
+
+def _tasks(setup: Setup, procedure: Procedure, starts_after_s: float) -> list[str]:
+    """What the operator does in a procedure."""
+    has_fresh_battery = procedure.spends_battery and setup.bench.power == "battery" and not starts_after_s
+    tasks = [procedure.operator] if procedure.operator and not has_fresh_battery else []
+    by_hand = [role for role, entry in setup.bench.instruments.by_role().items() if entry.driver == BY_HAND]
+    tasks += [f"works the {role}" for role in procedure.roles if role in by_hand]
+    if procedure.roles and switched_by_hand(setup, procedure):
+        tasks.append("switches the beacon")
+    return tasks
 
 
 def switched_by_hand(setup: Setup, procedure: Procedure) -> bool:

@@ -4,6 +4,7 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from typing import TextIO
 
 from rich.console import Console
@@ -49,18 +50,22 @@ class Display:
                 self._console.print(f"{verdict:<13}", style=_COLOURS.get(verdict), end="")
             self._console.print(text)
 
+    def log(self, utc: datetime, text: str) -> None:
+        """A line that somebody may read hours later."""
+        self.say(f"{utc:%Y-%m-%d %H:%M} UTC  {text}")
+
     def show(self, progress: RunProgress, *, real_time: bool) -> None:
         step = f"{progress.procedure}: {progress.step}" if progress.step else progress.procedure
         new, left_s = step != self._step, progress.step_left_s
         self._step, self._total_s = step, left_s if new else self._total_s
         if not self._console.is_terminal:
             if new and real_time and left_s:
-                self.say(f"{progress.utc:%Y-%m-%d %H:%M} UTC  {step}, {format_duration(left_s)}")
+                self.log(progress.utc, f"{step}, {format_duration(left_s)}")
         elif step and ((new and real_time) or time.monotonic() > self._drawn_s + _REDRAW_S):
             self._drawn_s = time.monotonic()
             left = [
                 f"{format_duration(each)} {what}"
-                for each, what in ((left_s, "left"), (progress.run_left_s, "in all"))
+                for each, what in ((left_s, "left of this step"), (progress.run_left_s, "left of the run"))
                 if each
             ]
             done_s = (self._total_s or 0.0) - (left_s or 0.0)

@@ -21,7 +21,7 @@ from bench.run import disk_space, locks, readiness
 from bench.run.commissioning_record import cite
 from bench.run.cpu import OneCore
 from bench.run.notifications import Notices
-from bench.run.options import RunRequest, seconds_until
+from bench.run.options import RunRequest
 from bench.run.progress import Display
 from bench.run.record_header import make_header
 from bench.run.resume import refuse_other_bench
@@ -30,10 +30,12 @@ from bench.run.stop_signals import Stopper
 from instruments.errors import InstrumentError
 from limits.errors import InputError
 from reports import manifest
-from reports.model import Header, Progress
+from reports.model import Event, Header, Progress
 from reports.record import RecordWriter, Run
 
 DISK_FULL = "the disk is full"
+_SHOWN_EVENTS = ("link", "gap", "chamber", "supply", "calibration", "resume")
+"""The kinds of event that go to the console as well as into the record."""
 
 
 class _Ending(NamedTuple):
@@ -57,6 +59,8 @@ class Session:
         self.begun = False
         """Whether this process has written to the record."""
         self.run_end_s: float | None = None
+        self.warnings: list[str] = []
+        """What a person must see to, now that the run has ended."""
         self._person = person
         self._simulation: Simulation | None = None
         self._core = OneCore()
@@ -69,7 +73,8 @@ class Session:
         _refuse(readiness.file_refusals(setup))
         with ExitStack() as stack:
             stack.enter_context(locks.locked([locks.folder_name(request.folder), *locks.bench_names(setup.bench)]))
-            clock = self._clock()
+            clock = new_clock(request)
+            self._deadline = request.deadline(clock.utc())
             self._instrument_log = instrument_log.InstrumentLog(clock)
             connections, operator, header = self._connect(stack, clock)
             disk_space.check_space(request.folder, needed_bytes)
@@ -96,6 +101,11 @@ class Session:
     def ended_safe(self) -> bool:
         return bool(self._ending and self._ending.safe)
 
+    @property
+    def reason(self) -> str:
+        """Why the run was interrupted, if it was."""
+        return self._ending.reason if self._ending else ""
+
     def make_safe(self) -> list[str]:
         """Outputs off and the chamber to ambient. Returns what a person must still see to."""
         bench = self.bench
@@ -103,13 +113,6 @@ class Session:
             return bench.connections.make_safe(bench.chamber.ambient_c) + bench.beacon.released()
         finally:
             bench.chamber.released()
-
-    def _clock(self) -> Clock:
-        earlier = self.request.earlier
-        start_s = 0.0 if earlier is None else last_time_s(earlier) + (self.gap_s if math.isfinite(self.gap_s) else 0.0)
-        if self.request.setup.self_simulated:
-            return VirtualClock(earlier.header.started if earlier else datetime.now(UTC), start_s)
-        return RealClock(start_s)
 
     def _connect(self, stack: ExitStack, clock: Clock) -> tuple[Connections, Operator, Header]:
         request, setup, earlier = self.request, self.request.setup, self.request.earlier
@@ -122,7 +125,7 @@ class Session:
             self._core.keep()
             entries = self._simulation.entries
             operator = self._simulation.operator(self._person)
-        if operator is None or request.unattended:
+        if operator is None or request.unattended or request.nightly:
             operator = AbsentOperator()
         connections = Connections(setup.bench, clock, self._instrument_log)
         stack.callback(connections.close)
@@ -163,9 +166,19 @@ class Session:
         if earlier:
             state.down_s += clock.now_s() - earlier.progress.time_s
         bench = Bench(setup, connections, operator, clock, recorder, state, self._store)
-        if request.until:
-            bench.until_s = clock.now_s() + seconds_until(request.until, clock.utc())
+        if self._deadline:
+            bench.until_s = clock.now_s() + (self._deadline - clock.utc()).total_seconds()
+        recorder.on_event = self._show
+        for link in connections.links.values():
+            link.on_loss = lambda role, cause: self.log(f"The link to the {role} is lost, and is tried again: {cause}")
         return bench
+
+    def log(self, text: str) -> None:
+        self.display.log(self.bench.clock.utc(), text)
+
+    def _show(self, event: Event) -> None:
+        if event.kind in _SHOWN_EVENTS:
+            self.log(f"{event.kind.capitalize()}: {event.text}")
 
     def _store(self, progress: Progress) -> None:
         left_s = (
@@ -178,6 +191,7 @@ class Session:
             idle = {"procedure": "", "step": "", "step_left_s": None}
             progress = progress.model_copy(update=idle | self._ending._asdict())
         resume: dict[str, Any] = {"posture": self.bench.state, "software": SOFTWARE}
+        resume["options"] = self.request.kept(self._deadline)
         resume |= {"world": self._simulation.state()} if self._simulation else {"moment": moment()}
         self._writer.checkpoint(progress, resume)
         self._instrument_log.flush()
@@ -190,7 +204,7 @@ class Session:
         disk_space.release_reserve(self.request.folder)
         for link in bench.connections.links.values():
             link.on_recovery = lambda role, lost_s, cause: None
-        warnings = self.make_safe()
+        self.warnings = warnings = self.make_safe()
         self._ending = (self._ending or _Ending())._replace(safe=not warnings)
         for warning in warnings:
             self.display.say(f"NOT SAFE: {warning}")
@@ -199,7 +213,7 @@ class Session:
             bench.checkpoint()
             if self._ending.reason:
                 bench.recorder.event("stop", f"The run was interrupted: {self._ending.reason}.")
-            for text in warnings or ["Outputs are off and the chamber is heading for ambient; both were read back."]:
+            for text in warnings or [bench.connections.read_back()]:
                 bench.recorder.event("safe", text)
         self.display.clear()
 
@@ -207,6 +221,22 @@ class Session:
 def _refuse(reasons: Iterator[str]) -> None:
     for reason in reasons:
         raise InputError(reason)
+
+
+def new_clock(request: RunRequest) -> Clock:
+    """The run's clock, which goes on from where an earlier process left it."""
+    earlier, gap_s = request.earlier, _gap_s(request)
+    start_s = 0.0 if earlier is None else last_time_s(earlier) + (gap_s if math.isfinite(gap_s) else 0.0)
+    if request.setup.self_simulated:
+        return VirtualClock(earlier.header.started if earlier else datetime.now(UTC), start_s)
+    return RealClock(start_s)
+
+
+def time_left_s(request: RunRequest) -> float:
+    """From now to the time given with --until."""
+    now = new_clock(request).utc()
+    deadline = request.deadline(now)
+    return (deadline - now).total_seconds() if deadline else math.inf
 
 
 def last_time_s(run: Run) -> float:

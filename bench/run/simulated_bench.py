@@ -66,7 +66,13 @@ class Simulation:
     """The simulated world with its rack of emulators. `entries` holds the addresses at which they are served."""
 
     def __init__(
-        self, setup: Setup, clock: Clock, seed: int, settings: Mapping[str, str], state: Mapping[str, Any] | None = None
+        self,
+        setup: Setup,
+        clock: Clock,
+        seed: int,
+        settings: Mapping[str, str],
+        state: Mapping[str, Any] | None = None,
+        ports: Mapping[str, int] | None = None,
     ) -> None:
         entries, chosen = setup.bench.instruments.by_role(), setup.bench.simulator or {}
         models, links = {}, {}
@@ -84,7 +90,9 @@ class Simulation:
             else:
                 self.world.operate("power", setup.bench.power)
                 self.world.operate("switch", "on" if setup.bench.switch_left_on else "off")
-            self.rack = Rack(self.world, seed=seed, models=models, faults=faults, habits=habits, links=links)
+            self.rack = Rack(
+                self.world, seed=seed, models=models, faults=faults, habits=habits, links=links, ports=ports or {}
+            )
         except ValueError as error:
             raise InputError(f"simulated bench: {error}") from error
         self.entries: dict[str, InstrumentEntry] = entries | {

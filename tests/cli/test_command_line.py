@@ -88,7 +88,7 @@ def test_a_failure_and_a_bench_error_are_told_apart_and_notices_go_out(tmp_path,
     [
         (["--sim-set", "homing.dept=0.8"], "homing.depth"),
         (["--bench", "absent.yaml"], "absent.yaml"),
-        (["-m", "dsc"], "no procedure"),
+        (["-k", "depth"], "-k takes modulation, sweep"),
     ],
 )
 def test_unusable_input_gets_one_message_and_leaves_nothing(tmp_path, options, words):

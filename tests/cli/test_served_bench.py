@@ -190,3 +190,14 @@ def test_simulate_serves_the_links_asked_for_and_its_bench_file_reaches_them(tmp
         status, printed = cli("simulate", "--link", link)
         assert status == 2
         assert words in printed
+
+
+def test_simulate_comes_back_on_the_same_ports(tmp_path, cli, monkeypatch):
+    def stop(stopper):
+        raise RunStopped("served")
+
+    monkeypatch.setattr(Stopper, "release", stop)
+    port = 21025  # Below the range from which the system hands out free ports.
+    first, second = (cli("simulate", "--port", port) for _ in range(2))
+    assert first == second
+    assert f"::{port}::SOCKET" in first[1]

@@ -141,3 +141,18 @@ def test_the_manual_describes_every_name_that_a_shipped_procedure_uses():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "procedures").glob("*.py"))
     members = set(re.findall(r"\b(?:bench|plan)\.(?:beacon\.)?([a-z_]+)", source)) - {"api"}
     assert {name for name in (*api.__all__, *members) if not re.search(rf"[`.]{name}\b", manual)} == set()
+
+
+def planned(folder, *arguments):
+    listed = call(folder, *BENCH, "plan", "--beacon", "example:homing", *arguments).stdout
+    return [line.split()[0] for line in listed.partition("Operator\n")[2].partition("In all")[0].splitlines()]
+
+
+def test_a_file_that_is_named_is_all_that_runs(tmp_path):
+    (tmp_path / "test_ours.py").write_text(OURS.format(trait="homing", parameter="ambient_c"), encoding="utf-8")
+    assert planned(tmp_path, str(ROOT / "procedures" / "test_11_sweep.py"), "test_ours.py") == ["sweep", "ours"]
+
+
+def test_own_procedures_come_before_the_move_to_the_turntable(tmp_path):
+    (tmp_path / "test_ours.py").write_text(OURS.format(trait="homing", parameter="ambient_c"), encoding="utf-8")
+    assert planned(tmp_path, "--procedures", "test_ours.py")[-2:] == ["ours", "pattern"]
