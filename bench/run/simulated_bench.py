@@ -13,6 +13,7 @@ from bench.run.scripted_answers import scripted_values
 from bench.setup.answers_file import Answer
 from bench.setup.bench_file import BY_HAND, ROLES, InstrumentEntry, SerialPortEntry
 from bench.setup.loading import Setup
+from bench.simulator.conditions import qualified
 from bench.simulator.design import Design
 from bench.simulator.emulators import DEFAULT_MODELS, FAULT_KEYS, Endpoint, Rack
 from bench.simulator.ports import Axis
@@ -38,7 +39,11 @@ def parse_settings(pairs: Sequence[str]) -> dict[str, str]:
         key, equals, value = (part.strip() for part in pair.partition("="))
         if not (key and equals and value):
             raise InputError(f"--sim-set {pair}: write KEY=VALUE, such as homing.depth=0.8")
-        settings[key.lower()] = value
+        name, plain = qualified(key.lower(), value)
+        bare = name.partition("@")[0]
+        if name != bare and (bare in RUN_KEYS or bare in FAULT_KEYS or bare.partition(".")[0] in ROLES):
+            raise InputError(f"--sim-set {pair}: only the beacon's keys take a condition")
+        settings[name] = plain
     if settings.get("operator", "scripted") not in ("scripted", "terminal", "absent"):
         raise InputError(f"--sim-set operator: write {RUN_KEYS['operator']}")
     return settings

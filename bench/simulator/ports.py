@@ -29,6 +29,9 @@ class RfPort(Protocol):
     ) -> NDArray[np.float64]:
         """The highest envelope power of the carriers inside a band, in each of `count` steps, without sampling them."""
 
+    def ceiling_mw(self) -> float:
+        """A power that no signal reaches, so that a receiver with room for it need not look for an overload."""
+
     def rising_edge_s(
         self, center_hz: float, bandwidth_hz: float, level_dbm: float, after_s: float, until_s: float
     ) -> float | None:

@@ -2,21 +2,27 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.simulator.beacon.assembly import Beacon
 from bench.simulator.beacon.emission import Emission, Span, Transmitter, from_db
 from bench.simulator.beacon.waveforms import Complex, Grid, Times, tone
-from bench.simulator.path import Path
+from bench.simulator.conditions import Held
 from bench.simulator.phase_noise import add_phase_noise
-from bench.simulator.plant.timeline import Timeline
+from bench.simulator.plant.state import State
+from bench.simulator.plant.timeline import Stretch, Timeline
+from bench.simulator.variants import Variant
 
 USABLE_HALF_BAND = 0.4
 """Of the sample rate."""
 
+_NARROW_RATE_HZ = 1000.0
+"""Up to this rate, a capture's band holds the homer's carrier and next to nothing of its sidebands."""
+_LONGEST_BURST_S = 60.0
+_CEILING_MARGIN_DB = 5.0
+"""More than cold and twice the nominal voltage add to a power."""
 _FARTHEST_SKIRT_HZ = 200e3
 _FILTER_SAMPLES = 32
 _AUDIO_STEP_S = 10e-6
@@ -25,29 +31,55 @@ _LOOK_BACK_S = 1e-3
 _SEAM_S = 1e-6
 
 
-def on_air(transmitter: Transmitter, timeline: Timeline, start_s: float, end_s: float) -> Iterator[Emission]:
-    """A transmitter's emissions, cut to a span and to the times at which the beacon works."""
-    for spell in timeline.spells(start_s, end_s, transmitter.current_a):
-        for emission in transmitter.emissions(spell.run, spell.start_s, spell.end_s, timeline):
+def on_air(
+    part: Transmitter, timeline: Timeline, start_s: float, end_s: float, stretch: Stretch, *, narrow: bool = False
+) -> Iterator[Emission]:
+    """A transmitter's emissions, cut to a span and to the times at which the beacon works.
+
+    A burst belongs whole to the stretch in which it begins. A signal that runs on from activation is cut to it.
+    """
+    emissions = part.narrow_emissions if narrow else part.emissions
+    for spell in timeline.spells(start_s, end_s, part.current_a):
+        for emission in emissions(spell.run, spell.start_s, spell.end_s, timeline):
             emission.clip(spell.start_s, spell.end_s)
+            if emission.origin_s == spell.run.start_s:
+                emission.clip(stretch.start_s, stretch.end_s)
+            elif not stretch.start_s <= emission.origin_s < stretch.end_s:
+                continue
             if emission.start_s < emission.end_s:
                 yield emission
 
 
+def stretches_heard(timeline: Timeline, start_s: float, end_s: float) -> list[Stretch]:
+    """Those whose bursts can reach into a span."""
+    return timeline.stretches(start_s - _LONGEST_BURST_S, end_s)
+
+
 class Rf:
-    def __init__(self, beacon: Beacon, timeline: Timeline, path: Path) -> None:
-        self._beacon, self._timeline, self._path = beacon, timeline, path
+    """An `RfPort`."""
+
+    def __init__(self, variants: Mapping[Held, Variant], timeline: Timeline) -> None:
+        self._variants, self._timeline = variants, timeline
+        self._conducted_ceiling_mw = max(
+            from_db(each.truth.strongest_dbm() + _CEILING_MARGIN_DB) * each.path.gain(0.0, State(0.0), 0.0)
+            for each in variants.values()
+        )
+
+    def ceiling_mw(self) -> float:
+        return self._conducted_ceiling_mw if self._timeline.state.connection == "conducted" else math.inf
 
     def iq(self, center_hz: float, rate_hz: float, start_s: float, count: int) -> NDArray[np.complex64]:
         grid, samples = Grid(start_s, 1 / rate_hz, count), np.zeros(count, np.complex64)
         margin_s = _FILTER_SAMPLES * grid.step_s
-        for emission in self._near(center_hz, rate_hz, start_s - margin_s, start_s + count * grid.step_s + margin_s):
+        from_s, until_s = start_s - margin_s, start_s + count * grid.step_s + margin_s
+        for emission in self._near(center_hz, rate_hz, from_s, until_s, narrow=rate_hz <= _NARROW_RATE_HZ):
             offset_hz = emission.carrier_hz - center_hz
             if abs(offset_hz) <= USABLE_HALF_BAND * rate_hz and abs(offset_hz) + emission.half_width_hz <= rate_hz / 2:
                 self._add(samples, emission, offset_hz, grid)
             elif abs(offset_hz) - emission.half_width_hz <= USABLE_HALF_BAND * rate_hz:
                 self._add_filtered(samples, emission, offset_hz, grid)
-        add_phase_noise(samples, rate_hz, start_s, center_hz, self._beacon.phase_noise_db, self._beacon.seed)
+        beacon = self._variants[self._timeline.held(start_s)].beacon
+        add_phase_noise(samples, rate_hz, start_s, center_hz, beacon.phase_noise_db, beacon.seed)
         return samples
 
     def peak_mw(
@@ -77,12 +109,15 @@ class Rf:
                     break
         return first_s if first_s <= until_s else None
 
-    def _near(self, center_hz: float, bandwidth_hz: float, start_s: float, end_s: float) -> Iterator[Emission]:
+    def _near(
+        self, center_hz: float, bandwidth_hz: float, start_s: float, end_s: float, *, narrow: bool = False
+    ) -> Iterator[Emission]:
         streams = []
-        for part in self._beacon.transmitters:
-            reach_hz = bandwidth_hz / 2 + _FARTHEST_SKIRT_HZ + 2 * abs(part.offset_hz)
-            if any(abs(frequency_hz - center_hz) <= reach_hz for frequency_hz in part.frequencies_hz):
-                streams.append(on_air(part, self._timeline, start_s, end_s))
+        for stretch in stretches_heard(self._timeline, start_s, end_s):
+            for part in self._variants[stretch.held].beacon.transmitters:
+                reach_hz = bandwidth_hz / 2 + _FARTHEST_SKIRT_HZ + 2 * abs(part.offset_hz)
+                if any(abs(frequency_hz - center_hz) <= reach_hz for frequency_hz in part.frequencies_hz):
+                    streams.append(on_air(part, self._timeline, start_s, end_s, stretch, narrow=narrow))
         return streams[0] if len(streams) == 1 else heapq.merge(*streams, key=lambda emission: emission.start_s)
 
     def _inside(self, center_hz: float, bandwidth_hz: float, start_s: float, end_s: float) -> Iterator[Emission]:
@@ -92,7 +127,8 @@ class Rf:
     def _level_mw(self, emission: Emission) -> float:
         """With the path as it is halfway through the emission."""
         time_s = (emission.start_s + emission.end_s) / 2
-        return emission.power_mw * self._path.gain(emission.carrier_hz, self._timeline.epoch(time_s).state, time_s)
+        path = self._variants[self._timeline.held(time_s)].path
+        return emission.power_mw * path.gain(emission.carrier_hz, self._timeline.epoch(time_s).state, time_s)
 
     def _add(self, samples: Complex, emission: Emission, offset_hz: float, grid: Grid) -> None:
         first, stop = grid.before(emission.start_s), grid.before(emission.end_s)

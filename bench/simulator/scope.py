@@ -1,39 +1,45 @@
 """The oscilloscope's inputs: three linear detectors at the beacon's output, and a photodiode."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.simulator.beacon.assembly import Beacon
 from bench.simulator.beacon.emission import Transmitter, from_db
 from bench.simulator.beacon.light import Light
 from bench.simulator.beacon.waveforms import Grid, Real
+from bench.simulator.conditions import Held
 from bench.simulator.installation import CANDELA_PER_VOLT
-from bench.simulator.plant.timeline import Timeline
-from bench.simulator.rf import on_air
+from bench.simulator.plant.timeline import Stretch, Timeline
+from bench.simulator.rf import on_air, stretches_heard
+from bench.simulator.variants import Variant
 
 PHOTODIODE = 4
 OFFSETS_V = {1: 0.02, 2: 0.02, 3: 0.02, PHOTODIODE: 0.002}
 
 
 class Scope:
-    def __init__(self, beacon: Beacon, timeline: Timeline) -> None:
-        self._beacon, self._timeline = beacon, timeline
+    """A `ScopePort`."""
+
+    def __init__(self, variants: Mapping[Held, Variant], timeline: Timeline) -> None:
+        self._variants, self._timeline = variants, timeline
 
     def volts(self, channel: int, start_s: float, interval_s: float, count: int) -> NDArray[np.float32]:
         if channel not in OFFSETS_V:
             raise ValueError(f"the oscilloscope has channels 1 to 4, not {channel}")
         grid, volts = Grid(start_s, interval_s, count), np.full(count, OFFSETS_V[channel], np.float32)
-        for transmitter in self._beacon.transmitters:
-            if transmitter.scope_channel == channel:
-                self._add_detector(volts, grid, transmitter)
-        if channel == PHOTODIODE and self._beacon.light:
-            self._add_flashes(volts, grid, self._beacon.light)
+        for stretch in stretches_heard(self._timeline, *_span(grid)):
+            beacon = self._variants[stretch.held].beacon
+            for transmitter in beacon.transmitters:
+                if transmitter.scope_channel == channel:
+                    self._add_detector(volts, grid, transmitter, stretch)
+            if channel == PHOTODIODE and beacon.light:
+                self._add_flashes(volts, grid, beacon.light, stretch)
         return volts
 
-    def _add_detector(self, volts: Real, grid: Grid, transmitter: Transmitter) -> None:
-        for emission in on_air(transmitter, self._timeline, *_span(grid)):
+    def _add_detector(self, volts: Real, grid: Grid, transmitter: Transmitter, stretch: Stretch) -> None:
+        for emission in on_air(transmitter, self._timeline, *_span(grid), stretch):
             first, stop = grid.before(emission.start_s), grid.before(emission.end_s)
             if emission.detected and first < stop:
                 own = grid.part(first, stop, emission.origin_s)
@@ -42,9 +48,11 @@ class Scope:
                 emission.gate.apply(envelope, own)
                 volts[first:stop] += envelope
 
-    def _add_flashes(self, volts: Real, grid: Grid, light: Light) -> None:
+    def _add_flashes(self, volts: Real, grid: Grid, light: Light, stretch: Stretch) -> None:
         for run, start_s, end_s in self._timeline.spells(*_span(grid), 0.0):
             for time_s in light.flashes_s(run, start_s, end_s):
+                if not stretch.start_s <= time_s < stretch.end_s:
+                    continue
                 first = grid.before(max(time_s + light.flash.knots_s[0], start_s))
                 stop = grid.before(min(time_s + light.flash.knots_s[-1], end_s))
                 flash = np.full(stop - first, light.peak_cd / CANDELA_PER_VOLT, np.float32)

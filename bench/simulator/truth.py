@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from bench.simulator.design import Design
 from bench.simulator.keys import TABLE, Key, Value
+from bench.simulator.keys.forms import POWER, SPUR
 
 KEYS: dict[str, str] = {
     key.name: key.meaning
@@ -15,10 +16,13 @@ KEYS: dict[str, str] = {
 PLANT_FAULTS = tuple(name for name in KEYS if name.startswith("fault."))
 
 _BY_NAME = {key.name: key for key in TABLE}
+_RELATIVE_LEVELS = ("homing.self_test_db", *(key.name for key in TABLE if key.form is SPUR))
 _SATELLITE_KEYS = ("antenna.gain_dbi", "beacon.volatile", "beacon.load_pull_hz", "homing.pause_s", "ais.clash")
 
 
 class Truth:
+    """The value of every key, under one set of conditions."""
+
     def __init__(self, design: Design, seed: int, settings: Mapping[str, str]) -> None:
         self.design = design
         self.seed = seed
@@ -42,6 +46,11 @@ class Truth:
 
     def flag(self, name: str) -> bool:
         return bool(self._values[name])
+
+    def strongest_dbm(self) -> float:
+        """A level that no line of the beacon exceeds at 23 °C and nominal voltage."""
+        levels_dbm = [float(value) for name, value in self._values.items() if _BY_NAME[name].form is POWER]
+        return max(levels_dbm) + max(0.0, *(self.number(name, 0.0) for name in _RELATIVE_LEVELS))
 
     def text(self, name: str, default: str = "") -> str:
         return str(self._values.get(name, default))

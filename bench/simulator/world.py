@@ -3,21 +3,21 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bench.simulator.beacon.assembly import Beacon
+from bench.simulator.conditions import Settings
 from bench.simulator.design import Design
-from bench.simulator.path import Path
 from bench.simulator.plant import operator_actions
 from bench.simulator.plant.controls import Chamber, Motor, SupplyOutput
 from bench.simulator.plant.rules import Rules
 from bench.simulator.plant.state import BEACON_OUTPUT, GNSS_OUTPUT, RELAY_OUTPUT, State
-from bench.simulator.plant.timeline import Timeline
+from bench.simulator.plant.timeline import Change, Timeline
 from bench.simulator.ports import Output, Time
 from bench.simulator.rf import Rf
 from bench.simulator.scope import Scope
-from bench.simulator.truth import Truth
+from bench.simulator.variants import build_variants
 
 TURNTABLE_DEG = (0.0, 360.0)
 MAST_CM = (20.0, 400.0)
+_CHANGES = "condition_changes"
 
 
 class World:
@@ -25,12 +25,13 @@ class World:
 
     def __init__(self, design: Design, clock: Time, seed: int, settings: Mapping[str, str]) -> None:
         """Raises ValueError for a design or setting that cannot be built."""
-        truth = Truth(design, seed, settings)
-        self._beacon = Beacon(truth)
-        self._timeline = timeline = Timeline(clock, Rules(truth, self._beacon.next_overload_s), design.nominal_v)
+        self._settings, self._changes = Settings(settings), list[Change]()
+        self._variants = variants = build_variants(design, seed, self._settings, self._changes)
+        rules = {held: Rules(each.truth, each.beacon.next_overload_s) for held, each in variants.items()}
+        self._timeline = timeline = Timeline(clock, rules, design.nominal_v, self._settings, self._changes)
         self.clock = clock
-        self.rf = Rf(self._beacon, timeline, Path(truth))
-        self.scope = Scope(self._beacon, timeline)
+        self.rf = Rf(variants, timeline)
+        self.scope = Scope(variants, timeline)
         self.climate = Chamber(timeline)
         self.turntable = Motor(timeline, "turntable", TURNTABLE_DEG)
         self.mast = Motor(timeline, "mast", MAST_CM)
@@ -63,12 +64,17 @@ class World:
 
     def snapshot(self) -> dict[str, Any]:
         """Plain JSON from which a world of the same design, seed and settings goes on as this one would."""
-        return self._timeline.state.to_json()
+        state = self._timeline.state.to_json()
+        changes = [[change.time_s, list(change.held)] for change in self._changes]
+        return state | {_CHANGES: changes} if self._settings.conditions else state
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
         """The clock may have moved on since the snapshot: the world has then run on unattended."""
-        self._timeline.restart(State.from_json(dict(snapshot)))
+        fields = dict(snapshot)
+        changes = [Change(time_s, tuple(held)) for time_s, held in fields.pop(_CHANGES, ())]
+        self._changes[:] = [change for change in changes if change.held in self._variants]
+        self._timeline.restart(State.from_json(fields))
 
     def _beacon_current_a(self) -> float:
-        run = self._timeline.state.working_run
-        return self._beacon.current_a(run, self.clock.now_s()) if run else 0.0
+        run, now_s = self._timeline.state.working_run, self.clock.now_s()
+        return self._variants[self._timeline.held(now_s)].beacon.current_a(run, now_s) if run else 0.0

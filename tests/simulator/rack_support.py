@@ -133,6 +133,9 @@ class SignalRoom:
             samples += np.sqrt(tone.power_mw) * tone.on_during(times_s, 0) * wave
         return samples
 
+    def ceiling_mw(self):
+        return np.inf
+
     def peak_mw(self, center_hz, bandwidth_hz, start_s, step_s, count):
         self._check_past(start_s + count * step_s)
         starts_s = start_s + np.arange(count) * step_s

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bench.simulator.world import World
-from tests.simulator.world_support import EPIRB, HOMING, SECOND, Clock, active, edges_s, powered
+from tests.simulator.world_support import EPIRB, HOMING, SECOND, active, edges_s, powered
 
 HOUR_S = 3600.0
 
@@ -188,7 +187,8 @@ def test_a_restored_world_goes_on_exactly_after_the_clock_has_moved(design):
     assert saved == world.snapshot()
     world.clock.sleep(3 * HOUR_S)
     now_s = world.clock.now_s()
-    again = World(design, Clock(now_s), 1, settings)
+    again = powered(design, settings)
+    again.clock.sleep(now_s)
     again.restore(saved)
     assert again.climate.air_c() == world.climate.air_c()
     for center_hz in (121.5e6, design.satellite_hz, 162e6):

@@ -62,14 +62,14 @@ class Dsc(Transmitter):
             )
             yield from self.with_spur(emission)
 
-    def _time_s(self, run: Run, index: int) -> float:
+    def time_s(self, run: Run, index: int) -> float:
         growth_s = self.truth.number("dsc.interval_step_s") * index * (index - 1) / 2
         first_s = run.start_s + self.truth.number("dsc.first_burst_s")
         return first_s + index * self.truth.number("dsc.interval_s") + growth_s
 
     def _bursts(self, run: Run, start_s: float, end_s: float) -> Iterator[tuple[int, float]]:
-        for index in itertools.count(first_index(partial(self._time_s, run), start_s - self._gate.knots_s[-1])):
-            if run.self_test or (time_s := self._time_s(run, index)) - _RAMP_S > end_s:
+        for index in itertools.count(first_index(partial(self.time_s, run), start_s - self._gate.knots_s[-1])):
+            if run.self_test or (time_s := self.time_s(run, index)) - _RAMP_S > end_s:
                 return
             yield index, time_s
 

@@ -77,6 +77,10 @@ class Transmitter(ABC):
     def emissions(self, run: Run, start_s: float, end_s: float, timeline: Timeline) -> Iterator[Emission]:
         """Those that touch a span, in order of their starts."""
 
+    def narrow_emissions(self, run: Run, start_s: float, end_s: float, timeline: Timeline) -> Iterator[Emission]:
+        """As `emissions`, for a receiver whose band is a few hundred hertz wide."""
+        return self.emissions(run, start_s, end_s, timeline)
+
     def power_mw(self, conditions: Conditions) -> float:
         change_db = POWER_DB_PER_C * conditions.warming_c + POWER_DB_PER_OVERVOLTAGE * conditions.overvoltage
         return from_db(self._power_dbm + change_db)

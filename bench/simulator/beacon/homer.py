@@ -1,6 +1,7 @@
 """The 121.5 and 243 MHz homing transmitter (ITU-R M.690), which gives way to the beacon's other signals."""
 
 import heapq
+import itertools
 import math
 from collections.abc import Iterator
 from functools import partial
@@ -9,11 +10,11 @@ import numpy as np
 
 from bench.simulator.beacon.emission import Emission, Span, Transmitter, from_db, gaps
 from bench.simulator.beacon.sweep import Sweep
-from bench.simulator.beacon.waveforms import Complex, Gate, Grid, phasor, phasor_of_turns
-from bench.simulator.numerics import uniform
+from bench.simulator.beacon.waveforms import Complex, Gate, Grid, Times, phasor, phasor_of_turns
+from bench.simulator.numerics import first_index, uniform
 from bench.simulator.plant.rules import IDLE_A
 from bench.simulator.plant.state import Run
-from bench.simulator.plant.timeline import Timeline
+from bench.simulator.plant.timeline import Conditions, Timeline
 from bench.simulator.truth import Truth
 
 BASE_HZ = 121.5e6
@@ -30,6 +31,8 @@ _KEYING_RAMP_S = 0.2e-3
 _BURST_GUARD_S = 0.05
 _PACKET_GUARD_S = 2e-3
 _LOOK_AROUND_S = 0.01
+_ROUNDING_S = 1e-6
+_SIDEBANDS_HZ = 2e3
 
 
 class Homer(Transmitter):
@@ -51,12 +54,18 @@ class Homer(Transmitter):
         if self._harmonic_dbm is not None:
             self.frequencies_hz.append(HARMONIC_HZ)
 
+    def edge_s(self, run: Run, index: int) -> float:
+        """When the keying switches the carrier on, for an even number, or off."""
+        cycle, off = divmod(index, 2)
+        return run.start_s + self._delay_s + cycle * (self._on_s + self._off_s) + off * self._on_s
+
     def keyed(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
         """Times on air are cut off a little outside the span."""
         if run.self_test:
             return
-        start_s, end_s = max(start_s - _LOOK_AROUND_S, run.start_s + self._delay_s), end_s + _LOOK_AROUND_S
-        silences = (quiet(run, start_s, end_s) for quiet in (self._off_times, self._pauses, self._packets))
+        start_s, end_s = max(start_s - _LOOK_AROUND_S, self.edge_s(run, 0)), end_s + _LOOK_AROUND_S
+        causes = (self._off_times, self._dropouts, self._pauses, self._packets)
+        silences = (quiet(run, start_s, end_s) for quiet in causes)
         for from_s, until_s in gaps(start_s, end_s, heapq.merge(*silences)):
             if until_s - from_s > _KEYING_RAMP_S:
                 yield from_s, until_s
@@ -67,10 +76,30 @@ class Homer(Transmitter):
             for second in range(max(math.floor(gate.knots_s[0]), 0), math.ceil(gate.knots_s[-1])):
                 yield from self._second(run, gate, second, max(start_s, run.start_s + second), timeline)
 
+    def narrow_emissions(self, run: Run, start_s: float, end_s: float, timeline: Timeline) -> Iterator[Emission]:
+        """A steady carrier is one line for the whole span. Any other has to go through the receiver's filter."""
+        if self._unsteady or not self._sweep.coherent or not run.alerting:
+            for emission in self.emissions(run, start_s, end_s, timeline):
+                emission.half_width_hz = _SIDEBANDS_HZ
+                yield emission
+        elif spans := list(self.keyed(run, start_s, end_s)):
+            edges_s, (from_s, _), (_, until_s) = np.ravel(spans) - run.start_s, spans[0], spans[-1]
+            gate = Gate.between_half_amplitudes(from_s - run.start_s, until_s - run.start_s, _KEYING_RAMP_S)
+            first, last = timeline.conditions(from_s), timeline.conditions(min(until_s, end_s))
+            for nominal_hz in self.truth.design.homing_hz:
+                multiple = max(round(nominal_hz / BASE_HZ), 1)
+                chirp_hz_per_s = nominal_hz * (_drift(last) - _drift(first)) / (until_s - from_s)
+                yield Emission(
+                    origin_s=run.start_s,
+                    gate=gate,
+                    carrier_hz=nominal_hz * (1 + _drift(first)) + multiple * self.offset_hz,
+                    power_mw=self.power_mw(first),
+                    modulation=partial(self._keyed_carrier, edges_s, multiple, chirp_hz_per_s),
+                )
+
     def _second(self, run: Run, gate: Gate, second: int, seen_from_s: float, timeline: Timeline) -> Iterator[Emission]:
         """The drift is held for a second and is a whole number of hertz, so the phase runs on without a break."""
-        held = timeline.conditions(run.start_s + second)
-        drift = DRIFT_PER_C * held.warming_c + DRIFT_PER_OVERVOLTAGE * held.overvoltage
+        drift = _drift(timeline.conditions(run.start_s + second))
         warm_up_hz = self._warm_up_hz * math.exp(-(second + 0.5) / WARM_UP_S)
         power_mw = self.power_mw(timeline.conditions(seen_from_s))
         for index, nominal_hz in enumerate(self.truth.design.homing_hz):
@@ -109,11 +138,32 @@ class Homer(Transmitter):
             samples *= phasor_of_turns(multiple * (turns + fm_turns * np.sin(2 * np.pi * FM_TONE_HZ * times_s)))
         return samples
 
+    def _keyed_carrier(self, edges_s: Times, multiple: int, chirp_hz_per_s: float, grid: Grid) -> Complex:
+        """The carrier's own line. `edges_s` are the switchings, on first, and the drift counts from the first."""
+        bounds_s = Grid(grid.start_s - grid.step_s / 2, grid.step_s, grid.size + 1).times()
+        on_so_far_s = np.cumulative_sum(np.diff(edges_s)[::2], include_initial=True).repeat(2)[1:-1]
+        amplitude = np.diff(np.interp(bounds_s, edges_s, on_so_far_s * (self._sweep.mean / grid.step_s)))
+        turns = chirp_hz_per_s / 2 * (bounds_s[1:] - edges_s[0]) ** 2
+        if abs(self._warm_up_hz) * math.exp(-grid.start_s / WARM_UP_S) > _WARM_HZ:
+            turns -= multiple * self._warm_up_hz * WARM_UP_S * np.exp(-bounds_s[1:] / WARM_UP_S)
+        samples = phasor_of_turns(turns)
+        samples *= amplitude.astype(np.float32)
+        return samples
+
     def _off_times(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
-        if self._off_s:
-            first_s, cycle_s = run.start_s + self._delay_s, self._on_s + self._off_s
-            for cycle in range(math.floor((start_s - first_s) / cycle_s), math.ceil((end_s - first_s) / cycle_s)):
-                yield first_s + cycle * cycle_s + self._on_s, first_s + (cycle + 1) * cycle_s
+        first = max(first_index(partial(self.edge_s, run), start_s) - 1, 0)
+        for index in itertools.count(first | 1, 2):
+            if (from_s := self.edge_s(run, index)) > end_s:
+                return
+            if (until_s := self.edge_s(run, index + 1)) > from_s + _ROUNDING_S:
+                yield from_s, until_s
+
+    def _dropouts(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
+        if length_s := self.truth.number("homing.dropout_s"):
+            every_s = self.truth.number("homing.dropout_every_s")
+            first = max(math.floor((start_s - length_s - run.start_s) / every_s), 1)
+            for index in range(first, math.ceil((end_s - run.start_s) / every_s)):
+                yield run.start_s + index * every_s, run.start_s + index * every_s + length_s
 
     def _pauses(self, run: Run, start_s: float, end_s: float) -> Iterator[Span]:
         if self._satellite and self._pause_s != 0:
@@ -126,3 +176,7 @@ class Homer(Transmitter):
         if self._ais:
             for from_s, until_s in self._ais.keyed(run, start_s - _PACKET_GUARD_S, end_s + _PACKET_GUARD_S):
                 yield from_s - _PACKET_GUARD_S, until_s + _PACKET_GUARD_S
+
+
+def _drift(conditions: Conditions) -> float:
+    return DRIFT_PER_C * conditions.warming_c + DRIFT_PER_OVERVOLTAGE * conditions.overvoltage

@@ -1,9 +1,11 @@
 """The flashing light."""
 
-import math
+import itertools
 from collections.abc import Iterator
+from functools import partial
 
 from bench.simulator.beacon.waveforms import Gate
+from bench.simulator.numerics import first_index
 from bench.simulator.plant.state import Run
 from bench.simulator.truth import Truth
 
@@ -21,10 +23,12 @@ class Light:
         self.peak_cd = truth.number("light.effective_cd") * (BLONDEL_REY_S + length_s) / length_s
         self.flash = Gate.between_half_amplitudes(0.0, length_s, min(length_s / 20, _LONGEST_RAMP_S))
 
+    def time_s(self, run: Run, index: int) -> float:
+        return run.start_s + FIRST_FLASH_S + index * self._period_s
+
     def flashes_s(self, run: Run, start_s: float, end_s: float) -> Iterator[float]:
         """The times of the flashes that touch a span."""
         if not run.self_test:
-            first_s = run.start_s + FIRST_FLASH_S
-            first = max(math.ceil((start_s - self.flash.knots_s[-1] - first_s) / self._period_s), 0)
-            last = math.floor((end_s - self.flash.knots_s[0] - first_s) / self._period_s)
-            yield from (first_s + index * self._period_s for index in range(first, last + 1))
+            time_of = partial(self.time_s, run)
+            times_s = map(time_of, itertools.count(first_index(time_of, start_s - self.flash.knots_s[-1])))
+            yield from itertools.takewhile(lambda time_s: time_s + self.flash.knots_s[0] <= end_s, times_s)

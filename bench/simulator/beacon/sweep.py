@@ -61,6 +61,8 @@ class Sweep:
         self._tables: dict[float, _Table] = {}
         depth = truth.number("homing.depth")
         self.trough = (1 - depth) / (1 + depth)
+        self.mean = self.trough + (1 - self.trough) * self._duty
+        """The carrier's amplitude, relative to the peak."""
         self.longest_cycle_s = 1 / self._low_hz
         phases_rad = self._pulse_phases_rad()
         self._phase = None if phases_rad is None else _Table(self._phase_rad(phases_rad, self._grid), self._period_s)
@@ -74,6 +76,10 @@ class Sweep:
                 self._tables.clear()
             self._tables[sigma_s] = _Table(self._envelope(sigma_s), self._period_s)
         return self._tables[sigma_s].at(grid)
+
+    @property
+    def coherent(self) -> bool:
+        return self._phase is None
 
     def phase_rad(self, grid: Grid) -> Real | None:
         """The carrier's phase, where it does not hold from pulse to pulse."""

@@ -30,6 +30,8 @@ TABLE = (
     Key("homing.power_dbm", POWER, "17", "Peak envelope power of each carrier"),
     Key("homing.on_s", number(0.01, 1e6), "1.6", "Time on, when keyed"),
     Key("homing.off_s", DELAY, None, "Time off; 0 is continuous (default 0.65 with a 406 MHz signal, else 0)"),
+    Key("homing.dropout_s", DELAY, "0", "Length of a silence that comes now and then"),
+    Key("homing.dropout_every_s", number(1, 1e6), "1020", "From activation to the first, and between them"),
     Key("homing.coherent", FLAG, "yes", "With no, each pulse starts at a random carrier phase"),
     Key("homing.carrier_share", number(0.02, 1), None, "Share within ±30 Hz, lowered by phase steps (default: clean)"),
     Key("homing.wander_hz", number(-1e4, 1e4), "0", "Size of a carrier excursion made every 4 s, at 121.5 MHz"),

@@ -76,6 +76,8 @@ class Receiver:
         """Set by a record that was too strong, until someone clears it."""
 
     def too_strong(self, center_hz: float, bandwidth_hz: float, limits: Range, now_s: float) -> bool:
+        if self._has_room(limits):
+            return False
         peak_mw = self._rf.peak_mw(center_hz, bandwidth_hz, now_s - _INSTANT_S, _INSTANT_S, 1)[0]
         in_band = bool(peak_mw * _mw(self._gain_db) > limits.full_scale_mw)
         return in_band or self._overloads_mixer(now_s - _INSTANT_S, now_s, limits)
@@ -125,7 +127,12 @@ class Receiver:
         noise_mw = limits.noise_mw_per_hz * sweep.rbw_hz * _NOISE_BANDWIDTH_RBWS
         return 10 * np.log10(self._with_noise(np.minimum(power_mw, full_scale_mw), noise_mw, sweep))
 
+    def _has_room(self, limits: Range) -> bool:
+        return self._rf.ceiling_mw() * _mw(self._gain_db) <= limits.full_scale_mw
+
     def _overloads_mixer(self, start_s: float, end_s: float, limits: Range) -> bool:
+        if self._has_room(limits):
+            return False
         peak_mw = self._rf.peak_mw(HIGHEST_HZ / 2, HIGHEST_HZ, start_s, end_s - start_s, 1)[0]
         return bool(peak_mw * _mw(self._gain_db) > limits.full_scale_mw * _mw(_MIXER_OVER_CONVERTER_DB))
 
