@@ -44,6 +44,7 @@ class ObservedEntry(Applicable, Bounds):
     kind: ObservedKind = "number"
     unit: Text = ""
     standing: Standing = "standard"
+    source: Text = ""
     may_follow: Flag = False
 
     @model_validator(mode="before")

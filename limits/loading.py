@@ -153,8 +153,8 @@ class _Resolver:
             self._quantities.setdefault(each.id, Quantity(title=title, unit=each.unit))
             judged[each.name] = Observed(id=each.id, kind=each.kind, unit=self._quantities[each.id].unit)
             if each.bounds:
-                limit = LimitEntry.model_validate(each.bounds | {"clauses": [clause_id], "standing": each.standing})
-                self._entries[limit_id] = place, limit
+                about = {"clauses": [clause_id], "standing": each.standing, "source": each.source}
+                self._entries[limit_id] = place, LimitEntry.model_validate(each.bounds | about)
         return Inspection(
             do=entry.do,
             passes_if=entry.passes_if,

@@ -43,7 +43,8 @@ def _by_overrides(limits: LimitSet, shipped: LimitSet) -> Iterator[Loosening]:
     now, was = ({limit.id: limit for limit in each.limits} for each in (limits, shipped))
     for target, override in {each.target: each for each in limits.overrides}.items():
         before = next(each.before for each in limits.overrides if each.target == target)
-        text = f"An override loosens {target} from {before} to {override.after} ({override.reason.rstrip('.')})."
+        change = _changed(before, override.after) if target in now else f"from {before} to {override.after}"
+        text = f"An override loosens {target} {change} ({override.reason.rstrip('.')})."
         if target in now and target in was:
             if not _bounds_as_strict(now[target], was[target]):
                 yield Loosening(text, was[target].standing == "standard", limit=target, clauses=now[target].clauses)
@@ -53,6 +54,13 @@ def _by_overrides(limits: LimitSet, shipped: LimitSet) -> Iterator[Loosening]:
             parameter = shipped.parameters[target]
             if not as_strict(target, limits.parameters[target].value, parameter.value):
                 yield Loosening(text, parameter.standing == "standard", parameter=target)
+
+
+def _changed(before: str, after: str) -> str:
+    """A limit's bounds before and after, without those that are the same."""
+    was, now = before.split(", "), after.split(", ")
+    gone, come = (", ".join(each for each in one if each not in other) for one, other in ((was, now), (now, was)))
+    return f"from {gone or before} to {come or after}"
 
 
 def _by_replacement(limits: LimitSet, shipped: LimitSet, own: Standard, standard: Standard) -> Iterator[Loosening]:

@@ -48,7 +48,7 @@ class ClauseResult:
     basis: Basis
     """What kind of evidence it takes, that of included clauses too."""
     loosened: tuple[Loosening, ...]
-    """The figures that it rests on and that the laboratory has loosened."""
+    """The figures that it or an included clause rests on, and that the laboratory has loosened."""
 
 
 @dataclass(frozen=True)
@@ -188,8 +188,9 @@ def _assess_clause(
         gaps.append(("not-tested", f"It rests on {', '.join(each.clause.id for each in open_ones)}."))
     verdicts = [verdict for _, verdict in counted] + [verdict for verdict, _ in gaps]
     status = worst(verdicts + [each.status for each in included], default="not-tested")
+    inherited = tuple(dict.fromkeys((*resting, *(each for result in included for each in result.loosened))))
     texts = tuple(dict.fromkeys(text for _, text in gaps))
-    return ClauseResult(clause, status, own_entries, texts, _basis(clause, included), resting)
+    return ClauseResult(clause, status, own_entries, texts, _basis(clause, included), inherited)
 
 
 def _named(procedure: str) -> str:

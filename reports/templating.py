@@ -12,8 +12,8 @@ from markupsafe import Markup
 
 from reports import names, numbers, wording
 
-_BEFORE_UNIT = re.compile(r"(?<=[\d⁹]) (?=[^\d±× ])(?!to |and |or )|(?<=[×±≤≥<>]) ")
-_POWER_OF_TEN = re.compile(r"(×\s10⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+(?:\s/min)?)")
+_BEFORE_UNIT = re.compile(r"(?<=[\d)]) (?=×)|(?<=\d) (?=[^\d± ])(?!to |and |or )|(?<=[×±≤≥<>]) ")
+_POWER_OF_TEN = re.compile(r"(×\s10⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
 
 
 def render(template: str, **values: Any) -> str:

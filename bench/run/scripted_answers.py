@@ -6,6 +6,8 @@ from bench.setup.loading import Setup
 from bench.steps.inspection import AIS_IDENTITY, HEX_ID
 from limits.model import Inspection, Limit, Observed
 
+_ANY_VALUE = "5"
+"""In whatever unit the value's name gives."""
 _BATTERY_LIFE = timedelta(days=5 * 365)
 
 
@@ -23,7 +25,9 @@ def scripted_values(setup: Setup, inspection: Inspection, label: str, today: dat
 def _inside(limits: list[Limit], observed: Observed) -> str:
     if choices := [each for limit in limits for each in limit.one_of]:
         return choices[0]
-    lows = [limit.low + (not limit.low_inclusive) for limit in limits if limit.low is not None]
+    lows = [limit.low for limit in limits if limit.low]
     highs = [limit.high for limit in limits if limit.high is not None]
-    value = (max(lows, default=0.0) + min(highs)) / 2 if highs else max(lows, default=1.0)
+    if not (lows or highs):
+        return _ANY_VALUE
+    value = (max(lows, default=0.0) + min(highs)) / 2 if highs else max(lows)
     return f"{round(value) if observed.kind == 'count' else value:g} {observed.unit}".rstrip()

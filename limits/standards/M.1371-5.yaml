@@ -28,7 +28,7 @@ limits:
     {clauses: [M.1371-5:A9-power], min: 27, standing: unconfirmed, max_uncertainty: 6,
      source: "Annex 9 gives no tolerance; 500 mW is recalled from IEC 61097-14"}
   ais.eirp_median_dbm:
-    {clauses: [M.1371-5:A9-power], max: 33, standing: laboratory, max_uncertainty: 6, source: As far above 1 W as the least is below}
+    {clauses: [M.1371-5:A9-power], max: 35, standing: laboratory, max_uncertainty: 6, source: About 2 W into a dipole}
   self_test.ais_messages:
     {clauses: [M.1371-5:A9-test], min: 1, max: 8, standing: standard,
      source: "That the self-test of an EPIRB includes AIS is in C/S T.018, and is recalled from IEC 61097-2"}

@@ -23,7 +23,7 @@ clauses:
     inspection:
       do: Spray the beacon with water below freezing until it is coated in ice, then activate it.
       passes_if: It can be activated, and its antenna stays upright.
-      observe: [{name: ice thickness (mm), id: inspection.ice_m, unit: m, above: 0, standing: laboratory}]
+      observe: [{name: ice thickness (mm), id: inspection.ice_m, unit: m, above: 0, standing: laboratory, source: The standard gives no number}]
       check_after: yes
   M.693-1:1-wind:
     requirement: Operates in a relative wind of up to 100 kn
@@ -51,7 +51,7 @@ clauses:
     inspection:
       do: Float the beacon and measure the height of its antenna above the water.
       passes_if: The maker's range calculation for that height reaches the edge of sea area A1.
-      observe: [{name: antenna height (m), id: inspection.antenna_height_m, unit: m, above: 0, standing: laboratory}]
+      observe: [{name: antenna height (m), id: inspection.antenna_height_m, unit: m, above: 0, standing: laboratory, source: The standard gives no number}]
   M.693-1:2-power:
     requirement: At least 100 mW
     procedures: [dsc_signal]

@@ -57,7 +57,7 @@ clauses:
     inspection:
       do: Float the beacon in calm fresh water, turn it on its side and let go.
       passes_if: It rights itself within 2 s and floats upright with its antenna clear of the water.
-      observe: [{name: time to right itself (s), id: inspection.righting_s, unit: s, max: 2, standing: unconfirmed}]
+      observe: [{name: time to right itself (s), id: inspection.righting_s, unit: s, max: 2, standing: unconfirmed, source: Recalled from IEC 61097-2}]
   MSC.471:A2.3.7:
     requirement: Survives a drop of 20 m into water
     inspection:
@@ -65,7 +65,7 @@ clauses:
       passes_if: It is undamaged and has let no water in.
       observe:
         - {name: height (m), id: inspection.drop_height_m, unit: m, min: 20}
-        - {name: number of drops, id: inspection.drops, kind: count, min: 3, standing: unconfirmed}
+        - {name: number of drops, id: inspection.drops, kind: count, min: 3, standing: unconfirmed, source: Recalled from IEC 61097-2}
       check_after: yes
   MSC.471:A2.3.8:
     requirement: Can be tested without using the satellite system
@@ -82,7 +82,7 @@ clauses:
     inspection:
       do: Examine how the lanyard is stowed, then pay it out in water.
       passes_if: It floats, can serve as a tether, and stays stowed when the beacon floats free.
-      observe: [{name: length (m), id: inspection.lanyard_m, unit: m, above: 0, standing: laboratory}]
+      observe: [{name: length (m), id: inspection.lanyard_m, unit: m, above: 0, standing: laboratory, source: The standard gives no number}]
   MSC.471:A2.3.11:
     requirement: Low-duty-cycle light of 0.75 cd in the direction measured, on in darkness, visible to night-vision devices
     procedures: [equipment, light]
@@ -125,7 +125,7 @@ clauses:
     inspection:
       do: Spray the mounted beacon with water below freezing until it is coated in ice, then release and activate it.
       passes_if: It comes free, can be activated, and its antenna stands upright.
-      observe: [{name: ice thickness (mm), id: inspection.ice_m, unit: m, above: 0, standing: laboratory}]
+      observe: [{name: ice thickness (mm), id: inspection.ice_m, unit: m, above: 0, standing: laboratory, source: The standard gives no number}]
       check_after: yes
   MSC.471:A2.5.3:
     requirement: Operates in a relative wind of up to 100 kn

@@ -1,11 +1,13 @@
 """The first page: what failed, what is missing, and which margins are thinnest."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from limits.loosening import Loosening
 from limits.model import Verdict
 from reports import wording
-from reports.conformance import Assessment, Basis, Entry
+from reports.conformance import Assessment, Basis, ClauseResult, Entry
 from reports.rows import Row, judged, thinnest, worst_rows
 
 _THINNEST = 8
@@ -62,12 +64,18 @@ def overview(assessment: Assessment, cited: dict[int, list[str]]) -> Overview:
         failures=[_failure(group, assessment, cited) for group in wording.failures(assessment)],
         missing=missing,
         loosened=[
-            Loosened(each.text, each.binding, [result.clause.id for result in clauses if each in result.loosened])
+            Loosened(each.text, each.binding, _resting_on(each, clauses))
             for each in sorted(assessment.loosened, key=lambda each: not each.binding)
             if each.text not in assessment.obstacles
         ],
         thinnest=thinnest(worst_rows(judged(assessment.entries), assessment.limits), _THINNEST),
     )
+
+
+def _resting_on(loosening: Loosening, clauses: Sequence[ClauseResult]) -> list[str]:
+    """With the clauses that the figure belongs to first."""
+    resting = (result.clause.id for result in clauses if loosening in result.loosened)
+    return sorted(resting, key=lambda name: name not in loosening.clauses)
 
 
 def _goes_without_saying(gap: str) -> bool:

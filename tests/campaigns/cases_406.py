@@ -23,6 +23,9 @@ from tests.campaigns.trials_406 import (
 )
 from tests.support.harness import BRIEF
 
+QUIET = {"beacon.phase_noise_db": -130}
+"""Ordinary phase noise adds to a stability, which would then no longer be just inside its limit."""
+
 
 def without_gnss_self_test(beacon):
     return beacon | {"satellite": beacon["satellite"] | {"gnss_self_test_s": None}}
@@ -56,7 +59,7 @@ def _cases(standard, inside, outside, *, low="", high="", value="", **details):
 def _series(beacon, also_breaks=(), **truth):
     """The warm-up is not waited for, so the beacon has none."""
     parameters = MOSTLY_TIMED if beacon is SECOND else NO_WARM_UP
-    return Trial(beacon, "satellite_signal", keys(warm_up=0, **truth), parameters, also_breaks=also_breaks)
+    return Trial(beacon, "satellite_signal", keys(warm_up=0, **truth) | QUIET, parameters, also_breaks=also_breaks)
 
 
 def _burst(beacon, also_breaks=(), **truth):
@@ -66,7 +69,7 @@ def _burst(beacon, also_breaks=(), **truth):
 def _shock(beacon, run_h, bursts_per_hour="all", **truth):
     parameters = BRIEF | {"406.warm_up_s": 0, "shock.run_h": run_h, "soak.visit_every_s": 1e5}
     bench = {"soak": {"bursts_per_hour": bursts_per_hour}}
-    return Trial(bare(beacon), "thermal_shock", keys(drift_per_c=0, warm_up=0, **truth), parameters, bench)
+    return Trial(bare(beacon), "thermal_shock", keys(drift_per_c=0, warm_up=0, **truth) | QUIET, parameters, bench)
 
 
 _PAST_404 = "A message reaches its least length only at 404.04 bit/s."

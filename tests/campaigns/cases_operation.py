@@ -175,7 +175,7 @@ def _ais():
     return [
         *_cases("M.1371-5", spur(-47.5), spur(-45.3), high="ais.spurious_dbm"),
         *_cases("M.1371-5", radiated(-1.8), radiated(-2.6), low="ais.eirp_lowest_dbm"),
-        *_cases("M.1371-5", radiated(2.7), radiated(3.5), high="ais.eirp_median_dbm"),
+        *_cases("M.1371-5", radiated(4.7), radiated(5.5), high="ais.eirp_median_dbm"),
     ]
 # fmt: on
 

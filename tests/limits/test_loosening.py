@@ -71,7 +71,7 @@ def test_the_clause_is_inconclusive_and_says_why_in_its_row_and_on_the_first_pag
     file = harness.overrides_file(tmp_path, {"M.690-3/homing.depth": {"min": 0.5}}, "Our customer's wish")
     run = Recorder(tmp_path / "run", extra=[file]).modulation(0.6).sealed()
     assert (statuses(run)["M.690-3:b"], statuses(run)["M.690-3:c"]) == ("inconclusive", "not-tested")
-    why = "An override loosens M.690-3/homing.depth from min 0.85"
+    why = "An override loosens M.690-3/homing.depth from min 0.85 to min 0.5"
     page = report_of(run)
     assert why in page.first.text
     assert page.text.count("(Our customer's wish)") >= 3

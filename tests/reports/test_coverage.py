@@ -87,4 +87,4 @@ def test_no_identifier_stands_for_a_name(campaign):
 
 
 def test_a_power_of_ten_stays_on_one_line():
-    assert unbroken("<2 × 10⁻⁹ /min") == '&lt;2 <span class="whole">×\xa010⁻⁹\xa0/min</span>'
+    assert unbroken("<2 × 10⁻⁹ /min") == '&lt;2\xa0<span class="whole">×\xa010⁻⁹</span> /min'
