@@ -90,7 +90,7 @@ class _Resolver:
             file="" if is_shipped(name) else Path(name).name,
         )
         observed = [each for clause in file.clauses.values() if clause.inspection for each in clause.inspection.observe]
-        self._quantities |= {key: Quantity(**entry.model_dump()) for key, entry in file.quantities.items()}
+        self._add_quantities(name, file)
         self._known |= {standard.family, *file.clauses, *(f"{standard.id}/{key}" for key in file.limits)}
         self._known |= {_unvaried(key) for key in file.parameters}
         self._known |= {f"{standard.id}/{each.id}" for each in observed if each.bounds}
@@ -104,6 +104,8 @@ class _Resolver:
         if not file.applies_to(self._traits):
             return
         if file.id:
+            if any(each.id == file.id for each in self._standards):
+                raise InputError(f"{name}: id: another set is called {file.id}; to take its place, give its family")
             self._standards.append(standard)
         if file.separate:
             self._separate.add(standard.id)
@@ -122,6 +124,15 @@ class _Resolver:
                 if _unvaried(key) in self._parameters:
                     raise InputError(f"{name}: parameters.{key}: is set already; change it under overrides")
                 self._parameters[_unvaried(key)] = Parameter(**parameter.model_dump(exclude={"applies"}))
+
+    def _add_quantities(self, name: str, file: LimitsFile) -> None:
+        """A shipped quantity may get another title, but not another unit or budget, which would move its limits."""
+        for key, entry in file.quantities.items():
+            shipped = shipped_quantities().get(key)
+            if shipped and entry.unit != shipped.unit:
+                raise InputError(f"{name}: quantities.{key}.unit: it is measured in {shipped.unit or 'no unit'}")
+            quantity = Quantity(**entry.model_dump())
+            self._quantities[key] = quantity.model_copy(update={"budget": shipped.budget}) if shipped else quantity
 
     def _add_clause(self, where: str, standard: Standard, key: str, entry: ClauseEntry) -> None:
         if key in self._clauses:

@@ -102,7 +102,7 @@ def _shown_as_fully(new: Clause, old: Clause) -> bool:
 def _stands_for(new: Limit, old: Limit, clauses: tuple[str, ...]) -> bool:
     """Whether a limit judges all the readings that a shipped one does, as strictly and for the same clauses."""
     return (
-        (new.measurement, new.otherwise) == (old.measurement, old.otherwise)
+        (new.measurement, new.otherwise, new.separate) == (old.measurement, old.otherwise, old.separate)
         and new.when.items() <= old.when.items()
         and (set(clauses) <= set(new.clauses) if old.clauses else not new.clauses)
         and _bounds_as_strict(new, old)

@@ -58,6 +58,8 @@ OWN = "id: X\ntitle: Ours\nclauses: {'X:1': {requirement: R, procedures: [sweep]
         (OWN + "homing.deep: {clauses: ['X:1'], min: 1, standing: laboratory}", "not a measurement id"),
         (OWN + "homing.depth: {clauses: ['X:2'], min: 1, standing: laboratory}", "X:2 is not a clause"),
         (OWN + "homing.depth: {applies: [homer], min: 1, standing: laboratory}", "homer is not a trait"),
+        ("id: M.690-3\nfamily: other\ntitle: Ours", "another set is called M.690-3"),
+        ("quantities: {homing.on_time_s: {title: On, unit: h}}", "it is measured in s"),
         ("id: X\ntitle: Ours\nclauses: {'X:1': {requirement: R}}", "nothing shows it"),
         ("id: X\ntitle: T\nclauses: {'X:1': {requirement: R, includes: ['X:1']}}", "include each other"),
     ],

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from bench.simulator.beacon import second_message
+from bench.simulator.beacon.assembly import Beacon
 from bench.simulator.installation import track_position
+from bench.simulator.truth import Truth
 from tests.simulator.world_support import SECOND, active, band_share, crossings_s, edges_s, powered, text
 
 CARRIER_HZ = 406.05e6
@@ -95,3 +99,10 @@ def test_the_schedule_has_its_three_stages(seed):
     assert (times_s[0], *early) == pytest.approx((4, *[4.9] * 5), abs=1e-3)
     assert (middle.min(), middle.max(), late.min(), late.max()) == pytest.approx((25.1, 34.9, 115.1, 124.9), abs=1e-3)
     assert min(middle.std(), late.std()) > 2.8
+
+
+@pytest.mark.parametrize(("return_link", "intervals"), [("none", 59), ("two-way", 119)])
+def test_a_two_way_beacon_stays_longer_in_the_30_s_stage(return_link, intervals):
+    satellite, *_ = Beacon(Truth(replace(SECOND, return_link=return_link), 1, {})).transmitters
+    periods_s = np.diff([satellite.delay_s(1, index) for index in range(130)])
+    assert np.count_nonzero((periods_s >= 25) & (periods_s <= 35)) == intervals
