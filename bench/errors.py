@@ -28,3 +28,7 @@ class BeaconSilentError(Exception):
 
 class RunStopped(KeyboardInterrupt):
     """Ends the run, with the reason. Nothing that handles ordinary errors catches it."""
+
+
+class ShutDown(RunStopped):
+    """The computer is going down or the terminal has gone. Nobody has asked for the test to end."""

@@ -86,7 +86,7 @@ def commission(
 
 def safe(
     run_folder: Annotated[
-        Path | None, typer.Argument(metavar="[RUN]", help="A stopped run, whose bench is meant.")
+        Path | None, typer.Argument(metavar="[RUN]", help="A broken-off run, which is then given up.")
     ] = None,
     bench: BenchOption = None,
 ) -> None:
@@ -94,6 +94,13 @@ def safe(
     from bench.cli.safe import make_bench_safe
 
     raise typer.Exit(0 if make_bench_safe(bench, run_folder) else 1)
+
+
+def recover(folder: Annotated[Path, typer.Argument(help="The folder that holds the runs.")] = Path("runs")) -> None:
+    """At boot: go on with the run that was broken off, or make the bench safe if the gap was too long."""
+    from bench.cli import recover
+
+    raise typer.Exit(recover.recover(folder))
 
 
 def simulate(
@@ -122,4 +129,4 @@ def simulate(
         serve(bench, beacon, sim_set or [], sim_seed, write, link or [], port)
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (init, check, commission, safe, simulate)
+COMMANDS: tuple[Callable[..., None], ...] = (init, check, commission, safe, recover, simulate)

@@ -8,6 +8,7 @@ from bench import steps
 from bench.control.state import Route
 from bench.errors import BeaconSilentError, BenchError, NotTestedError, RunStopped, VoidError
 from bench.results.entry import sentence
+from bench.run.left_running import is_left_running
 from bench.run.plan import Durations, Procedure
 from bench.run.resume import gap_text, why_broken
 from bench.run.session import Session
@@ -133,7 +134,7 @@ class Campaign:
         if not self._attempts or self._attempts[-1].state != "running":
             return
         self._open = self._attempts[-1]
-        killed = earlier.progress.state == "running"
+        killed = is_left_running(earlier)
         self._break = why_broken(bench, gap_s, killed=killed, resumable=resumable(self._open.procedure))
         if bench.clock.now_s() > earlier.progress.time_s:
             bench.note_gap(earlier.progress.time_s, "no process was running")
@@ -171,6 +172,7 @@ class Campaign:
             bench.checkpoint()  # The old journal must be gone before the new attempt can be found running.
             self._attempts.append(attempt)
         bench.recorder.put_attempt(attempt)
+        self._session.in_long_test = procedure.resumable
         bench.announce("")
         try:
             if not bench.state.prepared:
@@ -227,7 +229,7 @@ class Campaign:
 
     def _abandon(self, attempt: Attempt, state: str, note: str) -> Attempt:
         """End a procedure early. The run goes on from a safe bench; if that cannot be had, it ends."""
-        bench = self._bench
+        bench, self._session.in_long_test = self._bench, False
         if state != "not-tested" or bench.state.beacon.outputs or not bench.state.climate.at_ambient:
             for warning in self._session.make_safe():
                 bench.recorder.event("safe", warning)
@@ -240,6 +242,7 @@ class Campaign:
         return closed
 
     def _close(self, attempt: Attempt, state: str, note: str) -> Attempt:
+        self._session.in_long_test = False
         closed = attempt.model_copy(update={"state": state, "note": note, "end_s": self._bench.clock.now_s()})
         self._attempts[attempt.number - 1] = closed
         self._bench.recorder.put_attempt(closed)

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+from bench.run.left_running import is_left_running
 from bench.run.simulated_bench import parse_settings
 from bench.setup.loading import Setup, load_setup
 from limits.errors import InputError
@@ -78,8 +79,8 @@ class RunRequest:
 
     @property
     def in_hand(self) -> str | None:
-        """The procedure that was running when the earlier process was killed."""
-        if self.earlier and self.earlier.progress.state == "running" and self.earlier.attempts:
+        """The procedure that was running when the earlier process was killed, or held the bench."""
+        if self.earlier and is_left_running(self.earlier) and self.earlier.attempts:
             last = self.earlier.attempts[-1]
             return last.procedure if last.state == "running" else None
         return None

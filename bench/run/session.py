@@ -15,11 +15,12 @@ from bench.control.bench import Bench
 from bench.control.connections import Connections
 from bench.control.operator import AbsentOperator, Operator
 from bench.control.state import BeaconState, BenchState, ClimateState
-from bench.errors import BenchError
+from bench.errors import BenchError, ShutDown
 from bench.results.recorder import Recorder
 from bench.run import disk_space, locks, readiness
 from bench.run.commissioning_record import cite
 from bench.run.cpu import OneCore
+from bench.run.left_running import last_time_s, record_hold
 from bench.run.notifications import Notices
 from bench.run.options import RunRequest
 from bench.run.progress import Display
@@ -31,7 +32,8 @@ from instruments.errors import InstrumentError
 from limits.errors import InputError
 from reports import manifest
 from reports.model import Event, Header, Progress
-from reports.record import RecordWriter, Run
+from reports.numbers import format_duration
+from reports.record import RecordWriter, read_run
 
 DISK_FULL = "the disk is full"
 _SHOWN_EVENTS = ("link", "gap", "chamber", "supply", "calibration", "resume")
@@ -59,6 +61,8 @@ class Session:
         self.begun = False
         """Whether this process has written to the record."""
         self.run_end_s: float | None = None
+        self.in_long_test = request.in_hand is not None
+        """Whether a later process could go on with the procedure in hand."""
         self.warnings: list[str] = []
         """What a person must see to, now that the run has ended."""
         self._person = person
@@ -86,6 +90,7 @@ class Session:
             stack.callback(self._writer.close)
             self.bench = bench = self._begin(connections, operator, clock, header)
             stack.callback(self._instrument_log.close)
+            may_hold = False
             try:
                 stopper.release()
                 yield bench
@@ -93,9 +98,12 @@ class Session:
             except BaseException as error:
                 stopper.shield()
                 self._ending = _Ending("interrupted", _reason(error))
+                may_hold = isinstance(error, ShutDown) and setup.bench.soak.on_shutdown == "hold"
                 raise
             finally:
-                self._end(bench)
+                # A bench that is held could not keep the promise of --until.
+                if not (may_hold and self.in_long_test and self._deadline is None and self._hold(bench)):
+                    self._end(bench)
 
     @property
     def ended_safe(self) -> bool:
@@ -199,6 +207,25 @@ class Session:
             self._core.keep()
         self.display.show(progress, real_time=self._simulation is None)
 
+    def _hold(self, bench: Bench) -> bool:
+        """Leave the bench running for the next process. False if the record cannot say so."""
+        folder, longest_s = self.request.folder, bench.recorder.bounds("soak.longest_gap_s")[1]
+        disk_space.release_reserve(folder)
+        reason = f"{self.reason}, with the bench left running"
+        warning = (
+            "The beacon and the chamber were left running under their own protection (soak.on_shutdown: hold). Go on "
+            f"within {format_duration(longest_s)} with epirb-bench run --resume --run-dir {folder}, or end the test "
+            f"with epirb-bench safe {folder}"
+        )
+        try:
+            record_hold(self._writer, read_run(folder), reason, warning)
+        except (OSError, sqlite3.Error, InputError):
+            return False
+        self._ending, self.warnings = _Ending("interrupted", reason, safe=False), [warning]
+        self.display.say(warning)
+        self.notices.send("EPIRB bench: left running at a shutdown", warning)
+        return True
+
     def _end(self, bench: Bench) -> None:
         """The bench comes first, and nothing that goes wrong with the record can keep it from being made safe."""
         disk_space.release_reserve(self.request.folder)
@@ -237,10 +264,6 @@ def time_left_s(request: RunRequest) -> float:
     now = new_clock(request).utc()
     deadline = request.deadline(now)
     return (deadline - now).total_seconds() if deadline else math.inf
-
-
-def last_time_s(run: Run) -> float:
-    return max([run.progress.time_s, *(each.time_s for each in run.readings), *(each.time_s for each in run.events)])
 
 
 def _gap_s(request: RunRequest) -> float:

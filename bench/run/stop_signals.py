@@ -5,9 +5,10 @@ import threading
 from collections.abc import Callable
 from types import FrameType
 
-from bench.errors import RunStopped
+from bench.errors import RunStopped, ShutDown
 
 _NAMES = {"SIGINT": "Ctrl-C", "SIGTERM": "SIGTERM", "SIGHUP": "SIGHUP", "SIGBREAK": "Ctrl-Break"}
+_OF_A_SHUTDOWN = ("SIGTERM", "SIGHUP")
 
 
 class Stopper:
@@ -35,12 +36,12 @@ class Stopper:
     def release(self) -> None:
         self._listening = not self._held
         if self._held:
-            raise RunStopped(self._held)
+            raise (ShutDown if self._held in _OF_A_SHUTDOWN else RunStopped)(f"stopped by {_NAMES[self._held]}")
 
     def shield(self) -> None:
         self._listening = False
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
-        self._held = self._held or f"stopped by {_NAMES[signal.Signals(number).name]}"
+        self._held = self._held or signal.Signals(number).name
         if self._listening:
             self.release()

@@ -241,6 +241,9 @@ class SoakEntry(Strict):
     )
     keep: Literal["selected", "all"] = Field("selected", description="Which raw captures a long test stores")
     failing_captures: Count = Field(20, ge=1, description="The most failing bursts that one long test stores")
+    on_shutdown: Literal["safe", "hold"] = Field(
+        "safe", description="With hold, SIGTERM or SIGHUP in a long test leaves the beacon and the chamber running"
+    )
 
 
 class BenchFile(Figures):

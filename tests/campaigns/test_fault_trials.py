@@ -1,6 +1,7 @@
 """A quick share of the fault campaign; `python -m tests.benchmarks faults` runs 200 trials."""
 
 import os
+from dataclasses import replace
 
 import pytest
 
@@ -46,4 +47,18 @@ def test_a_killed_soak_goes_on_only_after_a_short_gap(tmp_path, beacon, good, ga
         return same and in_soak(each) and each.faults and only_link_faults(each)
 
     found = trials.perform(tmp_path, first_seed(wanted))
+    assert (found.stopped, found.status, found.lost_readings, found.left_unsafe) == (True, status, 0, False)
+
+
+@pytest.mark.parametrize(
+    ("beacon", "stop", "gap_s", "status"),
+    [
+        ("epirb", "SIGTERM", 300, "pass"),
+        ("homing", "SIGHUP", 4000, "inconclusive"),
+        ("homing", "SIGINT", 20, "inconclusive"),
+    ],
+)
+def test_a_soak_that_is_held_at_a_shutdown_goes_on_as_a_killed_one_does(tmp_path, beacon, stop, gap_s, status):
+    drawn = trials.Trial.drawn(first_seed(lambda each: in_soak(each) and each.good and not each.faults))
+    found = trials.perform(tmp_path, replace(drawn, beacon=beacon, stop=stop, gap_s=gap_s, on_shutdown="hold"))
     assert (found.stopped, found.status, found.lost_readings, found.left_unsafe) == (True, status, 0, False)

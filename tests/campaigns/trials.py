@@ -14,6 +14,7 @@ from pathlib import Path
 
 from bench.control.instrument_log import InstrumentLog
 from bench.run import disk_space
+from bench.run.left_running import is_left_running
 from bench.run.stop_signals import Stopper
 from bench.simulator.plant.state import State
 from reports.record import RecordWriter, read_run
@@ -22,6 +23,12 @@ from tests.support import harness
 STOPS = (*["SIGKILL"] * 5, "SIGTERM", "SIGINT", "SIGHUP", "second SIGINT", "exception", "full disk", None)
 LINK_FAULTS = ("drop", "reboot", "late")
 PLANT_FAULTS = ("alarm", "excursion", "trip", "unlock", "overload")
+TRANSIENT_FAULTS = (
+    *(f"{kind} {role}" for kind in ("drop", "late") for role in ("analyzer", "chamber", "supply")),
+    "reboot analyzer",
+    "align",
+)
+"""None of these disturbs the beacon, so none may cost a soak its verdict."""
 CLAUSES = {"epirb": "MSC.471:A2.4", "homing": "LAB:battery"}
 REQUIRED_H = 2.0
 LONGEST_GAP_S = 600
@@ -40,6 +47,7 @@ class Trial:
     """How many lines of the exchange with the instruments go by after that time."""
     gap_s: int
     seed: int
+    on_shutdown: str = "safe"
 
     @classmethod
     def drawn(cls, seed):
@@ -57,6 +65,24 @@ class Trial:
         return cls(
             beacon, rng.random() < 0.6, faults, rng.choice(STOPS), *stop_at, rng.choice((20, 20, 300, 4000)), seed
         )
+
+    @classmethod
+    def transient(cls, kind, seed):
+        """A soak that nobody stops, struck four times by one of `TRANSIENT_FAULTS`: twice before it, twice in it."""
+        rng, (name, _, role) = random.Random(f"{kind} {seed}"), kind.partition(" ")
+        spans_s = [(1, 1500), (1500, SOAK_STARTS_S), *[(SOAK_STARTS_S, SOAK_ENDS_S)] * 2]
+        times_s = sorted(rng.randint(*span_s) for span_s in spans_s)
+        when = [f"{role}@{at_s}" if role else f"{at_s}-{at_s + rng.choice((5, 30, 90))}" for at_s in times_s]
+        beacon, good = tuple(CLAUSES)[seed % 2], seed % 4 < 2
+        return cls(beacon, good, {f"fault.{name}": ",".join(when)}, None, 0, 0, 0, seed)
+
+    @property
+    def kinds(self):
+        """Its faults, each with its role if it has one."""
+        return [
+            f"{key.removeprefix('fault.')} {str(value).partition('@')[0] if '@' in str(value) else ''}".rstrip()
+            for key, value in self.faults.items()
+        ]
 
 
 @dataclass(frozen=True)
@@ -91,7 +117,7 @@ def _soak(folder, trial, resume, tally):
             folder,
             trial.beacon,
             truth,
-            bench={"instruments": quick},
+            bench={"instruments": quick, "soak": {"on_shutdown": trial.on_shutdown}},
             parameters=harness.BRIEF | limits,
             stopper=stopper,
             run_dir=str(folder / "run"),
@@ -137,12 +163,14 @@ def _in_process(*arguments):
     return tally.value
 
 
-def perform(folder, seed):
-    trial, folder = Trial.drawn(seed), Path(folder)
+def perform(folder, trial):
+    """`trial` is a `Trial`, or the seed from which one is drawn."""
+    trial, folder = trial if isinstance(trial, Trial) else Trial.drawn(trial), Path(folder)
     committed = _in_process(folder, trial, False)
     first = final = read_run(folder / "run")
-    killed, stopped = first.progress.state == "running", first.progress.state != "finished"
-    assert not killed or trial.stop == "SIGKILL", f"{trial} never ended"
+    killed, stopped = is_left_running(first), first.progress.state != "finished"
+    may_leave_it_on = ("SIGKILL", "SIGTERM", "SIGHUP") if trial.on_shutdown == "hold" else ("SIGKILL",)
+    assert not killed or trial.stop in may_leave_it_on, f"{trial} left the bench running"
     in_soak = stopped and bool(first.attempts) and first.attempts[-1].state == "running"
     begun = in_soak and bool(first.resume["posture"]["journal"]["done"])
     if stopped:

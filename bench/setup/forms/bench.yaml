@@ -64,5 +64,6 @@ paths:
 
 decision_rule: shared-risk        # or guard-band, four-state
 limits: []                        # such as [M.690-2, EN300066, our-overrides.yaml]
+# soak: {on_shutdown: hold}       # a reboot leaves a long test running; read docs/soaks.md first
 # answers: inspections.yaml       # prepared answers to the inspections
 # notify: ["mailto://user:password@example.com"]
