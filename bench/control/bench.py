@@ -37,6 +37,7 @@ _POLL_NEEDS_S = 8.0
 """A real chamber is slow to talk to, so a poll waits for a pause this long rather than blur a burst's time."""
 _POLL_OVERDUE_S = 120.0
 _OVERSLEPT_S = 30.0
+_SHORTEST_WAIT_S = 1e-8
 _SILENT_FOR_S = 300.0
 _SAME_GAP_S = 10.0
 _BEACONS_DEFECTS = ("no-signal", "unmodulated", "unreadable")
@@ -240,7 +241,8 @@ class Bench:
 
     def wait(self, duration_s: float) -> None:
         """Let time pass, polling the bench meanwhile."""
-        end_s = self.clock.now_s() + duration_s
+        # Rounding can leave a caller picoseconds short of its time, and it would then wait for ever on a virtual clock.
+        end_s = self.clock.now_s() + (max(duration_s, _SHORTEST_WAIT_S) if duration_s > 0 else 0.0)
         while (left_s := end_s - self.clock.now_s()) > 1e-9:
             due_s = self._polled_s + POLL_EVERY_S - self.clock.now_s()
             if due_s < -_POLL_OVERDUE_S or (due_s < 1e-6 and left_s > _POLL_NEEDS_S):

@@ -83,11 +83,14 @@ class TerminalOperator:
             outside_laboratory=outside,
         )
 
+    def read_line(self, prompt: str) -> str:
+        return input(prompt)
+
     def _ask(self, prompt: str, parse: Callable[[str], T]) -> T:
         with self._terminal():
             while True:
                 try:
-                    text = input(f"{prompt}: ").strip()
+                    text = self.read_line(f"{prompt}: ").strip()
                 except EOFError:
                     raise NotTestedError("the terminal gave no answer.") from None
                 if text.casefold() == "skip":

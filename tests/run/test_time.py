@@ -60,3 +60,12 @@ def test_a_suspended_computer_is_a_gap_and_not_a_soak(tmp_path):
         assert bench.gaps_s(0) == [901]
 
     assert "suspended" in harness.run(tmp_path, slept).events("gap")[0]
+
+
+def test_a_wait_for_what_rounding_has_left_lets_time_pass(tmp_path):
+    with harness.opened(tmp_path) as (_, session):
+        bench = session.bench
+        bench.clock.sleep(32_000)
+        before_s = bench.now_s()
+        bench.wait(4e-12)
+        assert bench.now_s() > before_s
