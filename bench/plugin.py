@@ -39,6 +39,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--attended", dest="unattended", action="store_const", const=False, help="with --resume: undo --unattended")
     add("--procedures", metavar="PATH", action="append", default=[], help="a laboratory's own procedures")
     add("--plan", action="store_true", help="list the steps and their durations, and touch nothing")
+    add("--start", metavar="[DATE] HH:MM", help="with --plan: rehearse, and give clock times and the operator's calls")
+    add("--hours", metavar="HH:MM-HH:MM", default="08:00-17:00", help="with --start: working hours, Monday to Friday")
     add("--sim-set", metavar="KEY=VALUE", action="append", default=[], help="change the virtual beacon's truth")
     add("--sim-seed", metavar="N", type=int, help="the simulated bench's seed (default: 0)")
     add("--launched", action="store_true", help=argparse.SUPPRESS)
@@ -56,9 +58,11 @@ def pytest_configure(config: pytest.Config) -> None:
         return
     keep_numerics_to_one_thread()
     from bench.pytest_run.hooks import Runner
+    from bench.pytest_run.rehearsing import Rehearser
 
     try:
-        config.pluginmanager.register(Runner(config, MARKERS, PROCEDURES, paths), RUNNER)
+        runner = Rehearser if config.option.start else Runner
+        config.pluginmanager.register(runner(config, MARKERS, PROCEDURES, paths), RUNNER)
     except InputError as error:
         pytest.exit(str(error), returncode=UNUSABLE_INPUT)
 

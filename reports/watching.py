@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+import threading
 from datetime import UTC, datetime
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -12,8 +13,10 @@ from urllib.parse import urlsplit
 
 from limits.errors import InputError
 from reports import wording
-from reports.conformance import assess
+from reports.conformance import Assessment, assess
+from reports.drawing import Picture, draw_history
 from reports.numbers import format_value
+from reports.page.histories import panels, read_histories
 from reports.record import Run, read_run
 from reports.rows import Row, judged, series, worst_rows
 from reports.templating import render
@@ -22,15 +25,18 @@ REFRESH_S = 5
 _EVENTS = 15
 _LEAST_SILENCE_S = 10.0
 """For a record that has not yet said how long it may be silent."""
+_DRAWING = threading.Lock()
+"""matplotlib's style is global, and each request has a thread of its own."""
 
 
 def live_page(folder: Path, now: datetime) -> str:
     try:
         run = read_run(folder)
-        followed = _followed(run)
+        assessment = assess([run])
+        followed, pictures = _followed(run), _pictures(run, assessment)
     except InputError as error:
         return render("watch.html", run=None, simulated=False, problem=str(error), refresh_s=REFRESH_S)
-    assessment, progress = assess([run]), run.progress
+    progress = run.progress
     latest = {series(*pair): pair for pair in judged(assessment.entries)}
     quiet_s = max((now - progress.heartbeat).total_seconds(), 0.0)
     return render(
@@ -45,6 +51,8 @@ def live_page(folder: Path, now: datetime) -> str:
         failures=[wording.describe_failure(group[0], assessment.limits) for group in wording.failures(assessment)],
         rows=sorted(worst_rows(latest.values(), assessment.limits), key=_newest_first),
         followed=followed,
+        pictures=pictures,
+        question=run.resume.get("question", ""),
         read_back=next((event.text for event in reversed(run.events) if event.kind == "safe"), ""),
         events=run.events[: -_EVENTS - 1 : -1],
     )
@@ -52,6 +60,22 @@ def live_page(folder: Path, now: datetime) -> str:
 
 def _newest_first(row: Row) -> float:
     return -row.reading.time_s
+
+
+def _pictures(run: Run, assessment: Assessment) -> list[Picture]:
+    """The temperatures and powers of the latest procedure that has followed any for long enough to draw."""
+    histories, quantities = read_histories(run), run.header.limits.quantities
+    for attempt in reversed(run.attempts):
+        history = {
+            name: values
+            for name, values in histories.get(attempt.number, {}).items()
+            if name in quantities and quantities[name].unit in ("°C", "dBm")
+        }
+        entries = [entry for entry in assessment.entries if entry.reading.attempt == attempt.number]
+        if found := panels(run, attempt, history, entries):
+            with _DRAWING:
+                return [draw_history(f"Temperature and power in {attempt.procedure}; dashed lines are limits", found)]
+    return []
 
 
 def _followed(run: Run) -> list[tuple[str, str, str, float]]:

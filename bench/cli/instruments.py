@@ -39,7 +39,12 @@ def run(context: typer.Context) -> None:
 
 
 def plan(context: typer.Context) -> None:
-    """List the steps of a run, their real durations and when an operator is needed. Takes the options of `run`."""
+    """List the steps of a run, their real durations and when an operator is needed. Takes the options of `run`.
+
+    \b
+    --start [DATE] HH:MM  rehearse on a simulated copy of the bench, and give clock times and the operator's calls
+    --hours HH:MM-HH:MM   working hours, Monday to Friday (08:00-17:00)
+    """
     from bench.pytest_run.launch import run_pytest
 
     raise typer.Exit(run_pytest(["--plan", "-qq", *context.args]))

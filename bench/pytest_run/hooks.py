@@ -13,7 +13,6 @@ from typing import Any, NoReturn, TextIO
 
 import pytest
 
-from bench.control.operator import TerminalOperator
 from bench.errors import UNUSABLE_INPUT, BenchError, NotTestedError, RunStopped
 from bench.pytest_run.junit import Problem
 from bench.pytest_run.logs import READINGS, PytestLogs
@@ -26,6 +25,7 @@ from bench.run.progress import Display
 from bench.run.resume import read_request
 from bench.run.session import DISK_FULL, Session, explain, time_left_s
 from bench.run.stop_signals import Stopper
+from bench.run.waiting import AwaitedOperator
 from bench.setup.understood import understood_lines
 from limits.errors import InputError
 from reports import manifest
@@ -138,11 +138,14 @@ class Runner:
                 f"{self.request.in_hand} was running when the run broke off, and is not selected; select it, or give "
                 f"it up with epirb-bench safe {self.request.folder}"
             )
-        if option.plan:
+        if option.plan and not option.start:
             self._display.say("\n".join([*understood_lines(setup), *self._plan_lines()]))
+            self._display.say("For clock times and each call of the operator, add --start.")
             self._logs.withdraw()
             session.items.clear()
             return (yield)
+        if reporter := self._config.pluginmanager.get_plugin("terminalreporter"):
+            reporter.showfspath, reporter.reportchars = False, ""
         try:
             with self._campaign():
                 return (yield)
@@ -176,24 +179,28 @@ class Runner:
 
     @contextmanager
     def _campaign(self) -> Iterator[None]:
-        if reporter := self._config.pluginmanager.get_plugin("terminalreporter"):
-            reporter.showfspath, reporter.reportchars = False, ""
-        person = TerminalOperator(self._terminal) if self._at_terminal() else None
+        person = AwaitedOperator(self._terminal) if self._at_terminal() else None
         self.session = Session(self.request, self._display, person)
+        if person:
+            person.session = self.session
         self._config.add_cleanup(self._stopper.install())
         steps = list(self._steps.values())
         try:
             with self.session.opened(needed_bytes(self.request.setup, steps, self._left_s), self._stopper):
                 if not self.request.setup.self_simulated:
                     self._display.say("\n".join(self._plan_lines()))
-                self._running = Campaign(self.session)
-                resumable = {each.name for each in steps if each.procedure.resumable}
-                self._running.start(resumable.__contains__, route=steps[0].procedure.route)
+                self._start()
                 yield
         finally:
             if self.session.begun:
                 self._begun = True
                 self._publish()
+
+    def _start(self) -> None:
+        steps = list(self._steps.values())
+        resumable = {each.name for each in steps if each.procedure.resumable}
+        self._running = Campaign(self.session)
+        self._running.start(resumable.__contains__, route=steps[0].procedure.route)
 
     def _at_terminal(self) -> bool:
         """Between tests pytest still holds standard input, so it is let go for the moment."""

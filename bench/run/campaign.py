@@ -25,6 +25,8 @@ from reports.wording import describe
 REPEATS = 2
 """How often a short procedure is started over after a gap in its observation."""
 _LEFT_ON = "the beacon could not be switched off"
+_BENCH_FAULTS = (BenchError, InstrumentError, VoidError)
+"""What a poll can find while a question waits."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,8 @@ class Campaign:
             self._bench.operator.do("confirm", None, instruction)
         except NotTestedError as error:
             raise RunStopped("the operator did not confirm the wiring") from error
+        except _BENCH_FAULTS as error:
+            raise RunStopped(str(error).rstrip(".")) from error
 
     def _readings(self, attempt: Attempt) -> list[Reading]:
         same = {each.number for each in self._attempts if each.procedure == attempt.procedure}
@@ -237,7 +241,7 @@ class Campaign:
         if bench.state.beacon.switch_on and not bench.beacon.on_supply:
             try:
                 bench.beacon.deactivate()
-            except NotTestedError as error:
+            except (NotTestedError, *_BENCH_FAULTS) as error:
                 raise RunStopped(_LEFT_ON) from error
         return closed
 

@@ -61,6 +61,8 @@ class Session:
         self.begun = False
         """Whether this process has written to the record."""
         self.run_end_s: float | None = None
+        self.question = ""
+        """What the operator has been asked and has not answered."""
         self.in_long_test = request.in_hand is not None
         """Whether a later process could go on with the procedure in hand."""
         self.warnings: list[str] = []
@@ -114,6 +116,10 @@ class Session:
         """Why the run was interrupted, if it was."""
         return self._ending.reason if self._ending else ""
 
+    def attended_by(self, operator: Operator, clock: Clock) -> Operator:
+        """The operator as the bench meets them. A rehearsal listens in here."""
+        return operator
+
     def make_safe(self) -> list[str]:
         """Outputs off and the chamber to ambient. Returns what a person must still see to."""
         bench = self.bench
@@ -135,6 +141,7 @@ class Session:
             operator = self._simulation.operator(self._person)
         if operator is None or request.unattended or request.nightly:
             operator = AbsentOperator()
+        operator = self.attended_by(operator, clock)
         connections = Connections(setup.bench, clock, self._instrument_log)
         stack.callback(connections.close)
         try:
@@ -199,13 +206,14 @@ class Session:
             idle = {"procedure": "", "step": "", "step_left_s": None}
             progress = progress.model_copy(update=idle | self._ending._asdict())
         resume: dict[str, Any] = {"posture": self.bench.state, "software": SOFTWARE}
-        resume["options"] = self.request.kept(self._deadline)
+        resume |= {"options": self.request.kept(self._deadline), "question": self.question}
         resume |= {"world": self._simulation.state()} if self._simulation else {"moment": moment()}
         self._writer.checkpoint(progress, resume)
         self._instrument_log.flush()
         if self._simulation:
             self._core.keep()
-        self.display.show(progress, real_time=self._simulation is None)
+        if not self.question:  # The bar would be drawn over the prompt.
+            self.display.show(progress, real_time=self._simulation is None)
 
     def _hold(self, bench: Bench) -> bool:
         """Leave the bench running for the next process. False if the record cannot say so."""

@@ -1,9 +1,14 @@
+import base64
 import threading
 from datetime import UTC, datetime, timedelta
 from http.client import HTTPConnection
 
+import matplotlib.colors
+import matplotlib.image
+import numpy as np
 import pytest
 
+from reports.drawing import RED
 from reports.model import Event
 from reports.watching import LiveServer, live_page
 from tests.reports.pages import Page, chromium
@@ -83,3 +88,24 @@ def test_a_port_in_use_is_unusable_input(server, recorder, cli):
     status, printed = cli("watch", recorder.folder, "--port", server.server_address[1])
     assert status == 2
     assert "cannot serve on 127.0.0.1" in printed
+
+
+def test_chromium_draws_the_temperature_and_the_power(server, recorder, tmp_path):
+    for minute in range(120):
+        values = {"chamber.temperature_c": -minute / 6, "homing.power_dbm": 17 - minute / 100, "homing.depth": 0.9}
+        recorder.writer.add_history(2, 200.0 + 60 * minute, values)
+    (uri,) = Page(chromium(tmp_path / "profile", "--dump-dom", server.url)).values("src")
+    drawn = base64.b64decode(uri.partition(",")[2]).decode()
+    assert ("(°C)" in drawn, "(dBm)" in drawn, "depth" in drawn.casefold()) == (True, True, False)
+    chromium(tmp_path / "profile", f"--screenshot={tmp_path / 'page.png'}", "--window-size=1000,1200", server.url)
+    pixels = matplotlib.image.imread(tmp_path / "page.png")[..., :3]
+    on_the_limit = np.abs(pixels - matplotlib.colors.to_rgb(RED)).max(axis=2) < 0.1
+    dashes = np.count_nonzero(np.diff(on_the_limit.astype(int), axis=1) == 1, axis=1)
+    longest = on_the_limit.sum(axis=1)
+    assert ((dashes > 15) & (longest > 200)).any()  # The power's limit, which only a picture that is shown has.
+
+
+def test_a_question_is_shown_while_it_waits(recorder):
+    recorder.writer.checkpoint(recorder.progress(silent_for_s=300), {"question": HOSTILE})
+    assert f"Waiting for the operator {HOSTILE}" in Page(live_page(recorder.folder, datetime.now(UTC))).text
+    assert SILENT in live_page(recorder.folder, datetime.now(UTC) + timedelta(seconds=301))

@@ -1,0 +1,85 @@
+"""A run on a simulated copy of the laboratory's bench, to learn when it will call the operator."""
+
+import io
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from bench.clock import Clock
+from bench.control.operator import Operator
+from bench.run.diary import Prompt
+from bench.run.options import RunRequest
+from bench.run.progress import Display
+from bench.run.session import Session
+from bench.setup.answers_file import Answer
+from bench.setup.bench_file import BY_HAND, InstrumentEntry, Instruments, ScopeEntry, SupplyEntry
+from bench.setup.loading import SIMULATED, Setup, load_setup
+from bench.simulator.emulators import MODELS
+from limits.model import Clause, Inspection
+
+
+class Rehearsal(Session):
+    """A session on the copy, which sends no notice and lists every prompt."""
+
+    def __init__(self, request: RunRequest, folder: Path) -> None:
+        copy = replace(request, setup=simulated_copy(request.setup), folder=folder, until=None)
+        super().__init__(copy, Display(io.StringIO()), None)
+        self.prompts: list[Prompt] = []
+
+    def attended_by(self, operator: Operator, clock: Clock) -> Operator:
+        return _Overheard(operator, clock, self.prompts) if operator.present else operator
+
+
+@dataclass(frozen=True)
+class _Overheard:
+    """Notes each prompt, and passes it on."""
+
+    operator: Operator
+    clock: Clock
+    prompts: list[Prompt]
+    present = True
+
+    def do(self, action: str, value: str | float | None, instruction: str) -> None:
+        self.prompts.append(Prompt(self.clock.now_s(), instruction))
+        self.operator.do(action, value, instruction)
+
+    def read(self, reading: str, unit: str, question: str) -> float:
+        self.prompts.append(Prompt(self.clock.now_s(), question))
+        return self.operator.read(reading, unit, question)
+
+    def inspect(self, clause: Clause, inspection: Inspection, today: date) -> Answer:
+        self.prompts.append(Prompt(self.clock.now_s(), f"Inspect {clause.id}."))
+        return self.operator.inspect(clause, inspection, today)
+
+
+def simulated_copy(setup: Setup) -> Setup:
+    """The shipped simulated bench, with this one's roles, channels and paths, and its work by hand."""
+    real = setup.bench.model_copy(update={"notify": ()})
+    if setup.self_simulated:
+        return replace(setup, bench=real)
+    model = load_setup(SIMULATED)
+    entries, wired = real.instruments.by_role(), model.bench.instruments.by_role()
+    changes = {
+        "simulator": {role: each.driver for role, each in entries.items() if each.driver in MODELS[role]},
+        "instruments": Instruments.model_validate({role: _copy(each, wired[role]) for role, each in entries.items()}),
+        "paths": model.bench.paths,
+        "gnss": real.gnss and model.bench.gnss,
+        "visa_backend": model.bench.visa_backend,
+    }
+    return replace(
+        setup,
+        bench=real.model_copy(update=changes),
+        conducted=model.conducted,
+        radiated=model.radiated if setup.radiated else None,
+        true_position=model.true_position if setup.true_position else None,
+    )
+
+
+def _copy(real: InstrumentEntry, wired: InstrumentEntry) -> InstrumentEntry:
+    """The simulator's wiring is fixed, so only the channels that the real bench lacks are taken out."""
+    if real.driver == BY_HAND:
+        return wired.model_copy(update={"driver": BY_HAND})
+    if isinstance(real, ScopeEntry | SupplyEntry) and isinstance(wired, ScopeEntry | SupplyEntry):
+        lacking = {use: None for use, channel in real.channels if channel is None}
+        return wired.model_copy(update={"channels": wired.channels.model_copy(update=lacking)})
+    return wired
