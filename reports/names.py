@@ -27,6 +27,7 @@ _NAMES = {
     "bch2_valid": "second BCH code correct",
     "bit_sync": "bit synchronization correct",
     "frame_sync": "frame synchronization",
+    "crc16": "CRC-16",
     "prn": "spreading code",
     "homing_121_5": "121.5 MHz homer",
     "mmsi_last6": "last six digits of the MMSI",

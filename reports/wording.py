@@ -14,7 +14,7 @@ from reports.numbers import format_bounds, format_size, format_value, is_number
 
 __all__ = ["describe", "format_value", "readings_table", "summary_lines"]
 
-_REFERENCES = ("nominal_hz", "nominal_s", "declared", "decoded")
+_REFERENCES = ("nominal_hz", "nominal_s", "nominal_dbm", "power_declared", "declared", "decoded")
 """Conditions that show in the limit, and so need not be said again."""
 _CONDITION_UNITS = {unit.lower().lstrip("°"): unit for unit in ("°C", "V", "MHz", "kHz", "Hz", "s", "h", "m", "dB")}
 _CONDITION_WORDS = {

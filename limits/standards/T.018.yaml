@@ -263,7 +263,7 @@ limits:
   406.power_dbm:
     {when: {load: matched, power_declared: yes}, about: nominal_dbm, within: 3, otherwise: inconclusive,
      standing: laboratory, remark: It is compared with the declared power.,
-     source: "T.018 limits only the EIRP, which cannot be vouched for at a power far from the declared one"}
+     source: "T.018 limits only the EIRP, which is in doubt at a power far from the declared one"}
   406.eirp_share: {clauses: [T.018:2.4.2], above: 0.65, standing: standard}
   406.eirp_low_elevation_share: {clauses: [T.018:2.4.2], min: 0.9, standing: standard}
   406.bch_valid: {clauses: [T.018:3], one_of: [yes], standing: standard}

@@ -125,7 +125,7 @@ def _table(columns: list[Column], assessment: Assessment) -> Table:
     several = len({row.variant for row in firsts.values()} - {""}) > 1
     lines: dict[tuple[str, str], Line] = {}
     for key, row in sorted(firsts.items(), key=lambda pair: (order[pair[1].reading.id], pair[0][1:])):
-        title = f"{row.title} at {row.variant}" if several and row.variant else row.title
+        title = f"{row.title_with_case} at {row.variant}" if several and row.variant else row.title_with_case
         line = line_of(title, row, [column.cells.get(key) for column in columns])
         # Two standards may set the same limit.
         lines.setdefault((line.title, line.bounds + row.bounds), line)
