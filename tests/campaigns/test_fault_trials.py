@@ -62,3 +62,11 @@ def test_a_soak_that_is_held_at_a_shutdown_goes_on_as_a_killed_one_does(tmp_path
     drawn = trials.Trial.drawn(first_seed(lambda each: in_soak(each) and each.good and not each.faults))
     found = trials.perform(tmp_path, replace(drawn, beacon=beacon, stop=stop, gap_s=gap_s, on_shutdown="hold"))
     assert (found.stopped, found.status, found.lost_readings, found.left_unsafe) == (True, status, 0, False)
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"), [("drop analyzer", 1), ("reboot analyzer", 2), ("align", 0), ("late supply", 3)]
+)
+def test_a_transient_fault_does_not_cost_a_soak_its_verdict(tmp_path, kind, seed):
+    trial = trials.Trial.transient(kind, seed)
+    assert trials.perform(tmp_path, trial).status == ("pass" if trial.good else "fail")
