@@ -41,6 +41,10 @@ _BUILT_IN = {
         "ets-2090": "instruments.positioners.ets_2090:Ets2090",
         "innco-co3000": "instruments.positioners.innco_co3000:InncoCo3000",
     },
+    "thermometer": {
+        "keysight-daq": "instruments.thermometers.keysight_daq:KeysightDaq",
+        "keithley-daq6510": "instruments.thermometers.keithley_daq6510:KeithleyDaq6510",
+    },
 }
 ROLES = tuple(_BUILT_IN)
 

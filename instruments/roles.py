@@ -215,6 +215,15 @@ class DryChamber(Protocol):
         """Whether it has no humidity control, or `set_temperature` switches that off."""
 
 
+Sensor = Literal["E", "J", "K", "N", "T", "PT100"]
+"""A thermocouple's type, or a four-wire platinum resistor of IEC 60751."""
+
+
+class Thermometer(Instrument, Protocol):
+    def temperature_c(self, channel: int, sensor: Sensor) -> float:
+        """A fresh reading of one probe. An open probe raises."""
+
+
 @dataclass(frozen=True)
 class OutputState:
     on: bool

@@ -220,6 +220,7 @@ battery.projected_life_h: {title: "Projected operating life, an estimate", unit:
 
 supply.voltage_v: {title: Supply voltage, unit: V}
 chamber.temperature_c: {title: Chamber temperature, unit: °C, budget: temperature}
+beacon.temperature_c: {title: The beacon's own temperature, unit: °C}
 chamber.departure_c: {title: Largest departure from the set temperature, unit: °C, budget: temperature}
 soak.duration_h: {title: Time at temperature, unit: h}
 soak.longest_gap_s: {title: Longest gap in observation, unit: s}

@@ -72,6 +72,9 @@ def _findings(
         yield Finding("ok", f"shielding is declared ({setup.bench.shielding}), and no signal can damage the analyzer")
     yield from (Finding("note", note) for note in (*understood_lines(setup), *setup.notes))
     for role in ROLES:
+        if role == "thermometer" and role not in entries:
+            yield Finding("note", "thermometer: none is configured, so soaks are timed from the chamber's air")
+            continue
         if role not in entries:
             yield Finding("note", f"{role}: none is configured, so what needs one will be not tested")
             continue
@@ -121,6 +124,10 @@ def _instrument(
         yield from _supply(setup, connections, entry)
     elif role == "chamber":
         yield from _chamber(setup, connections)
+    elif role == "thermometer":
+        for place, channel in connections.probes:
+            if channel is not None:
+                yield Finding("ok", f"thermometer: the {place} probe reads {connections.probe_c(channel):.1f} °C")
     elif role == "positioner":
         connections.positioner.driver.make_safe()
         if not connections.positioner.driver.has_mast:

@@ -63,7 +63,7 @@ class Bench:
         self.recorder = recorder
         self.state = state
         self.beacon = BeaconControl(setup, connections, operator, clock, recorder, state.beacon, self.checkpoint)
-        self.chamber = ChamberControl(connections, clock, recorder, state)
+        self.chamber = ChamberControl(connections, clock, recorder, state, self.note_gap)
         self.analyzer = AnalyzerControl(
             connections, clock, recorder, setup.carriers(), self.correction_db, self.wait, self.note_gap
         )
@@ -266,8 +266,10 @@ class Bench:
             self._verified_s = self._polled_s
             self.beacon.verify_supply()
         self.chamber.poll()
-        if self.chamber.measured_c is not None and not self.state.climate.at_ambient:
-            self.recorder.history(self.clock.now_s(), {"chamber.temperature_c": self.chamber.measured_c})
+        followed = {"chamber.temperature_c": self.chamber.measured_c, "beacon.temperature_c": self.chamber.beacon_c}
+        known = {name: value for name, value in followed.items() if value is not None}
+        if known and not self.state.climate.at_ambient:
+            self.recorder.history(self.clock.now_s(), known)
         self.checkpoint()
 
     def note_gap(self, start_s: float, cause: str, until_s: float | None = None) -> None:

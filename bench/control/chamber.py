@@ -4,6 +4,7 @@ Stepping works on every controller, and leaves a chamber that has lost its compu
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from bench.clock import Clock
@@ -11,6 +12,7 @@ from bench.control.connections import Connections
 from bench.control.state import BenchState
 from bench.errors import BenchError, NotTestedError
 from bench.results.recorder import Recorder
+from instruments.errors import InstrumentError
 from instruments.manual import ManualChamber
 from instruments.roles import Chamber, ChamberState, DryChamber, LimitedChamber
 from limits.model import LimitSet
@@ -64,17 +66,29 @@ def _limits_c(chamber: Chamber) -> tuple[float, float]:
 class ChamberControl:
     """Steps the set point towards a target at each poll, and notes how well the chamber follows."""
 
-    def __init__(self, connections: Connections, clock: Clock, recorder: Recorder, state: BenchState) -> None:
+    def __init__(
+        self,
+        connections: Connections,
+        clock: Clock,
+        recorder: Recorder,
+        state: BenchState,
+        note_gap: Callable[[float, str], None],
+    ) -> None:
         self._connections = connections
         self._clock = clock
         self._recorder = recorder
         self._whole = state
+        self._note_gap = note_gap
         self._stepped_s = clock.now_s()
         self._sent_c: float | None = None
         self._astray = False
         self.state = state.climate
         self.ambient_c = recorder.limits.number("ambient_c")
         self.measured_c: float | None = None
+        self.beacon_c: float | None = None
+        """What the probe on the beacon read at the last poll, if there is one and it answered."""
+        self._probe_lost = False
+        """It is then left alone until a soak needs it, since each try can cost a time-out and a burst with it."""
 
     @property
     def present(self) -> bool:
@@ -84,6 +98,11 @@ class ChamberControl:
     def manual(self) -> ManualChamber | None:
         driver = self._connections.chamber.driver
         return driver if isinstance(driver, ManualChamber) else None
+
+    @property
+    def typed(self) -> ManualChamber | None:
+        """The chamber, if its temperature is known only from what the operator types."""
+        return None if self._connections.probes.air else self.manual
 
     @property
     def tolerance_c(self) -> float:
@@ -112,6 +131,7 @@ class ChamberControl:
         if self.manual:
             state.commanded_c = target_c
             self.manual.set_temperature(target_c)
+        if self.typed:
             measured_c = self.read().measured_c
             if target_c == self.ambient_c and not self._is_normal(measured_c):
                 raise BenchError(f"the chamber did not return to ambient; it reads {measured_c:g} °C.")
@@ -119,12 +139,12 @@ class ChamberControl:
     def watch(self) -> None:
         """From now on, count any departure from the set temperature."""
         self.state.watched, self.state.departure_c = True, 0.0
-        if self.manual and self.measured_c is not None:  # No poll follows, so the reading on arrival counts.
+        if self.typed and self.measured_c is not None:  # No poll follows, so the reading on arrival counts.
             self._note_departure(self.measured_c)
 
     def take_departure_c(self) -> float:
         """The largest departure since the last call."""
-        if manual := self.manual:
+        if manual := self.typed:
             for which in ("lowest", "highest"):
                 self._note_departure(self._confirmed_c(manual, manual.logged_c(which)))
         departure_c, self.state.departure_c = self.state.departure_c, 0.0
@@ -132,7 +152,10 @@ class ChamberControl:
 
     def poll(self) -> None:
         """Read the chamber, hold it to account, and take the ramp's next step."""
-        if not self.present or self.manual:
+        if not self.present:
+            return
+        self._follow_beacon()
+        if self.typed:
             return
         state, now_s, found = self.state, self._clock.now_s(), self.read()
         if found.alarms:
@@ -142,6 +165,8 @@ class ChamberControl:
             return
         if state.watched:
             self._note_departure(found.measured_c)
+        if self.manual:
+            return
         if self.ramping:
             step_c = state.rate_c_per_s * min(now_s - self._stepped_s, LONGEST_STEP_S)
             left_c = state.target_c - state.commanded_c
@@ -160,15 +185,43 @@ class ChamberControl:
             self._sent_c = setpoint_c
 
     def read(self) -> ChamberState:
-        found = self._connections.chamber.use(lambda chamber: chamber.read())
+        if air := self._connections.probes.air:
+            found = ChamberState(round(self._connections.probe_c(air), 2), self.state.commanded_c, True, alarms=None)
+        else:
+            found = self._connections.chamber.use(lambda chamber: chamber.read())
         if found.alarms is None:
             self._recorder.caveat("The chamber cannot report its alarms; only its temperature was watched.")
-        if manual := self.manual:
+        if manual := self.typed:
             found = replace(found, measured_c=self._confirmed_c(manual, found.measured_c))
             if self.state.watched:
                 self._note_departure(found.measured_c)
         self.measured_c = found.measured_c
         return found
+
+    def awaits_beacon(self) -> bool:
+        """Whether the probe on the beacon has yet to come within tolerance. A probe that fails now is an error.
+
+        The probe says nothing of the chamber while the beacon is outside it, or is warmed by its own transmitters.
+        """
+        channel = self._connections.probes.beacon
+        if channel is None or self.state.held_outside or self._whole.beacon.activated_s is not None:
+            return False
+        if self.beacon_c is None:
+            self.beacon_c, self._probe_lost = round(self._connections.probe_c(channel), 2), False
+        return abs(self.beacon_c - self.state.target_c) > self.tolerance_c
+
+    def _follow_beacon(self) -> None:
+        """The air is watched in its own right, so the loss of this probe does not end a test that is under way."""
+        channel, start_s = self._connections.probes.beacon, self._clock.now_s()
+        if channel is None or self._probe_lost:
+            return
+        try:
+            self.beacon_c = round(self._connections.probe_c(channel, patience_s=0.0), 2)
+        except (InstrumentError, BenchError) as error:
+            self.beacon_c, self._probe_lost = None, True
+            self._recorder.event("chamber", f"The probe on the beacon gives no reading: {error}")
+            self._recorder.caveat("The beacon's own temperature was not followed for part of the run.")
+            self._note_gap(start_s, "the thermometer was waited for")
 
     def change_since_record(self) -> str:
         """How the chamber differs from what the record left, if it does."""

@@ -7,11 +7,11 @@ from typing import Any, Generic, TypeVar
 
 from bench.clock import Clock
 from bench.errors import BenchError, NotTestedError
-from bench.setup.bench_file import BY_HAND, BenchFile, InstrumentEntry
+from bench.setup.bench_file import BY_HAND, BenchFile, InstrumentEntry, ProbeChannels
 from instruments.catalog import Connection, connect
 from instruments.errors import IdentityError, InstrumentError, LinkError
 from instruments.manual import ManualChamber, ManualPositioner, Prompter
-from instruments.roles import Analyzer, Chamber, Instrument, Oscilloscope, Positioner, SelfAligning, Supply
+from instruments.roles import Analyzer, Chamber, Instrument, Oscilloscope, Positioner, SelfAligning, Supply, Thermometer
 from instruments.wires import SerialPort
 from reports.model import InstrumentUsed
 
@@ -131,6 +131,21 @@ class Connections:
     @property
     def positioner(self) -> Reconnecting[Positioner]:
         return self._link("positioner")
+
+    @property
+    def thermometer(self) -> Reconnecting[Thermometer]:
+        return self._link("thermometer")
+
+    @property
+    def probes(self) -> ProbeChannels:
+        return self._bench.instruments.probes
+
+    def probe_c(self, channel: int, patience_s: float = PATIENCE_S) -> float:
+        """The temperature of one of the thermometer's probes."""
+        entry = self._bench.instruments.thermometer
+        if entry is None:
+            raise NotTestedError("the bench has no thermometer.")
+        return self.thermometer.use(lambda thermometer: thermometer.temperature_c(channel, entry.sensor), patience_s)
 
     @property
     def emulated(self) -> bool:

@@ -72,6 +72,8 @@ def bench_terms(value: float, kind: BudgetKind, conditions: Conditions, bench: B
         per_db = (1 - min(value, 1.0) ** 2) / 2 * math.log(10) / 20
         source, linearity_db = ("Detector", scope.linearity_db) if on_scope else ("Analyzer", analyzer.linearity_db)
         yield Term(f"{source} linearity", "rectangular", per_db * linearity_db)
+    elif kind == "temperature" and bench.instruments.thermometer and bench.instruments.probes.air:
+        yield Term("Thermometer and probe", "rectangular", bench.instruments.thermometer.accuracy_c)
     elif kind == "temperature":
         yield Term("Chamber sensor", "rectangular", (bench.instruments.chamber or ChamberEntry()).accuracy_c)
     elif kind == "light":

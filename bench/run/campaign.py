@@ -147,7 +147,7 @@ class Campaign:
 
     def _secure(self) -> None:
         bench = self._bench
-        if bench.chamber.present and not bench.chamber.manual:
+        if bench.chamber.present and not bench.chamber.typed:
             low_c, high_c = bench.setup.limits.table("normal_range_c")[0]
             bench.state.climate.at_ambient &= low_c <= bench.chamber.read().measured_c <= high_c
         if faults := bench.connections.make_safe(bench.chamber.ambient_c):

@@ -19,6 +19,8 @@ from reports.numbers import format_duration
 
 _SATELLITE_CHECK_S = 170.0
 """Two 406 MHz periods, and an AIS burst that fits between them."""
+_BEACON_LAG_S = 1200.0
+"""About how much longer than the air a probe on the beacon takes to come within tolerance."""
 _BYTES_A_STEP = 15e6
 _BYTES_AN_HOUR = 3e6
 _BYTES_AN_HOUR_KEEPING_ALL = 30e6
@@ -49,8 +51,11 @@ class Durations:
         return HOUR_S * sum(map(self.number, names))
 
     def ramp(self, from_c: float, to_c: float) -> float:
-        """One ramp, until the chamber is stable."""
-        return 60 * abs(to_c - from_c) / self.number("chamber.ramp_c_per_min") + self.number("chamber.stable_for_s")
+        """One ramp, until the chamber is stable and any probe on the beacon has followed."""
+        settling_s = self.number("chamber.stable_for_s") + (
+            _BEACON_LAG_S if self.setup.bench.instruments.probes.beacon else 0
+        )
+        return 60 * abs(to_c - from_c) / self.number("chamber.ramp_c_per_min") + settling_s
 
     def ramps(self, *temperatures_c: float) -> float:
         """From ambient through these temperatures and back, with time to recover."""

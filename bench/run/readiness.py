@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from bench.control.beacon import output_settings
 from bench.control.connections import Connections
+from bench.errors import BenchError
 from bench.run.notifications import Notices
 from bench.setup.loading import Setup
+from instruments.errors import InstrumentError
 from instruments.roles import RatedSupply
 from limits.errors import InputError
 
@@ -14,6 +16,7 @@ _NEEDED_METHODS = {
     "chamber": ("read", "set_temperature", "protect", "make_safe"),
     "supply": ("configure", "switch", "read", "make_safe"),
     "positioner": ("make_safe",),
+    "thermometer": ("temperature_c",),
 }
 """What every run calls, whichever procedures it has."""
 
@@ -33,12 +36,23 @@ def beacon_refusals(setup: Setup, connections: Connections) -> Iterator[str]:
 
 
 def instrument_refusals(setup: Setup, connections: Connections, role: str) -> Iterator[str]:
-    """The reasons that lie in one open instrument. Nothing is changed on it."""
+    """The reasons that lie in one open instrument. No output or set point is changed."""
     driver = connections.links[role].driver
     if missing := [name for name in _NEEDED_METHODS.get(role, ()) if not callable(getattr(driver, name, None))]:
         yield f"{role}: the driver {driver.driver_name} lacks {' and '.join(missing)}; see instruments/roles.py"
+    elif role == "thermometer":
+        yield from _dead_probes(connections)
     elif isinstance(driver, RatedSupply):
         yield from _beyond_rating(setup, driver)
+
+
+def _dead_probes(connections: Connections) -> Iterator[str]:
+    for _, channel in connections.probes:
+        try:
+            if channel is not None:
+                connections.probe_c(channel, patience_s=0.0)
+        except (InstrumentError, BenchError) as error:
+            yield str(error)
 
 
 def _beyond_rating(setup: Setup, supply: RatedSupply) -> Iterator[str]:

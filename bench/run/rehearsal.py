@@ -12,9 +12,18 @@ from bench.run.options import RunRequest
 from bench.run.progress import Display
 from bench.run.session import Session
 from bench.setup.answers_file import Answer
-from bench.setup.bench_file import BY_HAND, InstrumentEntry, Instruments, ScopeEntry, SupplyEntry
+from bench.setup.bench_file import (
+    BY_HAND,
+    InstrumentEntry,
+    Instruments,
+    ProbeChannels,
+    ScopeEntry,
+    SupplyEntry,
+    ThermometerEntry,
+)
 from bench.setup.loading import SIMULATED, Setup, load_setup
 from bench.simulator.emulators import MODELS
+from bench.simulator.emulators.thermometers import AIR_CHANNEL, BEACON_CHANNEL
 from limits.model import Clause, Inspection
 
 
@@ -61,7 +70,9 @@ def simulated_copy(setup: Setup) -> Setup:
     entries, wired = real.instruments.by_role(), model.bench.instruments.by_role()
     changes = {
         "simulator": {role: each.driver for role, each in entries.items() if each.driver in MODELS[role]},
-        "instruments": Instruments.model_validate({role: _copy(each, wired[role]) for role, each in entries.items()}),
+        "instruments": Instruments.model_validate(
+            {role: _copy(each, wired.get(role)) for role, each in entries.items()}
+        ),
         "paths": model.bench.paths,
         "gnss": real.gnss and model.bench.gnss,
         "visa_backend": model.bench.visa_backend,
@@ -75,8 +86,12 @@ def simulated_copy(setup: Setup) -> Setup:
     )
 
 
-def _copy(real: InstrumentEntry, wired: InstrumentEntry) -> InstrumentEntry:
+def _copy(real: InstrumentEntry, wired: InstrumentEntry | None) -> InstrumentEntry:
     """The simulator's wiring is fixed, so only the channels that the real bench lacks are taken out."""
+    if isinstance(real, ThermometerEntry):
+        beacon, air = real.channels.beacon and BEACON_CHANNEL, real.channels.air and AIR_CHANNEL
+        return ThermometerEntry(channels=ProbeChannels(beacon=beacon, air=air), calibration_due=real.calibration_due)
+    assert wired is not None
     if real.driver == BY_HAND:
         return wired.model_copy(update={"driver": BY_HAND})
     if isinstance(real, ScopeEntry | SupplyEntry) and isinstance(wired, ScopeEntry | SupplyEntry):

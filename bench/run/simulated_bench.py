@@ -15,7 +15,7 @@ from bench.setup.bench_file import BY_HAND, ROLES, InstrumentEntry, SerialPortEn
 from bench.setup.loading import Setup
 from bench.simulator.conditions import qualified
 from bench.simulator.design import Design
-from bench.simulator.emulators import DEFAULT_MODELS, FAULT_KEYS, Endpoint, Rack
+from bench.simulator.emulators import FAULT_KEYS, MODELS, Endpoint, Rack
 from bench.simulator.ports import Axis
 from bench.simulator.world import World
 from limits.errors import InputError
@@ -64,7 +64,7 @@ def is_truth(key: str) -> bool:
 def model_and_link(role: str, chosen: Mapping[str, str]) -> tuple[str, str]:
     """What a simulator block asks for with `MODEL`, `MODEL over LINK` or `over LINK`."""
     model, *link = _OVER_LINK.split(chosen.get(role, "").strip(), maxsplit=1)
-    return model or DEFAULT_MODELS[role], "".join(link) or "socket"
+    return model or next(iter(MODELS[role])), "".join(link) or "socket"
 
 
 class Simulation:

@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from bench.setup.beacon_file import AsText, Party
 from bench.setup.plausible import require_between
+from instruments.roles import Sensor
 from limits.parsing.fields import (
     Celsius,
     Count,
@@ -23,7 +24,7 @@ from limits.parsing.fields import (
 )
 from limits.parsing.yaml_file import Strict
 
-ROLES = ("analyzer", "oscilloscope", "chamber", "supply", "positioner")
+ROLES = ("analyzer", "oscilloscope", "chamber", "supply", "positioner", "thermometer")
 BY_HAND = "operator"
 """The driver name of a chamber or positioner that has no remote control."""
 _BEST_BUILT_IN_REFERENCE = 1e-10
@@ -177,12 +178,37 @@ class SupplyEntry(InstrumentEntry):
     auxiliary_v: Volts = Field(5.0, gt=0, description="For the relay and the GNSS switch")
 
 
+class ProbeChannels(Strict):
+    beacon: Count | None = Field(None, ge=101, le=999, description="On the beacon, near its battery; such as 101")
+    air: Count | None = Field(None, ge=101, le=999, description="In the air of a chamber that is set by hand")
+
+    @model_validator(mode="after")
+    def _some_and_distinct(self) -> Self:
+        if not (channels := [channel for _, channel in self if channel is not None]):
+            raise ValueError("give the channel of a probe: beacon, air or both")
+        _require_distinct(channels)
+        return self
+
+
+class ThermometerEntry(InstrumentEntry):
+    plausible = ChamberEntry.plausible
+
+    channels: ProbeChannels
+    sensor: Sensor = Field("K", description="The thermocouples' type, or PT100 on four wires")
+    accuracy_c: Celsius = Field(1.0, ge=0, description="± of a reading, with its probe")
+
+
 class Instruments(Strict):
     analyzer: AnalyzerEntry | None = None
     oscilloscope: ScopeEntry | None = None
     chamber: ChamberEntry | None = None
     supply: SupplyEntry | None = None
     positioner: InstrumentEntry | None = None
+    thermometer: ThermometerEntry | None = None
+
+    @property
+    def probes(self) -> ProbeChannels:
+        return self.thermometer.channels if self.thermometer else ProbeChannels.model_construct()
 
     def by_role(self) -> dict[str, InstrumentEntry]:
         return {role: entry for role in ROLES if (entry := getattr(self, role)) is not None}
@@ -286,6 +312,13 @@ class BenchFile(Figures):
                 raise ValueError(f"{where}: address is missing")
             if entry.calibration_due is None and role != "positioner":
                 raise ValueError(f"{where}: calibration_due is missing")
+        chamber = self.instruments.chamber
+        if self.instruments.thermometer and chamber is None:
+            raise ValueError("instruments.thermometer: there is no chamber for its probes; add one, or take it out")
+        if self.instruments.probes.air and chamber and chamber.driver != BY_HAND:
+            raise ValueError(
+                "instruments.thermometer.channels.air: a remote chamber is read by its own sensor; take this out"
+            )
         supply = self.instruments.supply
         if self.power == "supply" and (supply is None or supply.channels.beacon is None):
             raise ValueError("power: no supply channel feeds the beacon; add one, or write power: battery")

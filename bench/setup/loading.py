@@ -161,6 +161,11 @@ def _simulated(given: dict[str, Any], source: str) -> dict[str, Any]:
     for role, model in data["simulator"].items():
         if role not in ROLES:
             raise InputError(f"{source}: simulator.{role}: unknown role; the roles are {', '.join(ROLES)}")
+        if role == "thermometer" and model != "none":  # The shipped bench has none.
+            probes = {"beacon": 101} | ({"air": 102} if data["simulator"].get("chamber") == BY_HAND else {})
+            data["instruments"][role] = {"calibration_due": "2099-12-31", "channels": probes} | (
+                data["instruments"].get(role) or {}
+            )
         if model == "none":
             data["instruments"][role] = None
         elif model == BY_HAND:

@@ -205,11 +205,16 @@ def _settle(bench: Bench, temperature_c: float) -> None:
     bench.announce(f"Ramp to {temperature_c:g} °C", ramp_s + stable_for_s)
     climate.start_ramp(temperature_c, rate_c_per_s)
     deadline_s, stable_from_s = bench.clock.now_s() + ramp_s + SETTLING_ALLOWANCE_S, math.inf
-    while not climate.manual and bench.clock.now_s() < stable_from_s + stable_for_s:
+    while not climate.typed and bench.clock.now_s() < stable_from_s + stable_for_s:
         if bench.clock.now_s() > deadline_s:
             raise BenchError(f"the chamber did not settle at {temperature_c:g} °C; it reads {climate.measured_c:g} °C.")
         bench.wait(POLL_EVERY_S)
         off_c = math.inf if climate.measured_c is None else abs(climate.measured_c - temperature_c)
         stable = not climate.ramping and off_c <= bench.number("chamber.stable_within_c")
         stable_from_s = min(stable_from_s, bench.clock.now_s()) if stable else math.inf
+    while climate.awaits_beacon():
+        if bench.clock.now_s() > deadline_s:
+            raise BenchError(f"the beacon did not reach {temperature_c:g} °C; its probe reads {climate.beacon_c:g} °C.")
+        bench.announce(f"Waiting for the beacon to reach {temperature_c:g} °C")
+        bench.wait(POLL_EVERY_S)
     climate.watch()

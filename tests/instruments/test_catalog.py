@@ -16,7 +16,11 @@ from tests.instruments.loopback import RealTimer
 
 SUPPLY = {"*IDN?": b"Keysight Technologies,E36312A,MY1,2.1.0\n", ":SYST:ERR?": b'+0,"No error"\n'}
 PROTOCOLS = dict(
-    zip(catalog.ROLES, (roles.Analyzer, roles.Oscilloscope, roles.Chamber, roles.Supply, roles.Positioner), strict=True)
+    zip(
+        catalog.ROLES,
+        (roles.Analyzer, roles.Oscilloscope, roles.Chamber, roles.Supply, roles.Positioner, roles.Thermometer),
+        strict=True,
+    )
 )
 MANUAL = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
 

@@ -44,6 +44,11 @@ instruments:
     # serial_port: {baud_rate: 9600, parity: none, stop_bits: 1}
   positioner:
     driver: operator              # or an address, for an ETS-Lindgren 2090 or an Innco CO3000
+  # thermometer:                  # a Keysight 34970A or DAQ970A, or a Keithley DAQ6510
+  #   address: TCPIP::127.0.0.1::5028::SOCKET
+  #   calibration_due: 2000-01-01
+  #   channels: {beacon: 101}     # add air: 102 if the chamber is set by hand
+  #   sensor: K                   # E, J, K, N, T or PT100
 
 power: supply                     # how the beacon is wired when a run starts; or battery, a fresh one
 

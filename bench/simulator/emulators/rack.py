@@ -28,6 +28,7 @@ from bench.simulator.emulators.server import HOST, Server
 from bench.simulator.emulators.supplies.keysight import KeysightE36300
 from bench.simulator.emulators.supplies.rigol import RigolDp800
 from bench.simulator.emulators.supplies.rohde_schwarz import RsHmp
+from bench.simulator.emulators.thermometers import KeithleyDaq6510, KeysightDaq
 from bench.simulator.ports import Room
 
 # A model's second device is a mast with an address of its own.
@@ -41,9 +42,11 @@ DEVICES: dict[str, dict[str, tuple[type[Device], ...]]] = {
     "chamber": {"espec-p300": (EspecP300,), "weiss-simserv": (WeissSimServ,), "watlow-f4t": (WatlowF4t,)},
     "supply": {"keysight-e36300": (KeysightE36300,), "rs-hmp": (RsHmp,), "rigol-dp800": (RigolDp800,)},
     "positioner": {"ets-2090": (Ets2090Table, Ets2090Tower), "innco-co3000": (InncoCo3000,)},
+    "thermometer": {"keysight-daq": (KeysightDaq,), "keithley-daq6510": (KeithleyDaq6510,)},
 }
 MODELS = {role: tuple(models) for role, models in DEVICES.items()}
-DEFAULT_MODELS = {role: names[0] for role, names in MODELS.items()}
+DEFAULT_MODELS = {role: names[0] for role, names in MODELS.items() if role != "thermometer"}
+"""The rack of the shipped simulated bench."""
 
 _NETWORK_LINKS = {
     "socket": (serve_socket, "TCPIP::{host}::{port}::SOCKET"),
@@ -52,7 +55,7 @@ _NETWORK_LINKS = {
 }
 LINKS = (*_NETWORK_LINKS, "serial")
 
-_PORT_NAMES = (*MODELS, "mast")
+_PORT_NAMES = (*DEFAULT_MODELS, "mast", "thermometer")
 _HIGHEST_PORT = 65535
 
 

@@ -29,6 +29,11 @@ class Chamber:
         now_s = self._timeline.clock.now_s()
         return self._timeline.epoch(now_s).air.at(now_s)
 
+    def beacon_c(self) -> float:
+        """What a probe on the beacon's case meets."""
+        now_s = self._timeline.clock.now_s()
+        return self._timeline.epoch(now_s).beacon.at(now_s)
+
     def alarm(self) -> bool:
         return self._timeline.state.alarm
 
