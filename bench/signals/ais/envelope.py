@@ -25,8 +25,8 @@ EDGE_FLOOR_S = 4e-6
 RINGING_S = 150e-6
 """How long the channel filter rings above the off level after a step."""
 LEVEL_FLOOR_DB = 0.005
-WINDOW_ERROR = 0.012
-"""The mean spans an odd number of samples, 1.1 bits, which takes up to twice this from a brief peak."""
+WINDOW_ERROR = 0.016
+"""The channel filter and the mean over 1.1 bits (an odd number of samples) take up to twice this from a brief peak."""
 WIDEST_DB = 10.0
 NOTED_DB = 0.2
 """Where an extreme lies is told if it is further than this from the steady power."""

@@ -41,4 +41,6 @@ def refuse_clipped(iq: Array) -> None:
         levels = np.unique(np.concatenate((size_i, size_q))) / rail
         step = float(np.diff(levels).min(initial=1.0))
         if other.max() - other.min() > 4 * step + 0.002:
-            raise UnusableCaptureError("clipped", "The burst is clipped: raise the reference level or add attenuation")
+            raise UnusableCaptureError(
+                "clipped", "The capture is clipped: raise the reference level or add attenuation"
+            )

@@ -31,6 +31,8 @@ _LEAST_DROOP = 0.005  # of the amplitude, over the burst
 _TIMING_FLOOR_CHIPS = 1e-5
 _OFFSET_FLOOR_CHIPS = 1e-4
 _PHASE_FLOOR_RAD = 2e-4
+_FREQUENCY_FLOOR_HZ = 3e-5
+"""The bias that simulation shows at any signal-to-noise ratio."""
 _GAIN_FLOOR = 1e-4
 _CHIP_EVM_FLOOR = 1.5e-3
 
@@ -64,7 +66,7 @@ def measure_carrier(findings: Findings, baseband: Baseband, symbols: Symbols, ce
     terms, spreads, _ = _parabola(time_s - _middle_s(time_s, symbols, SYMBOLS), turns, symbols.weights)
     offset_hz = baseband.shift_hz + float(terms[1])
     drift_in_a_chip_hz = 2 * terms[2] / CHIP_RATE_HZ  # the burst's middle is no better defined than that
-    sigma_hz = math.hypot(sigma_turns * spreads[1], drift_in_a_chip_hz / 3)
+    sigma_hz = math.hypot(sigma_turns * spreads[1], drift_in_a_chip_hz / 3, _FREQUENCY_FLOOR_HZ)
     findings.values["406.frequency_hz"] = Estimate(center_hz + offset_hz, sigma_hz)
 
     whole = symbols.weights > 0.5
