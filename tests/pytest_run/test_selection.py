@@ -156,3 +156,9 @@ def test_a_file_that_is_named_is_all_that_runs(tmp_path):
 def test_own_procedures_come_before_the_move_to_the_turntable(tmp_path):
     (tmp_path / "test_ours.py").write_text(OURS.format(trait="homing", parameter="ambient_c"), encoding="utf-8")
     assert planned(tmp_path, "--procedures", "test_ours.py")[-2:] == ["ours", "pattern"]
+
+
+def test_a_pattern_run_does_not_send_the_beacon_to_the_chamber_first(tmp_path):
+    listed = call(tmp_path, *BENCH, "plan", "--beacon", "example:vhf-dsc", "-m", "pattern", "--start", "now").stdout
+    assert "Check that the beacon is on the supply, switched off." in listed
+    assert "chamber" not in listed

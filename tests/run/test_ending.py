@@ -4,7 +4,7 @@ import pytest
 
 from bench.errors import NotTestedError, RunStopped
 from bench.run.options import Options
-from bench.run.plan import PlannedProcedure, plan_lines, total_s
+from bench.run.plan import PlannedProcedure, Procedure, plan_lines, total_s
 from bench.run.progress import Display
 from bench.run.resume import read_request
 from bench.run.simulated_bench import ScriptedOperator
@@ -83,3 +83,11 @@ def test_the_plan_leaves_out_what_does_not_fit_or_needs_somebody():
     assert "needs an operator, who puts the beacon on the turntable" in pattern
     assert "not tested" not in sweep
     assert " h " not in total
+
+
+@pytest.mark.parametrize("power", ["supply", "battery"])
+def test_the_report_says_when_a_radiated_test_had_the_supplys_leads(tmp_path, power):
+    with harness.opened(tmp_path, bench={"power": power}) as (campaign, session):
+        campaign.perform("radiated", Procedure(route="radiated", measures=["pattern.variation_db"]), "", lambda: None)
+    caveats = harness.outcome(session.request.folder).events("caveat")
+    assert any("supply's leads" in text for text in caveats) == (power == "supply")
