@@ -9,6 +9,7 @@ from bench.control.analyzer import FINE_POLL_S, CaptureSetup, TriggerWait
 from bench.control.bench import Bench
 from bench.errors import NotTestedError
 from bench.measure import ais, homing_swept, level_check
+from bench.measure.ais_spurious import RBW_HZ, PacketSweeper
 from bench.measure.burst_tracker import REARM_S
 from bench.signals.findings import Estimate
 from bench.steps.common import burst_tracker, switch_on
@@ -27,6 +28,7 @@ def check_bursts(checklist: Checklist) -> list[Estimate]:
         checklist.make("change of mode", partial(_change_of_mode, bench))
         if bench.setup.beacon.ais:
             checklist.make("AIS schedule", partial(_ais, bench))
+            checklist.make("timed sweeps", partial(_timed_sweeps, bench))
     return starts
 
 
@@ -96,3 +98,13 @@ def _ais(bench: Bench) -> str:
         f"the analyzer is ready again {busy_s:.2f} s after a packet; the next can come after {ais.NEXT_PACKET_S:g} s"
     )
     return expect(busy_s < ais.NEXT_PACKET_S, found, _QUICKER)
+
+
+def _timed_sweeps(bench: Bench) -> str:
+    """The search for AIS spurious emissions aims each sweep at a packet."""
+    sweeper = PacketSweeper(bench)
+    for low_hz, high_hz in bench.table("ais.spurious_bands_hz"):
+        bench.analyzer.sweep(sweeper.carrier, SweepSetup((low_hz + high_hz) / 2, high_hz - low_hz, RBW_HZ, 0))
+    found = sweeper.finds_the_carriers()
+    text = f"sweeps aimed at AIS packets {'find' if found else 'miss'} the carriers"
+    return expect(found, text, f"the spurious emissions would be inconclusive; {_QUICKER}")

@@ -71,6 +71,12 @@ class PacketSweeper:
                 return None
         return traces
 
+    def finds_the_carriers(self) -> bool:
+        """The proof that sweeps can be timed to the packets."""
+        center_hz = self.carrier.frequency_hz
+        proof = self.sweeps(center_hz - _PROOF_SPAN_HZ / 2, center_hz + _PROOF_SPAN_HZ / 2) or []
+        return any(trace.samples.max() > self.heard_dbm for trace in proof)
+
     def _in_one_burst(self, setup: SweepSetup, leads_s: Sequence[float]) -> list[Capture]:
         """Its first and last packets are looked at, to show that it came as foreseen; those between are swept."""
         bench = self._bench
@@ -123,9 +129,7 @@ def measure_ais_spurious(bench: Bench) -> None:
     """The highest level in each protected band during packets. The same search must first find the carriers."""
     sweeper = PacketSweeper(bench)
     bench.announce("AIS spurious emissions")
-    center_hz = sweeper.carrier.frequency_hz
-    proof = sweeper.sweeps(center_hz - _PROOF_SPAN_HZ / 2, center_hz + _PROOF_SPAN_HZ / 2) or []
-    proved = any(trace.samples.max() > sweeper.heard_dbm for trace in proof)
+    proved = sweeper.finds_the_carriers()
     for low_hz, high_hz in bench.table("ais.spurious_bands_hz"):
         band = {"band_mhz": f"{low_hz / 1e6:g}–{high_hz / 1e6:g}"}
         try:

@@ -3,9 +3,12 @@
 Makers scale I/Q as peak or as RMS volts, 3 dB apart, and no command tells which. A sweep is always in dBm.
 """
 
+import math
 from dataclasses import replace
 from pkgutil import resolve_name
 from typing import NamedTuple
+
+import numpy as np
 
 from bench.control.analyzer import CaptureSetup, TriggerWait
 from bench.control.bench import Bench
@@ -13,7 +16,8 @@ from bench.errors import BenchError
 from bench.measure import homing, homing_swept
 from bench.measure.burst_tracker import FIRST_BURST_S, BurstTracker
 from bench.setup.loading import Carrier
-from bench.signals.levels import on_level_dbm
+from bench.signals.common.constants import TINY, Array
+from bench.signals.common.power import power_of
 from bench.signals.table import SIGNALS
 from instruments.roles import SweepSetup
 from reports.captures import Capture
@@ -21,6 +25,8 @@ from reports.captures import Capture
 RBW_HZ = 300e3
 """Holds the widest signal, the second generation's, and no other transmitter of the beacon."""
 LEVEL_FIX = "check the analyzer's external gain and corrections, and its driver's I/Q scale"
+_POINTS = 10_001
+"""Several dozen fall in one 406 MHz burst of a minute's sweep."""
 _DELAY_SPREAD = 1.2
 """By how much a first burst's delay may grow from one activation to the next."""
 
@@ -60,13 +66,13 @@ class Source:
     def swept_dbm(self) -> float | None:
         """The level in zero span. For a burst, `iq` must have shown when it comes."""
         bench = self._bench
-        setup = SweepSetup(self.carrier.frequency_hz, 0, RBW_HZ, 0, homing_swept.LEVEL_S)
+        setup = SweepSetup(self.carrier.frequency_hz, 0, RBW_HZ, 0, homing_swept.LEVEL_S, _POINTS, "sample")
         if self._setup.trigger_below_db is not None:
             bench.beacon.deactivate()
             bench.analyzer.sweep(self.carrier, replace(setup, sweep_s=homing_swept.SNIPPET_S))  # Changes its mode now.
             bench.beacon.activate()
             setup = replace(setup, sweep_s=round(_DELAY_SPREAD * self._delay_s + homing_swept.LEVEL_S))
-        level_dbm = on_level_dbm(bench.analyzer.sweep(self.carrier, setup).level_dbm).value
+        level_dbm = _level_dbm(10 ** (bench.analyzer.sweep(self.carrier, setup).level_dbm / 10))
         return level_dbm if self._heard(level_dbm) else None
 
     def _heard(self, level_dbm: float) -> bool:
@@ -95,7 +101,15 @@ class Levels(NamedTuple):
 
 
 def iq_level_dbm(capture: Capture) -> float:
-    return on_level_dbm(homing.peak_trace(capture).samples).value
+    return _level_dbm(power_of(capture.samples))
+
+
+def _level_dbm(samples_mw: Array) -> float:
+    """The median power while the signal is up. Both methods take it from plain samples, so that they must agree
+    whatever the envelope: a peak detector would read noise and ripple too.
+    """
+    top_mw = np.quantile(samples_mw[samples_mw >= samples_mw.max() / 10], 0.9)
+    return 10 * math.log10(float(np.median(samples_mw[samples_mw >= top_mw / 4])) + TINY)
 
 
 def compare_levels(bench: Bench) -> Levels | None:

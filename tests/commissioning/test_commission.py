@@ -50,7 +50,7 @@ def test_every_model_passes_and_is_left_safe(commission, tmp_path, rack):
     assert {"supply read-back", "chamber", "oscilloscope scaling", "polarization"} <= names["ok"]
     assert ({"I/Q level", "burst times", "AIS schedule"} <= names["ok"]) != swept_only
     assert trials.is_safe(read_run(latest(tmp_path)))
-    assert swept_only or json.loads((latest(tmp_path) / "commissioning.json").read_bytes())["duration_s"] < 13 * 60
+    assert swept_only or json.loads((latest(tmp_path) / "commissioning.json").read_bytes())["duration_s"] < 15 * 60
 
 
 @pytest.mark.parametrize("beacon", ["vhf-dsc", "second-generation"])
@@ -81,7 +81,7 @@ def test_any_beacon_serves_as_the_source(commission, beacon):
         ("homing", ["oscilloscope.time_error=0.01"], {"oscilloscope time base"}),
         ("homing", ["oscilloscope.memory_points=100000"], {"oscilloscope depth"}),
         ("epirb", ["analyzer.trigger_lag_s=0.2"], {"burst times"}),
-        ("epirb", ["analyzer.query_s=0.08"], {"trigger polling"}),
+        ("epirb", ["analyzer.query_s=0.08"], {"trigger polling", "timed sweeps"}),
         ("epirb", ["analyzer.transfer_mb_per_s=0.04"], {"AIS schedule"}),
     ],
 )

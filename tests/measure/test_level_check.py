@@ -1,5 +1,6 @@
 import pytest
 
+from bench.measure.level_check import compare_levels
 from tests.support import harness
 
 
@@ -11,6 +12,21 @@ def test_iq_that_reads_high_is_the_benchs_error_and_passes_no_weak_beacon(tmp_pa
     run = harness.run(tmp_path, procedure, beacon, weak | {"analyzer.iq_scale_db": 3})
     assert (run.states(), run.run.readings) == (["error"], ())
     assert "levels disagree" in run.run.attempts[0].note
+
+
+@pytest.mark.parametrize(
+    ("beacon", "truth"),
+    [
+        ("epirb", {"homing.power_dbm": -8}),
+        ("homing", {"homing.shape": "sine", "homing.depth": 0.5}),
+        ("homing", {"homing.duty": 0.1, "homing.edge_s": 60e-6}),
+        ("vhf-dsc", {"dsc.spur_db": -15}),
+    ],
+)
+def test_a_poor_beacon_is_no_bench_error(tmp_path, beacon, truth):
+    with harness.opened(tmp_path, beacon, truth) as (_, session):
+        levels = compare_levels(session.bench)
+    assert levels.iq_dbm == pytest.approx(levels.swept_dbm, abs=0.25)
 
 
 def test_it_is_made_once_and_only_before_power_is_judged(tmp_path):
