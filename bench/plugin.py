@@ -23,6 +23,7 @@ MARKERS = {signal.trait: signal.title for signal in SIGNALS.values()} | {
     "battery": "the 48 h on the battery, and its projection",
     "inspection": "clauses that the operator shows",
     "nightly": "temperature cycling; runs only when asked for by name",
+    "screening": "a go or no-go from the self-test alone; runs only when asked for by name",
 }
 
 

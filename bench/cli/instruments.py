@@ -31,7 +31,8 @@ def run(context: typer.Context) -> None:
     -k WORDS             only the procedures with these words in their names
     --procedures PATH    a laboratory's own procedures, run as well (repeatable)
     --sim-set KEY=VALUE  change the virtual beacon's truth (repeatable); --sim-seed N
-    -m MARKER            homing, pattern, temperature, battery, satellite, dsc, ais, gnss, light, inspection, nightly
+    -m MARKER            homing, pattern, temperature, battery, satellite, dsc, ais, gnss, light, inspection,
+                         nightly, screening
     """
     from bench.pytest_run.launch import run_pytest
 

@@ -1,7 +1,8 @@
 """Powering, wiring and switching the beacon: by supply and relay where the bench has them, else by the operator."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ OVER_VOLTAGE = 1.1
 AUXILIARY_LIMIT_A = 0.5
 RELAY_SIGMA_S = 0.02
 OPERATOR_SIGMA_S = 0.5
+SELF_TEST_WITHIN_S = 30.0
 
 _POWER = {
     "supply": "Take the battery out of circuit and connect the beacon to the supply.",
@@ -88,6 +90,7 @@ class BeaconControl:
         self._supply = setup.bench.instruments.supply
         self._channels = self._supply.channels if self._supply else SupplyChannels()
         self._switching_s = clock.now_s()
+        self._self_test_within_s = SELF_TEST_WITHIN_S
         self.state = state
         self.protected = False
         """Whether the supply is known to have its voltages and trips. One whose link was lost may have rebooted."""
@@ -143,7 +146,18 @@ class BeaconControl:
         self.deactivate()
         self._switch_off()
         self._feed(on=True)
-        self._ask("self-test", None, "Press Enter, then start the beacon's self-test within 30 s.")
+        self._ask(
+            "self-test", None, f"Press Enter, then start the beacon's self-test within {self._self_test_within_s:g} s."
+        )
+
+    @contextmanager
+    def self_tests_within(self, within_s: float) -> Iterator[None]:
+        """Meanwhile the operator is given this long to start each self-test."""
+        self._self_test_within_s = within_s
+        try:
+            yield
+        finally:
+            self._self_test_within_s = SELF_TEST_WITHIN_S
 
     def set_voltage(self, voltage_v: float) -> None:
         if voltage_v != self.state.voltage_v:

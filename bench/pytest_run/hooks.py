@@ -30,6 +30,7 @@ from bench.setup.understood import understood_lines
 from limits.errors import InputError
 from reports import manifest
 from reports.conformance import Assessment
+from reports.files import REPORT
 from reports.numbers import format_duration
 from reports.wording import describe, first_lines, summary_lines, with_remark
 
@@ -41,6 +42,8 @@ _HEADINGS = {
     "not-tested": "Not tested.",
 }
 _MOST_CAUSES = 12
+_ONLY_BY_NAME = {"nightly", "screening"}
+"""The markers of runs that a campaign leaves out. One of these that could not be tested has status 1."""
 
 
 class Runner:
@@ -59,6 +62,7 @@ class Runner:
         config.args[:] = [*request.selection.get("paths", [str(shipped)]), *request.procedures]
         self._shipped = shipped
         self._left_s = time_left_s(request)
+        self._page = request.folder / REPORT
         self._in_hand: str | None = None
         """The procedure that has begun in this process and has no outcome yet."""
         self.request = request
@@ -67,7 +71,7 @@ class Runner:
         self._collected: list[pytest.Item] = []
         self._stopper = Stopper()
         self._assessment: Assessment | None = None
-        self._refused = self._begun = False
+        self._refused = self._begun = self._no_go = False
         self._display = Display(_own_stdout(config))
         self._logs = PytestLogs(config, request.folder, request.setup.limits)
         config.pluginmanager.register(self._logs)
@@ -81,13 +85,9 @@ class Runner:
 
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
-        """Of what -m and -k have left, keep what applies to this beacon. The nightly run must be asked for by name."""
-        nightly_named = "nightly" in re.findall(r"\w+", self._config.option.markexpr)
-        unfit = [
-            item
-            for item in items
-            if not self._applies(item) or (item.get_closest_marker("nightly") and not nightly_named)
-        ]
+        """Of what -m and -k have left, keep what applies to this beacon. Some runs must be asked for by name."""
+        unasked = _ONLY_BY_NAME - set(re.findall(r"\w+", self._config.option.markexpr))
+        unfit = [item for item in items if not self._applies(item) or any(map(item.get_closest_marker, unasked))]
         if any(item.get_closest_marker("nightly") for item in items if item not in unfit):
             self.request = replace(self.request, nightly=True)
         self._config.hook.pytest_deselected(items=unfit)
@@ -227,11 +227,13 @@ class Runner:
                 capture.resume()
 
     def _publish(self) -> None:
+        from reports import screening
         from reports.documents import publish
 
         folder = self.request.folder
         try:
             self._assessment = assessment = publish(folder)
+            self._page = screening.write_page(assessment) or self._page
         except (OSError, InputError) as error:
             self._display.say(
                 f"The reports could not be written ({error}); make room and run: epirb-bench report {folder}"
@@ -239,10 +241,12 @@ class Runner:
             return
         run = assessment.runs[-1]
         remarks = {"simulated": run.header.simulated, "interrupted": run.progress.state != "finished"}
-        verdict = with_remark(
-            f"Verdict: {assessment.verdict}", ", ".join(word for word, holds in remarks.items() if holds)
-        )
+        remark = ", ".join(word for word, holds in remarks.items() if holds)
+        verdict = with_remark(f"Verdict: {assessment.verdict}", remark)
         self._logs.summary = [verdict, *summary_lines(assessment)]
+        if screening.is_screening(run):
+            self._no_go = screening.result(run) != "GO"
+            self._logs.summary = [with_remark(f"Screening: {screening.result(run)}", remark), *screening.causes(run)]
 
     def _problems(self) -> Iterator[Problem]:
         """What is wrong with the run as a whole, which no procedure's own outcome need show."""
@@ -252,6 +256,8 @@ class Runner:
             yield Problem("report", "error", "The reports could not be written.")
         elif self._assessment.verdict == "does-not-conform":
             yield Problem("verdict", "failure", "\n".join(self._logs.summary))
+        elif self._no_go:
+            yield Problem("verdict", "error", "\n".join(self._logs.summary))
         if self.session.warnings:
             yield Problem("safe", "error", f"NOT SAFE: {' '.join(self.session.warnings)}")
 
@@ -283,9 +289,9 @@ class Runner:
         causes = list(dict.fromkeys([sentence(attempt.note), *causes] if attempt.note else causes))
         took = "done earlier" if result.earlier else format_duration((attempt.end_s or 0.0) - attempt.start_s)
         self._display.say(f"{name} ({took})" + (f": {causes[0]}" if causes else ""), verdict)
-        if (
-            verdict == "not-tested" and not self.request.nightly
-        ):  # A scheduler would take a skipped night for a good one.
+        if verdict == "not-tested" and not any(
+            item.get_closest_marker(marker) for item in self._steps if _name(item) == name for marker in _ONLY_BY_NAME
+        ):
             pytest.skip(f"Not tested. {causes[0]}")
         if verdict != "pass":
             pytest.fail("\n".join([_HEADINGS[verdict], *first_lines(causes, _MOST_CAUSES)]), pytrace=False)
@@ -311,7 +317,7 @@ class Runner:
         folder, lines, headline = self.request.folder, [], "the reports could not be written"
         if self._assessment:
             headline, *summary = self._logs.summary
-            lines = [*summary, headline, f"Report: {folder / 'report.html'}"]
+            lines = [*summary, headline, f"Report: {self._page}"]
         try:
             self._logs.gather(list(self._problems()))
             if self._assessment:

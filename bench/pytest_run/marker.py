@@ -18,6 +18,7 @@ def procedure(
     spends_battery: bool = False,
     measures: Sequence[str] = (),
     measures_if: Mapping[str, Sequence[str]] | None = None,
+    activates: bool = True,
 ) -> pytest.MarkDecorator:
     """Declare a test function as a procedure. Its docstring is printed in the report as the method.
 
@@ -25,8 +26,11 @@ def procedure(
     has all the `roles`. It starts with the beacon off at ambient and connected by `route`. `operator` says what a
     person must do in it. A `resumable` procedure is made of steps alone. One that `spends_battery` is not started
     over without being asked. It must produce the ids in `measures`, and those in `measures_if` where the beacon has
-    that trait; any that it leaves out is recorded as not tested.
+    that trait; any that it leaves out is recorded as not tested. Without `activates`, the bench does not activate
+    the beacon beforehand to check the analyzer's level.
     """
     return pytest.mark.procedure(
-        Procedure(applies, roles, takes, operator, route, resumable, spends_battery, measures, measures_if or {})
+        Procedure(
+            applies, roles, takes, operator, route, resumable, spends_battery, measures, measures_if or {}, activates
+        )
     )

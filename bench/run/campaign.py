@@ -209,8 +209,14 @@ class Campaign:
         plan = Durations.of(bench)
         if (takes_s := procedure.takes(plan)) > plan.left_s:
             raise NotTestedError(f"it takes {format_duration(takes_s)}, which does not fit before --until.")
+        judges_power = procedure.judges_power(bench.setup.beacon.traits())
         if procedure.roles:
-            steps.restore(bench, procedure.route, check_levels=procedure.judges_power(bench.setup.beacon.traits()))
+            steps.restore(bench, procedure.route, check_levels=judges_power and procedure.activates)
+        if judges_power and not (procedure.activates or bench.levels_agree):
+            bench.caveat(
+                "The analyzer's I/Q level was not checked against its swept level, which needs an active beacon. "
+                "epirb-bench commission checks it."
+            )
         if procedure.route == "radiated" and bench.beacon.on_supply:
             bench.caveat(
                 "Radiated tests were made with the supply's leads on the beacon, which can change its pattern. "

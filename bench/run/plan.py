@@ -97,6 +97,7 @@ class Procedure:
     spends_battery: bool = False
     measures: Sequence[str] = ()
     measures_if: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    activates: bool = True
 
     def judges_power(self, traits: frozenset[str]) -> bool:
         """Whether it reads an absolute level on the analyzer. One that names no measurement is taken to."""
@@ -171,7 +172,7 @@ def _tasks(setup: Setup, procedure: Procedure, starts_after_s: float) -> list[st
     tasks = [procedure.operator] if procedure.operator and not has_fresh_battery else []
     by_hand = [role for role, entry in setup.bench.instruments.by_role().items() if entry.driver == BY_HAND]
     tasks += [f"works the {role}" for role in procedure.roles if role in by_hand]
-    if procedure.roles and switched_by_hand(setup, procedure):
+    if procedure.roles and procedure.activates and switched_by_hand(setup, procedure):
         tasks.append("switches the beacon")
     return tasks
 

@@ -58,6 +58,8 @@ class Climate(Protocol):
 
     def air_c(self) -> float: ...
 
+    def beacon_c(self) -> float: ...
+
     def alarm(self) -> bool:
         """An alarm stops the chamber."""
 

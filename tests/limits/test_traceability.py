@@ -37,7 +37,7 @@ def test_every_clause_has_procedures_that_run_and_limits_that_can_fail_it(traits
 
 def test_every_procedure_serves_a_clause_and_says_its_method():
     used = {name.partition("[")[0] for _, limits in SETS for clause in limits.clauses for name in clause.procedures}
-    assert set(harness.shipped()) - used == {"battery_projection", "nightly"}
+    assert set(harness.shipped()) - used == {"battery_projection", "nightly", "screening"}
     assert all(function.__doc__ for function in harness.shipped().values())
 
 

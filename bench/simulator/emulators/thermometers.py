@@ -4,8 +4,6 @@ A channel starts as the last user might have left it, and reads wrongly without 
 """
 
 import re
-from dataclasses import dataclass
-from typing import Protocol, cast
 
 from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, ScpiError, require
 from bench.simulator.emulators.scpi import ScpiDevice, command
@@ -22,15 +20,6 @@ _READING_S = 0.1
 _OVERLOAD = 9.9e37
 
 
-class _Probed(Protocol):
-    """The chamber as the probes meet it."""
-
-    def air_c(self) -> float: ...
-
-    def beacon_c(self) -> float: ...
-
-
-@dataclass
 class _Channel:
     is_temperature: bool = False
     transducer: str = "TC"
@@ -58,7 +47,7 @@ class _Scanner(ScpiDevice):
     @command(":READ?")
     def _read(self) -> float:
         self.wiring.wait(_READING_S)
-        number, climate = self._selected, cast(_Probed, self.room.climate)
+        number, climate = self._selected, self.room.climate
         if number is None or not (channel := self._channels[number]).is_temperature:
             return float(self.rng.normal(0.0, 1e-4))  # Volts.
         wired = number in _ERRORS_C
