@@ -4,6 +4,7 @@ A channel starts as the last user might have left it, and reads wrongly without 
 """
 
 import re
+from dataclasses import dataclass
 
 from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, ScpiError, require
 from bench.simulator.emulators.scpi import ScpiDevice, command
@@ -20,6 +21,7 @@ _READING_S = 0.1
 _OVERLOAD = 9.9e37
 
 
+@dataclass
 class _Channel:
     is_temperature: bool = False
     transducer: str = "TC"
