@@ -66,7 +66,6 @@ pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm,
 406.residual: {title: Medium-term frequency residual, budget: stability}
 406.first_burst_s: {title: Delay of the first 406 MHz burst, unit: s}
 406.period_s: {title: Repetition period, unit: s}
-406.coarse_period_s: {title: "Repetition period, coarsely timed", unit: s}
 406.period_mean_s: {title: Mean repetition period, unit: s}
 406.period_deviation_s: {title: Standard deviation of the period, unit: s}
 406.period_shortest_s: {title: Shortest repetition period, unit: s}
@@ -182,6 +181,7 @@ ais.active_text: {title: Message 14 says EPIRB ACTIVE}
 ais.hex_id_text: {title: Message 14 carries the 15 Hex ID}
 ais.texts_alternate: {title: Message 14 texts alternate on both channels}
 ais.texts: {title: Message 14 texts received}
+ais.position_encoded: {title: AIS report carries a fresh position}
 ais.fix_interval_s: {title: Longest time between GNSS fixes, unit: s}
 ais.position_error_m: {title: Error of a new fix when first sent, unit: m, budget: position}
 ais.stale_after_s: {title: Oldest fix still shown as fresh, unit: s}
@@ -225,6 +225,7 @@ chamber.departure_c: {title: Largest departure from the set temperature, unit: Â
 soak.duration_h: {title: Time at temperature, unit: h}
 soak.longest_gap_s: {title: Longest gap in observation, unit: s}
 soak.unobserved_s: {title: Total time not observed, unit: s}
+soak.homer_share: {title: Share of the test for which the homer was watched, per_cent: yes}
 soak.bursts_expected: {title: Bursts expected}
 soak.bursts_seen: {title: Bursts seen}
 soak.bursts_analysed: {title: Bursts analysed}

@@ -3,6 +3,7 @@
 import pytest
 
 from bench.api import (
+    HOUR_S,
     Bench,
     Durations,
     operate,
@@ -16,11 +17,18 @@ from bench.api import (
     switch_on,
 )
 
+LOW_VOLTAGE_H = 0.55
+"""The warm-up and one window of the frequency stability; also enough periods to show that they are random."""
+
+
+def _low_voltage_h(plan: Durations) -> float:
+    return min(LOW_VOLTAGE_H, plan.number("operating.run_h")) if plan.declaration.satellite else 0.0
+
 
 def _takes_s(plan: Durations) -> float:
     soaks_s = plan.hours("operating.ambient_soak_h", "operating.soak_h", "operating.soak_h")
     ramps_s = plan.ramps(plan.number("ambient_c"), plan.number("operating.cold_c"), plan.number("operating.hot_c"))
-    return soaks_s + ramps_s + 3 * (plan.hours("operating.run_h") + 3 * plan.check)
+    return soaks_s + ramps_s + 3 * (plan.hours("operating.run_h") + HOUR_S * _low_voltage_h(plan) + 3 * plan.check)
 
 
 @pytest.mark.temperature
@@ -39,6 +47,7 @@ def _takes_s(plan: Durations) -> float:
 def test_operating_temperature(bench: Bench) -> None:
     """At ambient and at each end of its range the beacon soaks switched off, counted from when the chamber is stable.
     It then runs with every burst measured, and passes the performance check at nominal, low and high supply voltage.
+    At low voltage a 406 MHz beacon first runs for half an hour, for its frequency stability and its periods.
     """
     supply = bench.declaration.supply
     for temperature, soak_h in (
@@ -50,8 +59,10 @@ def test_operating_temperature(bench: Bench) -> None:
         soak(bench, bench.number(soak_h))
         switch_on(bench)
         operate(bench, f"Operating at {bench.number(temperature):g} °C", bench.number("operating.run_h"))
-        for voltage_v in (supply.low_v, supply.high_v):
-            if set_voltage(bench, voltage_v):
-                performance_check(bench)
+        if set_voltage(bench, supply.low_v):
+            switch_on(bench)
+            operate(bench, f"Operating at {supply.low_v:g} V", _low_voltage_h(Durations.of(bench)))
+        if set_voltage(bench, supply.high_v):
+            performance_check(bench)
         switch_off(bench)
     return_to_ambient(bench)

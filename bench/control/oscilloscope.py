@@ -52,6 +52,9 @@ class OscilloscopeControl:
     def has(self, name: Input) -> bool:
         return self._entry is not None and getattr(self._entry.channels, name) is not None
 
+    def is_ranged(self, name: Input) -> bool:
+        return name in self._ranges_v
+
     def record(self, names: Sequence[Input], duration_s: float, points: int) -> dict[Input, Capture]:
         """Record a signal that repeats, again and again until every input is well on screen."""
         for _ in range(_RANGE_TRIES):
@@ -64,6 +67,7 @@ class OscilloscopeControl:
         """As `record`, where no record is wanted: a range that was worked out from a clear one needs no second."""
         for _ in range(_RANGE_TRIES):
             _, waveforms = self._take(names, duration_s, points, lambda: None)
+            self._ranges_v = dict.fromkeys(names, _FIRST_RANGE_V) | self._ranges_v
             changed = [waveform for name, waveform in waveforms.items() if self._rerange(name, waveform)]
             if not any(each.clipped or np.ptp(each.volts) < _CLEAR_STEPS * each.step_v for each in changed):
                 return

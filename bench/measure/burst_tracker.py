@@ -22,6 +22,8 @@ REARM_S = 5.0
 _EARLY_S = 1.0
 _EARLY_POLL_SHARE = 0.02
 """Of the shortest period: fine enough for a burst that is too early by more than `_EARLY_S`."""
+_RARE_POLL_SHARE = 0.2
+"""The same where such a burst need only be shown to be too early."""
 
 
 class Window(NamedTuple):
@@ -85,6 +87,10 @@ class BurstTracker(ABC):
     @abstractmethod
     def derive(self, burst: Burst, *, timed: bool) -> list[Entry]: ...
 
+    def poll_s(self, due: Window) -> float:
+        """The longest pause between two polls with which this interval and the next can be judged."""
+        return COARSE_POLL_S
+
     def due(self) -> Window:
         """When the next burst is due. After a gap, any interval that the beacon's age allows."""
         if self.counted:
@@ -98,17 +104,21 @@ class BurstTracker(ABC):
         patience_s = 2.5 * self.due().longest_s
         return patience_s if self.last else max(patience_s, FIRST_BURST_S)
 
+    def soonest_s(self) -> float:
+        """When the next burst can come."""
+        return self.last.value + self.due().shortest_s if self.last else -math.inf
+
     def free_until_s(self) -> float:
         """Until when the analyzer is free for another signal."""
-        return self.last.value + self.due().shortest_s - REARM_S if self.last else -math.inf
+        return self.soonest_s() - REARM_S
 
     def next(self, *, full: bool = False, timed: bool = False, analysed: bool = True) -> Burst:
-        """Wait for the next burst. `full` captures a band wide enough for the mask; `timed` polls finely."""
+        """Wait for the next burst. `full` captures a band wide enough for the mask; `timed` polls at its finest."""
         bench, due = self._bench, self.due()
         before = self.last or bench.beacon.activated()
         opens_s = before.value + (due.shortest_s if self.last else 0.0) - _EARLY_S
-        early_poll_s = max(COARSE_POLL_S, _EARLY_POLL_SHARE * due.shortest_s if self.last else 0.0)
-        poll_s, early_poll_s = (self.fine_poll_s, early_poll_s) if timed else (COARSE_POLL_S, math.inf)
+        poll_s, share = (self.fine_poll_s, _EARLY_POLL_SHARE) if timed else (self.poll_s(due), _RARE_POLL_SHARE)
+        early_poll_s = max(COARSE_POLL_S, share * due.shortest_s if self.last else 0.0)
         trigger_wait = TriggerWait(self.patience_s(), poll_s, opens_s, early_poll_s, fetch=analysed)
         prepared = bench.analyzer.is_prepared(self.capture_setup(full=full))
         capture = bench.analyzer.triggered(self.capture_setup(full=full), trigger_wait)

@@ -8,6 +8,7 @@ import numpy as np
 
 from bench.control.bench import Bench
 from bench.control.oscilloscope import Input
+from bench.measure import homing
 from bench.results import ids
 from bench.results.methods import EvidenceOnly
 from bench.results.observation import Observation
@@ -57,7 +58,8 @@ class Detectors:
         self._points = points
         bench.oscilloscope.require_depth(names, points)
         bench.beacon.activate()
-        bench.wait(bench.number("homing.start_s") if "homer" in names else 0.0)
+        if "homer" in names:
+            homing.started(bench)
         bench.oscilloscope.find_ranges(names, RANGING_S, POINTS // 10)
         bench.beacon.deactivate()
         dark = {name: record.values() for name, record in bench.oscilloscope.record_once(names, 1.0, 100_000).items()}

@@ -1,11 +1,16 @@
 """The homing signal, by I/Q capture and from the oscilloscope's envelope."""
 
+import math
+from functools import partial
+
 import numpy as np
 
-from bench.control.analyzer import CaptureSetup
+from bench.control.analyzer import CaptureSetup, TriggerWait
 from bench.control.bench import Bench
 from bench.errors import SpoiledCaptureError, VoidError
-from bench.measure import homing_emissions, homing_swept
+from bench.measure import homing_emissions, homing_swept, pauses
+from bench.measure.burst_tracker import TRIGGER_BELOW_DB, BurstTracker
+from bench.measure.satellite import SatelliteTracker
 from bench.results import ids
 from bench.results.methods import HomingEnvelope, HomingIq, OnLevel, homing_multiple, share_band_hz
 from bench.results.observation import Observation
@@ -13,12 +18,16 @@ from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
 from reports.captures import Capture
 
+LATEST_START_S = 300.0
+"""After activation (C/S T.018 4.5.3). No standard limits the start of any other homer, which is given as long."""
 RATE_HZ = 100e3
 CAPTURE_S = 8.0
 """Nearly always holds a whole keying cycle, even when a 406 MHz burst spoils another."""
 KEYING_RATE_HZ = 25e3
 """At 121.5 MHz. It holds a carrier anywhere within its tolerance."""
 ENVELOPE_S, ENVELOPE_POINTS = 5.0, 1_000_000
+_LISTEN_S = 2.0
+_KEYING_PATIENCE_S = 900.0
 _LOOK_S, _LOOK_PAUSE_S = 0.1, 0.3
 _POINT_S = 0.01
 """Holds three cycles of the lowest audio frequency."""
@@ -29,28 +38,58 @@ DISAGREEMENTS = {"homing.depth": "homing.depth_disagreement", "homing.duty": "ho
 
 
 def started(bench: Bench) -> list[Carrier]:
-    """Activate the beacon, wait until its homer must have started, and return its carriers."""
+    """Activate the beacon, wait until its homer has started or must have, and return its carriers."""
     bench.beacon.activate()
-    bench.wait(time_to_start_s(bench))
+    await_start(bench, math.inf)
     return bench.setup.carriers("homing")
 
 
-def time_to_start_s(bench: Bench) -> float:
-    return max(bench.number("homing.start_s") - bench.beacon.age_s(), 0.0)
+def await_start(bench: Bench, until_s: float) -> bool:
+    """Listen for the homer until a time. True once it is heard, or has had all the time that it may take."""
+    activated_s, homers = bench.beacon.activated().value, bench.setup.carriers("homing")
+    if (soonest_s := activated_s + bench.number("homing.start_s")) > until_s:
+        return False
+    bench.wait(soonest_s - bench.now_s())
+    while homers and (left_s := activated_s + LATEST_START_S + _LISTEN_S - bench.now_s()) > 0:
+        if bench.now_s() + _LISTEN_S > until_s:
+            return False
+        if _is_heard(bench, homers[0], min(left_s, until_s - bench.now_s())):
+            break
+    return True
+
+
+def _is_heard(bench: Bench, carrier: Carrier, within_s: float) -> bool:
+    if "analyzer" not in bench.connections.links:
+        bench.wait(within_s)
+        return False
+    if bench.analyzer.has_iq:
+        setup = CaptureSetup(carrier, RATE_HZ, _POINT_S, trigger_below_db=TRIGGER_BELOW_DB)
+        return bench.analyzer.triggered(setup, TriggerWait(within_s, fetch=False)) is not None
+    bench.poll_if_due()
+    level_dbm = homing_swept.level(bench, carrier, _LISTEN_S).findings.number("homing.power_dbm")
+    return level_dbm > carrier.power_dbm - TRIGGER_BELOW_DB
 
 
 def capture(bench: Bench, carrier: Carrier, *, with_mask: bool = False, for_keying: bool = False) -> Observation:
-    """One I/Q capture of a carrier with all that it shows."""
-    rate_hz, duration_s = RATE_HZ, CAPTURE_S
-    if for_keying:
-        rate_hz, duration_s = KEYING_RATE_HZ * homing_multiple(carrier.frequency_hz), homing_swept.WATCH_S
+    """One I/Q capture of a carrier with all that it shows. Which gaps are 406 MHz pauses is told from their look."""
+    setup = _keying_setup(carrier, homing_swept.WATCH_S) if for_keying else CaptureSetup(carrier, RATE_HZ, CAPTURE_S)
+    return _observe(bench, carrier, bench.analyzer.capture(setup), None, with_mask=with_mask)
+
+
+def _keying_setup(carrier: Carrier, duration_s: float) -> CaptureSetup:
+    return CaptureSetup(carrier, KEYING_RATE_HZ * homing_multiple(carrier.frequency_hz), duration_s)
+
+
+def _observe(
+    bench: Bench, carrier: Carrier, taken: Capture, bursts_s: pauses.Bursts, *, with_mask: bool = False
+) -> Observation:
     method = HomingIq(
         share_band_hz=share_band_hz(bench.setup.limits, carrier.frequency_hz),
         satellite_pauses=bench.setup.beacon.satellite is not None,
         mask=bench.setup.limits.table("homing.mask") if with_mask else None,
         nominal_hz=carrier.frequency_hz,
+        bursts_s=bursts_s,
     )
-    taken = bench.analyzer.capture(CaptureSetup(carrier, rate_hz, duration_s))
     observation = bench.observe(taken, method, "homing", homing_swept.conditions(carrier))
     observation.references["homing.frequency_hz"] = {"nominal_hz": carrier.frequency_hz}
     observation.measurement_ids = ids.HOMING
@@ -184,24 +223,47 @@ def _measure_mask(bench: Bench, carrier: Carrier) -> None:
 
 def measure_keying(bench: Bench, carrier: Carrier) -> None:
     """The carrier's on and off times, over a minute."""
-    if bench.analyzer.has_iq:
-        bench.record(capture(bench, carrier, for_keying=True), *ids.KEYING)
-    else:
+    if not bench.analyzer.has_iq:
         homing_swept.record_keying(bench, carrier)
+    elif bench.setup.beacon.satellite and not bench.oscilloscope.has("satellite"):
+        _measure_keying_between_bursts(bench, carrier)
+    else:
+        take = partial(bench.analyzer.capture, _keying_setup(carrier, homing_swept.WATCH_S))
+        observation = _observe(bench, carrier, *pauses.alongside(bench, homing_swept.WATCH_S, take))
+        homing_swept.record_verified(bench, observation, ids.KEYING)
 
 
-def check(bench: Bench, carrier: Carrier, *, last_try: bool = True) -> bool:
-    """The homer's part of the performance check, and whether it is complete.
+def _measure_keying_between_bursts(bench: Bench, carrier: Carrier) -> None:
+    tracker, seen_s = SatelliteTracker(bench), 0.0
+    give_up_s = bench.now_s() + _KEYING_PATIENCE_S
+    while seen_s < homing_swept.WATCH_S:
+        if bench.now_s() > give_up_s:
+            raise VoidError("the 406 MHz bursts left the analyzer no time for the homer's keying.")
+        tracker.next(analysed=False)
+        if (free_s := math.floor(min(tracker.free_until_s() - bench.now_s(), homing_swept.WATCH_S))) > 2 * CAPTURE_S:
+            taken = bench.analyzer.capture(_keying_setup(carrier, free_s))
+            observation = _observe(bench, carrier, taken, pauses.before(bench, tracker, taken))
+            homing_swept.record_verified(bench, observation, ids.KEYING)
+            seen_s += free_s
+
+
+def check(bench: Bench, carrier: Carrier, tracker: BurstTracker | None = None, *, last_try: bool = True) -> bool:
+    """The homer's part of the performance check, between two of the tracker's bursts, and whether it is complete.
 
     A pause or an AIS packet can leave a capture with no whole keying cycle. All else that it shows is recorded.
     One with no whole off period is not made again: its silence may be a drop-out, which the next would hide.
     """
-    observation = modulation(bench, carrier)
     if not bench.analyzer.has_iq:
+        observation = homing_swept.snippets(bench, carrier)
         bench.record(observation, *ids.MODULATION)
         homing_swept.record_carrier(bench, carrier, observation, in_full=False)
         return True
+    taken = bench.analyzer.capture(CaptureSetup(carrier, RATE_HZ, CAPTURE_S))
+    if (bursts_s := pauses.before(bench, tracker, taken)) is None and not last_try:
+        return False
+    observation = _observe(bench, carrier, taken, bursts_s, with_mask=True)
     unseen = [name for name in ids.KEYING if name in observation.findings.unmeasured]
     put_off = [] if last_try or "homing.off_time_s" in unseen else unseen
-    bench.record(observation, *(name for name in ids.HOMING if name not in put_off))
+    bench.record(observation, *(name for name in ids.HOMING if name not in ids.KEYING), "homing.mask_margin_db")
+    homing_swept.record_verified(bench, observation, [name for name in ids.KEYING if name not in put_off])
     return not put_off

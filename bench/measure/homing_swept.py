@@ -1,17 +1,21 @@
 """The homing signal from swept and zero-span traces, after 47 CFR 2.1513 and 2.1515."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bench.control.bench import Bench
+from bench.measure import pauses
 from bench.results import ids
-from bench.results.methods import EvidenceOnly, HomingKeying, HomingSnippets, OnLevel, share_band_hz
+from bench.results.entry import Entry
+from bench.results.methods import EvidenceOnly, HomingIq, HomingKeying, HomingSnippets, OnLevel, share_band_hz
 from bench.results.observation import Observation
 from bench.setup.loading import Carrier
-from bench.signals.findings import Estimate, Findings
+from bench.signals.findings import Estimate
 from bench.signals.homing import swept
 from instruments.roles import SweepSetup
 from limits.model import Scalar
@@ -26,9 +30,11 @@ HOLD_SWEEPS = 6
 _NARROW_RBWS_HZ = (10.0, 30.0, 100.0, 300.0)
 """The steps that every analyzer has."""
 _SHARE_TRACES = 3
-"""In one trace, a carrier's excursions may fall in its off times or be taken for a 406 MHz pause."""
+"""In one trace, a carrier's excursions may fall in its off times or in a 406 MHz pause."""
 _LINE_ROUNDS, _LINE_BELOW_DB = 3, 6.0
 _GOLDEN = (math.sqrt(5) - 1) / 2
+_NO_SHARE = "The traces do not show the keying, the mean power or a whole sweep."
+_GUESSED_PAUSE = "a dip was taken for a 406 MHz pause, and no oscilloscope channel shows the bursts."
 _NO_IQ = "A swept-only analyzer cannot show it."
 
 
@@ -66,11 +72,35 @@ def snippets(bench: Bench, carrier: Carrier) -> Observation:
     return bench.observe(joined, HomingSnippets(points=len(traces[0].samples)), "homing", method)
 
 
-def keying(bench: Bench, carrier: Carrier, duration_s: float = KEYING_S) -> Observation:
-    heard(bench, carrier)
-    trace = bench.analyzer.trace(carrier, SweepSetup(carrier.frequency_hz, 0, 100e3, 0, duration_s))
-    method = conditions(carrier) | {"method": "zero span"}
-    return bench.observe(trace, HomingKeying(satellite_pauses=bool(bench.setup.beacon.satellite)), "homing", method)
+def keying(bench: Bench, carrier: Carrier, duration_s: float = KEYING_S, *, watching: bool = False) -> Observation:
+    """On and off times. While `watching`, the carrier is known to have been there."""
+    if not watching:
+        heard(bench, carrier)
+    take = partial(bench.analyzer.trace, carrier, SweepSetup(carrier.frequency_hz, 0, 100e3, 0, duration_s))
+    trace, bursts_s = pauses.alongside(bench, duration_s, take)
+    if trace.samples.max() + bench.correction_db(carrier.frequency_hz) < carrier.power_dbm - ABSENT_BELOW_DB:
+        absent = bench.observe(trace, EvidenceOnly(), "homing", conditions(carrier))
+        raise bench.silence("homing", f"nothing is heard on {carrier.frequency_hz / 1e6:g} MHz", absent)
+    method = HomingKeying(satellite_pauses=bool(bench.setup.beacon.satellite), bursts_s=bursts_s, cut_silences=watching)
+    return bench.observe(trace, method, "homing", conditions(carrier) | {"method": "zero span"})
+
+
+def resting_on_a_guess(bench: Bench, observation: Observation, measurement_ids: Sequence[str]) -> list[str]:
+    """Those of the keying's findings that keep from failing only because a gap was taken for a 406 MHz pause."""
+    method = observation.analysis.method
+    if not (isinstance(method, HomingIq | HomingKeying) and method.satellite_pauses and method.bursts_s is None):
+        return []
+    strict = bench.observe(observation.capture, method.model_copy(update={"bursts_s": ()}), "homing")
+    failing = bench.recorder.would_fail(observation, measurement_ids)
+    unsure = {*bench.recorder.would_fail(strict, measurement_ids), *strict.findings.unmeasured}
+    return [name for name in measurement_ids if name in unsure and name not in failing]
+
+
+def record_verified(bench: Bench, observation: Observation, measurement_ids: Sequence[str]) -> None:
+    """Record findings of the keying. One that rests on a guess is inconclusive."""
+    guessed = resting_on_a_guess(bench, observation, measurement_ids)
+    bench.record(observation, *(name for name in measurement_ids if name not in guessed))
+    bench.record(observation, *guessed, note=pauses.UNVERIFIED, withheld="inconclusive")
 
 
 def record_sweep(bench: Bench, observation: Observation) -> None:
@@ -86,9 +116,10 @@ def record_sweep(bench: Bench, observation: Observation) -> None:
 
 def record_keying(bench: Bench, carrier: Carrier) -> None:
     """A short trace times the keying. A long one is too coarse for that, but shows a rare silence that is too long."""
-    bench.record(keying(bench, carrier), *ids.KEYING)
+    record_verified(bench, keying(bench, carrier), ids.KEYING)
     coarse = keying(bench, carrier, WATCH_S)
-    bench.record(coarse, *bench.recorder.would_fail(coarse, ids.KEYING))
+    suspect = [*bench.recorder.would_fail(coarse, ids.KEYING), *resting_on_a_guess(bench, coarse, ids.KEYING)]
+    record_verified(bench, coarse, suspect)
 
 
 def record_carrier(bench: Bench, carrier: Carrier, powers: Observation, *, in_full: bool = True) -> None:
@@ -132,18 +163,36 @@ def _record_share(
     band_hz = 2 * share_band_hz(bench.setup.limits, carrier.frequency_hz)
     rbw_hz = max((each_hz for each_hz in _NARROW_RBWS_HZ if each_hz <= band_hz), default=_NARROW_RBWS_HZ[0])
     setup = SweepSetup(line_hz, 0, rbw_hz, 0, KEYING_S, detector="sample")
-    traces = repeated(bench, carrier, setup, _SHARE_TRACES)
-    followed = [bench.observe(trace, EvidenceOnly(), "homing", method) for trace in traces]
+    traces = []
+    for number in range(_SHARE_TRACES):
+        traces.append(pauses.alongside(bench, KEYING_S, partial(bench.analyzer.trace, carrier, setup)))
+        _rest(bench, number)
+    followed = [bench.observe(trace, EvidenceOnly(), "homing", method) for trace, _ in traces]
     on, off = map(timed.findings.values.get, ("homing.on_time_s", "homing.off_time_s"))
     mean_dbm, name = powers.findings.values.get("homing.mean_power_dbm"), "homing.carrier_share"
-    found = Findings(unmeasured={name: "the traces do not show the keying, the mean power or a whole sweep"})
+    entry = Entry(name, None, note=_NO_SHARE, withheld="inconclusive")
     if isinstance(on, Estimate) and isinstance(off, Estimate) and isinstance(mean_dbm, Estimate):
         keyed = swept.Keying(on.value, off.value, bool(bench.setup.beacon.satellite))
         correction_db = bench.correction_db(line_hz)
-        shares = [swept.share(each.samples + correction_db, each.rate_hz, rbw_hz, mean_dbm, keyed) for each in traces]
-        if any(shares):
-            found.values[name] = min(filter(None, shares))
-    bench.record_findings(found, name, conditions=method, captures=[*followed, timed, powers])
+
+        def worst(unknown: pauses.Bursts) -> Estimate | None:
+            shares = (
+                swept.share(
+                    each.samples + correction_db,
+                    each.rate_hz,
+                    rbw_hz,
+                    mean_dbm,
+                    keyed,
+                    unknown if sent is None else sent,
+                )
+                for each, sent in traces
+            )
+            return min(filter(None, shares), default=None)
+
+        if share := worst(None):
+            guessed = bench.verdict(name, worst(()), method) != "pass"
+            entry = Entry(name, share, doubt_if_inside=_GUESSED_PAUSE if guessed else "")
+    bench.record_entry(entry, method, captures=[*followed, timed, powers])
 
 
 def repeated(
@@ -153,9 +202,13 @@ def repeated(
     traces = []
     for number in range(count):
         traces.append(bench.analyzer.trace(carrier, setup))
-        bench.poll_if_due()
-        bench.wait(number * _GOLDEN % 1 * longest_pause_s)
+        _rest(bench, number, longest_pause_s)
     return traces
+
+
+def _rest(bench: Bench, number: int, longest_s: float = 2.0) -> None:
+    bench.poll_if_due()
+    bench.wait(number * _GOLDEN % 1 * longest_s)
 
 
 def held(bench: Bench, traces: list[Capture], method: dict[str, Scalar], rank: int = 1) -> Observation:

@@ -6,6 +6,7 @@ from collections import deque
 from bench.control.analyzer import CaptureSetup
 from bench.control.bench import Bench
 from bench.measure.burst_tracker import TRIGGER_BELOW_DB, Burst, BurstTracker, Window
+from bench.measure.period_polling import PeriodPolling
 from bench.results import ids
 from bench.results.entry import Entry
 from bench.results.methods import OUT_OF_BAND_RATE_HZ, burst_method
@@ -30,6 +31,7 @@ class SatelliteTracker(BurstTracker):
         self._limits = bench.setup.limits
         self._schedule = self._limits.table("406.schedule")
         self.fine_poll_s = bench.number("406.poll_s")
+        self._polling = PeriodPolling(bench)
         self.first_generation = self._declared.generation == "1"
         self._recent = deque[Frequencies](
             maxlen=round(bench.number("406.stability_bursts")) if self.first_generation else 0
@@ -43,6 +45,9 @@ class SatelliteTracker(BurstTracker):
         """Not before one period has been heard whole at this voltage: a burst too many would go unseen meanwhile."""
         heard_whole = self._heard_at_v.count(self._bench.state.beacon.voltage_v) == self._heard_at_v.maxlen
         return super().free_until_s() if heard_whole else -math.inf
+
+    def poll_s(self, due: Window) -> float:
+        return self._polling.pause_s(due)
 
     def window(self, count: int) -> Window:
         for stage, (intervals, shortest_s, longest_s) in enumerate(self._schedule, 1):
@@ -79,10 +84,10 @@ class SatelliteTracker(BurstTracker):
         self._heard_at_v.append(self._bench.state.beacon.voltage_v)
         derived = self._stability(burst) if self.first_generation else []
         if burst.interval and burst.due:
-            name = "406.period_s" if timed else "406.coarse_period_s"
-            derived.append(Entry(name, burst.interval, conditions=burst.due.conditions))
-        elif burst.interval and timed:
+            derived.append(Entry("406.period_s", burst.interval, conditions=burst.due.conditions))
+        elif burst.interval:
             derived.append(Entry("406.first_burst_s", burst.interval))
+        self._polling.learn(burst)
         return derived
 
     def _stability(self, burst: Burst) -> list[Entry]:

@@ -9,10 +9,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
-from bench.signals import ais, dsc, emission, first_generation, homing, levels, light, second_generation
+from bench.signals import ais, dsc, emission, first_generation, homing, keying_watch, levels, light, second_generation
 from bench.signals.common.power import moved
 from bench.signals.findings import Curve, Estimate, Findings, Samples, UnusableCaptureError
 from bench.signals.homing import swept
+from bench.signals.homing.keying import Span
 from bench.signals.masks import Mask
 from limits.files import shipped_quantities
 from limits.model import Frozen, LimitSet, Scalar
@@ -57,6 +58,8 @@ class HomingIq(Method):
     satellite_pauses: bool = False
     mask: Mask | None = None
     nominal_hz: float | None = None
+    bursts_s: tuple[Span, ...] | None = None
+    """When 406 MHz bursts were sent, from the capture's start, if that is known."""
 
     def analyse(self, capture: Capture) -> Findings:
         return homing.analyze_iq(
@@ -67,7 +70,20 @@ class HomingIq(Method):
             satellite_pauses=self.satellite_pauses,
             mask=self.mask,
             nominal_hz=self.nominal_hz,
+            bursts_s=self.bursts_s,
         )
+
+
+class HomingWatch(Method):
+    """On and off times from narrow I/Q, in which a carrier reaches `least_dbm` at the instrument's input."""
+
+    name = "homing-watch"
+    least_dbm: float
+    bursts_s: tuple[Span, ...] = ()
+    packet_s: float = 0.0
+
+    def analyse(self, capture: Capture) -> Findings:
+        return keying_watch.analyze(capture.samples, capture.rate_hz, self.least_dbm, self.bursts_s, self.packet_s)
 
 
 class HomingEnvelope(Method):
@@ -96,9 +112,17 @@ class HomingKeying(Method):
 
     name = "homing-keying"
     satellite_pauses: bool
+    bursts_s: tuple[Span, ...] | None = None
+    cut_silences: bool = False
+    """Whether a silence that an end of the trace cuts counts, for as much as is seen of it."""
 
     def analyse(self, capture: Capture) -> Findings:
-        return swept.keying(capture.samples, capture.rate_hz, satellite_pauses=self.satellite_pauses)
+        trace_dbm, rate_hz = capture.samples, capture.rate_hz
+        findings = swept.keying(trace_dbm, rate_hz, satellite_pauses=self.satellite_pauses, bursts_s=self.bursts_s)
+        if self.cut_silences and self.bursts_s is not None:
+            gaps = swept.trace_gaps(trace_dbm, rate_hz)
+            keying_watch.add_cut_off_time(findings, gaps, len(trace_dbm) / rate_hz, self.bursts_s)
+        return findings
 
 
 class HomerEmission(Method):

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from bench.control.bench import Bench
 from bench.errors import NotTestedError
 from bench.measure import ais, homing, homing_swept, light
+from bench.measure.burst_tracker import BurstTracker
 from bench.results import ids
 from bench.results.observation import Observation
 from bench.setup.loading import Carrier
+from bench.steps.fix_check import FixCheck
 
 HOMER_TRIES = 4
 
@@ -25,18 +27,20 @@ class Visit(NamedTuple):
     """Takes the time by which it must hand the analyzer back, and says whether it is done."""
 
 
-def check(bench: Bench) -> list[Visit]:
+def check(bench: Bench, tracker: BurstTracker | None, fix: FixCheck | None) -> list[Visit]:
     """The performance check of every declared signal but the alerting one, whose burst is caught in full instead."""
     tries = Counter[Carrier]()
 
     def homer(carrier: Carrier, until_s: float) -> bool:
         tries[carrier] += 1
-        return homing.check(bench, carrier, last_try=tries[carrier] >= HOMER_TRIES)
+        return homing.check(bench, carrier, tracker, last_try=tries[carrier] >= HOMER_TRIES)
 
     def locating(visit: ais.ReportListener, until_s: float) -> bool:
         done = visit.listen(until_s)
         for observation in visit.heard.values() if done else ():
             ais.record(bench, observation)
+            if fix:
+                fix.offer_packet(observation)
         return done
 
     def flashing(until_s: float) -> bool:
@@ -51,6 +55,8 @@ def check(bench: Bench) -> list[Visit]:
         visits.append(Visit("light", light.RECORD_S, flashing))
     if bench.setup.beacon.ais and bench.analyzer.has_iq:
         visits.append(Visit("ais", 3.0, partial(locating, ais.ReportListener(bench, in_full=True))))
+        if fix:
+            visits.append(Visit("ais", 3.0, fix.listen))
     return visits
 
 

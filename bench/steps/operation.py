@@ -14,16 +14,24 @@ from bench.clock import HOUR_S
 from bench.control.bench import Bench
 from bench.errors import BeaconSilentError, BenchError, SpoiledCaptureError
 from bench.measure import homing
-from bench.measure.burst_tracker import Burst, BurstTracker
+from bench.measure.burst_tracker import REARM_S, Burst, BurstTracker
+from bench.measure.homer_watch import SHORTEST_S
+from bench.measure.homing import LATEST_START_S
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate
 from bench.signals.table import SIGNALS, Signal
 from bench.steps import between_bursts
+from bench.steps.fix_check import FixCheck
+from bench.steps.period_blocks import PeriodBlocks
+from bench.steps.watching import LONG_TEST_S, Watched, Watching
 from bench.steps.worst_values import KeptValues, WorstValues
 
 CONDUCT_IDS = ("chamber.departure_c", "soak.longest_gap_s", "soak.unobserved_s")
 """What `record_conduct` records."""
 _RETRY_S = 5.0
+_LAST_WATCH_S = 2 * SHORTEST_S
+_WATCH_REARM_S = 3.0
+"""Kept free before a burst is due. After a watch the analyzer has no mode to change, and little to send."""
 
 
 class Outcome(TypedDict):
@@ -58,6 +66,7 @@ class _Progress(BaseModel):
     bursts_seen: int = 0
     bursts_analysed: int = 0
     worst: KeptValues = KeptValues()
+    homer: Watched = Watched()
 
 
 class Operation:
@@ -73,6 +82,10 @@ class Operation:
         )
         self._tracker = tracker_of(bench)
         self._worst = WorstValues(bench, self._state.worst)
+        watched = duration_s and bench.setup.beacon.homing
+        self._watching = Watching(bench, self._tracker, self._worst, self._state.homer) if watched else None
+        self._periods = PeriodBlocks(bench) if bench.setup.beacon.satellite else None
+        self._fix: FixCheck | None = None
         self._checking: list[between_bursts.Visit] = []
         self._looking: list[between_bursts.Visit] = []
         self._full_burst_due = False
@@ -91,6 +104,7 @@ class Operation:
         except BenchError:
             self._worst.flush()
             raise
+        self._end_fix()
         self._worst.flush()
         if self._duration_s and self._tracker:
             bench.record_value("soak.bursts_expected", self._state.bursts_expected)
@@ -111,33 +125,47 @@ class Operation:
                 self._state.checks = math.floor(self._elapsed_s() / every_s) + 1
             else:
                 self._turn()
+        if self._watching and self._duration_s >= LONG_TEST_S:
+            self._watching.record_share(self._elapsed_s())
         if self._check_at_end:
             self._check()
 
     def _check(self) -> None:
         bench = self._bench
-        self._checking, self._looking, self._full_burst_due = between_bursts.check(bench), [], self._tracker is not None
+        self._fix = FixCheck(bench) if bench.setup.beacon.gnss and bench.setup.beacon.satellite else None
+        self._checking = between_bursts.check(bench, self._tracker, self._fix)
+        self._looking, self._full_burst_due = [], self._tracker is not None
         if self._tracker is None:
             for signal in {carrier.signal for carrier in bench.setup.carriers()} - {"homing"}:
                 bench.record_value(
                     SIGNALS[signal].present_id, None, note="A swept-only analyzer cannot check this signal."
                 )
-        while self._checking or self._full_burst_due:
+        while self._checking or self._full_burst_due or (self._fix and self._fix.awaits_burst):
             self._turn()
+        self._end_fix()
         self._looked_s = self._elapsed_s()
 
+    def _end_fix(self) -> None:
+        if self._fix:
+            self._fix.end()
+        self._fix = None
+
     def _turn(self) -> None:
-        """One burst and the visits that fit behind it; without bursts, the visits and a wait."""
+        """One burst, and the visits and the watch that fit behind it. Without bursts, a wait takes its place."""
         bench, visit_every_s = self._bench, self._bench.number("soak.visit_every_s")
         try:
             if self._tracker:
                 self._take(self._tracker)
             elif not self._checking:
-                bench.wait(min(self._looked_s + visit_every_s, self._duration_s) - self._elapsed_s())
+                wait_s = min(self._looked_s + visit_every_s, self._duration_s) - self._elapsed_s()
+                if self._watching and self._duration_s - self._elapsed_s() > _LAST_WATCH_S:
+                    wait_s = min(wait_s, self._watching.due_in_s(self._elapsed_s()))
+                bench.wait(wait_s)
             if not (self._checking or self._looking) and self._elapsed_s() >= self._looked_s + visit_every_s - 1e-3:
                 self._looking, self._looked_s = between_bursts.look(bench, self._seen), self._elapsed_s()
             self._visit(self._checking or self._looking)
             bench.poll_if_due()
+            self._watch()
         except SpoiledCaptureError:
             too_long = (
                 max(bench.gaps_s(self._state.began_s), default=math.inf)
@@ -150,7 +178,8 @@ class Operation:
     def _take(self, source: BurstTracker) -> None:
         bench, full = self._bench, self._full_burst_due
         # The analyzer was armed for a full capture before activation, and arming it anew could lose the first burst.
-        burst = source.next(full=full or source.last is None, analysed=full or self._wanted())
+        fix = self._fix if self._fix and self._fix.awaits_burst else None
+        burst = source.next(full=full or source.last is None, analysed=full or fix is not None or self._wanted())
         self._state.bursts_expected += burst.expected
         self._state.bursts_seen += 1
         self._state.bursts_analysed += burst.observation is not None
@@ -162,6 +191,10 @@ class Operation:
         elif burst.observation and bench.setup.bench.soak.keep == "all":
             bench.recorder.keep(burst.observation)
         self._worst.offer_burst(burst, () if full else source.ids(full=False))
+        for entry in self._periods.add(burst) if self._periods else ():
+            self._worst.offer_entry(entry)
+        if fix:
+            fix.offer_burst(burst)
         if self._duration_s:
             self._chart(burst, SIGNALS[source.signal])
 
@@ -180,17 +213,36 @@ class Operation:
         if row:
             self._bench.recorder.history(burst.start.value, row)
 
+    def _free_until_s(self) -> float:
+        return self._tracker.free_until_s() if self._tracker else math.inf
+
+    def _homer_started(self) -> bool:
+        """Listens for it, if need be, for as long as the analyzer is free."""
+        homer, bench = self._state.homer, self._bench
+        if homer.from_s is None and homing.await_start(bench, self._free_until_s()):
+            homer.from_s = min(self._elapsed_s(), max(self._elapsed_s() - bench.beacon.age_s() + LATEST_START_S, 0.0))
+        return homer.from_s is not None
+
     def _visit(self, pending: list[between_bursts.Visit]) -> None:
-        bench = self._bench
-        if not self._tracker and pending:
-            bench.wait(homing.time_to_start_s(bench))
-        until_s = self._tracker.free_until_s() if self._tracker else math.inf
-        while (
-            pending and not homing.time_to_start_s(bench) > 1e-3 and bench.clock.now_s() + pending[0].needs_s <= until_s
-        ):
+        until_s = self._free_until_s()
+        while pending and self._homer_started() and self._bench.now_s() + pending[0].needs_s <= until_s:
             if not pending[0].make(until_s):
                 return
             self._state.heard_s[pending.pop(0).signal] = self._elapsed_s()
+
+    def _watch(self) -> None:
+        """Give the homer's watch what is left until the next burst, if the watch is due before that."""
+        bench, watching = self._bench, self._watching
+        if watching is None or self._checking or not self._homer_started():
+            return
+        left_s = self._duration_s - self._elapsed_s()
+        until_s = min(self._free_until_s() + REARM_S - _WATCH_REARM_S, bench.now_s() + left_s)
+        within_s = until_s - bench.now_s() if self._tracker else 1e-3
+        while watching.due_in_s(self._elapsed_s()) <= within_s and bench.now_s() + SHORTEST_S <= until_s:
+            if watching.watch(until_s):
+                self._state.heard_s["homing"] = self._elapsed_s()
+            if self._tracker is None:
+                return
 
     def _seen(self, observation: Observation, level_id: str) -> None:
         self._worst.offer(observation, [level_id])

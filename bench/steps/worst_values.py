@@ -18,6 +18,7 @@ from reports.model import SeriesExtreme
 
 _SELECTORS = ("temperature", "stage", "extreme", "carrier_mhz")
 """Conditions that choose a limit or a carrier, so that readings which differ in them are not compared."""
+_SURE_SIGMAS = 3.0
 
 
 class Kept(BaseModel):
@@ -72,7 +73,12 @@ class WorstValues:
         if burst.observation:
             self.offer(burst.observation, measurement_ids)
         for entry in burst.derived:
-            self._consider(entry.id, entry.value, self._bench.conditions() | entry.conditions, None)
+            self.offer_entry(entry)
+
+    def offer_entry(self, entry: Entry) -> None:
+        """A value that rests on several captures. One that is too coarse to be judged is recorded at once."""
+        conditions = self._bench.conditions() | entry.conditions
+        self._consider(entry.id, entry.value, conditions, None, coarse=self._is_coarse(entry, conditions))
 
     def offer(self, observation: Observation, measurement_ids: Iterable[str]) -> None:
         for name in measurement_ids:
@@ -94,7 +100,13 @@ class WorstValues:
         self._observations.clear()
 
     def _consider(
-        self, name: str, value: Value | float | None, conditions: dict[str, Scalar], source: Observation | None
+        self,
+        name: str,
+        value: Value | float | None,
+        conditions: dict[str, Scalar],
+        source: Observation | None,
+        *,
+        coarse: bool = False,
     ) -> None:
         key = " ".join([name, *(str(conditions[each]) for each in _SELECTORS if each in conditions)])
         if key not in self._state.series:
@@ -105,13 +117,13 @@ class WorstValues:
             extremes = [] if unreadable else _new_extremes(series, _rank(value.value, conditions))
         elif json.dumps(value) not in series.distinct and len(series.distinct) < self._cap:
             text = json.dumps(value)
-        if not (extremes or text or unreadable or series.failing):
+        if not (extremes or text or unreadable or coarse or series.failing):
             return
 
         number, sigma = (float(value.value), float(value.sigma)) if isinstance(value, Estimate) else (value, None)
         time_s = source.capture.start_s if source else self._bench.clock.now_s()
         kept = Kept(value=number, sigma=sigma, time_s=time_s, conditions=conditions, recorded=value is None)
-        if not self._plainly_passes(name, value, conditions):
+        if coarse or not self._plainly_passes(name, value, conditions):
             if not series.failing or (value is not None and self._state.failures < self._cap):
                 self._state.failures += 1
                 self._bench.add(self._entry(name, kept, source))
@@ -121,6 +133,14 @@ class WorstValues:
             series.extremes[extreme], self._observations[key, extreme] = kept, source
         if text:
             series.distinct[text], self._observations[key, text] = kept, source
+
+    def _is_coarse(self, entry: Entry, conditions: dict[str, Scalar]) -> bool:
+        """Whether a number may be outside its bounds, and is too uncertain for the decision rule to say."""
+        if not isinstance(value := entry.value, Estimate):
+            return False
+        low, high = self._bench.recorder.bounds(entry.id, conditions)
+        near = min(value.value - low, high - value.value) < _SURE_SIGMAS * value.sigma
+        return near and self._bench.verdict(entry.id, value, conditions) == "inconclusive"
 
     def _plainly_passes(self, name: str, value: Value | float | None, conditions: dict[str, Scalar]) -> bool:
         """A number inside its bounds can wait for `flush`, which judges the worst under the decision rule."""

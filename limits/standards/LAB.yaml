@@ -65,6 +65,7 @@ limits:
   homing.duty_disagreement: {applies: [homing], max: 0.02, otherwise: error, standing: laboratory}
   chamber.departure_c: {max: 3, otherwise: inconclusive, standing: unconfirmed, source: Recalled from IEC 60945 section 8}
   soak.longest_gap_s: {max: 10 min, otherwise: inconclusive, standing: laboratory}
+  soak.homer_share: {applies: [homing], min: 50 %, otherwise: inconclusive, standing: laboratory}
   soak.unobserved_s: {max: 30 min, otherwise: inconclusive, standing: laboratory}
 
 parameters:
@@ -99,7 +100,7 @@ parameters:
   pattern.burst_step_deg: {value: 30, standing: unconfirmed, source: Recalled from IEC 61097-2 and C/S T.007}
   pattern.elevations_deg:
     {value: [[5, 10, 15, 20]], standing: unconfirmed, source: "Recalled from IEC 61097-2: the best of these is used"}
-  homing.start_s: {applies: [not t018], value: 5, standing: laboratory, source: The wait after activation}
+  homing.start_s: {applies: [not t018], value: 5, standing: laboratory, source: The least wait after activation}
   homing.mask:
     value: [[12500, 25000, -25, -25], [25000, 250000, -30, -30]]
     standing: laboratory

@@ -164,8 +164,6 @@ not_binding:
 
 limits:
   406.period_s: {clauses: [T.001:2.2.1], min: 47.5, max: 52.5, standing: standard, max_uncertainty: 0.1}
-  406.coarse_period_s:
-    {min: 46.5, max: 53.5, standing: laboratory, source: "47.5 to 52.5 s, widened by the timing resolution of long tests"}
   406.period_mean_s: {clauses: [T.001:2.2.1], min: 48.5, max: 51.5, standing: unconfirmed, source: Recalled from C/S T.007}
   406.period_deviation_s: {clauses: [T.001:2.2.1], min: 0.5, max: 2.0, standing: unconfirmed, source: Recalled from C/S T.007}
   406.period_shortest_s: {clauses: [T.001:2.2.1], max: 48.0, standing: unconfirmed, source: Recalled from C/S T.007}

@@ -234,9 +234,6 @@ limits:
   406.period_longest_s@2: {clauses: [T.018:2.2.1], when: {stage: 2}, min: 34.8, standing: standard}
   406.period_shortest_s@3: {clauses: [T.018:2.2.1], when: {stage: 3}, max: 115.2, standing: standard}
   406.period_longest_s@3: {clauses: [T.018:2.2.1], when: {stage: 3}, min: 124.8, standing: standard}
-  406.coarse_period_s@1: {when: {stage: 1}, min: 3.8, max: 6, standing: laboratory, source: Widened by the timing resolution of long tests}
-  406.coarse_period_s@2: {when: {stage: 2}, min: 24, max: 36, standing: laboratory, source: Widened by the timing resolution of long tests}
-  406.coarse_period_s@3: {when: {stage: 3}, min: 114, max: 126, standing: laboratory, source: Widened by the timing resolution of long tests}
   406.burst_s: {clauses: [T.018:2.2.2], min: 999 ms, max: 1001 ms, standing: standard, max_uncertainty: 0.3 ms}
   406.frame_sync: {clauses: [T.018:2.2.3], one_of: [normal], standing: standard}
   406.preamble_valid: {clauses: [T.018:2.2.3], one_of: [yes], standing: standard}
@@ -327,7 +324,7 @@ parameters:
   406.measured_bursts: {value: 115, standing: laboratory, source: Any later ones in the timed series are only timed}
   406.poll_s: {value: 0.02, standing: laboratory, source: How often the analyzer is asked for its trigger when periods are timed}
   406.period_repeats: {value: 0, standing: laboratory}
-  homing.start_s: {value: 300, standing: standard, source: The latest start of the homer after activation}
+  homing.start_s: {value: 30, standing: laboratory, source: The least wait after activation; the homer may not start sooner}
   position.due_s: {value: 120, standing: standard, source: Every burst that starts later than this has a position}
   shock.step_c: {value: 50, standing: standard}
   eirp.range:

@@ -66,10 +66,9 @@ def _burst(beacon, also_breaks=(), **truth):
     return Trial(beacon, one_burst, keys(**truth), also_breaks=also_breaks)
 
 
-def _shock(beacon, run_h, bursts_per_hour="all", **truth):
+def _shock(beacon, run_h, **truth):
     parameters = BRIEF | {"406.warm_up_s": 0, "shock.run_h": run_h, "soak.visit_every_s": 1e5}
-    bench = {"soak": {"bursts_per_hour": bursts_per_hour}}
-    return Trial(bare(beacon), "thermal_shock", keys(drift_per_c=0, warm_up=0, **truth) | QUIET, parameters, bench)
+    return Trial(bare(beacon), "thermal_shock", keys(drift_per_c=0, warm_up=0, **truth) | QUIET, parameters)
 
 
 _PAST_404 = "A message reaches its least length only at 404.04 bit/s."
@@ -144,13 +143,13 @@ def _first_generation_variants():
 
 
 def _first_generation_soaks():
-    def shock(slope, period_s):
-        return _shock(FIRST, 0.27, slope_per_min=slope, residual=0, period_min_s=period_s, period_max_s=period_s)
+    def shock(slope):
+        return _shock(FIRST, 0.27, slope_per_min=slope, residual=0, period_min_s=50, period_max_s=50)
 
-    names = "406.slope_per_min@changing 406.coarse_period_s"
+    name = "406.slope_per_min@changing"
     return [
-        *_cases("T.001", shock(-1.98e-9, 47.1), shock(-2.015e-9, 46.0), low=names, clause="T.001:4.2.3"),
-        *_cases("T.001", shock(1.98e-9, 52.9), shock(2.015e-9, 54.0), high=names, clause="T.001:4.2.3"),
+        *_cases("T.001", shock(-1.98e-9), shock(-2.015e-9), low=name, clause="T.001:4.2.3"),
+        *_cases("T.001", shock(1.98e-9), shock(2.015e-9), high=name, clause="T.001:4.2.3"),
     ]
 
 
@@ -215,19 +214,6 @@ def _second_generation_bursts():
         *_cases("T.018", spur, trial(spur_db=-40.6, spur_offset_hz=70e3), low="406.mask_margin_db"),
         *_cases("T.018", spur, trial(power_dbm=33.5), low="406.power_dbm", **declared),
         *_cases("T.018", high, trial(power_dbm=40.5), high="406.power_dbm", **declared),
-    ]
-
-
-def _second_generation_soaks():
-    def shock(early_s, middle_s, late_s):
-        periods = {"period_min_s": middle_s, "period_max_s": middle_s}
-        periods |= {"late_period_min_s": late_s, "late_period_max_s": late_s}
-        return _shock(SECOND, (60 * middle_s + late_s) / 3600, 1, early_period_s=early_s, **periods)
-
-    names = "406.coarse_period_s@1 406.coarse_period_s@2 406.coarse_period_s@3"
-    return [
-        *_cases("T.018", shock(4.4, 24.6, 114.6), shock(3.3, 23.5, 113.5), low=names, clause="T.018:4.2.3"),
-        *_cases("T.018", shock(5.4, 35.4, 125.4), shock(6.5, 36.5, 126.5), high=names, clause="T.018:4.2.3"),
     ]
 
 
@@ -340,7 +326,6 @@ CASES = [
     *_first_generation_soaks(),
     *_second_generation_signal(),
     *_second_generation_bursts(),
-    *_second_generation_soaks(),
     *_self_tests(),
     *_identities(),
     *_positions(),

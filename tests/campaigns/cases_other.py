@@ -5,6 +5,7 @@ A trial is a pair of runs. Its moves are independent, so all go inside in one ru
 
 from dataclasses import dataclass, field
 
+from bench.api import performance_check
 from tests.support import harness
 
 
@@ -260,6 +261,10 @@ TRIALS = (
         Move("gnss.fix_interval_s", 298, 302, "high", "MSC.471/ais.fix_interval_s"),
         _one("gnss.stale_after_s", None, "never", "MSC.471/ais.stale_flag"),
     ), also_fail="MSC.471/ais.stale_after_s", fail_in_both="MSC.471/ais.position_error_m"),
+
+    Trial("fix in a check", "epirb", (performance_check,), (
+        _one("gnss.dead", None, "yes", "MSC.471/ais.position_encoded"),
+    ), also_fail="MSC.471/406.position_encoded"),
 
     Trial("light low", "epirb", LIGHT, (
         Move("light.effective_cd", 0.79, 0.71, "low", "MSC.471/light.effective_cd"),

@@ -48,7 +48,7 @@ def test_a_gross_fault_never_passes(generation, procedure, fault):
 
 def test_a_check_hears_the_extra_burst_of_a_beacon_at_half_the_period():
     outcome = Trial(FIRST, check, keys(period_min_s=25, period_max_s=25)).outcome
-    assert outcome.with_verdict("fail") == {"406.coarse_period_s"}
+    assert outcome.with_verdict("fail") == {"406.period_s"}
 
 
 @each_generation

@@ -87,20 +87,23 @@ def test_what_needs_iq_is_not_tested_with_the_reason(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("dips_s", "gives_way", "expected"),
+    ("dips_s", "bursts_s", "expected"),
     [
-        ([], False, 0.45),
-        ([(2.7, 3.35)], False, 0.0),  # As long as an off time, but in the middle of an on time.
-        ([(4.5, 4.9)], False, 0.0),  # Straight after an off time.
-        ([(2.7, 3.35)], True, 0.45),
-        ([(2.7, 3.35), (7.2, 7.85)], True, 0.0),
-        ([(2.70, 2.73), (4.70, 4.73)], True, 0.45),
+        ([], [], 0.45),
+        ([(2.7, 3.35)], [], 0.0),  # As long as an off time, but in the middle of an on time.
+        ([(4.5, 4.9)], [], 0.0),  # Straight after an off time.
+        ([(2.7, 3.35)], [(2.75, 3.3)], 0.45),
+        ([(2.7, 3.35)], [(8.5, 9.0)], 0.0),
+        ([(2.7, 3.35), (7.2, 7.85)], [(2.75, 3.3), (7.25, 7.8)], 0.45),
+        ([(2.7, 3.35)], None, 0.45),
+        ([(2.7, 3.35), (7.2, 7.85)], None, 0.0),
+        ([(2.70, 2.73), (4.70, 4.73)], [], 0.45),
     ],
 )
-def test_only_the_keying_and_one_pause_excuse_a_dip_in_the_line(dips_s, gives_way, expected):
+def test_only_the_keying_and_a_burst_excuse_a_dip_in_the_line(dips_s, bursts_s, expected):
     rate_hz = 62.5
     time_s = np.arange(750) / rate_hz
     off = np.any([time_s % 2.25 >= 1.6, *((start_s <= time_s) & (time_s < end_s) for start_s, end_s in dips_s)], axis=0)
     line_dbm = np.where(off, -60.0, 10 * math.log10(0.45))
-    share = swept.share(line_dbm, rate_hz, 30.0, Estimate(0.0, 0.0), swept.Keying(1.6, 0.65, gives_way))
+    share = swept.share(line_dbm, rate_hz, 30.0, Estimate(0.0, 0.0), swept.Keying(1.6, 0.65, True), bursts_s)
     assert share.value == pytest.approx(expected, abs=0.01 if expected else 0.15)

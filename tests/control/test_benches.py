@@ -32,7 +32,11 @@ QUICK = BRIEF | {"pattern.step_deg": 45, "timing.records": 1, "timing.record_s":
 # These follow the beacon's random schedule, the analyzer's noise or the phase of a capture rather than the bench.
 NOT_REPEATABLE = {
     "406.power_before_dbm",
-    "406.coarse_period_s",
+    "406.period_s",
+    "406.first_burst_s",
+    "406.first_position_s",
+    "406.position_error_m",
+    "ais.position_error_m",
     "timing.ais_gap_s",
     "timing.ais_delay_s",
     "timing.ais_start_s",

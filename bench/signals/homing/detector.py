@@ -10,8 +10,8 @@ from bench.signals.common.estimates import quantile, robust_sigma
 from bench.signals.common.filters import BLUR_A_STEP, block_means, decimated, gaussian
 from bench.signals.findings import Findings, Samples, UnusableCaptureError
 from bench.signals.homing.envelope import Envelope
-from bench.signals.homing.keying import KEYING_IDS
-from bench.signals.homing.pieces import Piece, add_keying, in_pieces, joined, silent_piece
+from bench.signals.homing.keying import KEYING_IDS, measure_keying
+from bench.signals.homing.pieces import Piece, in_pieces, joined, joined_gaps, silent_piece
 from bench.signals.homing.screening import SMALLEST_SIGNAL, check_extent, check_trace_rails, read
 from bench.signals.homing.waveform import QUIET_ENOUGH, WIDE_BLUR_S, describe, find_waveform, without_cycles
 
@@ -44,7 +44,7 @@ def analyze_envelope(
     pieces = in_pieces(len(samples), rate_hz, partial(_piece, samples, rate_hz, zero_v, step_v, squared_noise))
     findings = joined(pieces)
     if len(samples) >= SHORTEST_KEYING_S * rate_hz:
-        add_keying(findings, pieces, len(samples) / rate_hz, pause_spacing_s)
+        findings.include(measure_keying(joined_gaps(pieces), len(samples) / rate_hz, pause_spacing_s))
     else:
         findings.unmeasured |= dict.fromkeys(KEYING_IDS, "the capture is too short to show keying")
     return findings

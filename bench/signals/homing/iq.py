@@ -1,6 +1,7 @@
 """Every homing measurement from an I/Q capture."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bench.signals.common.estimates import decibels
@@ -8,8 +9,8 @@ from bench.signals.findings import Estimate, Findings, Samples, UnusableCaptureE
 from bench.signals.homing.baseband import LEAST_BLUR, Baseband, Channel, read_channel
 from bench.signals.homing.carrier import DOMINANT_LINE, Carrier
 from bench.signals.homing.incidental import incidental_fm
-from bench.signals.homing.keying import LEAST_SPACING_S
-from bench.signals.homing.pieces import Piece, add_keying, in_pieces, joined, silent_piece
+from bench.signals.homing.keying import LEAST_SPACING_S, Span, measure_keying
+from bench.signals.homing.pieces import Piece, in_pieces, joined, joined_gaps, silent_piece
 from bench.signals.homing.screening import check_extent
 from bench.signals.homing.spectrum import PADDING, Spectrum, Survey, survey
 from bench.signals.homing.waveform import QUIET_ENOUGH, WIDE_BLUR_S, Waveform, describe, find_waveform, without_cycles
@@ -31,11 +32,13 @@ def analyze_iq(
     mask: Mask | None = None,
     nominal_hz: float | None = None,
     pause_spacing_s: float = LEAST_SPACING_S,
+    bursts_s: Sequence[Span] | None = None,
 ) -> Findings:
     """Carrier, power, modulation, sweep and keying; with `mask`, the margin to it about `nominal_hz`.
 
     `share_band_hz` is the half-width of the band that counts as carrier. `satellite_pauses` excuses the pause that a
-    homer makes for each 406 MHz burst, at least `pause_spacing_s` apart. `nominal_hz` also chooses among signals.
+    homer makes for each 406 MHz burst, at least `pause_spacing_s` apart; where `bursts_s` says when bursts were sent,
+    only those are excused. `nominal_hz` also chooses among signals.
     """
     check_extent(len(samples), rate_hz, SLOWEST_RATE_HZ, SHORTEST_S)
     if not (0 < share_band_hz < rate_hz and math.isfinite(center_hz + (nominal_hz or 0))):
@@ -45,7 +48,8 @@ def analyze_iq(
     capture = _Capture(samples, rate_hz, center_hz, wanted_hz, share_band_hz, spectrum, bool(mask))
     pieces = in_pieces(len(samples), rate_hz, capture.piece)
     findings = joined(pieces)
-    add_keying(findings, pieces, len(samples) / rate_hz, pause_spacing_s if satellite_pauses else None)
+    spacing_s = pause_spacing_s if satellite_pauses else None
+    findings.include(measure_keying(joined_gaps(pieces), len(samples) / rate_hz, spacing_s, bursts_s))
 
     origin_hz = (findings.number("homing.frequency_hz") if nominal_hz is None else nominal_hz) - center_hz
     if spectrum.frames:

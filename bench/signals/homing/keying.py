@@ -1,6 +1,7 @@
 """When the carrier is on and off: transmitting duty, and on and off times."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from bench.signals.common.estimates import median
 from bench.signals.findings import Estimate, Findings, Value
 from bench.signals.homing.cycles import Cycles
 from bench.signals.homing.envelope import OFF_LEVEL, Envelope
+
+Span = tuple[float, float]
 
 KEYING_IDS = ["homing.transmit_duty", "homing.on_time_s", "homing.off_time_s"]
 BRIEF_GAP_S = 0.1
@@ -35,6 +38,10 @@ class Gap(NamedTuple):
     @property
     def length(self) -> Estimate:
         return Estimate(self.stop_s - self.start_s, math.hypot(self.start_sigma_s, self.stop_sigma_s))
+
+    @property
+    def whole(self) -> bool:
+        return math.isfinite(self.stop_s - self.start_s)
 
     def within(self, duration_s: float) -> "Gap":
         """The part that the capture shows."""
@@ -75,12 +82,16 @@ def _switching(
     return Estimate(envelope.start_s + float(at + into_gap * shift) / envelope.rate_hz, sigma / envelope.rate_hz)
 
 
-def measure_keying(gaps: list[Gap], duration_s: float, pause_spacing_s: float | None) -> Findings:
-    """The keying. With `pause_spacing_s`, pauses for 406 MHz bursts at least that far apart are left out."""
+def measure_keying(
+    gaps: list[Gap], duration_s: float, pause_spacing_s: float | None, bursts_s: Sequence[Span] | None = None
+) -> Findings:
+    """The keying, less the pauses for these 406 MHz bursts or else for unseen ones at least `pause_spacing_s` apart."""
     seen = [gap.within(duration_s) for gap in gaps]
     offs = [gap for gap, part in zip(gaps, seen, strict=True) if part.length.value >= BRIEF_GAP_S]
     brief = [part for part in seen if part.length.value < BRIEF_GAP_S]
-    pauses = _pauses(offs, duration_s, pause_spacing_s) if pause_spacing_s else set()
+    pauses = pauses_for_bursts(offs, duration_s, bursts_s or ())
+    if bursts_s is None and pause_spacing_s:
+        pauses = _pauses(offs, duration_s, pause_spacing_s)
     starts_s = [max(gap.start_s, 0) for gap in offs]
     remarks = [f"The gap at {starts_s[k]:.2f} s is left out as a pause for a 406 MHz burst." for k in sorted(pauses)]
     if len(pauses) == len(offs):
@@ -88,7 +99,7 @@ def measure_keying(gaps: list[Gap], duration_s: float, pause_spacing_s: float | 
 
     ons = {k: _between(offs[k], offs[k + 1]) for k in range(len(offs) - 1) if not {k, k + 1} & pauses}
     kept = [k for k in range(len(offs)) if k not in pauses]
-    lengths = {k: offs[k].length for k in kept if math.isfinite(offs[k].length.value)}
+    lengths = {k: offs[k].length for k in kept if offs[k].whole}
     found = Findings(remarks=remarks)
     if ons:
         shortest = min(ons, key=ons.__getitem__)
@@ -139,6 +150,19 @@ def _keyed_duty(
     # Keying and audio may be locked together, so the error of an on period is taken to repeat.
     sigma_s = math.hypot(sum(ons[on].sigma for on, _ in pairs), *(part.sigma for part in lost))
     return Estimate((on_s - sum(part.value for part in lost)) / (on_s + off_s), sigma_s / (on_s + off_s))
+
+
+def pauses_for_bursts(gaps: list[Gap], duration_s: float, bursts_s: Sequence[Span]) -> set[int]:
+    """The gaps that hold a burst, and are no longer than a pause and the off periods that it can join."""
+    holding = {}
+    for start_s, end_s in bursts_s:
+        shared_s = {k: min(gap.stop_s, end_s) - max(gap.start_s, start_s) for k, gap in enumerate(gaps)}
+        if shared_s and shared_s[k := max(shared_s, key=shared_s.__getitem__)] > 0:
+            seen = gaps[k].within(duration_s)
+            holding[k] = max(seen.stop_s, end_s) - min(seen.start_s, start_s)
+    offs = [gap for k, gap in enumerate(gaps) if k not in holding and gap.whole and gap.length.value >= BRIEF_GAP_S]
+    usual_off = min((gap.length.value for gap in offs), default=0.0)
+    return {k for k, length in holding.items() if length <= PAUSE_S + 2 * usual_off}
 
 
 def _pauses(offs: list[Gap], duration_s: float, spacing_s: float) -> set[int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bench.signals.common.estimates import pooled
 from bench.signals.findings import Curve, Estimate, Findings, UnusableCaptureError, Value, thinned
-from bench.signals.homing.keying import Gap, measure_keying
+from bench.signals.homing.keying import Gap
 from bench.signals.homing.sweep import SWEEPS_S
 
 PIECE_S = 12.0
@@ -85,14 +85,14 @@ def joined(pieces: list[Piece]) -> Piece:
     return findings
 
 
-def add_keying(findings: Piece, pieces: list[Piece], duration_s: float, pause_spacing_s: float | None) -> None:
+def joined_gaps(pieces: list[Piece]) -> list[Gap]:
     gaps: list[Gap] = []
     for gap in (gap for piece in pieces for gap in piece.gaps):
         if gaps and gap.start_s <= gaps[-1].stop_s:
             gaps[-1] = gaps[-1]._replace(stop_s=gap.stop_s, stop_sigma_s=gap.stop_sigma_s)
         else:
             gaps.append(gap)
-    findings.include(measure_keying(gaps, duration_s, pause_spacing_s))
+    return gaps
 
 
 def _trim(piece: Piece, start_s: float, stop_s: float) -> None:

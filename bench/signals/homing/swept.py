@@ -1,7 +1,7 @@
 """A homing carrier's line, as a swept analyzer sees it through a narrow filter (47 CFR 2.1515)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from bench.signals.common.arrays import moving_mean, runs
 from bench.signals.common.constants import DB_PER_RATIO, Array
 from bench.signals.findings import Estimate, Findings
-from bench.signals.homing.keying import BURST_S, LEAST_SPACING_S, PAUSE_S, Gap, measure_keying
+from bench.signals.homing.keying import BURST_S, LEAST_SPACING_S, PAUSE_S, Gap, Span, measure_keying
 from bench.signals.homing.sweep import SWEEPS_S
 
 OFF_BELOW_DB = 10.0
@@ -41,12 +41,10 @@ def line_hz(frequency_hz: Array, level_dbm: Array) -> Estimate:
     return Estimate(float(low + high) / 2, float(high - low) / math.sqrt(12))
 
 
-def keying(
-    trace_dbm: Array, rate_hz: float, *, satellite_pauses: bool, pause_spacing_s: float = LEAST_SPACING_S
-) -> Findings:
-    """On and off times from a peak-detected trace in zero span. An edge lies somewhere in the point that shows it."""
+def trace_gaps(trace_dbm: Array, rate_hz: float) -> list[Gap]:
+    """The silences in a peak-detected trace in zero span. An edge lies somewhere in the point that shows it."""
     sigma_s = 1 / rate_hz / math.sqrt(12)
-    gaps = [
+    return [
         Gap(
             (first - 0.5) / rate_hz if first else -math.inf,
             (end + 0.5) / rate_hz if end < len(trace_dbm) else math.inf,
@@ -55,7 +53,14 @@ def keying(
         )
         for first, end in runs(trace_dbm < trace_dbm.max() - OFF_BELOW_DB).tolist()
     ]
-    return measure_keying(gaps, len(trace_dbm) / rate_hz, pause_spacing_s if satellite_pauses else None)
+
+
+def keying(
+    trace_dbm: Array, rate_hz: float, *, satellite_pauses: bool, bursts_s: Sequence[Span] | None = None
+) -> Findings:
+    """On and off times from such a trace."""
+    spacing_s = LEAST_SPACING_S if satellite_pauses else None
+    return measure_keying(trace_gaps(trace_dbm, rate_hz), len(trace_dbm) / rate_hz, spacing_s, bursts_s)
 
 
 def longest_silence_s(trace_dbm: Array, rate_hz: float) -> float:
@@ -63,11 +68,14 @@ def longest_silence_s(trace_dbm: Array, rate_hz: float) -> float:
     return float(np.diff(runs(trace_dbm < trace_dbm.max() - OFF_BELOW_DB)).max(initial=0)) / rate_hz
 
 
-def share(line_dbm: Array, rate_hz: float, rbw_hz: float, mean_dbm: Estimate, keyed: Keying) -> Estimate | None:
+def share(
+    line_dbm: Array, rate_hz: float, rbw_hz: float, mean_dbm: Estimate, keyed: Keying, bursts_s: Sequence[Span] | None
+) -> Estimate | None:
     """The line's power over the mean power in the worst window; None if the carrier is never on for so long.
 
     In a narrow filter a carrier that wanders looks like one that is off, so a dip is left out only as far as the
-    keying accounts for it. The sweep's length is not known, so the interval spans the windows that it might set.
+    keying or a 406 MHz burst accounts for it; with `bursts_s` unknown, the dip that helps most counts as a pause.
+    The sweep's length is not known, so the interval spans the windows that it might set.
     """
     shares = 10 ** ((line_dbm.astype(np.float64) - mean_dbm.value) / 10)
     dips = runs(shares < np.quantile(shares, 0.9) / 4).tolist()
@@ -76,9 +84,14 @@ def share(line_dbm: Array, rate_hz: float, rbw_hz: float, mean_dbm: Estimate, ke
     pauses = [dip for dip in dips if keyed.gives_way and BURST_S * rate_hz <= dip[1] - dip[0] <= longest_pause]
     widths = [max(round(sweep_s * rate_hz), 1) for sweep_s in SWEEPS_S]
     readings = []
-    for pause in (None, *pauses):
+    sent = [
+        dip
+        for dip in pauses
+        if any(dip[0] < end * rate_hz and start * rate_hz < dip[1] for start, end in bursts_s or ())
+    ]
+    for excused in [sent] if bursts_s is not None else [[], *([pause] for pause in pauses)]:
         on = np.ones(len(shares), bool)
-        for start, stop in _silences(dips, pause, rate_hz, keyed):
+        for start, stop in _silences(dips, excused, rate_hz, keyed):
             on[max(start - settling, 0) : stop + settling] = False
         if on.sum() >= max(widths):
             readings.append([moving_mean(shares[on], width).min() for width in widths])
@@ -90,13 +103,13 @@ def share(line_dbm: Array, rate_hz: float, rbw_hz: float, mean_dbm: Estimate, ke
     return Estimate(value, math.hypot(value * scale, (long - short) / 4))
 
 
-def _silences(dips: list[list[int]], pause: list[int] | None, rate_hz: float, keyed: Keying) -> Iterator[list[int]]:
+def _silences(dips: list[list[int]], pauses: list[list[int]], rate_hz: float, keyed: Keying) -> Iterator[list[int]]:
     """The parts of the dips in which the carrier is off: no longer than an off time, and an on time apart."""
     due = 0
     for start, stop in dips:
-        if [start, stop] == pause:
+        if [start, stop] in pauses:
             due = 0
-            yield pause
+            yield [start, stop]
         elif keyed.gives_way and stop - start <= PACKET_S * rate_hz and (start < due or not keyed.off_s or not due):
             yield [start, stop]
         elif keyed.off_s and stop > due:
