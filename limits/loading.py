@@ -39,6 +39,8 @@ TRAITS = frozenset(
     ("homing", "homing-only", "satellite", "dsc", "ais", "gnss", "light", "class-0", "class-1", "class-2")
 ) | frozenset(("t001", "t018", "short", "long", "rls", "user-location", "channel-b", "channel-c", "tcxo"))
 TRAITS |= frozenset(("return-link", "two-way", "gnss-self-test"))
+_WITHDRAWN = {"T.001/406.coarse_period_s", *(f"T.018/406.coarse_period_s@{stage}" for stage in (1, 2, 3))}
+"""Limits of an earlier release. An override of one is accepted, and has no effect."""
 _OPPOSITE = {"min": "above", "above": "min", "max": "below", "below": "max"}
 _OPPOSITE |= {"within": "within_ratio", "within_ratio": "within"}
 _OPPOSITE |= {"max_uncertainty": "max_uncertainty_ratio", "max_uncertainty_ratio": "max_uncertainty"}
@@ -178,7 +180,7 @@ class _Resolver:
     def override(self, name: str, target: str, change: OverrideEntry) -> None:
         where = f"{name}: overrides.{target}"
         bounds = change.model_dump(include=set(Bounds.model_fields), exclude_defaults=True)
-        if target not in self._known:
+        if target not in self._known | _WITHDRAWN:
             raise _unknown(f"{name}: overrides", "a limit or parameter", target, self._known)
         if target in self._entries:
             if change.value is not None or not bounds:

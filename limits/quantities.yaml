@@ -66,6 +66,7 @@ pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm,
 406.residual: {title: Medium-term frequency residual, budget: stability}
 406.first_burst_s: {title: Delay of the first 406 MHz burst, unit: s}
 406.period_s: {title: Repetition period, unit: s}
+406.coarse_period_s: {title: "Repetition period, coarsely timed", unit: s}  # Only in runs and limits files of 1.0.0.
 406.period_mean_s: {title: Mean repetition period, unit: s}
 406.period_deviation_s: {title: Standard deviation of the period, unit: s}
 406.period_shortest_s: {title: Shortest repetition period, unit: s}

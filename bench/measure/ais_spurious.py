@@ -115,9 +115,10 @@ class PacketSweeper:
     def _packets_s(self, duration_s: float) -> list[float]:
         """When packets begin, counted as a sweep's times are: from when it was asked for."""
         setup = SweepSetup(self.carrier.frequency_hz, 0, _CHANNELS_RBW_HZ, 0, duration_s)
+        asked_s = self._bench.now_s()
         trace = self._bench.analyzer.trace(self.carrier, setup)
         on = trace.samples > self.heard_dbm
-        return [trace.start_s + int(at) / trace.rate_hz for at in 1 + np.flatnonzero(on[1:] & ~on[:-1])]
+        return [asked_s + int(at) / trace.rate_hz for at in 1 + np.flatnonzero(on[1:] & ~on[:-1])]
 
 
 def _on_the_slot_grid(spacing_s: float) -> float:

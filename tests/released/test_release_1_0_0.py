@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from bench.results.methods import METHODS, Analysis, is_level
+from limits.loading import load_limits
 from reports import manifest
 from reports.captures import read_capture
 from reports.record import read_run
@@ -99,3 +100,8 @@ def test_the_procedure_in_the_manual_still_runs(tmp_path):
 def test_the_driver_in_the_manual_still_passes_its_tests(tmp_path):
     done = call(copy("manual", tmp_path), sys.executable, "-m", "pytest", "-q", "test_lab_oven.py")
     assert "2 passed" in done.stdout, done.stdout
+
+
+def test_an_override_of_a_limit_that_is_withdrawn_still_loads(saved):
+    ours = saved("overrides:\n  T.001/406.coarse_period_s: {min: 46, reason: Ours}\n", "ours.yaml")
+    assert load_limits({"satellite", "t001", "class-2"}, [str(ours)]).overrides == ()
