@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 PROCEDURES = Path(__file__).resolve().parent.parent / "procedures"
 RUNNER = "epirb-runner"
+_RUN_OPTIONS = ("launched", "bench", "beacon", "limits", "run_dir", "sim_set", "plan")
+"""With one of these, pytest drives the bench also for a laboratory's own folder."""
 MARKERS = {signal.trait: signal.title for signal in SIGNALS.values()} | {
     "gnss": "position fixes",
     "pattern": "radiated patterns, on the turntable",
@@ -29,7 +31,7 @@ MARKERS = {signal.trait: signal.title for signal in SIGNALS.values()} | {
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     add = parser.getgroup("epirb-bench", "EPIRB test bench").addoption
-    add("--bench", metavar="FILE", help="instruments and paths, or 'simulated' (default: bench.yaml, else simulated)")
+    add("--bench", metavar="FILE", help="instruments and paths, simulated or simulated:sealed (default: bench.yaml)")
     add("--beacon", metavar="FILE", help="the beacon's declaration, or example:epirb|homing|vhf-dsc|second-generation")
     add("--limits", metavar="NAME|FILE", action="append", default=[], help="a further limit set or overrides file")
     add("--answers", metavar="FILE", help="prepared answers to the inspections")
@@ -55,7 +57,8 @@ def pytest_configure(config: pytest.Config) -> None:
     named = config.args[1:] if config.option.launched else config.args
     paths = [_in_full(config.invocation_params.dir, str(each)) for each in named]
     shipped = any(Path(each.partition("::")[0]).is_relative_to(PROCEDURES) for each in paths)
-    if config.option.help or not (shipped or config.option.launched):
+    asked = any(getattr(config.option, name) for name in _RUN_OPTIONS)
+    if config.option.help or not (shipped or asked):
         return
     keep_numerics_to_one_thread()
     from bench.pytest_run.hooks import Runner
@@ -87,6 +90,6 @@ def bench(request: pytest.FixtureRequest) -> "Bench":
     """The live bench."""
     runner = request.config.pluginmanager.get_plugin(RUNNER)
     if runner is None:
-        pytest.skip("procedures run only when asked for: pytest procedures/")
+        pytest.skip("a procedure runs only with --bench, --beacon or --limits, or under epirb-bench run")
     live: Bench = runner.session.bench
     return live

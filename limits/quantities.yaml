@@ -2,6 +2,7 @@
 homing.present: {title: Homing signal heard}
 homing.frequency_hz: {title: Homing carrier frequency, unit: Hz, budget: carrier}
 homing.power_dbm: {title: Homing peak envelope power, unit: dBm, budget: level}
+homing.power_change_db: {title: Change of homing power from ambient, unit: dB, budget: level-ratio}
 homing.mean_power_dbm: {title: Homing mean power, unit: dBm, budget: level}
 homing.depth: {title: Modulation depth, budget: depth}
 homing.depth_start: {title: Modulation depth at the start of the sweep, budget: depth}
@@ -35,6 +36,7 @@ pattern.peak_erp_dbm: {title: Peak effective radiated power (median), unit: dBm,
 406.frequency_hz: {title: 406 MHz carrier frequency, unit: Hz, budget: carrier}
 406.nominal_frequency_hz: {title: 406 MHz frequency over 18 bursts, unit: Hz, budget: carrier}
 406.power_dbm: {title: 406 MHz power, unit: dBm, budget: level}
+406.power_change_db: {title: Change of 406 MHz power from ambient, unit: dB, budget: level-ratio}
 406.power_rise_s: {title: 406 MHz power rise time, unit: s, budget: time}
 406.power_fall_s: {title: 406 MHz power fall time, unit: s, budget: time}
 406.power_before_dbm: {title: 406 MHz power outside the burst, unit: dBm, budget: level}
@@ -132,6 +134,7 @@ gnss_self_test.beyond_declared_s: {title: Length of the GNSS self-test less the 
 dsc.present: {title: DSC burst heard}
 dsc.frequency_hz: {title: DSC carrier frequency, unit: Hz, budget: carrier}
 dsc.power_dbm: {title: DSC power, unit: dBm, budget: level}
+dsc.power_change_db: {title: Change of DSC power from ambient, unit: dB, budget: level-ratio}
 dsc.bandwidth_hz: {title: DSC occupied bandwidth (99 %), unit: Hz}
 dsc.mark_hz: {title: DSC mark tone, unit: Hz, budget: time}
 dsc.space_hz: {title: DSC space tone, unit: Hz, budget: time}
@@ -153,6 +156,7 @@ dsc.pause_s: {title: "Interval between DSC bursts, end to start", unit: s}
 ais.present: {title: AIS heard on both channels}
 ais.frequency_hz: {title: AIS carrier frequency, unit: Hz, budget: carrier}
 ais.power_dbm: {title: AIS power, unit: dBm, budget: level}
+ais.power_change_db: {title: Change of AIS power from ambient, unit: dB, budget: level-ratio}
 ais.bit_rate_hz: {title: AIS bit rate, unit: Hz, budget: time}
 ais.deviation_hz: {title: AIS peak deviation from bit 4, unit: Hz}
 ais.early_deviation_hz: {title: AIS peak deviation in bits 2 and 3, unit: Hz}

@@ -59,10 +59,10 @@ def test_operating_temperature(bench: Bench) -> None:
         soak(bench, bench.number(soak_h))
         switch_on(bench)
         operate(bench, f"Operating at {bench.number(temperature):g} °C", bench.number("operating.run_h"))
-        if set_voltage(bench, supply.low_v):
+        if set_voltage(bench, supply.low_v if supply else None):
             switch_on(bench)
-            operate(bench, f"Operating at {supply.low_v:g} V", _low_voltage_h(Durations.of(bench)))
-        if set_voltage(bench, supply.high_v):
+            operate(bench, "Operating at low voltage", _low_voltage_h(Durations.of(bench)))
+        if set_voltage(bench, supply.high_v if supply else None):
             performance_check(bench)
         switch_off(bench)
     return_to_ambient(bench)

@@ -18,7 +18,7 @@ def test_battery_projection(bench: Bench) -> None:
     """
     mean_a, profile = measure_current(bench)
     battery = bench.declaration.battery
-    life_h = (battery.capacity_mah - battery.loss_mah) / (1000 * mean_a) if mean_a > 0 else None
+    life_h = (battery.capacity_mah - battery.loss_mah) / (1000 * mean_a) if battery and mean_a > 0 else None
     for name, value in {
         "battery.mean_current_a": mean_a,
         "battery.peak_current_a": max(profile.values()),

@@ -22,7 +22,7 @@ def _life_h(plan: Durations) -> float:
 
 
 def _takes_s(plan: Durations) -> float:
-    running_h = plan.declaration.battery.pre_discharge_h + _life_h(plan)
+    running_h = plan.declaration.pre_discharge_h + _life_h(plan)
     ramps_s = plan.ramps(plan.number("battery.soak_c"), plan.number("operating.cold_c"))
     return ramps_s + plan.hours("battery.soak_h", "battery.wait_h") + running_h * HOUR_S
 

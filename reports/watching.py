@@ -69,7 +69,7 @@ def _pictures(run: Run, assessment: Assessment) -> list[Picture]:
         history = {
             name: values
             for name, values in histories.get(attempt.number, {}).items()
-            if name in quantities and quantities[name].unit in ("°C", "dBm")
+            if name in quantities and quantities[name].unit in ("°C", "dBm", "dB")
         }
         entries = [entry for entry in assessment.entries if entry.reading.attempt == attempt.number]
         if found := panels(run, attempt, history, entries):

@@ -3,9 +3,16 @@ import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
 
 from bench.cli import main
+
+try:
+    from hypothesis import settings
+except ImportError:
+    pytest.exit(
+        'the tests of the bench itself need pip install -e ".[dev]"; to test a beacon, run pytest procedures/',
+        returncode=2,
+    )
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")

@@ -195,7 +195,7 @@ def _supply(setup: Setup, connections: Connections, entry: SupplyEntry) -> Itera
         yield Finding("PROBLEM", f"supply: output {channel} is on, so the beacon may be active; run epirb-bench safe")
     if not live:
         supply.make_safe(entry.channels.in_use())
-        for voltage_v in (setup.beacon.supply.high_v, setup.beacon.supply.nominal_v):
+        for voltage_v in (setup.beacon.high_v, setup.beacon.nominal_v):
             protect_supply(supply, setup, voltage_v)
         yield Finding("ok", "supply: its outputs are off, and take their voltages and trips")
     if entry.channels.relay is None:

@@ -19,7 +19,7 @@ def run(context: typer.Context) -> None:
     """Run the procedures, as `pytest procedures/` does and with the same options.
 
     \b
-    --bench FILE         instruments and paths, or `simulated`
+    --bench FILE         instruments and paths, or simulated or simulated:sealed
     --beacon FILE        the declaration, or example:epirb|homing|vhf-dsc|second-generation
     --limits NAME|FILE   a further limit set, edition or overrides file (repeatable)
     --answers FILE       prepared answers to the inspections

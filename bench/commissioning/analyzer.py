@@ -32,7 +32,8 @@ def check_analyzer(checklist: Checklist) -> None:
         if (levels := level_check.compare_levels(bench)) is None:
             raise CheckFailedError(f"no signal is heard both in I/Q and in a sweep; {NOT_HEARD}")
         checklist.make("I/Q level", partial(expect, levels.agree, str(levels), level_check.LEVEL_FIX))
-        checklist.make("path loss", partial(_path_loss, bench, levels))
+        if not bench.setup.sealed:
+            checklist.make("path loss", partial(_path_loss, bench, levels))
         with checklist.guarded("retuning"):
             retuning = _Retuning(levels.source)
             checklist.make("I/Q flatness", partial(retuning.flatness, levels.iq_dbm))

@@ -21,15 +21,13 @@ _LEAST_POLARIZATION_DB = 3.0
 
 def supply_readback(bench: Bench) -> str:
     """Each output in use, with the beacon's at each voltage of the campaign."""
-    declared, beacon = bench.setup.beacon.supply, bench.beacon
+    declared, nominal_v, beacon = bench.setup.beacon.supply, bench.setup.beacon.nominal_v, bench.beacon
     entry = bench.setup.bench.instruments.supply
     assert entry is not None
     readings: list[tuple[int, float, float]] = []
     current_a = None
     try:
-        for voltage_v in (
-            (declared.low_v, declared.high_v, declared.nominal_v) if beacon.on_supply else (declared.nominal_v,)
-        ):
+        for voltage_v in (*((declared.low_v, declared.high_v) if declared and beacon.on_supply else ()), nominal_v):
             beacon.set_voltage(voltage_v)
             beacon.activate()
             if entry.channels.gnss is not None:
@@ -43,7 +41,7 @@ def supply_readback(bench: Bench) -> str:
             current_a = beacon.current_a() if beacon.on_supply else None
     finally:
         beacon.gnss(on=False)
-        beacon.set_voltage(declared.nominal_v)
+        beacon.set_voltage(nominal_v)
     if not readings:
         raise NotTestedError("no output is in use while the beacon is on its own battery.")
     for channel, set_v, measured_v in readings:
@@ -96,20 +94,21 @@ def polarization(bench: Bench) -> str:
     try:
         if homers := bench.setup.carriers("homing"):
             homing.started(bench)
-            antenna_range = pattern.Range(bench, homers[0])
+            meter = pattern.Meter(bench, homers[0])
         else:
             switch_on(bench)
             tracker = burst_tracker(bench)
-            antenna_range = pattern.Range(bench, bench.setup.carriers(tracker.signal)[0], tracker)
+            meter = pattern.Meter(bench, bench.setup.carriers(tracker.signal)[0], tracker)
+        antenna_range = pattern.Range(bench)
         antenna_range.elevate(bench.table("pattern.elevations_deg")[0][0])
         antenna_range.polarize("horizontal")
-        horizontal_dbm = antenna_range.level()[0].value
+        horizontal_dbm = antenna_range.level(meter)[0].value
         antenna_range.polarize("vertical")
-        vertical_dbm = antenna_range.level()[0].value
+        vertical_dbm = antenna_range.level(meter)[0].value
         antenna_range.restore()
     finally:
         bench.beacon.connect("conducted")
-    least_dbm = antenna_range.carrier.power_dbm - homing_swept.ABSENT_BELOW_DB
+    least_dbm = meter.carrier.power_dbm - homing_swept.ABSENT_BELOW_DB
     expect(max(vertical_dbm, horizontal_dbm) > least_dbm, "nothing is received", NOT_HEARD)
     return expect(
         vertical_dbm - horizontal_dbm > _LEAST_POLARIZATION_DB,

@@ -24,6 +24,7 @@ from bench.run.stop_signals import Stopper
 from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Setup, load_setup
 from bench.signals.findings import Estimate
+from bench.steps.fixture import measure_coupling
 from limits.errors import InputError
 from reports.files import write_whole
 from reports.model import Attempt
@@ -85,6 +86,8 @@ def _make_checks(checklist: Checklist) -> None:
     if "analyzer" in remote:
         with checklist.guarded("alignment"):
             bench.analyzer.reset()
+        if bench.setup.sealed:
+            checklist.make("fixture", partial(measure_coupling, bench))
     if "oscilloscope" in remote:
         oscilloscope.check_oscilloscope(checklist)
     _check_on_air(checklist, with_scope="oscilloscope" in remote)

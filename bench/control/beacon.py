@@ -34,6 +34,7 @@ _ROUTE = {
     "radiated": "Inside the shielded room, fit the beacon's antenna, stand it on the turntable, and connect the "
     "receive antenna to the analyzer.",
 }
+_INTO_FIXTURE = "Put the beacon into its fixture, exactly as before, with the fixture in the climate chamber."
 _LOAD = {
     "matched": "Connect the beacon's antenna port straight to the attenuator again.",
     "open": "Leave the end of the beacon's screened cable open.",
@@ -56,7 +57,9 @@ def output_settings(setup: Setup, beacon_v: float) -> dict[int, OutputSetting]:
         return {}
     auxiliary = OutputSetting(entry.auxiliary_v, AUXILIARY_LIMIT_A, round(OVER_VOLTAGE * entry.auxiliary_v, 2))
     settings, declared = dict.fromkeys(entry.channels.in_use(), auxiliary), setup.beacon.supply
-    if entry.channels.beacon is not None:
+    if entry.channels.beacon is not None and declared is None:
+        del settings[entry.channels.beacon]
+    elif entry.channels.beacon is not None and declared:
         protect_v = round(OVER_VOLTAGE * declared.high_v, 2)
         settings[entry.channels.beacon] = OutputSetting(beacon_v, declared.limit_a, protect_v)
     return settings
@@ -139,6 +142,7 @@ class BeaconControl:
         self._feed(on=False)
         if not self.on_supply:
             self._switch_off()
+            self.state.battery_used_s += self.age_s() if self.active else 0.0
         self.state.activated_s = None
         self._commit()
 
@@ -185,7 +189,7 @@ class BeaconControl:
         self.power_from("battery")
         if not self.state.battery_fresh:
             self._ask("fresh-battery", None, "Fit a fresh battery.")
-            self.state.battery_fresh, self.state.battery_spent = True, False
+            self.state.battery_fresh, self.state.battery_spent, self.state.battery_used_s = True, False, 0.0
 
     def connect(self, route: Route) -> None:
         if route == "radiated" and self._setup.radiated is None:
@@ -194,11 +198,13 @@ class BeaconControl:
             raise NotTestedError("a radiated test needs a shielded room, and the bench declares a closed coaxial path.")
         if route != self.state.route:
             self.deactivate()
-            self._ask("connect", route, _ROUTE[route])
+            self._ask("connect", route, _INTO_FIXTURE if route == "conducted" and self._setup.sealed else _ROUTE[route])
             self.state.route = route
             self._commit()
 
     def fit_load(self, load: Load) -> None:
+        if load != "matched" and self._setup.sealed:
+            raise NotTestedError("a sealed beacon has no antenna port to load.")
         if load != self.state.load:
             self.deactivate()  # An open connector on a live beacon would radiate.
             self._ask("load", load, _LOAD[load])

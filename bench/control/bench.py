@@ -78,6 +78,7 @@ class Bench:
         self._store = store
         self._step: tuple[str, float | None] = "", None
         self._polled_s = self._verified_s = -math.inf
+        self.use_coupling(state.coupling_db)
         for link in connections.links.values():
             link.on_recovery = self._recovered
 
@@ -202,12 +203,24 @@ class Bench:
                 "setpoint_c": round(self.state.climate.commanded_c, 1),
             }
         found |= {"supply_v": beacon.voltage_v} if self.beacon.on_supply else {"power": "battery"}
-        return found | ({"path": "radiated"} if beacon.route == "radiated" else {})
+        if beacon.route == "radiated":
+            return found | {"path": "radiated"}
+        return found | ({"path": "fixture"} if self.setup.sealed else {})
 
     def correction_db(self, frequency_hz: float) -> float:
         """From the analyzer's input back to the beacon, by the path now connected."""
-        radiated = self.setup.radiated if self.state.beacon.route == "radiated" else None
-        return (radiated or self.setup.conducted).correction_db(frequency_hz)
+        if self.setup.radiated and self.state.beacon.route == "radiated":
+            return self.setup.radiated.correction_db(frequency_hz)
+        if coupling_db := self.state.coupling_db:
+            return coupling_db[min(coupling_db, key=lambda carrier_hz: abs(carrier_hz - frequency_hz))]
+        return self.setup.path.correction_db(frequency_hz)
+
+    def use_coupling(self, coupling_db: dict[float, float]) -> None:
+        """Scale the levels through the fixture by these losses, or by its rough loss if there are none."""
+        self.state.coupling_db = coupling_db
+        if self.recorder.fixture:
+            carriers = self.setup.carriers() if coupling_db else ()
+            self.recorder.fixture.declared_dbm = {carrier.signal: carrier.power_dbm for carrier in carriers}
 
     def observe(
         self, capture: Capture, method: Method, signal: str, conditions: Conditions | None = None

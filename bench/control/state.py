@@ -16,7 +16,10 @@ class BeaconState(BaseModel):
     voltage_v: float
     battery_fresh: bool = False
     battery_spent: bool = False
+    battery_used_s: float = 0.0
+    """How long the beacon has run on the battery that it has now."""
     route: Route = "conducted"
+    """`conducted` is in the chamber, on a cable or in a fixture."""
     load: Load = "matched"
     switch_on: bool = False
     """The beacon's own switch, which only the operator moves."""
@@ -64,6 +67,8 @@ class BenchState(BaseModel):
     climate: ClimateState
     journal: JournalState = JournalState()
     gaps: list[Gap] = []
+    coupling_db: dict[float, float] = {}
+    """By carrier frequency, a fixture's loss if the beacon has its declared power at ambient."""
     down_s: float = 0.0
     """The total time for which no process ran. It never counts towards a soak."""
     prepared: bool = False

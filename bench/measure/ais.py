@@ -49,9 +49,7 @@ def _packet(bench: Bench, trigger_wait: TriggerWait, with_mask: bool) -> Observa
     if capture is None or bench.setup.beacon.ais is None:
         return None
     beacon = bench.state.beacon
-    extreme = bench.chamber.extreme or (
-        bench.beacon.on_supply and beacon.voltage_v != bench.setup.beacon.supply.nominal_v
-    )
+    extreme = bench.chamber.extreme or (bench.beacon.on_supply and beacon.voltage_v != bench.setup.beacon.nominal_v)
     mask = bench.setup.limits.table("ais.mask") if with_mask else None
     observation = bench.observe(capture, AisPacket(mask=mask), "ais", {"extreme": extreme})
     observation.references = complete(observation.findings) | {"ais.mmsi": {"declared": bench.setup.beacon.ais.mmsi}}

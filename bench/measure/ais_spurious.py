@@ -15,6 +15,7 @@ from bench.control.bench import Bench
 from bench.measure import homing_swept
 from bench.measure.burst_tracker import TRIGGER_BELOW_DB
 from bench.results.entry import Entry
+from bench.results.fixture import NOT_COUPLED
 from bench.results.observation import Observation
 from bench.results.uncertainty import COVERAGE_FACTOR
 from bench.signals.findings import Estimate
@@ -128,6 +129,9 @@ def _on_the_slot_grid(spacing_s: float) -> float:
 
 def measure_ais_spurious(bench: Bench) -> None:
     """The highest level in each protected band during packets. The same search must first find the carriers."""
+    if bench.setup.sealed:
+        bench.record_value(_ID, None, note=NOT_COUPLED)
+        return
     sweeper = PacketSweeper(bench)
     bench.announce("AIS spurious emissions")
     proved = sweeper.finds_the_carriers()

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from bench.control.bench import Bench
 from bench.measure import homing_swept
 from bench.results.entry import Entry
+from bench.results.fixture import NOT_COUPLED
 from bench.results.methods import EvidenceOnly
 from bench.results.observation import Observation
 from bench.results.plots import line, mask_lines
@@ -154,6 +155,9 @@ def record_spurious(bench: Bench, low_hz: float, high_hz: float) -> None:
     Near a carrier that the beacon sends in bursts, only what outlasts a burst counts.
     """
     band: dict[str, Scalar] = {"band_mhz": f"{low_hz / 1e6:g}–{high_hz / 1e6:g}"}
+    if bench.setup.sealed:
+        bench.record_value("homing.spurious_dbm", None, band, note=NOT_COUPLED)
+        return
     carriers, knots_hz = bench.setup.carriers(), np.linspace(low_hz, high_hz, 11)
     try:
         corrections_db = [bench.correction_db(frequency_hz) for frequency_hz in knots_hz]

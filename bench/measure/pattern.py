@@ -11,13 +11,16 @@ from bench.control.analyzer import CaptureSetup, TriggerWait
 from bench.control.bench import Bench
 from bench.measure import homing_swept
 from bench.measure.burst_tracker import BurstTracker
+from bench.results.entry import Entry
 from bench.results.methods import SteadyPower
 from bench.results.observation import Observation
 from bench.results.plots import line
+from bench.results.uncertainty import Term
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
 from bench.signals.table import SIGNALS
 from instruments.roles import Polarization
+from limits.model import Conditions
 
 FAINTEST_DB = 35.0
 """Under the declared power: a burst that does not reach this counts as this strong, which cannot favour the beacon's
@@ -45,17 +48,36 @@ class Cut:
         return Estimate(float(value_db), math.sqrt(2) * self.sigma_db)
 
 
-class Range:
-    """The antenna range, for one carrier. A pulsed signal needs its `tracker`; a homer is there all the time."""
+class Meter:
+    """Reads one carrier's level. A pulsed signal needs its `tracker`; a homer is there all the time."""
 
     def __init__(self, bench: Bench, carrier: Carrier, tracker: BurstTracker | None = None) -> None:
         self._bench = bench
         self.carrier = carrier
         self._tracker = tracker
+        self._dwell_s = homing_swept.LEVEL_S
+
+    def learn_keying(self) -> None:
+        """Make each reading of a homer outlast its longest silence."""
+        if self._tracker is None:
+            silence_s = homing_swept.longest_silence_s(self._bench, self.carrier)
+            self._dwell_s = max(homing_swept.LEVEL_S, silence_s + _SPARE_S)
+
+    def read(self) -> Observation | None:
+        """None if the signal was not heard."""
+        if self._tracker is None:
+            return homing_swept.level(self._bench, self.carrier, self._dwell_s)
+        return burst_level(self._bench, self._tracker, FAINTEST_DB)
+
+
+class Range:
+    """The antenna range: the turntable, the mast and the receive antenna."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
         self._positioner = bench.connections.positioner
         self._slant_db = 0.0
         self._by_hand = False
-        self._dwell_s = homing_swept.LEVEL_S
 
     def elevate(self, elevation_deg: float) -> None:
         """Move the receive antenna up the mast, or have it placed by hand where the mast does not reach."""
@@ -83,51 +105,45 @@ class Range:
         else:
             self._bench.operator.do("polarization", polarization, f"Turn the receive antenna to {polarization}.")
 
-    def best_elevation(self, elevations_deg: Sequence[float]) -> float:
-        """Go to the elevation at which the vertical signal is strongest."""
+    def best_elevations(self, meters: Sequence[Meter], elevations_deg: Sequence[float]) -> list[float]:
+        """For each carrier, the elevation at which its vertical signal is strongest."""
         self.polarize("vertical")
-        if self._tracker is None:
-            self._dwell_s = max(
-                homing_swept.LEVEL_S, homing_swept.longest_silence_s(self._bench, self.carrier) + _SPARE_S
-            )
-
-        def level_dbm(elevation_deg: float) -> float:
+        for meter in meters:
+            meter.learn_keying()
+        levels_dbm = []
+        for elevation_deg in elevations_deg:
             self.elevate(elevation_deg)
-            return self.level()[0].value
+            levels_dbm.append([self.level(meter)[0].value for meter in meters])
+        return [elevations_deg[best] for best in np.argmax(levels_dbm, axis=0)]
 
-        best_deg = max(elevations_deg, key=level_dbm)
-        self.elevate(best_deg)
-        return best_deg
-
-    def cut(self, step_deg: float) -> Cut:
-        """One turn each way: out with the antenna vertical, and back with it horizontal."""
+    def cuts(self, meters: Sequence[Meter], step_deg: float) -> list[Cut]:
+        """One turn out with the antenna vertical and one back with it horizontal, reading each carrier at each stop."""
         azimuths_deg = np.arange(0.0, 360.0, step_deg)
         turns: tuple[tuple[Polarization, NDArray[np.float64]], ...] = (
             ("vertical", azimuths_deg),
             ("horizontal", azimuths_deg[::-1]),
         )
-        levels, captures = [], []
+        stops, at_deg = [], None
         for polarization, order_deg in turns:
             self.polarize(polarization)
             for azimuth_deg in map(float, order_deg):
-                self._bench.announce(f"{self.carrier.frequency_hz / 1e6:g} MHz, {polarization}, {azimuth_deg:g}°")
-                self._positioner.use(lambda positioner, to_deg=azimuth_deg: positioner.turn_to(to_deg))  # type: ignore[misc]
-                level, observation = self.level()
-                levels.append(level)
-                captures += [observation] if observation else []
-        vertical, horizontal = np.array(levels).reshape(2, len(azimuths_deg), 2)
-        return Cut(azimuths_deg, vertical[:, 0], horizontal[::-1, 0], float(np.median(vertical[:, 1])), captures)
+                self._bench.announce(f"Pattern, {polarization}, {azimuth_deg:g}°")
+                if azimuth_deg != at_deg:
+                    self._positioner.use(lambda positioner, to_deg=azimuth_deg: positioner.turn_to(to_deg))  # type: ignore[misc]
+                at_deg = azimuth_deg
+                stops.append([self.level(meter) for meter in meters])
+        found = []
+        for points in zip(*stops, strict=True):
+            vertical, horizontal = np.array([level for level, _ in points]).reshape(2, len(azimuths_deg), 2)
+            sigma_db, captures = float(np.median(vertical[:, 1])), [capture for _, capture in points if capture]
+            found.append(Cut(azimuths_deg, vertical[:, 0], horizontal[::-1, 0], sigma_db, captures))
+        return found
 
-    def level(self) -> tuple[Estimate, Observation | None]:
+    def level(self, meter: Meter) -> tuple[Estimate, Observation | None]:
         """The EIRP as the antenna now stands, and its capture if the signal was heard."""
-        bench = self._bench
-        bench.poll_if_due()
-        if self._tracker is None:
-            observation = homing_swept.level(bench, self.carrier, self._dwell_s)
-        elif (found := burst_level(bench, self._tracker, FAINTEST_DB)) is None:
-            return Estimate(self.carrier.power_dbm - FAINTEST_DB + self._slant_db, 0.0), None
-        else:
-            observation = found
+        self._bench.poll_if_due()
+        if (observation := meter.read()) is None:
+            return Estimate(meter.carrier.power_dbm - FAINTEST_DB + self._slant_db, 0.0), None
         (level,) = observation.findings.values.values()
         assert isinstance(level, Estimate)
         return Estimate(level.value + self._slant_db, level.sigma), observation
@@ -140,6 +156,32 @@ def burst_level(bench: Bench, tracker: BurstTracker, below_db: float) -> Observa
     capture = bench.analyzer.triggered(capture_setup, TriggerWait(tracker.patience_s(), poll_s=2.0))
     signal = tracker.signal
     return bench.observe(capture, SteadyPower(measurement=SIGNALS[signal].power_id), signal) if capture else None
+
+
+def record_radiated(
+    bench: Bench, measurement_id: str, level: Estimate, carrier: Carrier, conditions: Conditions, cut: Cut
+) -> None:
+    """Record a radiated power. It also calibrates the lowest and the highest power that a fixture has shown."""
+    bench.record_value(measurement_id, level, conditions, captures=cut.captures)
+    carrier_mhz = carrier.frequency_hz / 1e6
+    changes = [
+        (float(each.value), each)
+        for each in bench.recorder.readings
+        if each.id == SIGNALS[carrier.signal].change_id
+        and each.value is not None
+        and each.conditions.get("carrier_mhz", carrier_mhz) == carrier_mhz
+    ]
+    for extreme, choose in (("lowest", min), ("highest", max)) if changes else ():
+        change_db, change = choose(changes, key=lambda each: each[0])
+        entry = Entry(
+            measurement_id,
+            Estimate(level.value + change_db, level.sigma),
+            conditions={name: value for name, value in change.conditions.items() if name.endswith("_c")},
+            note=f"At its {extreme}: {change_db:+.1f} dB was seen through the fixture.",
+            evidence=change.evidence,
+            terms=(Term("Change through the fixture", "normal", change.uncertainty or 0.0),),
+        )
+        bench.record_entry(entry, conditions)
 
 
 def plot(

@@ -108,4 +108,6 @@ class Sheet:
         entry = replace(entry, value=Estimate(entry.value.value + self.source.correction_db, entry.value.sigma))
         if self.source.conditions.get("path") == "radiated":
             return entry.shown_only("This is radiated power; the limit is for the connector.")
+        if self.source.conditions.get("path") == "fixture":
+            return entry.shown_only("This is through a fixture, so it is not absolute.")
         return entry

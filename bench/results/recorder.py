@@ -10,6 +10,7 @@ import numpy as np
 
 from bench.clock import Clock
 from bench.results.entry import Entry
+from bench.results.fixture import FixtureLevels
 from bench.results.observation import Observation
 from bench.results.uncertainty import bench_terms, budget, expanded
 from bench.setup.bench_file import BenchFile
@@ -47,6 +48,8 @@ class Recorder:
         self._simulated = simulated
         self._captures = last_number(folder)
         self._caveats: set[str] = set()
+        fixture = bench.paths.fixture if bench else None
+        self.fixture = FixtureLevels(fixture.uncertainty_db) if fixture else None
         self.attempt = Attempt(number=0, procedure="", start_s=0.0)
         self.readings: list[Reading] = []
         """Every reading of this run."""
@@ -73,6 +76,8 @@ class Recorder:
 
     def draft(self, entry: Entry) -> Reading:
         """The judged reading that an entry would give. A value that is not a number is the bench's error."""
+        if self.fixture and entry.conditions.get("path") == "fixture":
+            entry = self.fixture.entry(entry, self.bounds(entry.id, entry.conditions))
         quantity, value = self.limits.quantity(entry.id), entry.value
         lines: tuple[Contribution, ...] = ()
         if isinstance(value, Estimate | float) and not np.isfinite(value).all():
@@ -179,7 +184,7 @@ class Recorder:
         )
 
     def history(self, time_s: float, values: Mapping[str, float]) -> None:
-        self._writer.add_history(self.attempt.number, time_s, values)
+        self._writer.add_history(self.attempt.number, time_s, self.fixture.history(values) if self.fixture else values)
 
     def plot(
         self,

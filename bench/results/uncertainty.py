@@ -61,7 +61,7 @@ def bench_terms(value: float, kind: BudgetKind, conditions: Conditions, bench: B
     elif kind == "stability-slope":
         yield Term("Analyzer reference stability", "normal", COVERAGE_FACTOR * analyzer.stability * _SLOPE_PER_MIN)
     elif kind == "level":
-        path: PathEntry = radiated or bench.paths.conducted
+        path: PathEntry = radiated or bench.paths.from_chamber
         yield Term("Analyzer amplitude accuracy", "rectangular", analyzer.level_accuracy_db)
         yield Term("Antenna, range and cable" if radiated else "Attenuator and cable", "normal", path.uncertainty_db)
         yield Term("Mismatch", "u-shaped", path.mismatch_db)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from bench import steps
+from bench.clock import HOUR_S
 from bench.control.state import Route
 from bench.errors import BeaconSilentError, BenchError, NotTestedError, RunStopped, VoidError
 from bench.results.entry import sentence
@@ -12,6 +13,8 @@ from bench.run.left_running import is_left_running
 from bench.run.plan import Durations, Procedure
 from bench.run.resume import gap_text, why_broken
 from bench.run.session import Session
+from bench.signals.table import RADIO
+from bench.steps.fixture import record_absolute_power
 from instruments.errors import InstrumentError
 from limits.errors import InputError
 from limits.judging import worst
@@ -113,7 +116,8 @@ class Campaign:
         file = self._bench.setup.bench
         power = "the supply" if file.power == "supply" else "a fresh battery"
         switch = "its switch on" if file.switch_left_on else "switched off"
-        instruction = f"Check that the beacon is in the chamber, {switch}, on {power}, and cabled to the attenuator."
+        coupled = "in its fixture" if file.paths.fixture else "cabled to the attenuator"
+        instruction = f"Check that the beacon is in the chamber, {switch}, on {power}, and {coupled}."
         if route == "radiated":  # The procedure itself asks for the turntable.
             instruction = f"Check that the beacon is on {power}, {switch}."
         try:
@@ -211,21 +215,29 @@ class Campaign:
             raise NotTestedError(f"it takes {format_duration(takes_s)}, which does not fit before --until.")
         judges_power = procedure.judges_power(bench.setup.beacon.traits())
         if procedure.roles:
-            steps.restore(bench, procedure.route, check_levels=judges_power and procedure.activates)
+            activates = procedure.activates
+            if bench.setup.sealed and not (activates or bench.state.coupling_db or bench.setup.path.entry.losses):
+                raise NotTestedError("it needs paths.fixture.losses; epirb-bench commission prints them.")
+            steps.restore(bench, procedure.route, check_levels=judges_power and activates, activates=activates)
+            self._renew_battery(takes_s)
         if judges_power and not (procedure.activates or bench.levels_agree):
             bench.caveat(
                 "The analyzer's I/Q level was not checked against its swept level, which needs an active beacon. "
                 "epirb-bench commission checks it."
             )
-        if procedure.route == "radiated" and bench.beacon.on_supply:
-            bench.caveat(
-                "Radiated tests were made with the supply's leads on the beacon, which can change its pattern. "
-                "A run with power: battery has none."
-            )
         bench.state.prepared = True
 
+    def _renew_battery(self, takes_s: float) -> None:
+        """A battery that the campaign itself has run down must not fail the beacon."""
+        bench = self._bench
+        used_s, life_s = bench.state.beacon.battery_used_s, HOUR_S * bench.required("battery.life_h")
+        if bench.operator.present and not bench.beacon.on_supply and used_s > max(life_s - takes_s, HOUR_S):
+            bench.beacon.fit_fresh_battery()
+
     def _record_omissions(self, procedure: Procedure) -> None:
+        record_absolute_power(self._bench)
         taken = {reading.id for reading in self._bench.recorder.attempt_readings()}
+        taken |= {signal.power_id for signal in RADIO if signal.change_id in taken}
         for name in procedure.must_measure(self._bench.setup.beacon.traits()):
             if name not in taken:
                 self._bench.record_value(name, None, note="The procedure did not measure it.")

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
-from bench.setup.loading import SIMULATED, Setup
+from bench.setup.loading import SHIPPED_BENCHES, Setup
 from reports.model import InstrumentUsed
 
 FOLDER = "commissioning"
@@ -49,8 +49,8 @@ class Citation(NamedTuple):
 
 
 def folder_of(setup: Setup) -> Path:
-    """Where a bench's commissionings are kept. The shipped simulated bench has no file, so its are kept here."""
-    return (Path() if setup.bench_source == SIMULATED else Path(setup.bench_source).parent) / FOLDER
+    """Where a bench's commissionings are kept. A shipped bench has no file, so it uses the current folder."""
+    return (Path() if setup.bench_source in SHIPPED_BENCHES else Path(setup.bench_source).parent) / FOLDER
 
 
 def cite(setup: Setup, instruments: tuple[InstrumentUsed, ...]) -> Citation:

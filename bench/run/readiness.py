@@ -56,7 +56,7 @@ def _dead_probes(connections: Connections) -> Iterator[str]:
 
 
 def _beyond_rating(setup: Setup, supply: RatedSupply) -> Iterator[str]:
-    for channel, setting in output_settings(setup, setup.beacon.supply.high_v).items():
+    for channel, setting in output_settings(setup, setup.beacon.high_v).items():
         if (rating := supply.rating(channel)) is None:
             continue
         if rating.voltage_v <= 0:

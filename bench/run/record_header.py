@@ -54,20 +54,22 @@ def _declared(setup: Setup) -> dict[str, str]:
         declared["AIS identity"] = beacon.ais.mmsi
     if beacon.dsc:
         declared["DSC identity"] = beacon.dsc.mmsi
-    supply, battery = beacon.supply, beacon.battery
-    return declared | {
-        "Temperature class": beacon.temperature_class,
-        "Supply": f"{supply.nominal_v:g} V ({supply.low_v:g} to {supply.high_v:g} V)",
-        "Battery": f"{battery.capacity_mah:g} mAh, {1000 * battery.operating_a:g} mA when active",
-    }
+    declared["Temperature class"] = beacon.temperature_class
+    if supply := beacon.supply:
+        declared["Supply"] = f"{supply.nominal_v:g} V ({supply.low_v:g} to {supply.high_v:g} V)"
+    if battery := beacon.battery:
+        declared["Battery"] = f"{battery.capacity_mah:g} mAh, {1000 * battery.operating_a:g} mA when active"
+    return declared
 
 
 def _settings(request: RunRequest) -> dict[str, str]:
     setup, bench = request.setup, request.setup.bench
     settings = {"Shielding": str(bench.shielding).replace("-", " ")}
     carriers_hz = sorted({carrier.frequency_hz for carrier in setup.carriers()})
-    settings["The conducted path's correction"] = ", ".join(
-        f"{setup.conducted.correction_db(each):.2f} dB at {each / 1e6:g} MHz" for each in carriers_hz
+    settings["The conducted path's correction"] = (
+        "None: the beacon is sealed, and is measured through a fixture"
+        if setup.sealed
+        else ", ".join(f"{setup.path.correction_db(each):.2f} dB at {each / 1e6:g} MHz" for each in carriers_hz)
     )
     if setup.radiated:
         radiated_hz = sorted({carrier.frequency_hz for carrier in setup.carriers() if carrier.signal != "ais"})

@@ -21,7 +21,7 @@ from bench.setup.bench_file import (
     SupplyEntry,
     ThermometerEntry,
 )
-from bench.setup.loading import SIMULATED, Setup, load_setup
+from bench.setup.loading import SEALED, SIMULATED, Setup, load_setup
 from bench.simulator.emulators import MODELS
 from bench.simulator.emulators.thermometers import AIR_CHANNEL, BEACON_CHANNEL
 from limits.model import Clause, Inspection
@@ -66,21 +66,21 @@ def simulated_copy(setup: Setup) -> Setup:
     real = setup.bench.model_copy(update={"notify": ()})
     if setup.self_simulated:
         return replace(setup, bench=real)
-    model = load_setup(SIMULATED)
+    model, sealed = load_setup(SIMULATED), load_setup(SEALED)
     entries, wired = real.instruments.by_role(), model.bench.instruments.by_role()
     changes = {
         "simulator": {role: each.driver for role, each in entries.items() if each.driver in MODELS[role]},
         "instruments": Instruments.model_validate(
             {role: _copy(each, wired.get(role)) for role, each in entries.items()}
         ),
-        "paths": model.bench.paths,
+        "paths": (sealed if setup.sealed else model).bench.paths,
         "gnss": real.gnss and model.bench.gnss,
         "visa_backend": model.bench.visa_backend,
     }
     return replace(
         setup,
         bench=real.model_copy(update=changes),
-        conducted=model.conducted,
+        path=(sealed if setup.sealed else model).path,
         radiated=model.radiated if setup.radiated else None,
         true_position=model.true_position if setup.true_position else None,
     )

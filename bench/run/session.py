@@ -287,7 +287,7 @@ def _first_state(request: RunRequest) -> BenchState:
     bench, ambient_c = request.setup.bench, request.setup.limits.number("ambient_c")
     beacon = BeaconState(
         power=bench.power,
-        voltage_v=request.setup.beacon.supply.nominal_v,
+        voltage_v=request.setup.beacon.nominal_v,
         battery_fresh=bench.power == "battery",
         switch_on=bench.switch_left_on,
     )

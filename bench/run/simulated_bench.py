@@ -194,8 +194,9 @@ def _design(setup: Setup) -> Design:
         dsc_mmsi=beacon.dsc.mmsi if beacon.dsc else None,
         light=beacon.light,
         gnss=beacon.gnss,
-        nominal_v=beacon.supply.nominal_v,
-        pre_discharge_h=beacon.battery.pre_discharge_h,
+        nominal_v=beacon.nominal_v or Design.nominal_v,
+        pre_discharge_h=beacon.pre_discharge_h,
+        sealed=setup.sealed,
     )
     if satellite is None:
         return design

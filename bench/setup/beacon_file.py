@@ -173,8 +173,10 @@ class BeaconFile(Strict):
     dsc: Dsc | None = None
     gnss: Flag = False
     light: Flag = False
-    supply: Supply
-    battery: Battery
+    supply: Supply | None = Field(None, description="Needed where the bench's supply powers the beacon")
+    battery: Battery | None = Field(
+        None, description="Without it the battery test has no pre-discharge, and cannot pass"
+    )
 
     @model_validator(mode="after")
     def _one_kind_of_beacon(self) -> Self:
@@ -187,10 +189,10 @@ class BeaconFile(Strict):
         return self
 
     @model_validator(mode="after")
-    def _figures_agree(self) -> Self:
-        supply, battery = self.supply, self.battery
-        require_between("lifetime_h", self.lifetime_h, *LIFETIME_RANGE_H, "h")
-        if battery.operating_a >= supply.limit_a:
+    def _supply_suffices(self) -> Self:
+        if (supply := self.supply) is None:
+            return self
+        if (battery := self.battery) and battery.operating_a >= supply.limit_a:
             raise ValueError(
                 f"battery.operating_a is {battery.operating_a:g} A, which would trip the supply at supply.limit_a, "
                 f"{supply.limit_a:g} A; check both figures and write their units"
@@ -206,6 +208,13 @@ class BeaconFile(Strict):
                     f"{name}.power_dbm is {power_w:.2g} W, more than the supply can give at {supply.high_v:g} V and "
                     f"supply.limit_a, {supply.limit_a:g} A"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _battery_suffices(self) -> Self:
+        require_between("lifetime_h", self.lifetime_h, *LIFETIME_RANGE_H, "h")
+        if (battery := self.battery) is None:
+            return self
         if self.lifetime_h and 1000 * battery.operating_a * self.lifetime_h > (
             battery.nominal_capacity_mah or battery.capacity_mah
         ):
@@ -213,6 +222,20 @@ class BeaconFile(Strict):
         if self.satellite and self.satellite.generation == "2":
             battery.put_factor_on_other_losses()
         return self
+
+    @property
+    def nominal_v(self) -> float:
+        """Zero where no supply is declared."""
+        return self.supply.nominal_v if self.supply else 0.0
+
+    @property
+    def high_v(self) -> float:
+        return self.supply.high_v if self.supply else 0.0
+
+    @property
+    def pre_discharge_h(self) -> float:
+        """At the declared current; zero where no battery is declared."""
+        return self.battery.pre_discharge_h if self.battery else 0.0
 
     def traits(self) -> frozenset[str]:
         """The words by which limits files and procedures say what they apply to."""

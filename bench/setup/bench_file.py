@@ -240,9 +240,29 @@ class RadiatedPathEntry(PathEntry):
         return self
 
 
+class FixtureEntry(PathEntry):
+    """A coupler or antenna in a shielded box, for a beacon with no antenna port. Each run measures its coupling."""
+
+    losses: tuple[Text, ...] = Field((), description="Roughly, from beacon to analyzer. Only a screening needs them")
+    uncertainty_db: Decibels = Field(1.0, ge=0, description="Change of coupling with temperature and handling, k = 2")
+
+
 class Paths(Strict):
-    conducted: PathEntry
+    conducted: PathEntry | None = None
+    fixture: FixtureEntry | None = None
     radiated: RadiatedPathEntry | None = None
+
+    @model_validator(mode="after")
+    def _one_from_the_chamber(self) -> Self:
+        if (self.conducted is None) == (self.fixture is None):
+            raise ValueError("give either conducted, for a beacon with an antenna port, or fixture, for a sealed one")
+        return self
+
+    @property
+    def from_chamber(self) -> PathEntry:
+        entry = self.conducted or self.fixture
+        assert entry is not None
+        return entry
 
 
 class GnssEntry(Figures):

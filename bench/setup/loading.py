@@ -11,14 +11,15 @@ from bench.files.tracks import read_track
 from bench.setup.answers_file import Answer, read_answers
 from bench.setup.beacon_file import BeaconFile
 from bench.setup.bench_file import BY_HAND, ROLES, BenchFile, GnssEntry
-from bench.setup.rf_paths import RadiatedPath, SignalPath
+from bench.setup.rf_paths import FixturePath, RadiatedPath, SignalPath
 from bench.signals.table import RADIO, Signal
 from limits.files import is_shipped
 from limits.loading import load_limits
 from limits.model import DecisionRule, LimitSet
 from limits.parsing.yaml_file import load_model, read_yaml, validate
 
-SIMULATED = "simulated"
+SIMULATED, SEALED = "simulated", "simulated:sealed"
+SHIPPED_BENCHES = (SIMULATED, SEALED)
 EXAMPLES = Path(__file__).parent.parent / "examples"
 EXAMPLE_BEACONS = ("epirb", "homing", "vhf-dsc", "second-generation")
 POWER_ALLOWANCE_DB = 3.0
@@ -46,7 +47,8 @@ class Setup:
     bench: BenchFile
     beacon: BeaconFile
     limits: LimitSet
-    conducted: SignalPath
+    path: SignalPath
+    """From the beacon in the chamber: by cable, or through a fixture."""
     radiated: RadiatedPath | None
     true_position: Callable[[float], tuple[float, float]] | None
     """Latitude and longitude, by seconds since the GNSS signal came on."""
@@ -57,6 +59,11 @@ class Setup:
     @property
     def self_simulated(self) -> bool:
         return self.bench.simulator is not None
+
+    @property
+    def sealed(self) -> bool:
+        """Whether the beacon has no antenna port, and is measured through a fixture."""
+        return self.bench.paths.fixture is not None
 
     @property
     def rule(self) -> DecisionRule:
@@ -86,10 +93,10 @@ class Setup:
             )
         analyzer = self.bench.instruments.analyzer
         for carrier in self.carriers():
-            input_dbm = carrier.power_dbm + POWER_ALLOWANCE_DB - self.conducted.correction_db(carrier.frequency_hz)
+            input_dbm = carrier.power_dbm + POWER_ALLOWANCE_DB - self.path.correction_db(carrier.frequency_hz)
             if analyzer and input_dbm > analyzer.damage_dbm:
                 found.append(
-                    f"{self.bench_source}: paths.conducted: {carrier.frequency_hz / 1e6:g} MHz could reach the "
+                    f"{self.bench_source}: paths.{self.path.name}: {carrier.frequency_hz / 1e6:g} MHz could reach the "
                     f"analyzer at {input_dbm:.1f} dBm, above its damage level of {analyzer.damage_dbm:g} dBm; "
                     "add attenuation"
                 )
@@ -101,17 +108,17 @@ def load_setup(
 ) -> Setup:
     """Read the files that the options name, or the defaults."""
     bench_source, bench_file = load_bench(bench)
-    folder = EXAMPLES if bench_source == SIMULATED else Path(bench_source).parent
+    folder = EXAMPLES if bench_source in SHIPPED_BENCHES else Path(bench_source).parent
     beacon_source, beacon_file = _load_beacon(beacon, simulated=bench_file.simulator is not None)
     extra = tuple(name if is_shipped(name) else str(Path(name).absolute()) for name in limits)
     listed = [name if is_shipped(name) else str(folder / name) for name in bench_file.limits]
     limit_set = load_limits(beacon_file.traits(), [*listed, *extra])
     answers_path = Path(answers) if answers else folder / bench_file.answers if bench_file.answers else None
     paths, gnss = bench_file.paths, bench_file.gnss
-    conducted = SignalPath(paths.conducted, folder, f"{bench_source}: paths.conducted")
-    radiated = RadiatedPath(paths.radiated, folder, f"{bench_source}: paths.radiated") if paths.radiated else None
+    path = (FixturePath if paths.fixture else SignalPath)(paths.from_chamber, folder, bench_source)
+    radiated = RadiatedPath(paths.radiated, folder, bench_source) if paths.radiated else None
     track = read_track(folder / gnss.track) if gnss and gnss.track is not None else None
-    notes = [*conducted.notes, *(radiated.notes if radiated else ())]
+    notes = [*path.notes, *(radiated.notes if radiated else ())]
     if track:
         notes += [f"{Path(track.source).name}: {note}" for note in track.notes]
     setup = Setup(
@@ -122,13 +129,18 @@ def load_setup(
         bench=bench_file,
         beacon=beacon_file,
         limits=limit_set,
-        conducted=conducted,
+        path=path,
         radiated=radiated,
         true_position=track.position_at if track else _fixed_position(gnss),
         answers=read_answers(answers_path, limit_set, beacon_file.serial) if answers_path else {},
         notes=tuple(dict.fromkeys(notes)),
     )
     _check_frequencies(setup)
+    if bench_file.power == "supply" and beacon_file.supply is None:
+        raise InputError(
+            f"{beacon_source}: supply: is missing, and the bench powers the beacon from its supply; add it, or write "
+            f"power: battery in {bench_source}"
+        )
     return setup
 
 
@@ -136,7 +148,11 @@ def load_bench(source: str | None) -> tuple[str, BenchFile]:
     """The bench file and its full path, or the simulated bench. A faulty file never falls back to simulation."""
     if source == SIMULATED or (source is None and not Path("bench.yaml").exists()):
         return SIMULATED, validate(_simulated({"simulator": {}}, SIMULATED), BenchFile, SIMULATED)
+    if source == SEALED:
+        return SEALED, validate(_simulated(read_yaml(EXAMPLES / "sealed.yaml"), SEALED), BenchFile, SEALED)
     source = source or "bench.yaml"
+    if source.startswith(f"{SIMULATED}:"):
+        raise InputError(f"--bench {source}: the simulated benches are {' and '.join(SHIPPED_BENCHES)}")
     data = read_yaml(source)
     if isinstance(data, dict) and "simulator" in data:
         return str(Path(source).absolute()), validate(_simulated(data, source), BenchFile, source)
@@ -155,6 +171,8 @@ def _simulated(given: dict[str, Any], source: str) -> dict[str, Any]:
         path["losses"] = [str(EXAMPLES / text) if text.endswith(".csv") else text for text in path["losses"]]
     if "gnss" in given:
         del base["gnss"]
+    if isinstance(given.get("paths"), dict) and "fixture" in given["paths"]:
+        del base["paths"]["conducted"]
     data = _laid_over(base, given | {"simulator": given["simulator"] or {}})
     if not isinstance(data["simulator"], dict) or not isinstance(data["instruments"], dict):
         return data
@@ -210,6 +228,6 @@ def _check_frequencies(setup: Setup) -> None:
             known = ", ".join(f"{channel_hz / 1e6:.3f}" for channel_hz in channels_hz)
             raise InputError(f"{setup.beacon_source}: satellite.frequency_hz: not a channel; write one of {known} MHz")
     for carrier in setup.carriers():
-        setup.conducted.check(carrier.frequency_hz)
+        setup.path.check(carrier.frequency_hz)
         if setup.radiated and carrier.signal != "ais":
             setup.radiated.check(carrier.frequency_hz)

@@ -13,17 +13,21 @@ from limits.parsing.fields import parse_quantity
 DIPOLE_GAIN_DBI = 2.15
 _FIELD_TO_EIRP_DB = 10 * math.log10(50 / 30)
 """V² = 50 Ω × P at the analyzer, E = V × antenna factor, and EIRP = (E d)² / 30 Ω in free space."""
+LEAST_COUPLING_DB = 10.0
+"""The loss of a fixture whose bench file gives none, until it is measured. The analyzer starts on its top range."""
 
 
 class SignalPath:
     """A conducted path. Its corrections are interpolated and never extrapolated."""
 
+    name = "conducted"
+    """Its key under paths."""
     plausible_loss = Span(0, 90, "dB")
     """Of each part and of their sum. Nobody amplifies a beacon's output, so a negative loss has the wrong sign."""
 
-    def __init__(self, entry: PathEntry, folder: Path, where: str) -> None:
+    def __init__(self, entry: PathEntry, folder: Path, source: str) -> None:
         self.entry = entry
-        self._where = where
+        self._where = where = f"{source}: paths.{self.name}"
         self.notes: list[str] = []
         """What was inferred or passed over in its tables, each led by the table's name."""
         self._losses = [self._correction(text, "loss", folder, f"{where}.losses") for text in entry.losses]
@@ -64,17 +68,27 @@ class SignalPath:
             raise InputError(f"{self._where}.{error}") from error
 
 
+class FixturePath(SignalPath):
+    """The rough loss through a fixture, which serves until a run has measured its coupling."""
+
+    name = "fixture"
+
+    def correction_db(self, frequency_hz: float) -> float:
+        return self.loss_db(frequency_hz) if self.entry.losses else LEAST_COUPLING_DB
+
+
 class RadiatedPath(SignalPath):
     """A path through the air, whose correction gives EIRP at the horizontal range."""
 
+    name = "radiated"
     entry: RadiatedPathEntry
     plausible_loss = Span(-60, 90, "dB")
     """A preamplifier is a negative loss."""
 
-    def __init__(self, entry: RadiatedPathEntry, folder: Path, where: str) -> None:
-        super().__init__(entry, folder, where)
+    def __init__(self, entry: RadiatedPathEntry, folder: Path, source: str) -> None:
+        super().__init__(entry, folder, source)
         self._antenna_factor_db = self._correction(
-            entry.antenna_factor, "antenna-factor", folder, f"{where}.antenna_factor"
+            entry.antenna_factor, "antenna-factor", folder, f"{self._where}.antenna_factor"
         )
 
     def correction_db(self, frequency_hz: float) -> float:

@@ -7,14 +7,17 @@ from bench.setup.rf_paths import SignalPath
 
 
 def understood_lines(setup: Setup) -> list[str]:
-    lines = [f"The conducted path loses {_losses(setup.conducted, setup.carriers())}."]
+    lines = [f"The {setup.path.name} path loses {_losses(setup.path, setup.carriers())}."]
+    if setup.sealed:
+        lines = [*(lines if setup.path.entry.losses else ()), "Each run measures the fixture's coupling at ambient."]
     if setup.radiated:
         carriers = [carrier for carrier in setup.carriers() if carrier.signal != "ais"]
         lines.append(
             f"The radiated path is {setup.radiated.entry.range_m:g} m long, and from its antenna to the analyzer "
             f"it loses {_losses(setup.radiated, carriers)}."
         )
-    battery = setup.beacon.battery
+    if (battery := setup.beacon.battery) is None:
+        return [*lines, "No battery is declared, so the battery test has no pre-discharge and cannot pass."]
     lines.append(
         f"The battery's pre-discharge is {battery.loss_mah:.0f} mAh, which takes {battery.pre_discharge_h:.1f} h at "
         f"the declared {1000 * battery.operating_a:g} mA."

@@ -68,6 +68,8 @@ class Signal:
     power_id: str = ""
     """Empty, as is `frequency_id`, for a signal that is not radio."""
     frequency_id: str = ""
+    change_id: str = ""
+    """What stands for its power through a fixture."""
     identity_id: str = ""
     """The measurement that is compared with the declared identity."""
     channels: str = ""
@@ -90,6 +92,7 @@ HOMING = Signal(
     present_id="homing.present",
     power_id="homing.power_dbm",
     frequency_id="homing.frequency_hz",
+    change_id="homing.power_change_db",
     mask=Masked("homing.mask", "homing.mask_margin_db", 100.0),
     recorded=(
         # Without a declaration a homer is judged as an EPIRB's, whose keying MSC.471(101) limits.
@@ -118,6 +121,7 @@ SATELLITE = Signal(
     present_id="406.present",
     power_id="406.power_dbm",
     frequency_id="406.frequency_hz",
+    change_id="406.power_change_db",
     identity_id="406.hex_id",
     mask=Masked("406.mask", "406.mask_margin_db", 100.0),
     tracker="bench.measure.satellite:SatelliteTracker",
@@ -143,6 +147,7 @@ AIS = Signal(
     present_id="ais.present",
     power_id="ais.power_dbm",
     frequency_id="ais.frequency_hz",
+    change_id="ais.power_change_db",
     identity_id="ais.mmsi",
     channels="ais.channels_hz",
     mask=Masked("ais.mask", "ais.mask_margin_db", 1000.0),
@@ -166,6 +171,7 @@ DSC = Signal(
     present_id="dsc.present",
     power_id="dsc.power_dbm",
     frequency_id="dsc.frequency_hz",
+    change_id="dsc.power_change_db",
     identity_id="dsc.mmsi",
     channels="dsc.channel_hz",
     tracker="bench.measure.dsc:DscTracker",

@@ -23,3 +23,5 @@ class Design:
     """Of a second-generation beacon: `type-1` or `two-way`."""
     nominal_v: float = 9.0
     pre_discharge_h: float = 0.0
+    sealed: bool = False
+    """It has no antenna port, and sits in a fixture when it is in the chamber."""

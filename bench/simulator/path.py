@@ -1,4 +1,4 @@
-"""From the beacon's output to the analyzer's input, by cable or through the air."""
+"""From the beacon's output to the analyzer's input, by cable, through a fixture or through the air."""
 
 import math
 
@@ -11,8 +11,12 @@ from bench.simulator.truth import Truth
 
 CONDUCTED_SIGMA_DB = 0.05
 RADIATED_SIGMA_DB = 0.25
+FIXTURE_LOSS_DB = {100e6: 39.0, 160e6: 36.5, 250e6: 35.0, 410e6: 31.0, 1700e6: 48.0}
+"""The laboratory does not know these. Each beacon also lies a little differently in the fixture."""
+FIXTURE_SIGMA_DB = 1.5
 BEST_VHF_ELEVATION_DEG = 10.0
 
+_FIXTURE_DB_PER_C = -0.008
 _UHF_FROM_HZ = 300e6
 _LOAD_LOSS_DB = {"matched": 0.0, "mismatch": 10 * math.log10(4 / 3), "open": 30.0, "short": 30.0}
 _CROSS_POLAR_FLOOR = 1e-3
@@ -22,8 +26,10 @@ _FIELD_TO_POWER_DB = 10 * math.log10(30 / 50)
 
 
 class Path:
-    def __init__(self, truth: Truth) -> None:
+    def __init__(self, truth: Truth, *, sealed: bool = False) -> None:
         self._truth = truth
+        self._fixture = np.array(list(FIXTURE_LOSS_DB.items())).T.copy() if sealed else None
+        self._fixture_error_db = FIXTURE_SIGMA_DB * normal(truth.seed, "fixture")
         self._conducted_error_db = CONDUCTED_SIGMA_DB * normal(truth.seed, "conducted")
         self._radiated_error_db = RADIATED_SIGMA_DB * normal(truth.seed, "radiated")
         self._cable = np.array(list(CABLE_LOSS_DB.items())).T.copy()
@@ -31,11 +37,19 @@ class Path:
 
     def gain(self, frequency_hz: float, state: State, time_s: float) -> float:
         """As a ratio of powers."""
-        if state.connection == "conducted":
+        if state.connection == "conducted" and self._fixture is not None:
+            drift_db = _FIXTURE_DB_PER_C * (state.beacon_c - 23.0)
+            gain_db = self._fixture_error_db + drift_db - float(np.interp(frequency_hz, *self._fixture))
+        elif state.connection == "conducted":
             gain_db = self._conducted_error_db - ATTENUATOR_DB - _LOAD_LOSS_DB[state.load]
         else:
             gain_db = self._radiated_error_db + self._radiated_db(frequency_hz, state, time_s)
         return math.pow(10, (gain_db - np.interp(frequency_hz, *self._cable)) / 10)
+
+    def most_gain(self) -> float:
+        """At any frequency, with the beacon in the chamber."""
+        at_hz = 0.0 if self._fixture is None else min(FIXTURE_LOSS_DB, key=FIXTURE_LOSS_DB.__getitem__)
+        return self.gain(at_hz, State(0.0), 0.0)
 
     def _radiated_db(self, frequency_hz: float, state: State, time_s: float) -> float:
         if state.elevation_deg is None:

@@ -11,7 +11,6 @@ from bench.simulator.beacon.emission import Emission, Span, Transmitter, from_db
 from bench.simulator.beacon.waveforms import Complex, Grid, Times, tone
 from bench.simulator.conditions import Held
 from bench.simulator.phase_noise import add_phase_noise
-from bench.simulator.plant.state import State
 from bench.simulator.plant.timeline import Stretch, Timeline
 from bench.simulator.variants import Variant
 
@@ -61,7 +60,7 @@ class Rf:
     def __init__(self, variants: Mapping[Held, Variant], timeline: Timeline) -> None:
         self._variants, self._timeline = variants, timeline
         self._conducted_ceiling_mw = max(
-            from_db(each.truth.strongest_dbm() + _CEILING_MARGIN_DB) * each.path.gain(0.0, State(0.0), 0.0)
+            from_db(each.truth.strongest_dbm() + _CEILING_MARGIN_DB) * each.path.most_gain()
             for each in variants.values()
         )
 

@@ -32,7 +32,9 @@ class Variant(NamedTuple):
 def build_variants(design: Design, seed: int, settings: Settings, changes: list[Change]) -> dict[Held, Variant]:
     """`changes` is the list in which the timeline will note when the conditions change."""
     truths = {held: Truth(design, seed, settings.under(held)) for held in sorted(settings.possible())}
-    variants = {held: Variant(truth, Beacon(truth), Path(truth)) for held, truth in truths.items()}
+    variants = {
+        held: Variant(truth, Beacon(truth), Path(truth, sealed=design.sealed)) for held, truth in truths.items()
+    }
     if len(variants) > 1:
         for places in zip(*(_schedules(each.beacon) for each in variants.values()), strict=True):
             joined = _Joined({held: getattr(*place) for held, place in zip(variants, places, strict=True)}, changes)

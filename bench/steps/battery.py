@@ -4,7 +4,7 @@ from bench.clock import HOUR_S
 from bench.control.bench import Bench
 from bench.errors import BenchError, NotTestedError
 from bench.measure.current import measure_current
-from bench.setup.battery import COSPAS_SARSAT_FACTOR
+from bench.setup.battery import COSPAS_SARSAT_FACTOR, Battery
 from bench.steps.common import performance_check, step
 from bench.steps.operation import CONDUCT_IDS, Outcome
 from reports.model import Withheld
@@ -12,6 +12,7 @@ from reports.numbers import format_duration
 
 CHECK_ALLOWANCE_S = 20 * 60.0
 LEAST_CURRENT_A = 0.001
+_NO_PRE_DISCHARGE = "The beacon file declares no battery, so the test began with a full one."
 AGREEMENT = 0.1
 """How far the declared current may be from the measured one and still agree with it."""
 
@@ -48,8 +49,9 @@ def _measured_current_a(bench: Bench) -> float | None:
 @step
 def work_out(bench: Bench) -> float:
     """Record the table of losses, and return the hours that it takes to draw them."""
-    battery = bench.setup.beacon.battery
-    current_a, why = _discharge_current(bench, _measured_current_a(bench))
+    if (battery := bench.setup.beacon.battery) is None:
+        return 0.0
+    current_a, why = _discharge_current(bench, battery, _measured_current_a(bench))
     for loss in battery.losses():
         bench.record_value(loss.id, loss.charge_mah, note=loss.working)
     bench.record_value("battery.loss_factor", battery.loss_factor)
@@ -63,9 +65,8 @@ def work_out(bench: Bench) -> float:
     return battery.loss_mah / (1000 * current_a)
 
 
-def _discharge_current(bench: Bench, measured_a: float | None) -> tuple[float, str]:
+def _discharge_current(bench: Bench, battery: Battery, measured_a: float | None) -> tuple[float, str]:
     """The current for which the pre-discharge is timed, and why. A lower one makes it longer, and so is the safer."""
-    battery = bench.setup.beacon.battery
     declared_a = battery.operating_a
     if measured_a is None:
         lasts_h = (battery.nominal_capacity_mah or battery.capacity_mah) / (1000 * declared_a)
@@ -103,7 +104,10 @@ def _draw_until(bench: Bench, until_s: float) -> None:
 @step
 def _end_drawing(bench: Bench, duration_h: float) -> None:
     bench.beacon.deactivate()
-    bench.record_value("battery.pre_discharge_h", duration_h, note="The charge to draw, over that current.")
+    if bench.setup.beacon.battery:
+        bench.record_value("battery.pre_discharge_h", duration_h, note="The charge to draw, over that current.")
+    else:
+        bench.record_value("battery.pre_discharge_h", None, note=_NO_PRE_DISCHARGE)
 
 
 @step
@@ -117,6 +121,8 @@ def record_battery_life(bench: Bench, outcome: Outcome) -> None:
         doubt = ""
         if any(each.verdict == "inconclusive" for each in conduct):
             doubt = "The temperature or the observation could not be verified for the whole test."
+        elif bench.setup.beacon.battery is None and life_h >= required_h:
+            doubt = _NO_PRE_DISCHARGE
         elif life_h < required_h <= life_h + outcome["down_s"] / HOUR_S:
             doubt = "It falls short only by the time for which no process was running."
         note = f"{heard if silent else 'The beacon was still working when the test ended.'} {doubt}".strip()

@@ -16,6 +16,7 @@ from bench.measure.burst_tracker import BurstTracker
 from bench.measure.level_check import require_levels_agree
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate
+from bench.steps.fixture import require_coupling
 from bench.steps.operation import Operation, Outcome, record_conduct, tracker_of
 
 P = ParamSpec("P")
@@ -49,23 +50,23 @@ def switch_on(bench: Bench) -> None:
 def switch_off(bench: Bench) -> None:
     """Deactivate the beacon, and set its supply to the nominal voltage."""
     bench.beacon.deactivate()
-    bench.beacon.set_voltage(bench.setup.beacon.supply.nominal_v)
+    bench.beacon.set_voltage(bench.setup.beacon.nominal_v)
 
 
 @step
-def set_voltage(bench: Bench, voltage_v: float) -> bool:
+def set_voltage(bench: Bench, voltage_v: float | None) -> bool:
     """Switch off and change the supply's voltage, so that the step is not taken for the beacon's instability.
 
-    On its own battery the beacon has one voltage only, which the record then says.
+    On its own battery the beacon has one voltage only, which the record then says. None is for a beacon that
+    declares no supply.
     """
-    if bench.beacon.on_supply:
+    if voltage_v is not None and bench.beacon.on_supply:
         bench.beacon.deactivate()
         bench.beacon.set_voltage(voltage_v)
-    else:
-        bench.record_value(
-            "supply.voltage_v", None, note=f"{voltage_v:g} V was not tested: the beacon is on its own battery."
-        )
-    return bench.beacon.on_supply
+        return True
+    what = "Another voltage" if voltage_v is None else f"{voltage_v:g} V"
+    bench.record_value("supply.voltage_v", None, note=f"{what} was not tested: the beacon is on its own battery.")
+    return False
 
 
 @step
@@ -168,7 +169,7 @@ def return_to_ambient(bench: Bench, recovery_h: float | None = None) -> None:
     _return_to_ambient(bench, bench.number("operating.ambient_soak_h") if recovery_h is None else recovery_h)
 
 
-def restore(bench: Bench, route: Route, *, check_levels: bool = True) -> None:
+def restore(bench: Bench, route: Route, *, check_levels: bool = True, activates: bool = True) -> None:
     """How a procedure starts: off, at ambient, on its usual power at nominal voltage, into a matched load."""
     beacon, climate = bench.beacon, bench.state.climate
     if climate.held_outside:
@@ -176,15 +177,29 @@ def restore(bench: Bench, route: Route, *, check_levels: bool = True) -> None:
         climate.held_outside, climate.at_ambient = False, False
     _return_to_ambient(bench, bench.number("operating.ambient_soak_h"))
     beacon.fit_load("matched")
-    beacon.connect(route)
-    beacon.power_from(bench.setup.bench.power)
-    if beacon.state.battery_spent and not beacon.on_supply:
-        beacon.fit_fresh_battery()
-    beacon.set_voltage(bench.setup.beacon.supply.nominal_v)
+    move_to(bench, route)
+    beacon.set_voltage(bench.setup.beacon.nominal_v)
     bench.analyzer.reset()
+    if activates and route == "conducted":
+        require_coupling(bench)
     if check_levels:
         require_levels_agree(bench)
+    beacon.deactivate()
     bench.poll()
+
+
+def move_to(bench: Bench, route: Route) -> None:
+    """Have the beacon put into the chamber on its usual power, or on the turntable with no supply leads."""
+    beacon = bench.beacon
+    beacon.connect(route)
+    try:
+        beacon.power_from("battery" if route == "radiated" else bench.setup.bench.power)
+    except NotTestedError:
+        if route != "radiated" or not beacon.on_supply:
+            raise
+        bench.caveat("Radiated tests were made with the supply's leads on the beacon, which can change its pattern.")
+    if beacon.state.battery_spent and not beacon.on_supply:
+        beacon.fit_fresh_battery()
 
 
 def _return_to_ambient(bench: Bench, recovery_h: float) -> None:

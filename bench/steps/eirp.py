@@ -9,7 +9,7 @@ from bench.control.bench import Bench
 from bench.measure import pattern
 from bench.measure.burst_tracker import TRIGGER_BELOW_DB
 from bench.signals.findings import Estimate
-from bench.steps.common import burst_tracker, switch_on
+from bench.steps.common import burst_tracker, move_to, switch_on
 
 _MOST_PLOTTED = 5
 
@@ -17,13 +17,16 @@ _MOST_PLOTTED = 5
 def measure_eirp(bench: Bench) -> None:
     """The conducted power, and then one burst at each azimuth, elevation and polarization."""
     conducted_dbm = _conducted_power(bench)
-    bench.beacon.connect("radiated")
+    move_to(bench, "radiated")
     switch_on(bench)
-    antenna_range = pattern.Range(bench, bench.setup.carriers("406")[0], burst_tracker(bench))
+    antenna_range, meter = (
+        pattern.Range(bench),
+        pattern.Meter(bench, bench.setup.carriers("406")[0], burst_tracker(bench)),
+    )
     cuts = []
     for elevation_deg, *_ in bench.table("eirp.range"):
         antenna_range.elevate(elevation_deg)
-        cuts.append(antenna_range.cut(bench.number("pattern.burst_step_deg")))
+        cuts += antenna_range.cuts([meter], bench.number("pattern.burst_step_deg"))
     antenna_range.restore()
     _record(bench, cuts, conducted_dbm)
 
@@ -42,12 +45,14 @@ def _record(bench: Bench, cuts: Sequence[pattern.Cut], conducted_dbm: float) -> 
     elevation_deg, lowest_dbm, highest_dbm = np.array(limits.table("eirp.range")).T[:, :, None]
     eirp_dbm = np.array([cut.total_dbm for cut in cuts])
     captures = [capture for cut in cuts for capture in cut.captures]
-    seen_dbm = [
+    *_, now_db = seen_db = [
         float(each.value)
         for each in bench.recorder.readings
-        if each.id == "406.power_dbm" and each.value is not None and each.conditions.get("load") != "mismatch"
+        if each.id in ("406.power_dbm", "406.power_change_db")
+        and each.value is not None
+        and each.conditions.get("load") != "mismatch"
     ]
-    fall_db, rise_db = conducted_dbm - min(seen_dbm), max(seen_dbm) - conducted_dbm
+    fall_db, rise_db = now_db - min(seen_db), max(seen_db) - now_db
     note = f"Allowing for the {fall_db:.1f} dB lower and {rise_db:.1f} dB higher power seen earlier in this run."
     if not any(each.id == "battery.life_h" for each in bench.recorder.readings):
         bench.recorder.caveat(
@@ -63,7 +68,9 @@ def _record(bench: Bench, cuts: Sequence[pattern.Cut], conducted_dbm: float) -> 
         share(
             "406.eirp_low_elevation_share", inside[elevation_deg[:, 0] < limits.number("eirp.low_elevation_deg")], note
         )
-    if "eirp.gain_range_dbi" in limits.parameters:
+    if "eirp.gain_range_dbi" in limits.parameters and bench.setup.sealed:
+        bench.record_value("406.gain_share", None, note="A sealed beacon's power at the antenna is not known.")
+    elif "eirp.gain_range_dbi" in limits.parameters:
         low_dbi, high_dbi = limits.table("eirp.gain_range_dbi")[0]
         share("406.gain_share", (eirp_dbm - conducted_dbm >= low_dbi) & (eirp_dbm - conducted_dbm <= high_dbi))
     apart_db = np.abs([cut.vertical_dbm - cut.horizontal_dbm for cut in cuts])

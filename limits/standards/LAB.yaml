@@ -60,6 +60,12 @@ limits:
   battery.life_h: {applies: [homing-only], clauses: [LAB:battery], min: 48, standing: laboratory}
   inspection.passed: {one_of: [yes], standing: standard}
 
+  # A sealed beacon's power, through a fixture: from half to twice that at ambient.
+  homing.power_change_db: {applies: [homing], min: -3, max: 3, standing: laboratory, max_uncertainty: 2}
+  406.power_change_db: {applies: [satellite], min: -3, max: 3, standing: laboratory, max_uncertainty: 2}
+  ais.power_change_db: {applies: [ais], min: -3, max: 3, standing: laboratory, max_uncertainty: 2}
+  dsc.power_change_db: {applies: [dsc], min: -3, max: 3, standing: laboratory, max_uncertainty: 2}
+
   # Limits on the bench and on the conduct of a test. They never fail the beacon.
   homing.depth_disagreement: {applies: [homing], max: 0.03, otherwise: error, standing: laboratory}
   homing.duty_disagreement: {applies: [homing], max: 0.02, otherwise: error, standing: laboratory}
@@ -97,6 +103,7 @@ parameters:
   soak.visit_every_s@homing-only: {applies: [homing-only], value: 180, standing: laboratory}
   nightly.soak_h: {value: 1, standing: laboratory}
   pattern.step_deg: {value: 10, standing: laboratory}
+  pattern.hand_step_deg: {value: 30, standing: unconfirmed, source: "For a table turned by hand. Recalled from IEC 61097-2"}
   pattern.burst_step_deg: {value: 30, standing: unconfirmed, source: Recalled from IEC 61097-2 and C/S T.007}
   pattern.elevations_deg:
     {value: [[5, 10, 15, 20]], standing: unconfirmed, source: "Recalled from IEC 61097-2: the best of these is used"}

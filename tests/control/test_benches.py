@@ -165,6 +165,6 @@ def test_an_overdue_calibration_keeps_a_run_from_conforming(tmp_path, days, word
 def test_the_simulated_benchs_files_describe_its_installation():
     setup = load_setup("simulated")
     for frequency_hz, loss_db in installation.CABLE_LOSS_DB.items():
-        assert setup.conducted.correction_db(frequency_hz) == pytest.approx(installation.ATTENUATOR_DB + loss_db)
+        assert setup.path.correction_db(frequency_hz) == pytest.approx(installation.ATTENUATOR_DB + loss_db)
     assert distance_m(*setup.true_position(2500), *installation.track_position(2500)) < 0.1
     assert setup.bench.instruments.oscilloscope.candela_per_volt == installation.CANDELA_PER_VOLT

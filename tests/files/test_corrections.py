@@ -86,7 +86,7 @@ def test_the_set_up_tells_of_a_noisy_point_and_a_broken_sentence(saved):
     saved(NMEA[:-12], "drift.nmea")
     bench = "simulator: {}\npaths: {conducted: {losses: [30 dB, cable.csv]}}\ngnss: {track: drift.nmea}\n"
     setup = load_setup(str(saved(bench, "bench.yaml")))
-    assert setup.conducted.correction_db(150e6) == pytest.approx(30.25)
+    assert setup.path.correction_db(150e6) == pytest.approx(30.25)
     assert setup.notes[0].startswith("cable.csv: 1 of its 4 points show a gain, of up to 0.12 dB at 0.03 MHz")
     assert setup.notes[1].startswith("drift.nmea: Passed over broken GGA or RMC sentences (1).")
     assert load_setup("simulated").notes == ()

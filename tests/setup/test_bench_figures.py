@@ -60,7 +60,7 @@ def test_a_built_in_oscillator_cannot_have_the_accuracy_of_a_rubidium_standard(t
 
 def test_a_preamplifier_and_a_cable_measured_as_lossless_are_plausible(tmp_path):
     assert load_with(tmp_path, "paths.radiated.losses", ["-30 dB"]).radiated.loss_db(121.5e6) == -30
-    assert load_with(tmp_path, "paths.conducted.losses", ["30 dB", "-0.02 dB"]).conducted.loss_db(121.5e6) == 29.98
+    assert load_with(tmp_path, "paths.conducted.losses", ["30 dB", "-0.02 dB"]).path.loss_db(121.5e6) == 29.98
 
 
 @pytest.mark.parametrize("spelling", ["Operator", "manual"])

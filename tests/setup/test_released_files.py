@@ -17,7 +17,7 @@ def test_format_1_means_what_it_meant():
         ("406", 406.04e6),
     ]
     assert (setup.beacon.serial, setup.beacon.firmware, setup.beacon.battery.pre_discharge_h) == ("0042", "1.10", 10)
-    assert setup.conducted.correction_db(406e6) == 31.5
+    assert setup.path.correction_db(406e6) == 31.5
     assert setup.radiated.correction_db(121.65e6) == pytest.approx(2 + 12 + 20 + 2.2185, abs=1e-4)
     assert setup.bench.instruments.analyzer.reference_accuracy == pytest.approx(1e-8)
     assert (setup.rule.name, setup.rule.guard_factor, setup.true_position(9)) == ("guard-band", 0.83, (50.8, -1.1))

@@ -57,6 +57,7 @@ paths:
   conducted:
     losses: [30 dB]
     uncertainty_db: 0.2           # k = 2
+  # fixture: {}                   # in place of conducted, for a sealed beacon; write power: battery too
   # radiated:
   #   losses: [cable.s2p]
   #   antenna_factor: antenna.csv
