@@ -78,6 +78,8 @@ class Trace:
     x: NDArray[np.float64]
     """Hertz, or seconds in zero span. Some analyzers have a fixed number of points."""
     level_dbm: NDArray[np.float64]
+    started_s: float | None = None
+    """When the sweep was started, on the bench's clock, if the driver knows."""
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def _homing_work(bench: Bench) -> str:
     for setup in sweeps:
         bench.analyzer.sweep(carrier, setup)
     if not bench.analyzer.has_iq:
-        homing_swept.keying(bench, carrier)
+        homing_swept.level(bench, carrier, homing_swept.KEYING_S)
         return f"{len(sweeps) + 2} kinds of sweep are taken"
     counts = [len(homing.capture(bench, carrier, for_keying=long).capture.samples) for long in (False, True)]
     return f"{len(sweeps) + 1} kinds of sweep, and I/Q captures of up to {max(counts):,} samples, are taken"

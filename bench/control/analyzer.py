@@ -151,11 +151,10 @@ class AnalyzerControl:
         )
 
     def trace(self, carrier: Carrier, setup: SweepSetup) -> Capture:
-        """A sweep in the form in which it is stored. Zero span is timed from its end, since set-up takes time."""
+        """A sweep in the form in which it is stored."""
         start_s = self._clock.now_s()
         trace = self.sweep(carrier, setup)
-        if not setup.span_hz:
-            start_s = max(start_s, self._clock.now_s() - float(trace.x[-1]))
+        start_s = start_s if trace.started_s is None else trace.started_s
         per_x = (len(trace.x) - 1) / float(trace.x[-1] - trace.x[0])
         return Capture(trace.level_dbm.astype(np.float32), per_x, "dBm", setup.center_hz, start_s)
 

@@ -240,8 +240,8 @@ def _measure_keying_between_bursts(bench: Bench, carrier: Carrier) -> None:
         if bench.now_s() > give_up_s:
             raise VoidError("the 406 MHz bursts left the analyzer no time for the homer's keying.")
         tracker.next(analysed=False)
-        if (free_s := math.floor(min(tracker.free_until_s() - bench.now_s(), homing_swept.WATCH_S))) > 2 * CAPTURE_S:
-            taken = bench.analyzer.capture(_keying_setup(carrier, free_s))
+        if (free_s := min(tracker.free_until_s() - bench.now_s(), homing_swept.WATCH_S)) > 2 * CAPTURE_S:
+            taken = bench.analyzer.capture(_keying_setup(carrier, math.floor(free_s)))
             observation = _observe(bench, carrier, taken, pauses.before(bench, tracker, taken))
             homing_swept.record_verified(bench, observation, ids.KEYING)
             seen_s += free_s

@@ -66,12 +66,12 @@ class Source:
     def swept_dbm(self) -> float | None:
         """The level in zero span. For a burst, `iq` must have shown when it comes."""
         bench = self._bench
-        setup = SweepSetup(self.carrier.frequency_hz, 0, RBW_HZ, 0, homing_swept.LEVEL_S, _POINTS, "sample")
+        setup = SweepSetup(self.carrier.frequency_hz, 0, RBW_HZ, 0, homing_swept.LEVEL_S, detector="sample")
         if self._setup.trigger_below_db is not None:
             bench.beacon.deactivate()
             bench.analyzer.sweep(self.carrier, replace(setup, sweep_s=homing_swept.SNIPPET_S))  # Changes its mode now.
             bench.beacon.activate()
-            setup = replace(setup, sweep_s=round(_DELAY_SPREAD * self._delay_s + homing_swept.LEVEL_S))
+            setup = replace(setup, sweep_s=round(_DELAY_SPREAD * self._delay_s + homing_swept.LEVEL_S), points=_POINTS)
         level_dbm = _level_dbm(10 ** (bench.analyzer.sweep(self.carrier, setup).level_dbm / 10))
         return level_dbm if self._heard(level_dbm) else None
 

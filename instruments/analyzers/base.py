@@ -66,11 +66,11 @@ class SweptAnalyzer(ScpiDriver):
             return np.linspace(0.0, sweep_s, int(points))
         return np.linspace(center_hz - span_hz / 2, center_hz + span_hz / 2, int(points))
 
-    def trace(self, x: NDArray[np.float64], level_dbm: NDArray[Any]) -> Trace:
+    def trace(self, x: NDArray[np.float64], level_dbm: NDArray[Any], started_s: float) -> Trace:
         if len(level_dbm) != len(x) or not len(x):
             raise self.link.error(f"the trace has {len(level_dbm)} points in place of {len(x)}")
         self.check_readings(level_dbm, "trace")
-        return Trace(x.copy(), level_dbm.astype(np.float64))
+        return Trace(x.copy(), level_dbm.astype(np.float64), started_s)
 
     def check_readings(self, values: NDArray[Any], what: str) -> None:
         if not (values.min() > -NOT_A_NUMBER and values.max() < NOT_A_NUMBER):
@@ -160,12 +160,13 @@ class IqAnalyzer(SweptAnalyzer, ABC):
             self._x = self.axis(center_hz, span_hz, self._sweep_s, points)
             self._setup = setup
         self._start(iq=False)
+        started_s = self.timer.now_s()
         self.timer.sleep(self._sweep_s)
         # An FFT sweep takes longer than the time it states, and an alignment may come between.
         poll_s = max(0.01, self._sweep_s / 50)
         timeout_s = 3 * self._sweep_s + MODE_SWITCH_S
         self.wait_past_alignment(lambda: self._progress() == "done", "the sweep", timeout_s, poll_s)
-        return self.trace(self._x, self.ask_floats(":TRAC:DATA? TRACE1", len(self._x)))
+        return self.trace(self._x, self.ask_floats(":TRAC:DATA? TRACE1", len(self._x)), started_s)
 
     def arm_iq(self, setup: IqSetup) -> None:
         self._stop()

@@ -44,12 +44,12 @@ class SiglentSsa3000x(SweptAnalyzer):
             self._set_up(setup)
         # Old firmware answers *OPC? early, so the sweep time is waited out first.
         self.link.write(":INIT:IMM")
-        sweep_s = self.ask_number(":SWE:TIME?")
+        sweep_s, started_s = self.ask_number(":SWE:TIME?"), self.timer.now_s()
         self.timer.sleep(_START_S + _SWEEP_MARGIN * sweep_s)
         self.await_completion(timeout_s=sweep_s)
         command = ":TRAC:DATA? 1"
         levels_dbm = [self.number(field, command) for field in self.link.query(command).removesuffix(",").split(",")]
-        return self.trace(self._x, np.array(levels_dbm))
+        return self.trace(self._x, np.array(levels_dbm), started_s)
 
     def arm_iq(self, setup: IqSetup) -> NoReturn:
         self._no_iq()

@@ -252,7 +252,7 @@ limits:
   declared.gnss: {clauses: [MSC.471:A2.3.15], one_of: [yes], standing: standard}
   declared.ais: {clauses: [MSC.471:A2.3.16], one_of: [yes], standing: standard}
   406.position_encoded: {clauses: [MSC.471:A2.1, MSC.471:A2.3.15], one_of: [yes], standing: standard}
-  ais.position_encoded: {applies: [ais], clauses: [MSC.471:A4.1], one_of: [yes], standing: standard}
+  ais.position_encoded: {applies: [ais], one_of: [yes], standing: standard}
   406.position_error_m@location:
     {clauses: [MSC.471:A2.1, T.001:4.5.5], applies: [t001, not user-location], max: 500, standing: standard, max_uncertainty: 100,
      source: C/S T.001 4.5.5}

@@ -5,7 +5,6 @@ A trial is a pair of runs. Its moves are independent, so all go inside in one ru
 
 from dataclasses import dataclass, field
 
-from bench.api import performance_check
 from tests.support import harness
 
 
@@ -262,7 +261,7 @@ TRIALS = (
         _one("gnss.stale_after_s", None, "never", "MSC.471/ais.stale_flag"),
     ), also_fail="MSC.471/ais.stale_after_s", fail_in_both="MSC.471/ais.position_error_m"),
 
-    Trial("fix in a check", "epirb", (performance_check,), (
+    Trial("fix in a check", "epirb", ("equipment", "inspection[MSC.471:A2.3.2]"), (
         _one("gnss.dead", None, "yes", "MSC.471/ais.position_encoded"),
     ), also_fail="MSC.471/406.position_encoded"),
 

@@ -98,6 +98,7 @@ def test_what_needs_iq_is_not_tested_with_the_reason(tmp_path):
         ([(2.7, 3.35)], None, 0.45),
         ([(2.7, 3.35), (7.2, 7.85)], None, 0.0),
         ([(2.70, 2.73), (4.70, 4.73)], [], 0.45),
+        ([(3.80, 3.83)], [], 0.45),  # An AIS packet just before an off time.
     ],
 )
 def test_only_the_keying_and_a_burst_excuse_a_dip_in_the_line(dips_s, bursts_s, expected):

@@ -139,7 +139,9 @@ def test_rsfsw(emulate_ideal, cleanup):
     assert_same_trace(x, level_dbm, ours.sweep(SWEEP), np.float32)  # This client asks for its axis in REAL,32.
     ours.arm_iq(IqSetup(CENTER_HZ, 50e3, 0.02, reference_dbm=0))
     station.clock.sleep(0.02)
-    assert abs(np.fft.fft(volts)) * np.sqrt(20) == pytest.approx(abs(np.fft.fft(ours.fetch_iq().samples)), abs=0.1)
+    samples = ours.fetch_iq().samples  # The reference wanders between the two captures, so their phases differ.
+    assert abs(volts).mean() * np.sqrt(20) == pytest.approx(abs(samples).mean(), rel=1e-3)
+    assert abs(np.fft.fft(volts)).argmax() == abs(np.fft.fft(samples)).argmax() == 60
 
 
 def test_pymeasure_dsox1102g(emulate_ideal, pymeasure):

@@ -79,10 +79,11 @@ def test_periods_that_stop_being_random_fail(tmp_path):
 def test_the_homer_is_watched_for_half_the_time_and_a_drop_out_fails(tmp_path, beacon, bench):
     good = soak(tmp_path, beacon, bench=bench)
     assert 0.5 <= good.value("soak.homer_share") < 0.8
-    assert {each.verdict for each in good.readings("homing.off_time_s")} == {"pass"}
+    assert max(each.value for each in good.readings("homing.off_time_s")) < 1
     assert not not_passed(good)
     bad = soak(tmp_path, beacon, {"homing.dropout_s": 4, "homing.dropout_every_s": 130}, 0.2, bench=bench)
-    assert "homing.off_time_s" in bad.with_verdict("fail")
+    assert max(each.value for each in bad.readings("homing.off_time_s")) > 2
+    assert ("homing.off_time_s" in bad.with_verdict("fail")) == (beacon != "homing")  # Only MSC.471 limits it.
 
 
 def test_a_silence_of_4_s_every_17_min_fails_a_test_of_two_hours(tmp_path):
@@ -136,7 +137,7 @@ def test_a_late_homer_is_waited_for_and_no_longer(tmp_path, bench, start_s):
         assert start_s < bench.beacon.age_s() < start_s + 5
 
     run = harness.run(tmp_path, [heard_after, "carrier"], "epirb", {"homing.start_s": start_s}, bench=bench)
-    assert run.states() == ["finished"] * 2
+    assert run.run.attempts[0].note == "it recorded nothing."
     assert run.status("LAB:homing-carrier") == "pass"
 
 

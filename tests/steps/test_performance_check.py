@@ -24,7 +24,7 @@ def test_a_capture_without_a_whole_keying_cycle_is_kept_and_made_again(tmp_path)
 
 
 def test_a_cycle_that_no_capture_holds_is_never_passed(tmp_path):
-    run = harness.run(tmp_path, checks(1), truth={"homing.on_s": 7.7, "homing.off_s": 0.4})
+    run = harness.run(tmp_path, checks(1), truth={"homing.on_s": 8.1, "homing.off_s": 0.4})
     assert len(run.readings("homing.depth")) == 2 * HOMER_TRIES
     assert [(each.value, each.withheld) for each in run.readings("homing.transmit_duty")] == [
         (None, "inconclusive")

@@ -110,7 +110,7 @@ def _silences(dips: list[list[int]], pauses: list[list[int]], rate_hz: float, ke
         if [start, stop] in pauses:
             due = 0
             yield [start, stop]
-        elif keyed.gives_way and stop - start <= PACKET_S * rate_hz and (start < due or not keyed.off_s or not due):
+        elif keyed.gives_way and stop - start <= PACKET_S * rate_hz:
             yield [start, stop]
         elif keyed.off_s and stop > due:
             first = max(start, due)
