@@ -39,6 +39,7 @@ from bench.steps.common import (
     switch_on,
 )
 from bench.steps.eirp import measure_eirp
+from bench.steps.extremes import attended_check, full_check, measure_load_mismatch, measure_self_tests
 from bench.steps.gnss import measure_positions
 from bench.steps.inspection import inspect_clause
 from bench.steps.pattern import measure_patterns
@@ -53,11 +54,13 @@ __all__ = [
     "Estimate",
     "NotTestedError",
     "Observation",
+    "attended_check",
     "capture_ais",
     "capture_burst",
     "capture_homing",
     "capture_light",
     "check_coding",
+    "full_check",
     "hold_outside",
     "homing_carriers",
     "inspect_clause",
@@ -74,6 +77,7 @@ __all__ = [
     "measure_emissions",
     "measure_gnss_self_test",
     "measure_keying",
+    "measure_load_mismatch",
     "measure_modulation",
     "measure_operational_coding",
     "measure_patterns",
@@ -83,6 +87,7 @@ __all__ = [
     "measure_rotating_fields",
     "measure_self_test",
     "measure_self_test_order",
+    "measure_self_tests",
     "measure_sweep",
     "measure_timing",
     "operate",

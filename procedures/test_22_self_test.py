@@ -2,7 +2,7 @@
 
 import pytest
 
-from bench.api import Bench, Durations, measure_gnss_self_test, measure_self_test, measure_self_test_order, procedure
+from bench.api import Bench, Durations, measure_self_test_order, measure_self_tests, procedure
 
 
 def _takes_s(plan: Durations) -> float:
@@ -33,10 +33,7 @@ def test_self_test(bench: Bench) -> None:
     identity and the default position, and within limits as any other. The homer must send briefly, and AIS only
     messages that are marked as a test. A GNSS self-test, where declared, must send one marked burst with a position.
     """
-    listen_s, declared = bench.number("self_test.listen_s"), bench.declaration.satellite
-    measure_self_test(bench, listen_s)
-    if declared and declared.gnss_self_test_s and bench.declaration.gnss:
-        measure_gnss_self_test(bench, declared.gnss_self_test_s, listen_s)
+    measure_self_tests(bench)
 
 
 @pytest.mark.satellite

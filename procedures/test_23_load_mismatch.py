@@ -2,7 +2,7 @@
 
 import pytest
 
-from bench.api import Bench, capture_burst, procedure
+from bench.api import Bench, measure_load_mismatch, procedure
 
 
 @pytest.mark.satellite
@@ -16,12 +16,4 @@ def test_load_mismatch(bench: Bench) -> None:
     """The beacon runs into an open circuit and then into a short circuit. A burst is then measured into a 3:1
     mismatch, and another into the matched load again, to show that no harm was done.
     """
-    for abuse in ("open", "short"):
-        bench.beacon.fit_load(abuse)
-        bench.beacon.activate()
-        bench.announce(f"Running into the {abuse} circuit", bench.number("mismatch.abuse_s"))
-        bench.wait(bench.number("mismatch.abuse_s"))
-    for load in ("mismatch", "matched"):
-        bench.beacon.fit_load(load)
-        burst = capture_burst(bench)
-        bench.record(burst, *burst.measurement_ids)
+    measure_load_mismatch(bench)

@@ -1,8 +1,9 @@
 """Raw captures in a run folder, as SigMF pairs that any SigMF tool opens."""
 
 import json
+import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,6 +19,7 @@ _DATATYPES: dict[str, np.dtype[Any]] = {
     "ri16_le": np.dtype("<i2"),
     "ru8": np.dtype("u1"),
 }
+_IQ_CODES = "ci16_le"
 _OWN_FIELDS = ("unit", "start_s", "start_sigma_s", "step", "offset")
 _EXTENSION = {"name": "epirb", "version": "1.0.0", "optional": True}
 
@@ -37,11 +39,26 @@ class Capture:
     step: float = 1.0
     offset: float = 0.0
     """Integer samples stand for `offset + step × sample`."""
+    in_steps: bool = False
+    """Whether I and Q are multiples of `step` that fit 16 bits, and so are stored in half the room."""
 
     def values(self) -> NDArray[Any]:
         if self.samples.dtype.kind in "iu":
             return np.asarray(np.float32(self.offset) + np.float32(self.step) * self.samples)
         return self.samples
+
+
+def in_16_bits(capture: Capture) -> Capture:
+    """I/Q rounded to 15 or 16 bits of its own peak, as a converter would. A step of 2ⁿ keeps that exact."""
+    parts = np.ascontiguousarray(capture.samples, np.complex64).view(np.float32)
+    peak = max(float(parts.max(initial=0.0)), -float(parts.min(initial=0.0)))
+    if not 1e-30 < peak < 1e30:
+        return capture
+    step = 2.0 ** math.ceil(math.log2(peak / np.iinfo(np.int16).max))
+    codes = parts * np.float32(1 / step)
+    np.rint(codes, out=codes)
+    codes *= np.float32(step)
+    return replace(capture, samples=codes.view(np.complex64), step=step, in_steps=True)
 
 
 def write_capture(
@@ -56,6 +73,9 @@ def write_capture(
 ) -> str:
     """Store a capture with how it was analysed, and return its path inside the run."""
     datatype = next(name for name, dtype in _DATATYPES.items() if dtype == capture.samples.dtype)
+    data = np.ascontiguousarray(capture.samples)
+    if capture.in_steps:
+        datatype, data = _IQ_CODES, np.rint(data.view(np.float32) / np.float32(capture.step)).astype("<i2")
     own = {name: getattr(capture, name) for name in _OWN_FIELDS} | {"analysis": analysis, "simulated": simulated}
     # Written directly, since the sigmf package can take seconds to import; a test has that package validate it.
     metadata = {
@@ -74,7 +94,7 @@ def write_capture(
     name = f"{FOLDER}/{number:04d}"
     (run_folder / FOLDER).mkdir(exist_ok=True)
     for suffix, content in (
-        (".sigmf-data", np.ascontiguousarray(capture.samples).data.cast("B")),
+        (".sigmf-data", data.data.cast("B")),
         (".sigmf-meta", json.dumps(metadata, indent=1).encode()),
     ):
         with (run_folder / f"{name}{suffix}").open("wb") as file:
@@ -90,8 +110,11 @@ def read_capture(meta_path: Path) -> tuple[Capture, dict[str, Any]]:
     try:
         metadata = json.loads(meta_path.read_text(encoding="utf-8"))
         found = metadata["global"]
+        in_steps, data_path = found["core:datatype"] == _IQ_CODES, meta_path.with_suffix(".sigmf-data")
+        samples = np.fromfile(data_path, "<i2" if in_steps else _DATATYPES[found["core:datatype"]])
         capture = Capture(
-            samples=np.fromfile(meta_path.with_suffix(".sigmf-data"), _DATATYPES[found["core:datatype"]]),
+            samples=(samples * np.float32(found["epirb:step"])).view(np.complex64) if in_steps else samples,
+            in_steps=in_steps,
             rate_hz=found["core:sample_rate"],
             center_hz=metadata["captures"][0]["core:frequency"],
             **{name: found[f"epirb:{name}"] for name in _OWN_FIELDS},

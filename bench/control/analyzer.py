@@ -17,7 +17,7 @@ from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
 from instruments.roles import Analyzer, IqSetup, SelfAligning, SweepSetup, Trace
 from limits.errors import InputError
-from reports.captures import Capture
+from reports.captures import Capture, in_16_bits
 
 R = TypeVar("R")
 
@@ -243,7 +243,7 @@ class AnalyzerControl:
         if not trigger_wait.fetch:
             return Capture(np.empty(0, np.complex64), capture_setup.rate_hz, "sqrt-mW", 0.0, start.value, start.sigma)
         iq = analyzer.fetch_iq()
-        return Capture(iq.samples, iq.rate_hz, "sqrt-mW", iq.center_hz, start.value, start.sigma)
+        return in_16_bits(Capture(iq.samples, iq.rate_hz, "sqrt-mW", iq.center_hz, start.value, start.sigma))
 
     def _await_untriggered(self, analyzer: Analyzer, duration_s: float) -> Estimate:
         """An alignment only puts such a capture off."""

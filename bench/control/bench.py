@@ -270,6 +270,12 @@ class Bench:
         if self.clock.now_s() >= self._polled_s + POLL_EVERY_S:
             self.poll()
 
+    def poll_before(self, quiet_until_s: float) -> None:
+        """Poll now if one is due, or would otherwise force its way in while a burst is being timed."""
+        if quiet_until_s + _POLL_NEEDS_S >= self._polled_s + POLL_EVERY_S + _POLL_OVERDUE_S:
+            self.poll()
+        self.poll_if_due()
+
     def poll(self) -> None:
         """Check supply and chamber, step the ramp, log the temperature and commit a checkpoint."""
         self._polled_s = self.clock.now_s()

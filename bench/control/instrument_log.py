@@ -1,5 +1,6 @@
 """The exchange with the instruments, a line for each command and reply."""
 
+from collections import Counter, deque
 from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
@@ -7,6 +8,9 @@ from typing import TextIO
 from bench.clock import Clock
 
 FILE = "instruments.log"
+ROUTINE_AFTER = 500
+"""A query that has had the same reply so often is routine, and is then only counted."""
+_SHOWN_BEFORE_A_FAULT = 100
 
 
 class InstrumentLog:
@@ -19,19 +23,31 @@ class InstrumentLog:
         self._sent = ""
         self._last_exchange = ""
         self._repeats = 0
+        self._times = Counter[int]()
+        self._routine = deque[tuple[float, str, str]](maxlen=_SHOWN_BEFORE_A_FAULT)
+        """The latest exchanges that were left out since the last line: time, query and reply."""
+        self._left_out = 0
 
     def __call__(self, role: str, direction: str, text: str) -> None:
         line = f"{role} {direction} {text}"
         if direction == ">":
             self._release()
             self._sent = line
-        elif self._sent + line == self._last_exchange:  # The same poll with the same reply is only counted.
+            return
+        exchange = self._sent + line
+        if exchange == self._last_exchange:  # The same poll with the same reply is only counted.
             self._sent, self._repeats = "", self._repeats + 1
-        else:
-            exchange = self._sent + line
-            self._release()
-            self._write(line)
-            self._last_exchange = exchange
+            return
+        self._times[hash(exchange)] += 1
+        if direction == "<" and self._sent and self._times[hash(exchange)] > ROUTINE_AFTER:
+            self._routine.append((self._clock.now_s(), self._sent, line))
+            self._sent, self._left_out, self._last_exchange = "", self._left_out + 1, ""
+            return
+        if direction == "!":
+            self._show_routine()
+        self._release()
+        self._write(line)
+        self._last_exchange = exchange
 
     def open(self, path: Path) -> None:
         self._file = path.open("a", encoding="utf-8", errors="backslashreplace")
@@ -43,6 +59,7 @@ class InstrumentLog:
                 self._file.flush()
 
     def close(self) -> None:
+        self._show_routine()
         self._release()
         with suppress(OSError):
             if self._file:
@@ -54,10 +71,20 @@ class InstrumentLog:
             sent, self._sent = self._sent, ""
             self._write(sent)
 
-    def _write(self, line: str) -> None:
-        repeats = f"{'':12} (and {self._repeats} times more)\n" if self._repeats else ""
-        text = f"{repeats}{self._clock.now_s():12.3f} {line}\n"
-        self._repeats, self._last_exchange = 0, ""
+    def _show_routine(self) -> None:
+        """What led up to a fault, or to the end, is written in full."""
+        latest = list(self._routine)
+        self._left_out -= len(latest)
+        for time_s, sent, reply in latest:
+            self._write(sent, time_s)
+            self._write(reply, time_s)
+
+    def _write(self, line: str, time_s: float | None = None) -> None:
+        counts = f"{'':12} (and {self._repeats} times more)\n" if self._repeats else ""
+        counts += f"{'':12} ({self._left_out} routine)\n" if self._left_out else ""
+        text = f"{counts}{self._clock.now_s() if time_s is None else time_s:12.3f} {line}\n"
+        self._repeats, self._left_out, self._last_exchange = 0, 0, ""
+        self._routine.clear()
         if self._file is None:
             self._early.append(text)
             return

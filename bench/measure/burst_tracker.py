@@ -61,6 +61,8 @@ class BurstTracker(ABC):
 
     signal: str
     fine_poll_s = FINE_POLL_S
+    widest = False
+    """Whether a full capture is as wide as the signal's standard asks, however large that makes it."""
 
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
@@ -107,6 +109,9 @@ class BurstTracker(ABC):
     def soonest_s(self) -> float:
         """When the next burst can come."""
         return self.last.value + self.due().shortest_s if self.last else -math.inf
+
+    def latest_s(self) -> float:
+        return self.last.value + self.due().longest_s if self.last else -math.inf
 
     def free_until_s(self) -> float:
         """Until when the analyzer is free for another signal."""

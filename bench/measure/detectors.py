@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ RANGING_S = 70.0
 """Holds a burst of each signal."""
 BRIDGE_S = 0.01
 """Longer than the troughs of the homer's modulation, shorter than an AIS packet."""
+_PEAK_OVER = 10
 _LABELS = {"homer": "Homer", "satellite": "406 MHz", "ais": "AIS"}
 
 
@@ -65,8 +66,10 @@ class Detectors:
         dark = {name: record.values() for name, record in bench.oscilloscope.record_once(names, 1.0, 100_000).items()}
         self._zeros_v = {name: (float(np.mean(volts)), float(np.std(volts))) for name, volts in dark.items()}
 
-    def record(self, duration_s: float, meanwhile: Callable[[], object] = lambda: None) -> Record:
-        records = self._bench.oscilloscope.record_once(self._names, duration_s, self._points, meanwhile)
+    def record(
+        self, duration_s: float, meanwhile: Callable[[], object] = lambda: None, *, only: Sequence[Input] = ()
+    ) -> Record:
+        records = self._bench.oscilloscope.record_once(only or self._names, duration_s, self._points, meanwhile)
         spans, captures = {}, []
         for name, record in records.items():
             zero_v, noise_v = self._zeros_v[name]
@@ -77,19 +80,34 @@ class Detectors:
         return Record(spans, captures, record.start_s, len(record.samples) / record.rate_hz, 1 / record.rate_hz)
 
 
-def measure_timing(bench: Bench, record_s: float, records: int) -> None:
+def measure_timing(bench: Bench, record_s: float, records: int, *, keep_whole: bool = True) -> None:
     """Record the three detectors so many times, first from activation, and then once more finely for the AIS slots."""
     bands = Detectors(bench, TIMING_INPUTS)
     with bench.unbroken():
         first = bands.record(record_s, meanwhile=bench.beacon.activate)
     found = first.findings(bench.beacon.activated())
-    bench.record_findings(found, *ids.TIMING_FROM_ACTIVATION, *ids.TIMING, captures=first.captures)
+    _record(bench, first, found, [*ids.TIMING_FROM_ACTIVATION, *ids.TIMING], whole=keep_whole)
     _plot(bench, first, "The first two minutes after activation", until_s=120.0)
     for _ in range(1, records):
         later = bands.record(record_s)
-        bench.record_findings(later.findings(), *ids.TIMING, captures=later.captures)
-    fine = bands.record(SLOT_RECORD_S)
-    bench.record_findings(fine.findings(), "timing.ais_slot_error_s", captures=fine.captures)
+        _record(bench, later, later.findings(), ids.TIMING, whole=False)
+    fine = bands.record(SLOT_RECORD_S, only=["ais"])
+    _record(bench, fine, fine.findings(), ["timing.ais_slot_error_s"], whole=keep_whole)
+
+
+def _record(bench: Bench, record: Record, found: Findings, measurement_ids: Sequence[str], *, whole: bool) -> None:
+    """A record in which everything passes may be kept as its peaks over a few points."""
+    verdicts = {bench.verdict(name, found.values.get(name), bench.conditions()) for name in measurement_ids}
+    captures = record.captures if whole or verdicts - {"pass", "info"} else list(map(_peaks, record.captures))
+    bench.record_findings(found, *measurement_ids, captures=captures)
+
+
+def _peaks(observation: Observation) -> Observation:
+    record = observation.capture
+    blocks = record.samples[: len(record.samples) // _PEAK_OVER * _PEAK_OVER].reshape(-1, _PEAK_OVER)
+    return replace(
+        observation, capture=replace(record, samples=blocks.max(axis=1), rate_hz=record.rate_hz / _PEAK_OVER)
+    )
 
 
 def _plot(bench: Bench, record: Record, title: str, until_s: float) -> None:

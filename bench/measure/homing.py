@@ -23,9 +23,12 @@ LATEST_START_S = 300.0
 RATE_HZ = 100e3
 CAPTURE_S = 8.0
 """Nearly always holds a whole keying cycle, even when a 406 MHz burst spoils another."""
+CHECK_RATE_HZ, FIRST_CHECK_S = 62.5e3, 5.5
+"""In the performance check: the mask to 25 kHz, and two keying cycles. A capture that is made again is a long one."""
 KEYING_RATE_HZ = 25e3
 """At 121.5 MHz. It holds a carrier anywhere within its tolerance."""
 ENVELOPE_S, ENVELOPE_POINTS = 5.0, 1_000_000
+_CHECK_MASK_HZ = 0.4 * CHECK_RATE_HZ
 _LISTEN_S = 2.0
 _KEYING_PATIENCE_S = 900.0
 _LOOK_S, _LOOK_PAUSE_S = 0.1, 0.3
@@ -83,10 +86,13 @@ def _keying_setup(carrier: Carrier, duration_s: float) -> CaptureSetup:
 def _observe(
     bench: Bench, carrier: Carrier, taken: Capture, bursts_s: pauses.Bursts, *, with_mask: bool = False
 ) -> Observation:
+    mask = bench.setup.limits.table("homing.mask")
+    if taken.rate_hz < RATE_HZ:  # The rest of the mask is measured by `measure_emissions`.
+        mask = [row for row in mask if row[0] < _CHECK_MASK_HZ] or mask
     method = HomingIq(
         share_band_hz=share_band_hz(bench.setup.limits, carrier.frequency_hz),
         satellite_pauses=bench.setup.beacon.satellite is not None,
-        mask=bench.setup.limits.table("homing.mask") if with_mask else None,
+        mask=mask if with_mask else None,
         nominal_hz=carrier.frequency_hz,
         bursts_s=bursts_s,
     )
@@ -247,7 +253,7 @@ def _measure_keying_between_bursts(bench: Bench, carrier: Carrier) -> None:
             seen_s += free_s
 
 
-def check(bench: Bench, carrier: Carrier, tracker: BurstTracker | None = None, *, last_try: bool = True) -> bool:
+def check(bench: Bench, carrier: Carrier, tracker: BurstTracker | None, *, first_try: bool, last_try: bool) -> bool:
     """The homer's part of the performance check, between two of the tracker's bursts, and whether it is complete.
 
     A pause or an AIS packet can leave a capture with no whole keying cycle. All else that it shows is recorded.
@@ -258,7 +264,7 @@ def check(bench: Bench, carrier: Carrier, tracker: BurstTracker | None = None, *
         bench.record(observation, *ids.MODULATION)
         homing_swept.record_carrier(bench, carrier, observation, in_full=False)
         return True
-    taken = bench.analyzer.capture(CaptureSetup(carrier, RATE_HZ, CAPTURE_S))
+    taken = bench.analyzer.capture(CaptureSetup(carrier, CHECK_RATE_HZ, FIRST_CHECK_S if first_try else CAPTURE_S))
     if (bursts_s := pauses.before(bench, tracker, taken)) is None and not last_try:
         return False
     observation = _observe(bench, carrier, taken, bursts_s, with_mask=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bench.clock import HOUR_S
 from bench.control.bench import Bench
 from bench.errors import NotTestedError
 from bench.measure.self_test import record_marks, self_test_bursts
@@ -10,6 +11,10 @@ from bench.setup.beacon_file import BeaconFile
 from bench.signals.messages406 import coding_faults
 from bench.signals.messages406.bits import Fields
 
+HOURS_WITHIN_S = 600.0
+_MOST_HOURS = 63
+"""The field stays at this (C/S T.018 Table 3.3)."""
+
 
 def check_coding(bench: Bench, burst: Observation) -> None:
     """Judge whether a burst's message is coded as a float-free EPIRB's must be, and as this one is declared."""
@@ -17,6 +22,19 @@ def check_coding(bench: Bench, burst: Observation) -> None:
     bench.record_value("406.coding", "; ".join(coding_faults(fields)) or "correct", captures=[burst])
     faults = "; ".join(_disagreements(fields, bench.setup.beacon))
     bench.record_value("406.declared_fields", faults or "correct", captures=[burst])
+
+
+def check_elapsed_hours(bench: Bench, burst: Observation) -> None:
+    """Judge the hours since activation, if the message has them."""
+    if (fields := burst.findings.messages[0].fields).get("elapsed_hours") is not None:
+        fault = hours_fault(fields, burst.capture.start_s - bench.beacon.activated().value)
+        bench.record_value("406.elapsed_times", fault or "correct", captures=[burst])
+
+
+def hours_fault(fields: Fields, age_s: float) -> str:
+    earliest_h, latest_h = (min((age_s + side * HOURS_WITHIN_S) // HOUR_S, _MOST_HOURS) for side in (-1, 1))
+    right = earliest_h <= fields["elapsed_hours"] <= latest_h
+    return "" if right else f"After {age_s / 60:.0f} min the message says {fields['elapsed_hours']} h since activation"
 
 
 def _disagreements(fields: Fields, beacon: BeaconFile) -> Iterator[str]:

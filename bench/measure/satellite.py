@@ -17,6 +17,9 @@ from reports.captures import Capture
 FULL_RATE_HZ = 200e3
 """Reaches both edges of the band from any channel."""
 TRACKING_RATE_HZ = 50e3
+SPREAD_FULL_RATE_HZ = 300e3
+SPREAD_RATE_HZ = 144e3
+"""For tracking the second generation: it passes the 100 kHz of the band with room to spare."""
 LOOK_BACK_S = 0.14
 """Before a full first-generation burst, for power that escapes as the transmitter wakes. An X-Series gives 150 ms."""
 
@@ -60,7 +63,8 @@ class SatelliteTracker(BurstTracker):
         if self.first_generation:
             rate_hz, before_s = (FULL_RATE_HZ, LOOK_BACK_S) if full else (TRACKING_RATE_HZ, 0.02)
             return CaptureSetup(self._carrier, rate_hz, 0.58 + before_s, before_s, TRIGGER_BELOW_DB)
-        return CaptureSetup(self._carrier, OUT_OF_BAND_RATE_HZ if full else FULL_RATE_HZ, 1.12, 0.05, TRIGGER_BELOW_DB)
+        full_hz = OUT_OF_BAND_RATE_HZ if self.widest else SPREAD_FULL_RATE_HZ
+        return CaptureSetup(self._carrier, full_hz if full else SPREAD_RATE_HZ, 1.12, 0.05, TRIGGER_BELOW_DB)
 
     def ids(self, *, full: bool) -> tuple[str, ...]:
         if self.first_generation:

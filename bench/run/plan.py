@@ -19,6 +19,7 @@ from reports.numbers import format_duration
 
 _SATELLITE_CHECK_S = 170.0
 """Two 406 MHz periods, and an AIS burst that fits between them."""
+_AIS_SPURIOUS_S, _POSITION_UPDATES_S = 1000.0, 4700.0
 _BEACON_LAG_S = 1200.0
 """About how much longer than the air a probe on the beacon takes to come within tolerance."""
 _BYTES_A_STEP = 15e6
@@ -82,6 +83,19 @@ class Durations:
     def check(self) -> float:
         """One performance check from activation."""
         return self.homing(10.0) + (_SATELLITE_CHECK_S if self.setup.beacon.satellite else 10.0)
+
+    @property
+    def full_check(self) -> float:
+        beacon = self.setup.beacon
+        total_s = self.homing(25) + 60 if beacon.homing else 0.0
+        if beacon.satellite:
+            total_s += self.number("timing.record_s") + self.homing(250)
+        if beacon.ais:
+            total_s += 60 * self.number("ais.bursts") + _AIS_SPURIOUS_S
+        if beacon.gnss:
+            total_s += self.number("gnss.observation_s") + self.number("gnss.denial_s")
+            total_s += _POSITION_UPDATES_S if "t018" in beacon.traits() else 0.0
+        return total_s
 
 
 @dataclass(frozen=True)

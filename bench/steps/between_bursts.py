@@ -33,7 +33,9 @@ def check(bench: Bench, tracker: BurstTracker | None, fix: FixCheck | None) -> l
 
     def homer(carrier: Carrier, until_s: float) -> bool:
         tries[carrier] += 1
-        return homing.check(bench, carrier, tracker, last_try=tries[carrier] >= HOMER_TRIES)
+        return homing.check(
+            bench, carrier, tracker, first_try=tries[carrier] == 1, last_try=tries[carrier] >= HOMER_TRIES
+        )
 
     def locating(visit: ais.ReportListener, until_s: float) -> bool:
         done = visit.listen(until_s)

@@ -14,6 +14,9 @@ from bench.steps.common import burst_tracker, switch_on
 from bench.steps.worst_values import WorstValues
 from limits.model import Scalar
 
+_WIDE_EVERY = 8
+"""Of so many second-generation bursts, one is captured wide enough for its spectrum. Such a capture is 2.7 MB."""
+
 
 def measure_burst_series(bench: Bench) -> None:
     """Time and measure every 406 MHz burst from activation, through each stage of the schedule and the warm-up."""
@@ -51,11 +54,13 @@ class BurstSeries:
         self._waiting: list[Burst] = []
         """Bursts that come too close together to be recorded between one and the next."""
         self._stable = False
+        self._full_every = _WIDE_EVERY if "t018" in bench.setup.beacon.traits() else 1
         capped = "406.measured_bursts" in bench.setup.limits.parameters
         self._most_measured = max(bench.number("406.measured_bursts"), 1) if capped else math.inf
 
     def __enter__(self) -> Self:
         self._next()
+        self._tracker.widest = True
         return self
 
     def __exit__(
@@ -99,7 +104,10 @@ class BurstSeries:
             self._next()
 
     def _next(self) -> Burst:
-        burst = self._tracker.next(full=True, timed=True, analysed=self._tracker.count < self._most_measured)
+        count = self._tracker.count
+        burst = self._tracker.next(
+            full=count <= 1 or count % self._full_every == 0, timed=True, analysed=count < self._most_measured
+        )
         self._waiting.append(burst)
         if burst.interval is None:
             raise VoidError("the observation had a gap, so the periods cannot be judged.")
@@ -116,7 +124,7 @@ class BurstSeries:
     def _judge_waiting(self) -> None:
         while self._waiting:
             burst = self._waiting.pop(0)
-            self._worst.offer_burst(burst, self._tracker.ids(full=True))
+            self._worst.offer_burst(burst, burst.observation.measurement_ids if burst.observation else ())
             if burst.due is None:
                 self._bench.recorder.message(burst.measured.findings.messages[0], burst.start.value)
                 self._bench.plot_capture(burst.measured)

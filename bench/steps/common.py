@@ -36,14 +36,19 @@ def step(function: Callable[Concatenate[Bench, P], R]) -> Callable[Concatenate[B
     return journalled
 
 
-@step
-def switch_on(bench: Bench) -> None:
+def activate(bench: Bench) -> None:
     """Activate the beacon, with the analyzer ready for its first burst."""
     if not bench.beacon.active:
         bench.tracker = None
         if source := tracker_of(bench):
             bench.analyzer.prepare(source.capture_setup(full=True))
         bench.beacon.activate()
+
+
+@step
+def switch_on(bench: Bench) -> None:
+    """`activate` as a step of its own."""
+    activate(bench)
 
 
 @step
@@ -84,7 +89,7 @@ def burst_tracker(bench: Bench) -> BurstTracker:
 
 def capture_burst(bench: Bench) -> Observation:
     """Switch on if need be, and capture the next burst of the alerting signal, 406 MHz or DSC, in full."""
-    switch_on(bench)
+    activate(bench)
     return burst_tracker(bench).next(full=True).measured
 
 

@@ -12,7 +12,7 @@ from bench.signals.ais import fixes, stale_flag
 from bench.signals.findings import UnusableCaptureError
 from bench.signals.geodesy import distance_m
 from bench.signals.table import AIS
-from bench.steps.common import switch_on
+from bench.steps.common import activate
 from bench.steps.sent import Truth, first_position, give_signal, record_new_position
 
 KNOT_M_PER_S = 1852 / 3600
@@ -22,7 +22,7 @@ _SPARE_S = 120.0
 def measure_positions(bench: Bench, observation_s: float, denial_s: float) -> None:
     """Compare the positions sent on 406 MHz and AIS with the truth, then take the GNSS signal away for a time."""
     truth = give_signal(bench, _patience_s(bench) + observation_s + _SPARE_S)
-    switch_on(bench)
+    activate(bench)
     _record_satellite_position(bench, truth)
     if bench.setup.beacon.ais:
         with bench.unbroken():

@@ -17,6 +17,7 @@ from bench.measure import homing
 from bench.measure.burst_tracker import REARM_S, Burst, BurstTracker
 from bench.measure.homer_watch import SHORTEST_S
 from bench.measure.homing import LATEST_START_S
+from bench.measure.identity import check_coding, check_elapsed_hours
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate
 from bench.signals.table import SIGNALS, Signal
@@ -105,7 +106,8 @@ class Operation:
             self._worst.flush()
             raise
         self._end_fix()
-        self._worst.flush()
+        # A check by itself has recorded one burst in full. The others came only while it waited.
+        self._worst.flush(self._tracker.ids(full=True) if self._tracker and not (self._duration_s or silent) else ())
         if self._duration_s and self._tracker:
             bench.record_value("soak.bursts_expected", self._state.bursts_expected)
             bench.record_value("soak.bursts_seen", self._state.bursts_seen)
@@ -164,7 +166,9 @@ class Operation:
             if not (self._checking or self._looking) and self._elapsed_s() >= self._looked_s + visit_every_s - 1e-3:
                 self._looking, self._looked_s = between_bursts.look(bench, self._seen), self._elapsed_s()
             self._visit(self._checking or self._looking)
-            bench.poll_if_due()
+            bench.poll_before(
+                self._tracker.latest_s() if self._tracker and self._free_until_s() > bench.now_s() else 0.0
+            )
             self._watch()
         except SpoiledCaptureError:
             too_long = (
@@ -188,6 +192,9 @@ class Operation:
             bench.record(burst.observation, *source.ids(full=True))
             bench.recorder.message(burst.observation.findings.messages[0], burst.start.value)
             self._full_burst_due = False
+            if bench.setup.beacon.satellite and burst.observation.findings.messages[0].valid:
+                check_coding(bench, burst.observation)
+                check_elapsed_hours(bench, burst.observation)
         elif burst.observation and bench.setup.bench.soak.keep == "all":
             bench.recorder.keep(burst.observation)
         self._worst.offer_burst(burst, () if full else source.ids(full=False))

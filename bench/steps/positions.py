@@ -8,13 +8,14 @@ from bench.clock import HOUR_S
 from bench.control.beacon import OPERATOR_SIGMA_S
 from bench.control.bench import Bench
 from bench.errors import NotTestedError
+from bench.measure.identity import HOURS_WITHIN_S, hours_fault
 from bench.measure.self_test import record_marks, self_test_bursts
 from bench.results import ids
 from bench.results.series import interval
 from bench.signals.findings import Estimate
 from bench.signals.geodesy import distance_m
 from bench.signals.messages406 import has_default_position
-from bench.steps.common import switch_on
+from bench.steps.common import activate
 from bench.steps.sent import (
     Sent,
     Truth,
@@ -38,7 +39,7 @@ _FRESH_WITHIN_S = 2.0
 _MOVED_M = 10.0
 """Three steps of a second-generation position."""
 _KEPT_WITHIN_M = 30.0
-_HOURS_WITHIN_S, _FIX_AGE_WITHIN_S = 600.0, 10.0
+_FIX_AGE_WITHIN_S = 10.0
 _LOOK_EVERY_S = 1800.0
 _MARGIN_S = 300.0
 
@@ -112,7 +113,7 @@ def _record_default(bench: Bench, measurement_id: str, note: str = "") -> None:
     """Whether the first two bursts of an activation without a GNSS signal have the default position."""
     bench.beacon.deactivate()
     bench.beacon.gnss(on=False)
-    switch_on(bench)
+    activate(bench)
     heard = [next_sent(bench) for _ in range(2)]
     default = all(has_default_position(each.fields) for each in heard)
     bench.record_value(measurement_id, default, captures=[each.burst for each in heard], note=note)
@@ -121,7 +122,7 @@ def _record_default(bench: Bench, measurement_id: str, note: str = "") -> None:
 
 def _activate_with_signal(bench: Bench) -> tuple[Truth, list[Sent]]:
     truth = give_signal(bench, FIRST_POSITION_S)
-    switch_on(bench)
+    activate(bench)
     heard = first_position(bench, FIRST_POSITION_S)
     bench.record_value("406.position_encoded", heard[-1].position is not None, captures=[heard[-1].burst])
     return truth, heard
@@ -170,7 +171,7 @@ def _follow_second_generation(bench: Bench, truth: Truth) -> None:
     _record_fresh(bench, truth, fresh)
 
     stale = []
-    for age_s in (HOUR_S - _HOURS_WITHIN_S - 2 * period_s, HOUR_S + _HOURS_WITHIN_S):
+    for age_s in (HOUR_S - HOURS_WITHIN_S - 2 * period_s, HOUR_S + HOURS_WITHIN_S):
         pass_over(bench, "Without a GNSS signal", activated_s + age_s)
         stale.append(next_with_fix_field(bench))
     last, captures = fresh[-1], [each.burst for each in stale]
@@ -180,7 +181,7 @@ def _follow_second_generation(bench: Bench, truth: Truth) -> None:
     )
     bench.record_value("406.position_kept", kept, captures=captures)
     faults = [
-        *(fault for each in (*fresh, *stale) for fault in _hours_faults(each, activated_s)),
+        *filter(None, (hours_fault(each.fields, each.time_s - activated_s) for each in (*fresh, *stale))),
         *(fault for each in stale for fault in _fix_age_faults(each, last.time_s, lost_s)),
     ]
     bench.record_value("406.elapsed_times", "; ".join(faults[:2]) or "correct", captures=captures)
@@ -207,12 +208,6 @@ def _record_fresh(bench: Bench, truth: Truth, heard: list[Sent]) -> None:
     if errors:
         error_m, burst = max(errors, key=lambda pair: pair[0])
         bench.record_value("406.position_error_m", Estimate(error_m, 0.0), captures=[burst])
-
-
-def _hours_faults(sent: Sent, activated_s: float) -> Iterator[str]:
-    age_s, hours = sent.time_s - activated_s, sent.fields["elapsed_hours"]
-    if not (age_s - _HOURS_WITHIN_S) // HOUR_S <= hours <= (age_s + _HOURS_WITHIN_S) // HOUR_S:
-        yield f"After {age_s / 60:.0f} min the message says {hours} h since activation"
 
 
 def _fix_age_faults(sent: Sent, earliest_fix_s: float, latest_fix_s: float) -> Iterator[str]:

@@ -12,7 +12,7 @@ from bench.results.methods import BetweenBursts
 from bench.results.series import interval
 from bench.signals.findings import Estimate
 from bench.signals.messages406 import coding_faults
-from bench.steps.common import burst_tracker, switch_on
+from bench.steps.common import activate, burst_tracker
 from bench.steps.sent import Sent, next_sent
 
 _NATIONAL_FIELD, _CANCELLATION_FIELD = 3, 15
@@ -40,7 +40,7 @@ def measure_rotating_fields(bench: Bench, count: int) -> None:
     """Which rotating field each of the first bursts has."""
     declared = bench.setup.beacon.satellite
     assert declared is not None
-    switch_on(bench)
+    activate(bench)
     with bench.unbroken():
         heard = [next_sent(bench) for _ in range(count)]
     sent = [each.fields["rotating_field_id"] for each in heard]
@@ -52,7 +52,7 @@ def measure_rotating_fields(bench: Bench, count: int) -> None:
 
 def measure_cancellation(bench: Bench, listen_s: float) -> None:
     """Have the operator cancel an alert, and judge the bursts that follow until there has been none for a time."""
-    switch_on(bench)
+    activate(bench)
     tracker = burst_tracker(bench)
     (intervals, _, _), *_ = bench.table("406.schedule")
     for _ in range(round(intervals) + 1):  # After the first stage there is room between two bursts.

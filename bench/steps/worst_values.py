@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 from pydantic import BaseModel
@@ -19,6 +19,8 @@ from reports.model import SeriesExtreme
 _SELECTORS = ("temperature", "stage", "extreme", "carrier_mhz")
 """Conditions that choose a limit or a carrier, so that readings which differ in them are not compared."""
 _SURE_SIGMAS = 3.0
+_LARGE_SAMPLES = 150_000
+"""A capture of more, such as a second-generation burst, is stored only for the extreme that is nearer its limit."""
 
 
 class Kept(BaseModel):
@@ -84,13 +86,23 @@ class WorstValues:
         for name in measurement_ids:
             self._consider(name, observation.findings.values.get(name), observation.conditions_of(name), observation)
 
-    def flush(self) -> None:
-        """Record the extremes that bear on a limit, both of a quantity that has none, and each other value."""
+    def flush(self, known_ids: Container[str] = ()) -> None:
+        """Record the extremes that bear on a limit, both of a quantity that has none, and each other value.
+
+        A measurement among `known_ids` is in the record already, and is left out if all its values pass.
+        """
         for key, series in self._state.series.items():
+            kept_values = (*series.extremes.values(), *series.distinct.values())
+            verdicts = (self._bench.verdict(series.id, each.whole, each.conditions) for each in kept_values)
+            if series.id in known_ids and set(verdicts) <= {"pass", "info"}:
+                continue
             recorded_s = set()
             for extreme, kept in series.extremes.items():
                 if not kept.recorded and kept.time_s not in recorded_s and self._bears(series.id, kept, extreme):
-                    entry = self._entry(series.id, kept, self._observations.get((key, extreme)))
+                    source = self._observations.get((key, extreme))
+                    if source and len(source.capture.samples) > _LARGE_SAMPLES and self._is_safer(series, kept):
+                        source = source if source.evidence else None
+                    entry = self._entry(series.id, kept, source)
                     self._bench.add(replace(entry.noted(f"The {extreme} of the series."), series_extreme=extreme))
                     recorded_s.add(kept.time_s)
             for text, kept in series.distinct.items():
@@ -133,6 +145,15 @@ class WorstValues:
             series.extremes[extreme], self._observations[key, extreme] = kept, source
         if text:
             series.distinct[text], self._observations[key, text] = kept, source
+
+    def _is_safer(self, series: Series, kept: Kept) -> bool:
+        """Whether an extreme has no limit, or is further from its limits than the other extreme is."""
+
+        def margin(each: Kept) -> float:
+            reading = self._bench.recorder.draft(Entry(series.id, each.whole, conditions=each.conditions))
+            return min((one.margin for one in reading.judgements if one.margin is not None), default=math.inf)
+
+        return margin(kept) == math.inf or margin(kept) > max(min(map(margin, series.extremes.values())), 0.0)
 
     def _is_coarse(self, entry: Entry, conditions: dict[str, Scalar]) -> bool:
         """Whether a number may be outside its bounds, and is too uncertain for the decision rule to say."""

@@ -122,6 +122,7 @@ parameters:
   gradient.first_hold_h: {applies: [satellite], value: 1, standing: standard}
   gradient.hold_h: {applies: [satellite], value: 2, standing: standard}
   gradient.settling_s: {applies: [satellite], value: 900, standing: standard}
+  extremes.soak_h: {applies: [satellite], value: 2, standing: unconfirmed, source: Recalled from C/S T.007 A.2.1}
   shock.soak_h: {applies: [satellite], value: 2, standing: unconfirmed, source: Recalled from C/S T.007 A.2.2}
   shock.run_h: {applies: [satellite], value: 2, standing: standard}
   mismatch.abuse_s: {applies: [satellite], value: 300, standing: unconfirmed, source: Recalled from C/S T.007 A.3.3}

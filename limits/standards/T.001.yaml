@@ -46,6 +46,10 @@ clauses:
       passes_if: Each is declared, and can also be coded as a test. A beacon without navigation offers no location protocol.
       observe: [document number]
   T.001:4.2.1: {requirement: Within limits over its temperature class, procedures: [operating_temperature], every_reading: yes}
+  T.001:4.2.1-attended:
+    requirement: The load mismatch and the self-test at each end of its temperature class
+    procedures: [attended_extremes]
+    every_reading: yes
   T.001:4.2.2: {requirement: Within limits through the temperature gradient, procedures: [gradient], every_reading: yes}
   T.001:4.2.3: {requirement: Within limits after a 30 °C thermal shock, procedures: [thermal_shock], every_reading: yes}
   T.001:4.3: {requirement: Tested for the shock and vibration of its use, includes: [MSC.471:A2.6.2]}

@@ -45,6 +45,10 @@ clauses:
       passes_if: No pair of numbers is used twice or can be deleted, and only the maker's tools set the test protocol.
       observe: [document number]
   T.018:4.2.1: {requirement: Within limits over its temperature class, procedures: [operating_temperature], every_reading: yes}
+  T.018:4.2.1-attended:
+    requirement: The load mismatch and the self-test at each end of its temperature class
+    procedures: [attended_extremes]
+    every_reading: yes
   T.018:4.2.2: {requirement: Within limits through the temperature gradient, procedures: [gradient], every_reading: yes}
   T.018:4.2.3: {requirement: Within limits after a 50 °C thermal shock, procedures: [thermal_shock], every_reading: yes}
   T.018:4.5.1:

@@ -69,7 +69,9 @@ def test_captures_are_valid_sigmf_and_read_back_as_volts(tmp_path):
         recording = sigmffile.fromfile(path)
         recording.validate()
         assert recording.get_global_field("epirb:simulated") is True
-    assert np.array_equal(sigmffile.fromfile(iq).read_samples(), read_capture(iq)[0].samples)
+    stored, _ = read_capture(iq)
+    assert np.array_equal(sigmffile.fromfile(iq).read_samples() * 2**15 * stored.step, stored.samples)
+    assert np.allclose(open_recording(iq).samples[:], stored.samples)
     assert np.allclose(open_recording(envelope).samples[:], read_capture(envelope)[0].values(), atol=1e-5)
 
 

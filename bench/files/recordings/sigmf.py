@@ -118,6 +118,10 @@ def _recording(options: Options, document: dict[str, Any], meta: _Metadata, data
         zero_code = frames.full_scale - 0.5 if frames.dtype.kind == "u" else 0.0
         volts = replace(samples, scale=frames.full_scale * step_v, offset=core.offset_v + zero_code * step_v)
         return Recording(volts, kind, rate_hz, center_hz, calibrated, False, step_v, document, gaps)
+    if calibrated and core.step_v and isinstance(frames := samples.frames, BinaryFrames) and frames.dtype.kind == "i":
+        # I/Q as the bench stores it: scaled to its own peak, and so never clipped.
+        samples = replace(samples, scale=frames.full_scale * core.step_v)
+        return Recording(samples, kind, rate_hz, center_hz, calibrated, False, 0.0, document, gaps)
     clipped = samples.checked_for_clipping()
     return Recording(samples, kind, rate_hz, center_hz, calibrated, clipped, step_v, document, gaps)
 
