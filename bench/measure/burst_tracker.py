@@ -89,6 +89,10 @@ class BurstTracker(ABC):
     @abstractmethod
     def derive(self, burst: Burst, *, timed: bool) -> list[Entry]: ...
 
+    def widened_for(self, full: Observation) -> bool:
+        """Whether a full capture has shown that a wider one is needed, which the next then is."""
+        return False
+
     def poll_s(self, due: Window) -> float:
         """The longest pause between two polls with which this interval and the next can be judged."""
         return COARSE_POLL_S

@@ -12,6 +12,7 @@ from bench.results.entry import Entry
 from bench.results.methods import OUT_OF_BAND_RATE_HZ, burst_method
 from bench.results.observation import Observation
 from bench.results.series import Frequencies, frequencies_of, frequency_stability
+from bench.signals.findings import Estimate
 from reports.captures import Capture
 
 FULL_RATE_HZ = 200e3
@@ -48,6 +49,14 @@ class SatelliteTracker(BurstTracker):
         """Not before one period has been heard whole at this voltage: a burst too many would go unseen meanwhile."""
         heard_whole = self._heard_at_v.count(self._bench.state.beacon.voltage_v) == self._heard_at_v.maxlen
         return super().free_until_s() if heard_whole else -math.inf
+
+    def widened_for(self, full: Observation) -> bool:
+        """A narrower band misses a little of the power out of band, which matters near the limit."""
+        share = full.findings.values.get("406.out_of_band")
+        _, most = self._bench.recorder.bounds("406.out_of_band")
+        widened = not self.widest and isinstance(share, Estimate) and share.value > most / 2
+        self.widest |= widened
+        return widened
 
     def poll_s(self, due: Window) -> float:
         return self._polling.pause_s(due)

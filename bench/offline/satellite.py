@@ -4,15 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from bench.offline import series
-from bench.offline.choosing import Heard, hear, on_channel
+from bench.offline.choosing import hear, on_channel
 from bench.offline.sheet import Sheet
 from bench.results import ids
 from bench.results.entry import Entry
-from bench.results.methods import OUT_OF_BAND_RATE_HZ, at_worst_power, burst_method
+from bench.results.methods import OUT_OF_BAND_RATE_HZ, SecondGenerationBurst, at_worst_power, burst_method
 from bench.setup.beacon_file import Satellite
 from bench.signals import first_generation
-from bench.signals.bursts import find_bursts
-from bench.signals.findings import Curve, Findings
+from bench.signals.findings import Curve, Findings, Samples
 from bench.signals.first_generation.baseband import SHORTEST_BURST_S
 from bench.signals.messages406 import coding_faults, has_default_position
 from limits.model import Scalar
@@ -20,6 +19,7 @@ from limits.model import Scalar
 _FIRST = (*ids.FIRST_GENERATION, *ids.FIRST_GENERATION_SPECTRUM)
 _SECOND = (*ids.SECOND_GENERATION, *ids.SECOND_GENERATION_SPECTRUM)
 _FIRST_CHANNEL_HZ, _SECOND_CHANNEL_HZ = 8e3, 96e3
+_UNREAD = "This burst cannot be read: it is clipped, cut short, unmodulated or another transmitter's."
 _FIRST_BURST_S = 0.7
 """No first-generation burst is longer, unless its transmitter is stuck."""
 
@@ -59,25 +59,23 @@ def _bursts(sheet: Sheet, *, first: bool) -> list[Findings]:
     method = method.model_copy(update={"curves": sheet.request.report is not None})
     if source.stored:
         return [method.analyse(source.stored.capture)]
-    heard = hear(sheet, method.analyse_all, _FIRST_CHANNEL_HZ if first else _SECOND_CHANNEL_HZ)
-    if first and source.duration_s > 2 * SHORTEST_BURST_S + _FIRST_BURST_S:
-        _note_unread(sheet, heard)
+    unread_s: list[float] = []
+
+    def analyse(samples: Samples, rate_hz: float, center_hz: float) -> list[Findings]:
+        unread_s.clear()
+        if isinstance(method, SecondGenerationBurst):
+            return method.analyse_all(samples, rate_hz, center_hz)
+        return method.analyse_all(samples, rate_hz, center_hz, unread_s.append)
+
+    heard = hear(sheet, analyse, _FIRST_CHANNEL_HZ if first else _SECOND_CHANNEL_HZ)
+    if source.duration_s > 2 * SHORTEST_BURST_S + _FIRST_BURST_S:  # One of them may be this beacon's faulty burst.
+        sheet.add(Entry("406.bch_valid", None, time_s, note=_UNREAD, withheld="inconclusive") for time_s in unread_s)
     if heard.rate_hz < OUT_OF_BAND_RATE_HZ <= source.rate_hz:
         for burst in heard.bursts:
             if burst.values.pop("406.out_of_band", None):
                 burst.unmeasured["406.out_of_band"] = "another signal hides part of the band"
     declared = _declared(sheet)
     return on_channel(sheet, heard.bursts, declared.hex_id if declared else None)
-
-
-def _note_unread(sheet: Sheet, heard: Heard) -> None:
-    """The analysis passes over what it cannot read, which may be this beacon's own faulty burst."""
-    rate_hz, read_s = heard.rate_hz, [series.start_s(burst) for burst in heard.bursts]
-    spans = find_bursts(heard.samples, rate_hz, shortest_s=SHORTEST_BURST_S, longest_s=_FIRST_BURST_S, margin_s=0.0)
-    for start, _ in spans:
-        if all(abs(start / rate_hz - time_s) > _FIRST_BURST_S / 2 for time_s in read_s):
-            note = "This burst cannot be read: it is clipped, cut short, unmodulated or another transmitter's."
-            sheet.add([Entry("406.bch_valid", None, start / rate_hz, note=note, withheld="inconclusive")])
 
 
 def _add_burst(sheet: Sheet, burst: Findings, conditions: dict[str, Scalar], *, first: bool) -> None:

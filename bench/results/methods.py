@@ -5,7 +5,7 @@ default, but rename none. The functions behind them are free to change.
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -158,8 +158,10 @@ class FirstGenerationBurst(Method):
     def referred(self, findings: Findings, correction_db: float) -> Findings:
         return super().referred(at_worst_power(findings, correction_db), correction_db)
 
-    def analyse_all(self, samples: Samples, rate_hz: float, center_hz: float) -> list[Findings]:
-        """The findings of each burst in a recording."""
+    def analyse_all(
+        self, samples: Samples, rate_hz: float, center_hz: float, on_unread: Callable[[float], object]
+    ) -> list[Findings]:
+        """The findings of each burst in a recording. `on_unread` is given the time of any that cannot be read."""
         return first_generation.analyze_iq(
             samples,
             rate_hz,
@@ -168,6 +170,7 @@ class FirstGenerationBurst(Method):
             s2_bit=self.s2_bit,
             mask=self.mask,
             curves=self.curves,
+            on_unread=on_unread,
         )
 
 

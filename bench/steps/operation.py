@@ -129,6 +129,8 @@ class Operation:
                 self._turn()
         if self._watching and self._duration_s >= LONG_TEST_S:
             self._watching.record_share(self._elapsed_s())
+        while self._periods and self._periods.awaits_extremes:
+            self._turn()
         if self._check_at_end:
             self._check()
 
@@ -191,7 +193,7 @@ class Operation:
         if full and burst.observation:
             bench.record(burst.observation, *source.ids(full=True))
             bench.recorder.message(burst.observation.findings.messages[0], burst.start.value)
-            self._full_burst_due = False
+            self._full_burst_due = source.widened_for(burst.observation)
             if bench.setup.beacon.satellite and burst.observation.findings.messages[0].valid:
                 check_coding(bench, burst.observation)
                 check_elapsed_hours(bench, burst.observation)

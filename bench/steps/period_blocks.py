@@ -18,6 +18,12 @@ class PeriodBlocks:
         self._repeats = round(bench.number("406.period_repeats"))
         self._stage: dict[str, Scalar] = {}
         self._periods: list[Estimate] = []
+        self._judged = False
+
+    @property
+    def awaits_extremes(self) -> bool:
+        """Whether a block has lacked an extreme, and the test is so short that none has been judged yet."""
+        return not self._judged and self._repeats > 0 and len(self._periods) >= self._block_size()
 
     def add(self, burst: Burst) -> list[Entry]:
         """The statistics that this burst completes."""
@@ -33,7 +39,7 @@ class PeriodBlocks:
         entries, extremes = period_spread(self._periods[-size:]), period_extremes(self._periods)
         came = all(self._bench.verdict(each.id, each.value, self._stage) == "pass" for each in extremes)
         if came or blocks >= self._repeats:
-            entries, self._periods = entries + extremes, []
+            entries, self._periods, self._judged = entries + extremes, [], True
         return [entry.under(**self._stage) for entry in entries]
 
     def _block_size(self) -> int:

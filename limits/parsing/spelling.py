@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence, Set
 from enum import Enum
+from functools import cache, lru_cache
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -26,7 +27,12 @@ class RepeatedKeyError(Exception):
 
 def folded(word: object) -> str:
     """What is left of a key or choice when case, and spaces or hyphens for underscores, are set aside."""
-    return re.sub(r"(?<=\w)[\s_-]+", "_", str(word).strip().casefold())
+    return _folded(str(word))
+
+
+@lru_cache(maxsize=4096)
+def _folded(text: str) -> str:
+    return re.sub(r"(?<=\w)[\s_-]+", "_", text.strip().casefold())
 
 
 class Speller:
@@ -52,9 +58,9 @@ class Speller:
 
     def _block(self, data: dict[Any, Any], options: list[Any], place: Place) -> dict[Any, Any]:
         if models := [option for option in options if _is(option, BaseModel)]:
-            fields = _fields(max(models, key=lambda model: _fit(data, model)))
+            fields = _fields(max(models, key=lambda model: _fit(data, model)) if models[1:] else models[0])
             self.known_keys[place] = list(fields)
-            keys, other = {key: _matching(key, list(fields)) for key in data}, Any
+            keys, other = {key: key if key in fields else _matching(key, list(fields)) for key in data}, Any
         elif mappings := [get_args(option) for option in options if _is(get_origin(option), Mapping)]:
             key_type, other = mappings[0]
             keys, fields = {key: self.respelt(key, key_type) for key in data}, {}
@@ -110,6 +116,7 @@ def _empty(options: list[Any]) -> Any:
     return [] if all(_is(get_origin(option), Sequence | Set) for option in options) else None
 
 
+@cache
 def _fields(model: type[BaseModel]) -> dict[str, Any]:
     return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
 

@@ -77,6 +77,8 @@ class Fault:
     """The part of the campaign that is run for it: `operating`, `attended` or `hold`."""
     declared: dict | None = None
     """A beacon file, where the example does not have what is to go wrong."""
+    when_hot: dict | None = None
+    """Other settings for the hot condition. All other conditions are met in the cold."""
 
 
 def _one(measurement, value, key=None, **details):
@@ -100,7 +102,10 @@ GROUPS = (
     (
         _one("homing.depth", 0.846), _one("homing.duty", 0.327), _one("homing.sweep_low_hz", 297),
         _one("homing.sweep_high_hz", 1606), _one("homing.sweep_rate_hz", 1.98),
-        _one("homing.frequency_hz", 6085, "homing.offset_hz"), _one("homing.power_dbm", 13.0),
+        # The carriers drift with temperature: the homer's by +630 Hz cold and -470 Hz hot, AIS by -84 and +62 Hz.
+        Fault("homing.frequency_hz", {"homing.offset_hz": 5480}, when_hot={"homing.offset_hz": -5640}),
+        Fault("ais.frequency_hz", {"ais.offset_hz": -930}, when_hot={"ais.offset_hz": 952}),
+        _one("homing.power_dbm", 13.0),
         _one("homing.on_time_s", 1.11, "homing.on_s"),
         _first("406.frequency_hz", -1020, "406.offset_hz"), _second("406.frequency_hz", -1220, "406.offset_hz"),
         _first("406.power_dbm", 34.0), _second("406.power_dbm", 33.0), _first("406.preamble_s", 0.15835),
@@ -111,7 +116,7 @@ GROUPS = (
         _first("406.power_rise_s", 5.04e-3), _second("406.burst_s", 0.99897), _second("406.iq_offset_chips", 0.4895),
         Fault("406.chip_rate_hz 406.preamble_chip_rate_hz", {"406.chip_rate_hz": 38399.38}, SECOND),
         _second("406.iq_imbalance", 0.152), _second("406.evm", 0.0254), _second("406.frequency_variation", 7.5e-9),
-        _one("ais.frequency_hz", -1010, "ais.offset_hz"), _one("ais.power_dbm", 26.0), _one("ais.bit_rate_hz", 9599.5),
+        _one("ais.power_dbm", 26.0), _one("ais.bit_rate_hz", 9599.5),
         _one("ais.deviation_hz", 1905), _one("ais.early_deviation_hz", 1910), _one("ais.status", 15),
         _one("ais.power_low_db", -1.2, "ais.droop_db"), Fault("ais.mmsi ais.maker_series", {"ais.mmsi": "972001234"}),
         _one("light.effective_cd", 0.7), _one("light.rate_per_min", 19.9),
@@ -144,8 +149,7 @@ GROUPS = (
     (
         _one("homing.direction", "triangle"), _one("406.bch_valid", 140, "406.bad_bit"),
         Fault("406.period_deviation_s", {"406.period_spread": 0.45}, FIRST),
-        Fault("406.mask_margin_db", {"406.spur_db": -40.4, "406.spur_offset_hz": 70e3}, SECOND),
-        _second("406.preamble_valid", "yes", "406.bad_preamble"), _one("ais.duration_s", 2.3e-3, "ais.ramp_down_s"),
+        _second("406.preamble_valid", "yes", "406.bad_preamble"),
         _one("ais.framing_valid", "yes", "ais.bad_training"),
     ),
     (
@@ -187,6 +191,10 @@ GROUPS = (
         Fault("406.first_position_s 406.late_defaults", {"gnss.first_fix_s": 160}, SECOND),
     ),
     (_one("ais.period_s", 59.9), _one("ais.cycle_step_s", 53.9)),
+    (
+        Fault("406.mask_margin_db", {"406.spur_db": -40.4, "406.spur_offset_hz": 70e3}, SECOND),
+        _one("ais.duration_s", 2.3e-3, "ais.ramp_down_s"),
+    ),
     (_one("ais.channels_alternate", "yes", "ais.single_channel"),),
     (Fault("406.rotating_fields", {"406.return_link_field": "no"}, SECOND, declared=RETURN_LINK),),
     (Fault("self_test.rotating_field", {"406.return_link_field": "no"}, SECOND, "attended", RETURN_LINK),),

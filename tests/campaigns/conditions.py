@@ -82,7 +82,8 @@ def _part(condition, part):
 def missed(batch):
     """Those of the cells that the run does not catch."""
     (_, beacon, condition), faults = batch[0], [fault_of(cell) for cell in batch]
-    truth = {key: f"{value}@{CONDITIONS[condition]}" for fault in faults for key, value in fault.settings.items()}
+    settings = ((fault.when_hot if condition == "hot" else None) or fault.settings for fault in faults)
+    truth = {key: f"{value}@{CONDITIONS[condition]}" for each in settings for key, value in each.items()}
     left, declared = {cell.measurement for cell in batch}, faults[0].declared
 
     def note(reading):

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import fft, special
+import scipy
 
 from bench.signals.common.constants import TINY, USABLE_BAND, Array
 from bench.signals.common.power import carrier_and_noise
@@ -39,16 +39,16 @@ def share_cut_off(tone: Tone, rate_hz: float, carrier_hz: float) -> float:
     """The share of a tone's power in sidebands beyond the capture's band, which bounds the error that this makes."""
     orders = np.arange(-SIDEBANDS, SIDEBANDS + 1)
     outside = np.abs(carrier_hz + orders * tone.frequency_hz.value) > USABLE_BAND * rate_hz
-    return float(np.sum(special.jv(orders[outside], tone.amplitude.value) ** 2))
+    return float(np.sum(scipy.special.jv(orders[outside], tone.amplitude.value) ** 2))
 
 
 def add_spectrum(found: Findings, iq: Array, rate_hz: float, carrier_hz: float) -> None:
     """The 99 % bandwidth from one periodogram of the whole burst, less the noise, and the spectrum's curve."""
-    size = fft.next_fast_len(len(iq))
+    size = scipy.fft.next_fast_len(len(iq))
     carrier_mw, noise_mw = map(float, carrier_and_noise(iq))
-    offset_hz = fft.fftshift(fft.fftfreq(size, 1 / rate_hz))
+    offset_hz = scipy.fft.fftshift(scipy.fft.fftfreq(size, 1 / rate_hz))
     usable = np.abs(offset_hz) <= USABLE_BAND * rate_hz
-    power = fft.fftshift(np.abs(fft.fft(iq, size))).astype(np.float64)[usable] ** 2
+    power = scipy.fft.fftshift(np.abs(scipy.fft.fft(iq, size))).astype(np.float64)[usable] ** 2
     scale = 1 / (size * len(iq) * (carrier_mw + TINY))
     power, offset_hz = power * scale, offset_hz[usable] - carrier_hz
     found.curves["spectrum"] = _curve(offset_hz, power, round(PLOT_RESOLUTION_HZ * size / rate_hz))

@@ -12,6 +12,7 @@ from bench.signals.common.arrays import three_point_peak
 from bench.signals.common.checks import checked_iq, refuse_clipped
 from bench.signals.common.constants import TINY, USABLE_BAND
 from bench.signals.common.dc_offset import dc_offset
+from bench.signals.common.filters import decimated
 from bench.signals.common.oscillators import tone
 from bench.signals.common.power import power_of
 from bench.signals.common.spectra import hann
@@ -25,6 +26,8 @@ NOISE_CORRELATION = 1 / (2 * USABLE_BAND)
 SHORTEST_BURST_S = 0.1
 _SLOWEST_RATE_HZ = 8e3
 _WORKING_RATE_HZ = 200e3
+_FILTER_OUTPUTS = 10
+"""How far the decimation filter reaches to each side."""
 _TUNING_S = (0.01, 0.02)
 """Where in the burst the carrier is sought, and for how long: past the ramp, and well before the modulation."""
 _LEAST_CARRIER_SHARE = 0.15
@@ -147,6 +150,8 @@ def _carrier_hz(preamble: Phasors, rate_hz: float) -> float:
 
 
 def _decimated(samples: Phasors, factor: int) -> Phasors:
-    from scipy import signal
-
-    return np.asarray(signal.resample_poly(samples, 1, factor, padtype="edge"), dtype=np.complex64)
+    """With no delay, and the end samples held beyond the ends."""
+    reach = _FILTER_OUTPUTS * factor
+    taps = np.sinc(np.arange(-reach, reach + 1) / factor) * np.kaiser(2 * reach + 1, 5.0)
+    padded = np.pad(samples.astype(np.complex64), (reach, 6 * reach), mode="edge")
+    return decimated(padded, taps / taps.sum(), factor)[: math.ceil(len(samples) / factor)]

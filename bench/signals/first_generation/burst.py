@@ -1,7 +1,7 @@
 """Every measurement of a first-generation burst in I/Q."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -101,10 +101,12 @@ def analyze_iq(
     s2_bit: int = _S2_BIT,
     mask: Mask | None = None,
     curves: bool = True,
+    on_unread: Callable[[float], object] = lambda start_s: None,
 ) -> list[Findings]:
     """One Findings for each burst in a recording, timed from the recording's start.
 
-    Bursts of other kinds are passed over. If there is no other, the first one's defect is raised.
+    Bursts of other kinds are passed over, and `on_unread` is given the time of each. If there is no other, the first
+    one's defect is raised.
     """
     refuse_slow(rate_hz)
     results: list[Findings] = []
@@ -128,6 +130,7 @@ def analyze_iq(
             )
         except UnusableCaptureError as error:
             defect = defect or error
+            on_unread(start / rate_hz + (_MARGIN_S if start else 0.0))
         else:
             results.append(delayed(found, start / rate_hz, {"power", "phase"}))
         pause = stop

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from bench.signals.common.constants import Array
 from bench.signals.common.estimates import widened
@@ -53,15 +53,15 @@ def _piece(samples: Samples, rate_hz: float, start: int, stop: int) -> Piece:
 
 
 def _clearest_cycles(audio: Array, rate_hz: float, start_s: float) -> Cycles | None:
-    size = fft.next_fast_len(len(audio), real=True)
-    spectrum, hz = fft.rfft(audio - audio.mean(), size), fft.rfftfreq(size, 1 / rate_hz)
+    size = scipy.fft.next_fast_len(len(audio), real=True)
+    spectrum, hz = scipy.fft.rfft(audio - audio.mean(), size), scipy.fft.rfftfreq(size, 1 / rate_hz)
     spectrum *= 1 - np.exp(-((hz / HUM_HZ) ** 4))
-    working = fft.next_fast_len(round(size * WORKING_RATE_HZ / rate_hz), real=True)
+    working = scipy.fft.next_fast_len(round(size * WORKING_RATE_HZ / rate_hz), real=True)
     working_hz = rate_hz * working / size
     best, best_coverage = None, LEAST_COVERAGE
     for blur_s in BLURS_S:
         gain = np.exp(-2 * (np.pi * blur_s * hz) ** 2).astype(np.float32)
-        smooth = fft.irfft(spectrum * gain, working)[: len(audio) * working // size]
+        smooth = scipy.fft.irfft(spectrum * gain, working)[: len(audio) * working // size]
         cycles = find_cycles(
             Envelope(
                 smooth, working_hz, start_s, blur_s * working_hz, settling=SETTLING_S * working_hz, off_level=SQUELCHED

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from bench.signals.common.arrays import moving_mean, runs, three_point_peak
 from bench.signals.common.constants import TINY, Array
@@ -66,12 +66,12 @@ class Carrier:
         if not len(firsts):
             return 0.0, 0.0, np.zeros(len(self.phasors))
         looks = firsts[:, None] + np.arange(size)
-        levels = np.log(np.abs(fft.fft(self.phasors[looks] * hann(size), 2 * size)) + TINY)
+        levels = np.log(np.abs(scipy.fft.fft(self.phasors[looks] * hann(size), 2 * size)) + TINY)
         tops = levels.argmax(axis=1)
         place, level = three_point_peak(*(levels[np.arange(len(tops)), (tops + k) % (2 * size)] for k in (-1, 0, 1)))
         hz = ((tops + size) % (2 * size) - size + place) * self.rate_hz / (2 * size)
         steady = block_means(self.baseband.envelope.volts, self.block)[looks] @ hann(size) * np.sinc(hz / self.rate_hz)
-        moves = np.diff(ndimage.median_filter(hz, min(DRIFT_LOOKS, len(hz) | 1), mode="mirror"))
+        moves = np.diff(scipy.ndimage.median_filter(hz, min(DRIFT_LOOKS, len(hz) | 1), mode="mirror"))
         moves[np.abs(moves) > self.band_hz * np.minimum(JUMP * np.diff(firsts) / size, 1)] = 0
         drift_hz = np.append(0, np.cumsum(moves))
         drift_hz -= drift_hz.mean()
@@ -155,7 +155,7 @@ class Carrier:
         share = np.minimum(moving_mean(np.abs(np.concatenate(near)) ** 2, size) / total, 1)
         # A window ends part-way through an audio cycle; a short mean takes out that ripple.
         ripple, firsts = max(round(0.01 * self.rate_hz), 1), np.concatenate([np.arange(*run) for run in windows])
-        share = np.concatenate([ndimage.uniform_filter1d(share[a:b], ripple, mode="mirror") for a, b in windows])
+        share = np.concatenate([scipy.ndimage.uniform_filter1d(share[a:b], ripple, mode="mirror") for a, b in windows])
         times_s = self.baseband.envelope.seconds(at[firsts + size // 2] * self.block)
         worst = int(np.argmin(share))
         value = max(float(share[worst]), 0.0)
@@ -169,7 +169,7 @@ class Carrier:
 
 def _low_passed(values: Array, cutoff: float) -> Array:
     """An ideal low-pass. The values are mirrored at their ends, so that the ends spill no power out of the band."""
-    padded = np.pad(values, (0, fft.next_fast_len(len(values), real=True) - len(values)), mode="symmetric")
-    terms = fft.dct(padded)
+    padded = np.pad(values, (0, scipy.fft.next_fast_len(len(values), real=True) - len(values)), mode="symmetric")
+    terms = scipy.fft.dct(padded)
     terms[math.floor(2 * cutoff * len(padded)) + 1 :] = 0
-    return np.asarray(fft.idct(terms)[: len(values)])
+    return np.asarray(scipy.fft.idct(terms)[: len(values)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from bench.signals.common.arrays import interpolated
 from bench.signals.common.constants import Array
@@ -61,7 +61,7 @@ class Cycles:
         # The ends of a long trace are left out; a short one needs every cycle that it has.
         short = len(periods) < NEIGHBOURHOOD
         regular = np.append(short, alike) & np.append(alike, short)
-        return np.asarray(regular & (ndimage.uniform_filter1d(regular.astype(np.float32), NEIGHBOURHOOD) > 0.45))
+        return np.asarray(regular & (scipy.ndimage.uniform_filter1d(regular.astype(np.float32), NEIGHBOURHOOD) > 0.45))
 
     @cached_property
     def steady(self) -> Array:
@@ -91,11 +91,13 @@ class Cycles:
         usual = np.argsort(np.abs(duties - np.median(duties, axis=1, keepdims=True)))
         some = np.take_along_axis(self.groups, usual[:, : min(len(usual[0]) // 2 + 1, CYCLES_AVERAGED)], axis=1)
         instants = self.edges[2 * some, None] + np.arange(POINTS) / POINTS * self.periods[some, None]
-        spectra = fft.rfft(interpolated(self.envelope.volts, instants).mean(axis=1))[:, None]
+        spectra = scipy.fft.rfft(interpolated(self.envelope.volts, instants).mean(axis=1))[:, None]
         # In points squared. Interpolation adds a sixth of a sample's, and one more keeps an abrupt edge from ringing.
         own = (self.envelope.blur**2 + 1 / 6) * (POINTS / self.periods[some].mean(axis=1, keepdims=True)) ** 2
         added = (own + 1) * BLUR_STEP ** np.array([0, 2, 4]) - own
-        return some, fft.irfft(spectra * np.exp(-2 * np.pi**2 * added[..., None] * fft.rfftfreq(POINTS) ** 2))
+        return some, scipy.fft.irfft(
+            spectra * np.exp(-2 * np.pi**2 * added[..., None] * scipy.fft.rfftfreq(POINTS) ** 2)
+        )
 
     def by_period(self, of_groups: Array) -> Array:
         """A value for every cycle, from one for each group."""
@@ -116,8 +118,8 @@ class Cycles:
 
 def find_cycles(envelope: Envelope) -> Cycles | None:
     """Cycles by a trigger with hysteresis that follows the local crest and trough; None when there are too few."""
-    top = ndimage.maximum_filter1d(envelope.block_peaks, 3)
-    bottom = ndimage.minimum_filter1d(envelope.blocks.min(axis=1), 3)
+    top = scipy.ndimage.maximum_filter1d(envelope.block_peaks, 3)
+    bottom = scipy.ndimage.minimum_filter1d(envelope.blocks.min(axis=1), 3)
     middle, swing = (top + bottom) / 2, top - bottom
     upper = middle + HYSTERESIS * swing
     for start, stop in envelope.silences:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, special
+import scipy
 
 from bench.signals.common.constants import TINY, Array
 from bench.signals.common.estimates import APART_SIGMAS, quantile, robust_sigma
@@ -75,7 +75,7 @@ def settle(cycles: Cycles) -> tuple[Cycles, Levels]:
     noise = _noise(cycles)
     for _ in range(ROUNDS):
         levels = _unrectified(cycles, _levels(cycles, noise))
-        middle = ndimage.median_filter((levels.crest + levels.trough) / 2, 9, mode="mirror")
+        middle = scipy.ndimage.median_filter((levels.crest + levels.trough) / 2, 9, mode="mirror")
         middle += edge_lift(cycles, levels)
         middle, swing = (np.append(np.repeat(values, 2), values[-1]) for values in (middle, np.abs(levels.swing)))
         better = retimed(cycles, middle, swing, levels.roundness)
@@ -107,7 +107,7 @@ def edge_lift(cycles: Cycles, levels: Levels) -> float:
     trough = rice.voltage(Estimate(seen, 0), Estimate(levels.rectified, 0)).value if levels.rectified else seen
     across = np.linspace(-0.9, 0.9, 10)
     smoothed_first = envelope.phasors is not None and envelope.outline is None
-    abrupt = special.ndtr(across * (2 + 1 / envelope.blur)) if smoothed_first else across > 0
+    abrupt = scipy.special.ndtr(across * (2 + 1 / envelope.blur)) if smoothed_first else across > 0
     height = levels.roundness * (0.5 + across / 4) + (1 - levels.roundness) * abrupt
     volts = trough + (crest - trough) * height
     return float(np.mean(rice.mean_magnitude(volts, noise) - volts)) - (seen - trough) / 2
@@ -151,7 +151,7 @@ def _half(cycles: Cycles, thirds: Array, bounds: Array, widths: Array, swing: Ar
 
     flat = np.zeros(len(widths))
     short = np.flatnonzero(widths < 2 * (EDGE_GUARD + 0.7) * spread)
-    flat[short] = 2 * special.ndtr(-widths[short] / 2 / np.sqrt(spread**2 + reach[short] ** 2 / 3))
+    flat[short] = 2 * scipy.special.ndtr(-widths[short] / 2 / np.sqrt(spread**2 + reach[short] ** 2 / 3))
 
     # Short half-cycles are rounded by the smoothing whatever their shape, so they say little about it.
     blurred = flat > 2 * SHAPE_TOLERANCE

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from bench.signals.common.arrays import moving_mean
 from bench.signals.common.constants import TINY, Array
@@ -106,7 +106,7 @@ def _stretches(cycles: Cycles, values: Array, *orders: Array) -> list[Stretches]
         )
 
     steady, values, found = np.flatnonzero(cycles.steady), values.copy(), []
-    white, usual = scatter(steady, values[steady], 1), ndimage.median_filter(values[steady], 5, mode="mirror")
+    white, usual = scatter(steady, values[steady], 1), scipy.ndimage.median_filter(values[steady], 5, mode="mirror")
     # One or two odd cycles are what lost samples or a step of the receiver's gain leave.
     values[steady] = np.clip(values[steady], usual - 3 * white[steady], usual + 3 * white[steady])
     for order in orders:

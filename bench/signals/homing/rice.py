@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import special
+import scipy
 
 from bench.signals.common.constants import Array
 from bench.signals.findings import Estimate
@@ -14,7 +14,7 @@ NEGLIGIBLE_RATIO = 40
 def mean_magnitude(volts: Array, noise: float) -> Array:
     """The mean magnitude of `volts` in complex noise of `noise` a component."""
     half = (volts / noise) ** 2 / 4
-    laguerre = (1 + 2 * half) * special.i0e(half) + 2 * half * special.i1e(half)
+    laguerre = (1 + 2 * half) * scipy.special.i0e(half) + 2 * half * scipy.special.i1e(half)
     return np.asarray(noise * math.sqrt(np.pi / 2) * laguerre)
 
 

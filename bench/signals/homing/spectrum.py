@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from bench.signals.common.constants import DB_PER_RATIO, USABLE_BAND, Array
 from bench.signals.common.estimates import median, quantile, robust_sigma
@@ -69,10 +69,12 @@ def survey(samples: Samples, start: int, stop: int, rate_hz: float, wanted_hz: f
     means = frames @ window.astype(np.complex64)
     activity = power_of(frames - means[:, None]).mean(axis=1)
     on = activity >= 0.4 * quantile(activity, 0.98)
-    power = power_of(fft.fft((frames[on] - means[on].mean()) * window, overwrite_x=True)).mean(axis=0, dtype=np.float64)
-    hz, smooth = fft.fftfreq(length, 1 / rate_hz), ndimage.uniform_filter1d(power, 5, mode="wrap")
+    power = power_of(scipy.fft.fft((frames[on] - means[on].mean()) * window, overwrite_x=True)).mean(
+        axis=0, dtype=np.float64
+    )
+    hz, smooth = scipy.fft.fftfreq(length, 1 / rate_hz), scipy.ndimage.uniform_filter1d(power, 5, mode="wrap")
     floor = median(power[np.abs(hz) < USABLE_BAND * rate_hz])
-    tops = ndimage.maximum_filter1d(smooth, round(CHANNEL_HZ / hz[1]) | 1, mode="wrap")
+    tops = scipy.ndimage.maximum_filter1d(smooth, round(CHANNEL_HZ / hz[1]) | 1, mode="wrap")
     lines = np.flatnonzero((smooth == tops) & (smooth > max(floor * (2 + 8 / math.sqrt(on.sum())), SMALLEST_SIGNAL**2)))
     steady = float(np.median(np.abs(means))) ** 2
     bare_centre = steady > max(float(activity.mean()), SMALLEST_SIGNAL**2)
@@ -84,7 +86,7 @@ def survey(samples: Samples, start: int, stop: int, rate_hz: float, wanted_hz: f
     carrier_hz = _centre_of_power(np.maximum(power - 2 * floor, 0), hz, float(hz[line]), rate_hz)
     apart_hz = np.abs(hz[lines[smooth[lines] > WEAKEST_NEIGHBOUR * smooth[line]] - line])
     neighbour_hz = float(apart_hz[apart_hz > CHANNEL_HZ].min(initial=math.inf))
-    edge = np.abs(fft.fftfreq(length))
+    edge = np.abs(scipy.fft.fftfreq(length))
     band_limited = median(power[edge > 0.48]) < 0.4 * median(power[np.abs(edge - USABLE_BAND) < 0.02])
     spike = _spike(means, on, carrier_hz, math.sqrt(activity[on].mean()))
     return Survey(carrier_hz, spike, bare_centre, frames[on], band_limited, neighbour_hz, line == lines[0])
@@ -128,7 +130,7 @@ class Spectrum:
 
     def __init__(self, rate_hz: float, padding: int) -> None:
         self._window = hann(frame_length(rate_hz))
-        self._size = fft.next_fast_len(padding * len(self._window))
+        self._size = scipy.fft.next_fast_len(padding * len(self._window))
         self._rate_hz = rate_hz
         self._sums = np.zeros((2, self._size))
         self.frames = 0
@@ -136,7 +138,7 @@ class Spectrum:
     def add(self, frames: Array, spike: complex, reference: float) -> None:
         """Add frames whose mean power is `reference`."""
         scaled = (frames - np.complex64(spike)) * (self._window / np.float32(math.sqrt(reference)))
-        power = power_of(fft.fft(scaled, self._size, overwrite_x=True))
+        power = power_of(scipy.fft.fft(scaled, self._size, overwrite_x=True))
         self._sums += power.sum(axis=0), np.einsum("ij,ij->j", power, power)
         self.frames += len(frames)
 
@@ -162,9 +164,9 @@ class Spectrum:
         return Estimate(margin, math.hypot(sigma_db[worst], SCALLOPING_DB))
 
     def _levels(self, origin_hz: float) -> tuple[Array, Array, Array]:
-        hz = fft.fftshift(fft.fftfreq(self._size, 1 / self._rate_hz))
+        hz = scipy.fft.fftshift(scipy.fft.fftfreq(self._size, 1 / self._rate_hz))
         flat = np.abs(hz) <= USABLE_BAND * self._rate_hz
-        mean, square = np.maximum(fft.fftshift(self._sums, axes=1)[:, flat] / self.frames, 1e-30)
+        mean, square = np.maximum(scipy.fft.fftshift(self._sums, axes=1)[:, flat] / self.frames, 1e-30)
         # Frames overlap, so only about half of them are independent.
         scatter = np.sqrt(np.clip(square / mean**2 - 1, 0, self.frames) * 2 / self.frames)
         return hz[flat] - origin_hz, 10 * np.log10(mean), DB_PER_RATIO * scatter

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from bench.signals.common.constants import Array
 from bench.signals.common.estimates import median, quantile, robust_sigma
@@ -54,8 +54,8 @@ class Track:
         self.at = cycles.centres[self.index]
         self.periods = cycles.periods[self.index]
         self.raw_hz = cycles.envelope.rate_hz / self.periods
-        self.hz: Array = ndimage.median_filter(self.raw_hz, 5, mode="mirror")
-        self.smooth_hz: Array = 1 / ndimage.uniform_filter1d(1 / self.hz, SMOOTHING_CYCLES)
+        self.hz: Array = scipy.ndimage.median_filter(self.raw_hz, 5, mode="mirror")
+        self.smooth_hz: Array = 1 / scipy.ndimage.uniform_filter1d(1 / self.hz, SMOOTHING_CYCLES)
         self.low_hz, self.high_hz = quantile(self.hz, 0.005), quantile(self.hz, 0.995)
         self.slowest = cycles.envelope.rate_hz / self.low_hz
         missing = np.diff(self.at) - (self.periods[1:] + self.periods[:-1]) / 2

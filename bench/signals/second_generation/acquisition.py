@@ -8,9 +8,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
 
 from bench.signals.common.oscillators import phasor
 from bench.signals.common.power import power_of
@@ -47,10 +47,10 @@ def find_code(baseband: Baseband) -> Lock | None:
     np.conjugate(baseband.samples[:-delay], out=product[delay:])
     product *= baseband.samples
     head = product[: 2 * _SEARCH_SIZE : 2]
-    head_bins = fft.fft(head - head.mean(), _SEARCH_SIZE)
+    head_bins = scipy.fft.fft(head - head.mean(), _SEARCH_SIZE)
     matches = {}
     for name in REGISTERS:
-        matches[name] = match = power_of(fft.ifft(head_bins * _search_template(name), overwrite_x=True))
+        matches[name] = match = power_of(scipy.fft.ifft(head_bins * _search_template(name), overwrite_x=True))
         if match.max() > _CERTAIN_RATIO * match.mean():
             break
     mode = max(matches, key=lambda name: matches[name].max())
@@ -65,9 +65,9 @@ def _follow(product: NDArray[np.complex64], mode: str, start: int) -> Floats | N
     """Time the code in each 40 ms block, and draw a parabola through the blocks that agree."""
     step = _BLOCK_CHIPS * CHIP_SAMPLES
     stretch = _cut(product, start - _SLIP_SAMPLES, (_BLOCKS - 1) * step + _BLOCK_SIZE)
-    bins = fft.fft(sliding_window_view(stretch, _BLOCK_SIZE)[::step])
+    bins = scipy.fft.fft(sliding_window_view(stretch, _BLOCK_SIZE)[::step])
     bins *= _block_templates(mode)
-    match = power_of(fft.ifft(bins, overwrite_x=True)[:, : 2 * _SLIP_SAMPLES])
+    match = power_of(scipy.fft.ifft(bins, overwrite_x=True)[:, : 2 * _SLIP_SAMPLES])
     peaks = match.max(axis=1)
     held = (peaks > _HELD_RATIO * match.mean(axis=1)) & (peaks > 0.1 * peaks.max())
     if held.sum() < _FEWEST_BLOCKS:
@@ -92,7 +92,7 @@ def find_carrier(baseband: Baseband, timing: Track, code: NDArray[np.float32]) -
     despread = baseband.samples.take(np.rint(timing.dense()).astype(np.intp), mode="clip") * code
     sums = despread.reshape(len(code), -1, _SUMMED_CHIPS) @ np.ones(_SUMMED_CHIPS, dtype=np.complex64)
     points = sums.shape[1]
-    spectra = power_of(fft.fftshift(fft.fft(sums, 4 * points), axes=1))
+    spectra = power_of(scipy.fft.fftshift(scipy.fft.fft(sums, 4 * points), axes=1))
     near = np.abs(np.subtract.outer(np.arange(len(code)), np.arange(len(code)))) <= _FREQUENCY_WINDOW // 2
     step_rad = 2 * np.pi * (peak_positions(near.astype(np.float32) @ spectra) - 2 * points) / 4
     rough_rad = np.append(0.0, np.cumsum(step_rad[1:] + step_rad[:-1]) / 2)
@@ -112,7 +112,7 @@ def _cut(samples: NDArray[Any], start: int, length: int) -> NDArray[Any]:
 def _template(products: NDArray[np.float32], chip_samples: int, size: int) -> NDArray[np.complex64]:
     impulses = np.zeros((*products.shape[:-1], size), dtype=np.complex64)
     impulses[..., : products.shape[-1] * chip_samples : chip_samples] = products - products.mean(-1, keepdims=True)
-    template: NDArray[np.complex64] = fft.fft(impulses).conj()
+    template: NDArray[np.complex64] = scipy.fft.fft(impulses).conj()
     return template
 
 

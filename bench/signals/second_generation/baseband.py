@@ -6,8 +6,8 @@ from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft
 
 from bench.signals.common.power import energy_of, power_of
 from bench.signals.second_generation.codes import CHIP_RATE_HZ
@@ -81,13 +81,13 @@ def filter_gain(chip_rates: NDArray[Any]) -> NDArray[np.float64]:
 def to_baseband(samples: NDArray[np.complex64], rate_hz: float, start_s: float) -> Baseband:
     """One transform gives the spectrum, the rough carrier, the filter and the change of rate."""
     ratio = Fraction(rate_hz / (CHIP_SAMPLES * CHIP_RATE_HZ)).limit_denominator(4096)
-    repeats = fft.next_fast_len(len(samples) // ratio.numerator + 1)
+    repeats = scipy.fft.next_fast_len(len(samples) // ratio.numerator + 1)
     size, new_size = repeats * ratio.numerator, repeats * ratio.denominator
     power_mw = energy_of(samples) / len(samples) or 1.0
     bins = np.zeros(size, dtype=np.complex64)
     np.multiply(samples, np.float32(power_mw**-0.5 / size), out=bins[: len(samples)])
-    bins = fft.fft(bins, overwrite_x=True)
-    shares = fft.fftshift(power_of(bins))
+    bins = scipy.fft.fft(bins, overwrite_x=True)
+    shares = scipy.fft.fftshift(power_of(bins))
     shares *= np.float32(size / len(samples))
     duration_s = len(samples) / rate_hz
     spectrum = Spectrum(shares, rate_hz / size, power_mw * duration_s, duration_s)
@@ -98,7 +98,7 @@ def to_baseband(samples: NDArray[np.complex64], rate_hz: float, start_s: float) 
     passed *= _filter_bins(reach, spectrum.bin_hz)
     kept = np.zeros(new_size, dtype=np.complex64)
     kept[: reach + 1], kept[-reach:] = passed[reach:], passed[:reach]
-    filtered = fft.ifft(kept, norm="forward", overwrite_x=True)
+    filtered = scipy.fft.ifft(kept, norm="forward", overwrite_x=True)
     return Baseband(filtered, power_mw, new_size * spectrum.bin_hz, start_s, shift * spectrum.bin_hz, spectrum)
 
 

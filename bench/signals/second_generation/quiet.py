@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft
 
 from bench.signals.common.constants import DB_PER_RATIO, TINY, USABLE_BAND
 from bench.signals.common.power import power_of
@@ -42,7 +42,7 @@ class Quiet(NamedTuple):
         blocks = np.concatenate([part[: len(part) // size * size].reshape(-1, size) for part in stretches])
         if len(blocks) < _FEWEST_BLOCKS:
             return None
-        return cls(fft.fftfreq(size, 1 / rate_hz), power_of(fft.fft(blocks, norm="forward")), rate_hz)
+        return cls(scipy.fft.fftfreq(size, 1 / rate_hz), power_of(scipy.fft.fft(blocks, norm="forward")), rate_hz)
 
     def highest_dbm(self, middle_hz: float, band_hz: float) -> Estimate:
         """The strongest millisecond in the band, the capture's noise included."""

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from bench.signals.common.arrays import centred_mean
 from bench.signals.common.constants import Array
@@ -23,13 +23,13 @@ class FilterBank:
 
     def __init__(self, samples: Array, rate_hz: float, wanted_hz: float) -> None:
         ratio = Fraction(wanted_hz / rate_hz).limit_denominator(2000)
-        blocks = fft.next_fast_len(math.ceil((len(samples) + PADDING_S * rate_hz) / ratio.denominator), real=True)
+        blocks = scipy.fft.next_fast_len(math.ceil((len(samples) + PADDING_S * rate_hz) / ratio.denominator), real=True)
         self.rate_hz = rate_hz * ratio.numerator / ratio.denominator
         self._size_in, self._size_out = blocks * ratio.denominator, blocks * ratio.numerator
         self._kept = len(samples) * ratio.numerator // ratio.denominator
         self._bin_hz = rate_hz / self._size_in
         self._real = not np.iscomplexobj(samples)
-        self._bins = (fft.rfft if self._real else fft.fft)(samples, self._size_in, norm="forward")
+        self._bins = (scipy.fft.rfft if self._real else scipy.fft.fft)(samples, self._size_in, norm="forward")
 
     def nearest_hz(self, centre_hz: float) -> float:
         """The frequency that `band` really tunes to."""
@@ -43,13 +43,13 @@ class FilterBank:
         below = self._run(centre - len(gain) + 1, len(gain) - 1, half) * gain[:0:-1]
         bins = np.zeros(self._size_out * oversample, np.complex64)
         bins[: len(above)], bins[len(bins) - len(below) :] = above, below
-        samples: Array = fft.ifft(bins, norm="forward", overwrite_x=True)
+        samples: Array = scipy.fft.ifft(bins, norm="forward", overwrite_x=True)
         return samples[: self._kept * oversample]
 
     def lowpass(self, flat_hz: float, stop_hz: float) -> Array:
         """Real samples through the same shape of filter about zero."""
         gain = _gain(round(flat_hz / self._bin_hz), int(stop_hz / self._bin_hz))[: len(self._bins)]
-        samples: Array = fft.irfft(self._bins[: len(gain)] * gain, self._size_out, norm="forward")
+        samples: Array = scipy.fft.irfft(self._bins[: len(gain)] * gain, self._size_out, norm="forward")
         return samples[: self._kept]
 
     def _run(self, first: int, count: int, half: int) -> Array:

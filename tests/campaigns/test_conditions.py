@@ -1,0 +1,32 @@
+"""A seeded sample of the condition matrix, each fault alone. `python -m tests.benchmarks conditions` runs it all."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+from tests.campaigns import conditions
+from tests.campaigns.condition_faults import CONDITIONS, NOT_ASKED
+
+SAMPLE = [
+    random.Random(condition).choice([cell for cell in conditions.asked() if cell[1:] == (beacon, condition)])
+    for condition in CONDITIONS
+    for beacon in conditions.BEACONS
+]
+
+
+def test_every_cell_has_a_fault_or_a_reason_in_the_manual():
+    assert [cell for cell in conditions.asked() if conditions.fault_of(cell) is None] == []
+    manual = (Path(__file__).parents[2] / "docs" / "figures.md").read_text("utf-8")
+    assert [why for *_, why in NOT_ASKED if why not in manual] == []
+
+
+@pytest.mark.parametrize("cell", SAMPLE, ids=" ".join)
+def test_a_fault_that_comes_only_under_one_condition_is_caught(cell):
+    assert conditions.missed([cell]) == []
+
+
+def test_a_cell_is_missed_if_its_fault_is_not_there(monkeypatch):
+    cell = conditions.Cell("self_test.frame_sync", "epirb", "cold")
+    monkeypatch.setitem(CONDITIONS, "cold", "below_c:-30")
+    assert conditions.missed([cell]) == [cell]
