@@ -219,6 +219,8 @@ class _Resolver:
         )
 
     def _with_includes(self, clause: Clause) -> Clause:
+        if not clause.includes:
+            return clause
         family = {standard.id: standard.family for standard in self._standards}
         for name in clause.includes:
             if name not in self._known:

@@ -253,7 +253,14 @@ def _measure_keying_between_bursts(bench: Bench, carrier: Carrier) -> None:
             seen_s += free_s
 
 
-def check(bench: Bench, carrier: Carrier, tracker: BurstTracker | None, *, first_try: bool, last_try: bool) -> bool:
+def check(
+    bench: Bench,
+    carrier: Carrier,
+    tracker: BurstTracker | None = None,
+    *,
+    first_try: bool = False,
+    last_try: bool = True,
+) -> bool:
     """The homer's part of the performance check, between two of the tracker's bursts, and whether it is complete.
 
     A pause or an AIS packet can leave a capture with no whole keying cycle. All else that it shows is recorded.

@@ -31,7 +31,7 @@ def add_phase_noise(
         done, at = done + len(part), 0
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _phasors(rate_hz: int, level_db: int, seed: int) -> NDArray[np.complex64]:
     size = 2 ** min(max(math.ceil(math.log2(_TABLE_S * rate_hz)), 4), 18)
     offsets_hz = np.fft.rfftfreq(size, 1 / rate_hz)[1:]

@@ -1,6 +1,7 @@
 """A seeded sample of the condition matrix, each fault alone. `python -m tests.benchmarks conditions` runs it all."""
 
 import random
+from itertools import cycle
 from pathlib import Path
 
 import pytest
@@ -8,15 +9,15 @@ import pytest
 from tests.campaigns import conditions
 from tests.campaigns.condition_faults import CONDITIONS, NOT_ASKED
 
+ASKED = conditions.asked()
 SAMPLE = [
-    random.Random(condition).choice([cell for cell in conditions.asked() if cell[1:] == (beacon, condition)])
-    for condition in CONDITIONS
-    for beacon in conditions.BEACONS
+    random.Random(condition).choice([cell for cell in ASKED if cell[1:] == (beacon, condition)])
+    for condition, beacon in zip(CONDITIONS, cycle(conditions.BEACONS))
 ]
 
 
 def test_every_cell_has_a_fault_or_a_reason_in_the_manual():
-    assert [cell for cell in conditions.asked() if conditions.fault_of(cell) is None] == []
+    assert [cell for cell in ASKED if conditions.fault_of(cell) is None] == []
     manual = (Path(__file__).parents[2] / "docs" / "figures.md").read_text("utf-8")
     assert [why for *_, why in NOT_ASKED if why not in manual] == []
 
