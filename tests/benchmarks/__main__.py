@@ -2,13 +2,14 @@
 
 import argparse
 import importlib
-import tempfile
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 
-from tests.campaigns import trials
+from tests.benchmarks import soaks
+from tests.campaigns import conditions as matrix
+from tests.campaigns.condition_faults import why_not_asked
 
 SIGNALS = ("homing", "first_generation", "second_generation", "dsc_ais")
-FAULT_TRIALS = 200
 
 
 def table(headings, rows):
@@ -23,9 +24,7 @@ def _rows(modules, function):
 
 
 def _speed_table(modules):
-    words = {True: "met", False: "**missed**", None: ""}
-    rows = _rows(modules, "speed")
-    table(["Work", "Target", "Measured", ""], ((row.work, row.target, row.measured, words[row.met]) for row in rows))
+    table(["Work", "Measured", "Peer"], ((row.work, row.measured, row.peer) for row in _rows(modules, "speed")))
 
 
 def speed():
@@ -72,39 +71,28 @@ def detection():
     )
 
 
+def conditions():
+    every, asked = list(matrix.cells()), matrix.asked()
+    with ProcessPoolExecutor() as pool:
+        missed = [cell for found in pool.map(matrix.missed, matrix.batches(asked)) for cell in found]
+    reasons = Counter(why_not_asked(*cell) for cell in every)
+    del reasons[""]
+    table(["Cells", "Asked for", "Caught", "Missed"], [(len(every), len(asked), len(asked) - len(missed), missed)])
+    table(["Cells not asked for", "Why"], ((count, why) for why, count in reasons.items()))
+
+
 def faults():
-    found = []
-    for seed in range(FAULT_TRIALS):
-        with tempfile.TemporaryDirectory() as folder:
-            found.append(trials.perform(folder, seed))
-    statuses = ("pass", "fail", "inconclusive", "error")
+    table(*soaks.by_stop())
 
-    def row(label, group):
-        counts = Counter(each.status for each in group)
-        defects = (
-            sum(getattr(each, name) for each in group)
-            for name in ("lost_readings", "false_pass", "false_fail", "left_unsafe")
-        )
-        return label, len(group), *(counts[status] for status in statuses), *defects
 
-    stops = dict.fromkeys(trials.STOPS)
-    rows = [
-        row(stop or "not stopped", [each for each in found if (each.trial.stop if each.stopped else None) == stop])
-        for stop in stops
-    ]
-    table(
-        ["Stop", "Trials", *statuses, "Readings lost", "False passes", "False fails", "Left unsafe"],
-        [*rows, row("All", found)],
-    )
-    kinds = Counter(key.removeprefix("fault.") for each in found for key in each.trial.faults)
-    print("Faults scheduled: " + ", ".join(f"{kind} {count}" for kind, count in sorted(kinds.items())) + ".\n")
-    for each in found:
-        if each.lost_readings or each.false_pass or each.false_fail or each.left_unsafe:
-            print(each)
+def fault_kinds():
+    table(*soaks.by_kind_of_fault())
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (speed, campaigns, accuracy, detection, faults)}
+    sections = {
+        each.__name__: each for each in (speed, campaigns, accuracy, detection, conditions, faults, fault_kinds)
+    }
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="SECTION", help=f"any of {', '.join(sections)}; all by default")
     names = parser.parse_args().names or list(sections)

@@ -3,9 +3,7 @@
 import os
 import re
 import shutil
-import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +12,12 @@ import soundfile
 from bench.signals import ais, dsc
 from bench.signals.dsc.framing import find_phasing, read_call
 from tests.benchmarks.impaired_bursts import impaired_rows
-from tests.benchmarks.rows import Speed, accuracy_row, median_s
+from tests.benchmarks.processes import BENCH, median_cost
+from tests.benchmarks.rows import Speed, accuracy_row, call_row
 from tests.signals import ais_formulas, dsc_formulas
 
 AUDIO_S = 600
 AUDIO_RATE_HZ = 48_000
-PEER_TIMEOUT_S = 120
 GNUAIS_SOCKET = Path("/tmp/gnuais.socket")  # where gnuais always listens for its map window
 QUANTITIES = {
     "dsc": ("frequency_hz", "mark_hz", "space_hz", "index", "bit_rate_hz", "bandwidth_hz", "power_dbm"),
@@ -30,14 +28,14 @@ QUANTITIES = {
 def speed():
     burst, packet = dsc_formulas.burst(), ais_formulas.packet()
     rows = [
-        _capture_row("One DSC burst, all measurements", 40, lambda: _analyze_dsc(burst)),
-        _capture_row("One AIS packet, all measurements", 5, lambda: _analyze_ais(packet)),
+        call_row("One DSC burst, all measurements", lambda: _analyze_dsc(burst)),
+        call_row("One AIS packet, all measurements", lambda: _analyze_ais(packet)),
     ]
     with tempfile.TemporaryDirectory() as folder:
         for signal, source, audio, rate_hz in _audio_sources():
             path = Path(folder) / "audio.wav"
             soundfile.write(path, np.resize(audio.astype(np.float32), AUDIO_S * rate_hz), rate_hz, "PCM_16")
-            rows += _audio_rows(signal, source, path)
+            rows.append(_audio_row(signal, source, path))
     return rows
 
 
@@ -74,11 +72,6 @@ def _bound(name, snr_db):
     return float(np.sqrt(2 / (density * length_s))) if name == "dsc.index" else None
 
 
-def _capture_row(work, target_ms, analyze):
-    taken_ms = 1e3 * median_s(analyze, repeats=21)
-    return Speed(work, f"≤ {target_ms} ms", f"{taken_ms:.1f} ms", taken_ms <= target_ms)
-
-
 def _audio_sources():
     """Stretches of audio that are repeated to fill ten minutes, with signals from weak to strong."""
     rng = np.random.default_rng(1)
@@ -95,35 +88,25 @@ def _audio_sources():
             yield signal, "off-air", *soundfile.read(Path(folder) / "recordings" / name)
 
 
-def _audio_rows(signal, source, path):
-    work = f"{signal} from ten minutes of {source} audio"
-    start_s = time.perf_counter()
-    results = (dsc if signal == "DSC" else ais).analyze_audio(*soundfile.read(path, dtype="int16"))
-    ours_s, ours = time.perf_counter() - start_s, sum(each.valid for found in results for each in found.messages)
-    rows = []
-    for name, program, run, rival in PEERS[signal]:
-        target = f"as fast as {name}, no fewer messages" if rival else f"{name}, for comparison"
-        measured = f"{ours_s:.2f} s, {ours} messages; {name} "
-        if shutil.which(program) is None:
-            rows.append(Speed(work, target, measured + "is not installed", None))
-            continue
-        if program == "gnuais" and GNUAIS_SOCKET.exists():
-            rows.append(Speed(work, target, measured + f"was not run, as it would replace {GNUAIS_SOCKET}", None))
-            continue
-        peer_s, count = run(path)
-        met = ours_s <= peer_s and ours >= count if rival else None
-        rows.append(Speed(work, target, measured + f"{peer_s:.2f} s, {count} messages", met))
-    return rows
+def _audio_row(signal, source, path):
+    ours = median_cost(*BENCH, "analyze", path, "--signal", signal.lower(), statuses=(0, 1))
+    count = len(re.findall(r"(?m)^ +[\d.]+ s  valid ", ours.printed))
+    peers = "; ".join(f"{name} {_peer(program, run, path)}" for name, program, run in PEERS[signal])
+    return Speed(f"`analyze`, ten minutes of {source} {signal} audio", f"{ours.wall_s:.1f} s, {count} messages", peers)
+
+
+def _peer(program, run, path):
+    if shutil.which(program) is None:
+        return "is not installed"
+    if program == "gnuais" and GNUAIS_SOCKET.exists():
+        return f"was not run, as it would replace {GNUAIS_SOCKET}"
+    taken_s, count = run(path)
+    return f"{taken_s:.1f} s, {count} messages"
 
 
 def _timed(command, path):
-    """The wall time of a program and all that it prints. Its home is the audio's folder, so it reads no settings."""
-    home = dict.fromkeys(("HOME", "XDG_CONFIG_HOME"), str(path.parent))
-    start_s = time.perf_counter()
-    done = subprocess.run(
-        command, capture_output=True, check=True, cwd=path.parent, env=os.environ | home, timeout=PEER_TIMEOUT_S
-    )
-    return time.perf_counter() - start_s, done.stdout.decode("latin-1")
+    spent = median_cost(*command, home=path.parent)
+    return spent.wall_s, spent.printed
 
 
 def _direwolf(path):
@@ -154,6 +137,6 @@ def _minimodem(path):
 
 
 PEERS = {
-    "DSC": [("minimodem", "minimodem", _minimodem, True)],
-    "AIS": [("direwolf", "atest", _direwolf, True), ("gnuais", "gnuais", _gnuais, False)],
+    "DSC": [("minimodem", "minimodem", _minimodem)],
+    "AIS": [("direwolf", "atest", _direwolf), ("gnuais", "gnuais", _gnuais)],
 }

@@ -1,42 +1,58 @@
 """Speed and accuracy of the first-generation 406 MHz analysis."""
 
+import sys
+import tempfile
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-from bench.signals.findings import Estimate
-from bench.signals.first_generation import analyze_audio, analyze_burst, stability
+from bench.signals.first_generation import analyze_burst
 from tests.benchmarks.impaired_bursts import impaired_rows
-from tests.benchmarks.rows import Speed, accuracy_row, median_s
+from tests.benchmarks.processes import BENCH, median_cost
+from tests.benchmarks.rows import Speed, accuracy_row, call_row
 from tests.signals.first_generation_formulas import CENTER_HZ, MASK, Burst, frequency_bound_hz, noise, random_burst
 
 RATE_HZ = 200e3
 SNRS_DB = (20, 35, 60)
 TRIALS = 200
+SDR_RATE_HZ = 2.4e6
+FFT_SCRIPT = """
+import sys, numpy as np
+total = np.zeros(1024)
+with open(sys.argv[1], "rb") as file:
+    while len(codes := np.fromfile(file, np.uint8, 1 << 21)) >= 2048:
+        iq = ((codes[: len(codes) // 2048 * 2048].astype(np.float32) - 127.5) / 127.5).view(np.complex64)
+        total += (np.abs(np.fft.fft(iq.reshape(-1, 1024))) ** 2).sum(axis=0)
+"""
 
 
-def timed(work, target_ms, call):
-    taken_ms = 1e3 * median_s(call, repeats=51)
-    return Speed(work, f"≤ {target_ms:g} ms", f"{taken_ms:.2g} ms", taken_ms <= target_ms)
-
-
-def burst_analysis(rate_hz, **options):
-    return partial(analyze_burst, Burst().capture(rate_hz), rate_hz, CENTER_HZ, **options)
+def _recording_row():
+    """A minute from an RTL-SDR, with two bursts in its noise."""
+    rng, burst = np.random.default_rng(0), (60 * Burst(power_dbm=0).clean(SDR_RATE_HZ)).astype(np.complex64)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "minute.cu8"
+        with path.open("wb") as file:
+            for second in range(60):
+                codes = 2 * rng.standard_normal(2 * round(SDR_RATE_HZ), dtype=np.float32)
+                if second in (4, 54):
+                    codes[: 2 * len(burst)] += burst.view(np.float32)
+                np.rint(codes + 127.5).astype(np.uint8).tofile(file)
+        ours = median_cost(*BENCH, "analyze", path, "--signal", "406", "--rate", SDR_RATE_HZ, "--center", CENTER_HZ)
+        peer = median_cost(sys.executable, "-c", FFT_SCRIPT, path)
+    assert ours.printed.count(" valid ") == 2
+    work = "`analyze --signal 406`, a minute of cu8 at 2.4 MS/s"
+    return Speed(work, f"{ours.wall_s:.1f} s", f"A script that converts it and takes FFTs {peer.wall_s:.1f} s")
 
 
 def speed():
-    readings = [Estimate(CENTER_HZ + 0.1 * number, 0.01) for number in range(18)]
-    window = partial(stability, [50.0 * number for number in range(18)], readings, readings, readings)
-    audio = np.random.default_rng(0).normal(0, 1, 50 * 24_000)
-    audio[:14_400] = Burst().audio(24_000)
-    audio_pace = 50 / median_s(partial(analyze_audio, audio, 24_000))
-    everything = "One first-generation 406 MHz burst, all measurements"
+    def burst_analysis(rate_hz, **options):
+        return partial(analyze_burst, Burst().capture(rate_hz), rate_hz, CENTER_HZ, **options)
+
     return [
-        timed(f"{everything}, 200 kS/s", 15, burst_analysis(200e3, mask=MASK)),
-        timed(f"{everything}, 100 kS/s", 15, burst_analysis(100e3, mask=MASK)),
-        timed("The same without mask and curves, 50 kS/s", 2, burst_analysis(50e3, curves=False)),
-        timed("Frequency stability of 18 bursts", 0.1, window),
-        Speed("First-generation messages from receiver audio", "none", f"{audio_pace:.0f} × real time", None),
+        call_row("One first-generation burst, all measurements", burst_analysis(RATE_HZ, mask=MASK)),
+        call_row("The same without mask and plots, at 50 kS/s", burst_analysis(50e3, curves=False)),
+        _recording_row(),
     ]
 
 

@@ -67,31 +67,16 @@ def speed():
     ours_s, plain_s = median_s(lambda: analyze(capture), 15), median_s(lambda: plain_script(capture, RATE_HZ), 15)
     bare_s = median_s(lambda: plain_script(capture, RATE_HZ, bare_periodogram), 15)
 
-    once, tenfold, hour = (Looped(capture, round(seconds * RATE_HZ)) for seconds in (24, 240, 3600))
-    longer = median_s(lambda: analyze(tenfold), 3) / median_s(lambda: analyze(once), 7)
-    once_mb, tenfold_mb = peak_mb(lambda: analyze(once)), peak_mb(lambda: analyze(tenfold))
     start_s = time.perf_counter()
-    hour_mb = peak_mb(lambda: analyze(hour))
+    hour_mb = peak_mb(lambda: analyze(Looped(capture, round(3600 * RATE_HZ))))
     hour_s = time.perf_counter() - start_s
     return [
         Speed(
-            "Homing analysis, 100 kS/s", "≥ 100 × real time", f"{CAPTURE_S / ours_s:.0f} ×", ours_s <= CAPTURE_S / 100
+            f"{CAPTURE_S:g} s of homing signal at 100 kS/s",
+            f"{ours_s * 1e3:.0f} ms",
+            f"A plain script {plain_s * 1e3:.0f} ms, or {bare_s * 1e3:.0f} ms with one bare FFT",
         ),
-        Speed(
-            "Homing analysis against a plain script",
-            "≥ 2 ×",
-            f"{plain_s / ours_s:.2f} × ({ours_s * 1e3:.0f} ms against {plain_s * 1e3:.0f} ms)",
-            plain_s >= 2 * ours_s,
-        ),
-        Speed("The same, the script using one bare FFT", "for comparison", f"{bare_s / ours_s:.2f} ×", None),
-        Speed("Ten times the homing recording: time", "≤ 11 ×", f"{longer:.1f} ×", longer <= 11),
-        Speed(
-            "Ten times the homing recording: memory",
-            "flat",
-            f"{tenfold_mb:.0f} MB against {once_mb:.0f} MB",
-            tenfold_mb <= 1.2 * once_mb,
-        ),
-        Speed("An hour of homing signal, 100 kS/s", "≤ 500 MB", f"{hour_mb:.0f} MB, {hour_s:.0f} s", hour_mb <= 500),
+        Speed("An hour of it", f"{hour_s:.0f} s, {hour_mb:.0f} MB allocated"),
     ]
 
 

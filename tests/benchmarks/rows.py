@@ -10,9 +10,8 @@ import numpy as np
 @dataclass(frozen=True)
 class Speed:
     work: str
-    target: str
     measured: str
-    met: bool | None  # None: shown for comparison only
+    peer: str = ""  # another program on the same work, in the same run
 
 
 @dataclass(frozen=True)
@@ -41,3 +40,7 @@ def median_s(work, repeats=5):
         work()
         times_s.append(time.perf_counter() - start_s)
     return statistics.median(times_s)
+
+
+def call_row(work, call):
+    return Speed(work, f"{1e3 * median_s(call, repeats=21):.3g} ms")

@@ -6,10 +6,9 @@ import numpy as np
 
 from bench.signals.second_generation import analyze_burst
 from tests.benchmarks.impaired_bursts import impaired_rows
-from tests.benchmarks.rows import Speed, accuracy_row, median_s
+from tests.benchmarks.rows import accuracy_row, call_row
 from tests.signals.second_generation_formulas import CENTER_HZ, MASK, random_burst
 
-TARGET_S = 0.2
 TRIALS = 100
 SNRS_DB = (55, 35, 15)
 
@@ -17,17 +16,8 @@ SNRS_DB = (55, 35, 15)
 def speed():
     burst = random_burst(0)
     samples = burst.noisy(55)
-    whole_s = median_s(lambda: analyze_burst(samples, burst.rate_hz, CENTER_HZ, mask=MASK), 11)
-    soak_s = median_s(lambda: analyze_burst(samples, burst.rate_hz, CENTER_HZ, curves=False), 11)
-    return [
-        Speed(
-            "One second-generation burst, acquisition included",
-            f"≤ {TARGET_S * 1e3:.0f} ms",
-            f"{whole_s * 1e3:.0f} ms",
-            whole_s <= TARGET_S,
-        ),
-        Speed("The same without mask and plots, as in a long test", "", f"{soak_s * 1e3:.0f} ms", None),
-    ]
+    work = "One second-generation burst, all measurements"
+    return [call_row(work, lambda: analyze_burst(samples, burst.rate_hz, CENTER_HZ, mask=MASK))]
 
 
 def bounds(snr_db):

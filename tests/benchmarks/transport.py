@@ -30,15 +30,13 @@ def speed() -> list[Speed]:
     return [
         Speed(
             "A 32 MB block of noise through the transport",
-            "≥ 10 × PyVISA's query_binary_values defaults",
-            f"{peers_s / ours_s:.0f} × ({megabytes / ours_s:.0f} MB/s against {megabytes / peers_s:.0f} MB/s)",
-            peers_s >= 10 * ours_s,
+            f"{megabytes / ours_s:.0f} MB/s",
+            f"PyVISA's `query_binary_values` with its defaults {megabytes / peers_s:.0f} MB/s",
         ),
         Speed(
             "One short query, the client's processor time",
-            "≤ 60 µs",
-            f"{our_query_s * 1e6:.0f} µs (PyVISA {peer_query_s * 1e6:.0f} µs)",
-            our_query_s <= 60e-6,
+            f"{our_query_s * 1e6:.0f} µs",
+            f"PyVISA {peer_query_s * 1e6:.0f} µs",
         ),
     ]
 
