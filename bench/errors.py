@@ -19,7 +19,7 @@ class NotTestedError(Exception):
 
 
 class VoidError(Exception):
-    """The test was broken off in a way that cannot be vouched for. Its clauses become `inconclusive`."""
+    """The test was interrupted, and its conditions cannot be verified. Its clauses become `inconclusive`."""
 
 
 class BeaconSilentError(Exception):

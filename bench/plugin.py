@@ -36,7 +36,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--limits", metavar="NAME|FILE", action="append", default=[], help="a further limit set or overrides file")
     add("--answers", metavar="FILE", help="prepared answers to the inspections")
     add("--run-dir", metavar="DIR", help="where the run is written (default: a new folder under runs/)")
-    add("--resume", action="store_true", help="go on with the run in --run-dir")
+    add("--resume", action="store_true", help="resume the run in --run-dir")
     add("--until", metavar="HH:MM", help="have the bench safe at ambient by this time of day")
     add("--unattended", action="store_const", const=True, help="ask nobody; what needs an operator is not tested")
     add("--attended", dest="unattended", action="store_const", const=False, help="with --resume: undo --unattended")

@@ -16,7 +16,7 @@ class Prompter(Protocol):
 
 class _ByHand:
     driver_name = "operator"
-    identity = Identity(maker="", model="worked by the operator", serial="", firmware="")
+    identity = Identity(maker="", model="operated by hand", serial="", firmware="")
 
     def __init__(self, prompter: Prompter) -> None:
         self._prompter = prompter
@@ -41,7 +41,9 @@ class ManualChamber(_ByHand):
 
     def read_again(self, typed_c: float, setpoint_c: float) -> float:
         """For a reading far from the set point, which is a slip of the hand or a chamber that is not there."""
-        question = f"You gave {typed_c:g} °C, but the chamber should be at {setpoint_c:g} °C. Look again: what is it?"
+        question = (
+            f"You gave {typed_c:g} °C, but the chamber should be at {setpoint_c:g} °C. Read it again: what is it?"
+        )
         return self._prompter.read("chamber", "°C", question)
 
     def set_temperature(self, setpoint_c: float) -> None:

@@ -8,8 +8,7 @@ from bench.api import Bench, measure_emissions, procedure
 @pytest.mark.homing
 @procedure("homing", takes=lambda plan: plan.homing(25) + 60, measures=["homing.mask_margin_db", "homing.spurious_dbm"])
 def test_unwanted_emissions(bench: Bench) -> None:
-    """The spectrum round each carrier, in 100 Hz and relative to the mean power, is held against the mask. The
+    """The spectrum around each carrier, in 100 Hz and relative to the mean power, is compared with the mask. The
     protected bands are then swept several times with a peak detector, leaving out what the mask covers, and the
-    beacon's own bursts.
-    """
+    beacon's own bursts."""
     measure_emissions(bench)

@@ -42,7 +42,6 @@ def _takes_s(plan: Durations) -> float:
 )
 def test_satellite_signal(bench: Bench) -> None:
     """Every burst from activation on is captured, timed, measured and decoded, and the worst of each quantity is
-    judged. It goes on until each stage of the schedule has given its statistics and, in the first generation, 18
-    bursts after the warm-up have given the frequency stability.
-    """
+    judged. It continues until each stage of the schedule has given its statistics and, in the first generation, 18
+    bursts after the warm-up have given the frequency stability."""
     measure_burst_series(bench)

@@ -14,9 +14,8 @@ UNPOWERED_S = 60.0
     measures=["406.hex_id", "406.coding", "406.declared_fields", "406.hex_id_retained"],
 )
 def test_satellite_identity(bench: Bench) -> None:
-    """A burst is decoded, its coding is checked, and its Hex ID and what it says of the homer, AIS and the return
-    link are compared with the declaration. All power is then taken away for a minute, and the Hex ID is read again.
-    """
+    """A burst is decoded, its coding is checked, and its Hex ID and its homer, AIS and return-link fields are compared
+    with the declaration. All power is then removed for a minute, and the Hex ID is read again."""
     before = capture_burst(bench)
     bench.record(before, "406.hex_id")
     check_coding(bench, before)

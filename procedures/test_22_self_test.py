@@ -28,11 +28,10 @@ def _takes_s(plan: Durations) -> float:
     measures_if={"ais": ["self_test.ais_messages"], "gnss-self-test": ["gnss_self_test.bursts"]},
 )
 def test_self_test(bench: Bench) -> None:
-    """With the GNSS signal on, the operator starts the self-test once for each band, and the analyzer listens for
+    """With the GNSS signal on, the operator starts the self-test once for each band, and the analyzer monitors for
     longer than any repetition period. There must be one 406 MHz burst, marked as a self-test, with the beacon's
-    identity and the default position, and within limits as any other. The homer must send briefly, and AIS only
-    messages that are marked as a test. A GNSS self-test, where declared, must send one marked burst with a position.
-    """
+    identity and the default position, and within the normal limits. The homer must send briefly, and AIS only messages
+    that are marked as a test. A GNSS self-test, where declared, must send one marked burst with a position."""
     measure_self_tests(bench)
 
 

@@ -13,7 +13,6 @@ from bench.api import Bench, measure_load_mismatch, procedure
     measures=["406.frequency_hz", "406.power_dbm", "406.burst_s", "406.bch_valid", "406.mask_margin_db"],
 )
 def test_load_mismatch(bench: Bench) -> None:
-    """The beacon runs into an open circuit and then into a short circuit. A burst is then measured into a 3:1
-    mismatch, and another into the matched load again, to show that no harm was done.
-    """
+    """The beacon runs into an open circuit and then into a short circuit. A burst is then measured into a 3:1 mismatch,
+    and another into the matched load again, to show that nothing was damaged."""
     measure_load_mismatch(bench)

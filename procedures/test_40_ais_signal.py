@@ -24,8 +24,7 @@ from bench.api import Bench, capture_ais, measure_ais_spurious, procedure
 def test_ais_signal(bench: Bench) -> None:
     """A position report is captured on each channel, with both channels in one I/Q capture. Frequency, power, ramps,
     deviation and spectrum are measured on it, its frame is checked, and its identity and status are decoded. The
-    protected bands are then swept in 30 kHz, with sweeps so timed that each frequency is passed during a packet.
-    """
+    protected bands are then swept in 30 kHz, with sweeps timed so that each frequency is measured during a packet."""
     bench.beacon.activate()
     for packet in capture_ais(bench):
         bench.record(packet, *packet.measurement_ids)

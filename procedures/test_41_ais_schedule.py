@@ -13,7 +13,6 @@ from bench.api import Bench, measure_ais_schedule, procedure
 )
 def test_ais_schedule(bench: Bench) -> None:
     """Every packet of a whole cycle of bursts is captured, timed and decoded. The oscilloscope watches the 406 MHz
-    detector meanwhile, so that a message which gave way to a 406 MHz burst is excused, and counted. Any
-    packet that is outside a limit of the transmitter or the frame, Message 14 included, is recorded too.
-    """
+    detector meanwhile, so that a message omitted for a 406 MHz burst is allowed, and counted. Any packet that is
+    outside a limit of the transmitter or the frame, Message 14 included, is recorded too."""
     measure_ais_schedule(bench, round(bench.number("ais.bursts")))

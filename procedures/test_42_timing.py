@@ -20,7 +20,6 @@ from bench.api import Bench, measure_timing, procedure
     ],
 )
 def test_timing(bench: Bench) -> None:
-    """The three band detectors are recorded on one time base, first from activation and then several times more; no
-    AIS packet in any record may touch a 406 MHz burst. A shorter, finer record shows how well AIS keeps its slots.
-    """
+    """The three band detectors are recorded on one time base, first from activation and then several times more; no AIS
+    packet in any record may overlap a 406 MHz burst. A shorter, finer record shows how well AIS keeps its slots."""
     measure_timing(bench, bench.number("timing.record_s"), round(bench.number("timing.records")))

@@ -25,9 +25,8 @@ from bench.api import (
 )
 def test_gnss(bench: Bench) -> None:
     """The beacon is given a surveyed point or a simulated track. The first position in its 406 MHz message, and each
-    new fix when first sent on AIS, are compared with the truth. The GNSS signal is then taken away until the fix
-    must be shown as stale.
-    """
+    new fix when first sent on AIS, are compared with the truth. The GNSS signal is then removed until the fix must be
+    shown as stale."""
     measure_positions(bench, bench.number("gnss.observation_s"), bench.number("gnss.denial_s"))
 
 
@@ -42,8 +41,7 @@ def test_gnss_updates(bench: Bench) -> None:
     """Activated without a GNSS signal, the beacon must send the default position, both before it has had a fix and
     after. In between it follows the track. In the first generation, the longest time between two changes of its
     position is judged. In the second, bursts early and late in the first half hour must each have a fresh fix; the
-    signal is then taken away past the first hour, to check the elapsed times, and given back.
-    """
+    signal is then removed past the first hour, to check the elapsed times, and restored."""
     measure_position_updates(bench, bench.number("position.observation_s"))
 
 
@@ -54,9 +52,8 @@ def test_gnss_updates(bench: Bench) -> None:
     measures=["406.position_held_s", "406.position_kept"],
 )
 def test_gnss_hold(bench: Bench) -> None:
-    """The GNSS signal is taken away as soon as the first position is sent. A burst is decoded every half hour, and
-    every burst from five minutes before the position may be cleared, until the default is back.
-    """
+    """The GNSS signal is removed as soon as the first position is sent. A burst is decoded every half hour, and every
+    burst from five minutes before the position may be cleared, until the default is back."""
     if not bench.declaration.gnss:
         raise NotTestedError("the beacon declares no GNSS receiver.")
     measure_position_hold(bench)

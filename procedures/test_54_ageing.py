@@ -15,8 +15,7 @@ from bench.api import Bench, procedure, work_out_ageing
     measures_if={"tcxo": ["ageing.residual", "ageing.slope_per_min"]},
 )
 def test_ageing(bench: Bench) -> None:
-    """Nothing is measured anew. The declared ageing is added to the lowest and the highest carrier of the gradient
-    test. For a first-generation beacon with a TCXO, the worst slopes and residual of that test are combined with the
-    oscillator's data by the fast track of C/S IP (TCXO).
-    """
+    """This is a calculation. The declared ageing is added to the lowest and the highest carrier of the gradient test.
+    For a first-generation beacon with a TCXO, the worst slopes and residual of that test are combined with the
+    oscillator's data by the fast track of C/S IP (TCXO)."""
     work_out_ageing(bench)

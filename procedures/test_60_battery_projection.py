@@ -1,4 +1,4 @@
-"""A quick estimate of the battery's life, before two days are spent on it. It closes no clause."""
+"""A quick estimate of the battery's life, before two days are spent on it. It cannot pass a clause."""
 
 import pytest
 
@@ -14,8 +14,7 @@ from bench.api import Bench, measure_current, procedure
 def test_battery_projection(bench: Bench) -> None:
     """The supply's current is read at ambient, over whole periods of the beacon's steady schedule. The declared
     capacity less the declared losses, over the mean current, is an estimate only: the supply is too slow to trace a
-    burst, and the cold is not counted.
-    """
+    burst, and the loss of capacity in the cold is not included."""
     mean_a, profile = measure_current(bench)
     battery = bench.declaration.battery
     life_h = (battery.capacity_mah - battery.loss_mah) / (1000 * mean_a) if battery and mean_a > 0 else None

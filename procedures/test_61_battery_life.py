@@ -45,9 +45,9 @@ def _takes_s(plan: Durations) -> float:
 def test_battery_life(bench: Bench) -> None:
     """The beacon's current is measured on the supply. A fresh battery is then pre-discharged at ambient by what it
     would lose over its life, and the beacon is checked meanwhile. After a cold soak it runs at its lowest operating
-    temperature for the time required, or for the declared lifetime if that is longer. Every burst is caught, homer
-    and AIS are visited between them, and the check is made at the start, at intervals and at the end.
-    """
+    temperature for the time required, or for the declared lifetime if that is longer. Every burst is captured, the
+    homer and AIS are monitored between bursts, and the performance check is made at the start, at intervals and at the
+    end."""
     cold_c = bench.number("operating.cold_c")
     pre_discharge(bench)
     settle(bench, bench.number("battery.soak_c"))

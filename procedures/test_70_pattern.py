@@ -26,6 +26,6 @@ def _takes_s(plan: Durations) -> float:
 )
 def test_pattern(bench: Bench) -> None:
     """At the elevation where it is strongest, the beacon is turned through 360° with the receive antenna vertical and
-    again with it horizontal. Each point is the level while the carrier is on, so an off time is never taken for a null.
-    """
+    again with it horizontal. Each point is the level while the carrier is on, so an off time is never mistaken for a
+    null."""
     measure_patterns(bench, bench.number("pattern.step_deg"), bench.number("pattern.burst_step_deg"))

@@ -19,6 +19,6 @@ def _takes_s(plan: Durations) -> float:
 )
 def test_operational_coding(bench: Bench) -> None:
     """A test protocol carries no MMSI, serial number or call sign. So the beacon is coded in each operational protocol
-    that is declared, and one self-test burst of each is decoded. A last self-test shows that it has its own code back.
-    """
+    that is declared, and one self-test burst of each is decoded. A last self-test shows that its original code is
+    restored."""
     measure_operational_coding(bench, bench.number("self_test.listen_s"))

@@ -1,4 +1,4 @@
-"""Temperature cycling overnight. It closes no clause, but a limit that it finds broken fails its clause."""
+"""Temperature cycling overnight. It cannot pass a clause, but a reading outside a limit fails its clause."""
 
 import math
 from collections.abc import Iterable
@@ -61,8 +61,7 @@ def _takes_s(plan: Durations) -> float:
 )
 def test_nightly(bench: Bench) -> None:
     """The performance check at ambient, then after a short soak at the coldest, the hottest and ambient again. With
-    --until this goes round for as long as the chamber can still be back at ambient by then; without it, once.
-    """
+    --until this repeats for as long as the chamber can still be back at ambient by then; without it, once."""
     performance_check(bench)
     for visited, name in enumerate(_names(Durations.of(bench))):
         switch_off(bench)

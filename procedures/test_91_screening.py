@@ -1,4 +1,4 @@
-"""A go or no-go from the self-test alone. It closes no clause, but a limit that it finds broken fails its clause."""
+"""A go or no-go from the self-test alone. It cannot pass a clause, but a reading outside a limit fails its clause."""
 
 import pytest
 
@@ -19,12 +19,11 @@ LISTEN_S = START_WITHIN_S + 20.0
     measures_if={"ais": ["self_test.ais_messages"]},
 )
 def test_screening(bench: Bench) -> None:
-    """The operator starts the self-test once for each band, and the analyzer listens for the length of one self-test.
-    The identity and whatever each signal shows are judged. The beacon is never activated, and has no GNSS signal.
-    """
+    """The operator starts the self-test once for each band, and the analyzer monitors for the length of one self-test.
+    The identity and whatever each signal shows are judged. The beacon is never activated, and has no GNSS signal."""
     bench.caveat(
-        f"The screening listened for {LISTEN_S:g} s on each band, with no GNSS signal. It cannot show that a self-test "
-        "never repeats or never sends a real position, nor how the beacon works once activated."
+        f"The screening monitored for {LISTEN_S:g} s on each band, with no GNSS signal. It cannot show that a "
+        "self-test never repeats or never sends a real position, nor how the beacon works once activated."
     )
     with bench.beacon.self_tests_within(START_WITHIN_S):
         measure_self_test(bench, LISTEN_S, with_gnss=False)

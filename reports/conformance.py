@@ -204,7 +204,7 @@ def _obstacles(runs: Sequence[Run]) -> Iterator[str]:
     if last.progress.state == "interrupted":
         yield f"The run was interrupted: {last.progress.reason}."
     elif last.progress.state == "running":
-        yield "The run has not ended: it is still going on, or was interrupted by a kill or a power cut."
+        yield "The run has not ended: it is still running, or was interrupted by a kill or a power cut."
     for run in runs:
         for instrument in run.header.instruments:
             due = instrument.calibration_due

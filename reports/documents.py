@@ -65,7 +65,7 @@ def write_documents(assessment: Assessment, issue: Issue, extras: Extras) -> lis
 
 
 def read_intact(folder: Path) -> Run:
-    """Read a run. If it is sealed, its evidence must be unchanged, so that no document vouches for changed evidence."""
+    """Read a run. If it is sealed, its evidence must be unchanged, or no document is made from it."""
     if manifest.is_sealed(folder) and (changed := manifest.changed_evidence(folder)):
         raise TamperedError(folder, changed)
     return read_run(folder)

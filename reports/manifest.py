@@ -62,7 +62,7 @@ def reseal(folder: Path, documents: Iterable[str]) -> None:
 def unseal(folder: Path) -> None:
     """Open a run again, if its evidence is intact. Its documents go too: they describe a record about to change."""
     if is_sealed(folder) and (changed := changed_evidence(folder)):
-        raise InputError(f"{folder}: the run cannot go on, since its evidence is not as sealed ({changed[0]})")
+        raise InputError(f"{folder}: the run cannot be resumed, since its evidence is not as sealed ({changed[0]})")
     for name in (REPORT, RESULTS, PDF, CSV, MANIFEST):
         (folder / name).unlink(missing_ok=True)
 

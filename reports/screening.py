@@ -35,7 +35,7 @@ def causes(run: Run) -> list[str]:
     )
     found = [wording.describe(reading, run.header.limits) for reading in open_ones]
     if last.state != "finished":
-        found.append(f"The screening did not finish: {last.note or 'it was broken off.'}")
+        found.append(f"The screening did not finish: {last.note or 'it was interrupted.'}")
     return wording.first_lines(list(dict.fromkeys([*found, *assess([run]).obstacles])), _MOST_CAUSES)
 
 

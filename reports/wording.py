@@ -265,5 +265,5 @@ def summary_lines(assessment: Assessment) -> list[str]:
             lines.append(f"{label}: {some_of([result.clause.id for result in group_of], _SUMMARY_NAMES)}.{cause}")
     obstacles = list(assessment.obstacles)
     if len(obstacles) > _SUMMARY_OBSTACLES:
-        obstacles[1:] = [f"{obstacles[1]} The report names {len(obstacles) - 2} more such obstacles."]
+        obstacles[1:] = [f"{obstacles[1]} The report names {len(obstacles) - 2} more such gaps."]
     return [printable(line) for line in lines + obstacles]

@@ -76,7 +76,7 @@ def _findings(
             yield Finding("note", "thermometer: none is configured, so soaks are timed from the chamber's air")
             continue
         if role not in entries:
-            yield Finding("note", f"{role}: none is configured, so what needs one will be not tested")
+            yield Finding("note", f"{role}: none is configured, so what needs one will not be tested")
             continue
         yield from _calibration(role, entries[role], clock.utc().date())
         try:
@@ -86,9 +86,9 @@ def _findings(
     if connections.links.keys() >= {role for role, entry in entries.items() if entry.driver != BY_HAND}:
         yield from (Finding("PROBLEM", reason) for reason in readiness.beacon_refusals(setup, connections))
     if setup.radiated is None:
-        yield Finding("note", "paths: there is no radiated path, so the patterns will be not tested")
+        yield Finding("note", "paths: there is no radiated path, so the patterns will not be tested")
     if setup.beacon.gnss and setup.true_position is None:
-        yield Finding("note", "gnss: there is no surveyed point or track, so the positions will be not tested")
+        yield Finding("note", "gnss: there is no surveyed point or track, so the positions will not be tested")
 
 
 def _calibration(role: str, entry: InstrumentEntry, today: date) -> Iterator[Finding]:
@@ -105,7 +105,7 @@ def _instrument(
     setup: Setup, connections: Connections, role: str, entry: InstrumentEntry, clock: Clock
 ) -> Iterator[Finding]:
     if entry.driver == BY_HAND:
-        yield Finding("ok", f"{role}: worked by the operator")
+        yield Finding("ok", f"{role}: operated by hand")
         return
     connections.open(role, entry, AbsentOperator(), setup.limits.number("chamber.ramp_c_per_min"))
     driver = connections.links[role].driver
@@ -113,7 +113,7 @@ def _instrument(
     name = " ".join(filter(None, (driver.identity.maker, driver.identity.model, serial)))
     yield Finding("ok", f"{role}: {name} at {entry.address}, driver {driver.driver_name}")
     if not serial and entry.calibration_due:
-        yield Finding("note", f"{role}: it does not tell its serial number; give it as serial, for the report")
+        yield Finding("note", f"{role}: it does not report its serial number; give it as serial, for the report")
     if reasons := list(readiness.instrument_refusals(setup, connections, role)):
         yield from (Finding("PROBLEM", reason) for reason in reasons)
     elif isinstance(entry, AnalyzerEntry):
@@ -164,7 +164,7 @@ def _analyzer(setup: Setup, connections: Connections, entry: AnalyzerEntry) -> I
     if options := analyzer.options():
         yield Finding("ok", f"analyzer: options {', '.join(options)}")
     if not analyzer.max_iq_samples:
-        yield Finding("note", "analyzer: it is swept-only, so 406 MHz, AIS, DSC and incidental FM will be not tested")
+        yield Finding("note", "analyzer: it is swept-only, so 406 MHz, AIS, DSC and incidental FM will not be tested")
     analyzer.use_reference(entry.external_reference)
     analyzer.health()  # The first answer holds whatever was latched before.
     locked, reference = analyzer.health().locked, "external" if entry.external_reference else "internal"

@@ -24,7 +24,7 @@ def run(context: typer.Context) -> None:
     --limits NAME|FILE   a further limit set, edition or overrides file (repeatable)
     --answers FILE       prepared answers to the inspections
     --run-dir DIR        where the run is written
-    --resume             go on with the run in --run-dir, with the options that it had
+    --resume             resume the run in --run-dir, with the options that it had
     --until HH:MM        have the bench safe at ambient by then; `none` frees a resumed run
     --unattended         ask nobody; what needs an operator is not tested (--attended undoes it)
     PATH...              only the procedures in these files or folders
@@ -92,7 +92,7 @@ def commission(
 
 def safe(
     run_folder: Annotated[
-        Path | None, typer.Argument(metavar="[RUN]", help="A broken-off run, which is then given up.")
+        Path | None, typer.Argument(metavar="[RUN]", help="An interrupted run, which is then abandoned.")
     ] = None,
     bench: BenchOption = None,
 ) -> None:
@@ -103,7 +103,7 @@ def safe(
 
 
 def recover(folder: Annotated[Path, typer.Argument(help="The folder that holds the runs.")] = Path("runs")) -> None:
-    """At boot: go on with the run that was broken off, or make the bench safe if the gap was too long."""
+    """At boot: resume the interrupted run, or make the bench safe if the gap was too long."""
     from bench.cli import recover
 
     raise typer.Exit(recover.recover(folder))

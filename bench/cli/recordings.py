@@ -15,7 +15,7 @@ from bench.signals.table import RECORDED
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A recording or an instrument's export.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 RateOption = Annotated[str | None, typer.Option(metavar="HZ", help="The sample rate, where the file states none.")]
-FormOption = Annotated[Form | None, typer.Option(case_sensitive=False, help="Default: told from the file.")]
+FormOption = Annotated[Form | None, typer.Option(case_sensitive=False, help="Default: detected from the file.")]
 TraceOption = Annotated[str | None, typer.Option(metavar="NAME", help="The trace or channel, in a file with several.")]
 
 Signal = StrEnum("Signal", {option: option for option in RECORDED})  # type: ignore[misc]

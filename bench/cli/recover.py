@@ -1,4 +1,4 @@
-"""`epirb-bench recover`: at boot, going on with the run that a shutdown broke off, or making its bench safe."""
+"""`epirb-bench recover`: at boot, resuming the run that a shutdown interrupted, or making its bench safe."""
 
 import time
 from contextlib import closing, suppress
@@ -26,7 +26,7 @@ LEAST_PATIENCE_S = 120.0
 
 
 def recover(folder: Path) -> int:
-    """The exit status: that of the resumed run, 0 if there is nothing to do, and 1 if the run is given up."""
+    """The exit status: that of the resumed run, 0 if there is nothing to do, and 1 if the run is abandoned."""
     run = _latest_real_run(folder)
     if run is None or not is_left_running(run):
         print(f"No run in {folder} has left its bench running.")
@@ -42,14 +42,14 @@ def recover(folder: Path) -> int:
         if status != UNUSABLE_INPUT or not is_left_running(read_run(run.folder)):
             return status
         why = "it could not be resumed"
-    text = f"{run.folder} is given up, since {why}."
+    text = f"{run.folder} is abandoned, since {why}."
     print(text, flush=True)
     safe = False
     try:
         safe = make_bench_safe(None, run.folder)
     finally:
         notices = Notices(file.notify, source)
-        notices.send("EPIRB bench: a run is given up" if safe else "EPIRB bench: NOT SAFE. A run is given up", text)
+        notices.send("EPIRB bench: a run is abandoned" if safe else "EPIRB bench: NOT SAFE. A run is abandoned", text)
         notices.undelivered()
     return 1
 

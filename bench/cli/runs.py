@@ -126,7 +126,7 @@ def watch(
 
 
 def _without_documents(paths: list[Path]) -> list[Path]:
-    """`runs/*` also names what these commands have written beside the runs, which is passed over."""
+    """`runs/*` also names what these commands have written beside the runs, which is skipped."""
     from reports.record import DATABASE
 
     def is_document(path: Path) -> bool:
@@ -138,7 +138,7 @@ def _without_documents(paths: list[Path]) -> list[Path]:
 
     runs = [path for path in paths if not is_document(path)]
     if runs:
-        _say(f"Passed over {path}, which is not a run." for path in paths if path not in runs)
+        _say(f"Skipped {path}, which is not a run." for path in paths if path not in runs)
     return runs or paths
 
 
@@ -160,7 +160,7 @@ def _recomputed(run: Path, *, already_failed: bool) -> list[str]:
         if not already_failed:
             raise
         return [str(error)]
-    _say([f"Derived {found.checked} values again; {found.not_recomputable} rest on no single kept capture."])
+    _say([f"Derived {found.checked} values again; {found.not_recomputable} do not come from one stored capture."])
     if found.revised:
         _say([f"{found.made_by} made this run. Today's analysis reads these differently, with the same verdicts:"])
         _say(f"  {line}" for line in found.revised)

@@ -25,7 +25,7 @@ from limits.loading import load_limits
 from reports import manifest
 from reports.record import Run, read_run
 
-_GIVEN_UP = "its process had gone, and the bench was made safe afterwards"
+_GIVEN_UP = "its process had ended, and the bench was made safe afterwards"
 
 
 def make_bench_safe(bench: str | None, run_folder: Path | None) -> bool:
@@ -74,7 +74,7 @@ def _give_up(folder: Path, faults: list[str], read_back: str) -> None:
             _report(folder)
         except (OSError, sqlite3.Error) as error:
             raise InputError(f"{folder}: its record cannot be closed ({error})") from error
-    print(f"The run is closed, and its procedure given up. Report: {folder / 'report.html'}")
+    print(f"The run is closed, and its procedure abandoned. Report: {folder / 'report.html'}")
 
 
 def _report(folder: Path) -> Run:

@@ -30,7 +30,7 @@ def check_analyzer(checklist: Checklist) -> None:
         return
     with checklist.guarded("I/Q level"):
         if (levels := level_check.compare_levels(bench)) is None:
-            raise CheckFailedError(f"no signal is heard both in I/Q and in a sweep; {NOT_HEARD}")
+            raise CheckFailedError(f"no signal is received both in I/Q and in a sweep; {NOT_HEARD}")
         checklist.make("I/Q level", partial(expect, levels.agree, str(levels), level_check.LEVEL_FIX))
         if not bench.setup.sealed:
             checklist.make("path loss", partial(_path_loss, bench, levels))
@@ -106,7 +106,7 @@ class _Retuning:
         return expect(
             abs(error) <= RATE_TOLERANCE,
             f"by retuning, the true rate differs from the stated one by {error * 1e6:+.0f} ppm",
-            "every time and frequency would be out by as much; report this with instruments.log",
+            "every time and frequency would be wrong by as much; report this with instruments.log",
         )
 
 

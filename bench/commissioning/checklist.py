@@ -45,7 +45,7 @@ class Checklist:
         except NotTestedError as error:
             self._add(Check(name=name, outcome="not checked", text=str(error).rstrip(".")))
         except BeaconSilentError as error:
-            self._add(Check(name=name, outcome="PROBLEM", text=f"the {error} signal was not heard; {NOT_HEARD}"))
+            self._add(Check(name=name, outcome="PROBLEM", text=f"the {error} signal was not received; {NOT_HEARD}"))
         except (CheckFailedError, BenchError, VoidError, InstrumentError, InputError) as error:
             self._add(Check(name=name, outcome="PROBLEM", text=str(error).rstrip(".")))
 

@@ -137,4 +137,4 @@ def _summary(found: Commissioning, *, simulated: bool) -> str:
     if not found.named("ok"):
         return f"{what} is NOT commissioned: nothing on it could be checked."
     left = f" Not checked: {', '.join(found.named('not checked'))}." if found.named("not checked") else ""
-    return f"{what} is commissioned: {counted(len(found.named('ok')), 'check')} held, in {took}.{left}"
+    return f"{what} is commissioned: {counted(len(found.named('ok')), 'check')} passed, in {took}.{left}"

@@ -280,7 +280,7 @@ class Bench:
         """Check supply and chamber, step the ramp, log the temperature and commit a checkpoint."""
         self._polled_s = self.clock.now_s()
         if self._polled_s > self.until_s:
-            raise RunStopped("the time given with --until has come")
+            raise RunStopped("the --until time was reached")
         if self._polled_s >= self._verified_s + VERIFY_SUPPLY_EVERY_S:
             self._verified_s = self._polled_s
             self.beacon.verify_supply()
@@ -310,7 +310,7 @@ class Bench:
         start_s = self.clock.now_s()
         yield
         if self.gaps_s(start_s):
-            raise VoidError("the observation had a gap, so what was not heard cannot be judged.")
+            raise VoidError("the observation had a gap, so a missing signal cannot be judged.")
 
     def checkpoint(self) -> None:
         step, end_s = self._step

@@ -220,8 +220,8 @@ class ChamberControl:
         except (InstrumentError, BenchError) as error:
             self.beacon_c, self._probe_lost = None, True
             self._recorder.event("chamber", f"The probe on the beacon gives no reading: {error}")
-            self._recorder.caveat("The beacon's own temperature was not followed for part of the run.")
-            self._note_gap(start_s, "the thermometer was waited for")
+            self._recorder.caveat("The beacon's own temperature was not logged for part of the run.")
+            self._note_gap(start_s, "the bench waited for the thermometer")
 
     def change_since_record(self) -> str:
         """How the chamber differs from what the record left, if it does."""

@@ -28,7 +28,7 @@ _TRIES = 4
 _SAFE_STATES = {
     "supply": "the outputs are off",
     "positioner": "the motors are stopped",
-    "chamber": "the chamber is heading for ambient",
+    "chamber": "the chamber is set to ambient",
 }
 _EMULATOR_MARK = re.compile(r"\bSIM\d{5}\b")
 

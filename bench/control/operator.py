@@ -54,7 +54,7 @@ class TerminalOperator:
         self._name = ""
 
     def do(self, action: str, value: str | float | None, instruction: str) -> None:
-        self._ask(f"\n{instruction}\nPress Enter to go on, or type skip", _enter)
+        self._ask(f"\n{instruction}\nPress Enter to continue, or type skip", _enter)
 
     def read(self, reading: str, unit: str, question: str) -> float:
         return self._ask(f"\n{question} ({unit})", lambda text: parse_quantity(text, unit))
@@ -103,7 +103,7 @@ class TerminalOperator:
 
 def _enter(text: str) -> None:
     if text:
-        raise ValueError("Only Enter or skip will do")
+        raise ValueError("Press Enter, or type skip")
 
 
 def _outcome(text: str) -> bool:

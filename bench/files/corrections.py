@@ -53,7 +53,9 @@ def read_correction(path: Path | str, kind: Kind) -> Correction:
     """A table of the given kind; for a loss, also the S21 of a Touchstone file."""
     export = read_export(path)
     if export.x_unit is None:
-        raise InputError(f"{path}: the frequencies have no unit; head their column Frequency (MHz), or as it may be")
+        raise InputError(
+            f"{path}: the frequencies have no unit; head their column Frequency (MHz), or with the right unit"
+        )
     frequencies_hz = export.x_in("Hz")
     if frequencies_hz[0] < 0:
         raise InputError(f"{path}: has a frequency below zero; correct the row")

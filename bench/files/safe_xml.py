@@ -12,7 +12,7 @@ _PIECE_CHARACTERS = 1 << 16
 def parse_xml(text: str, source: str) -> Element:
     """The root element, with every tag in lower case and without its namespace."""
     if "<!DOCTYPE" in text or "<!ENTITY" in text:
-        raise InputError(f"{source}: declares a DOCTYPE or entities, which are not read; take the declaration out")
+        raise InputError(f"{source}: declares a DOCTYPE or entities, which are not read; remove the declaration")
     text = text.lstrip()
     parser: XMLPullParser[Element] = XMLPullParser(("start", "end"))
     opened: list[Element] = []

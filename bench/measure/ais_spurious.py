@@ -156,7 +156,7 @@ def measure_ais_spurious(bench: Bench) -> None:
             )
             again = _search(bench, sweeper, from_hz, to_hz, FINE_RBW_HZ)
             found = again._replace(doubt=found.doubt) if again and again.line_hz else found
-        note = f"At {found.line_hz / 1e6:.2f} MHz." if found.line_hz else "Nothing stands out of the noise."
+        note = f"At {found.line_hz / 1e6:.2f} MHz." if found.line_hz else "No emission is above the noise floor."
         entry = Entry(_ID, found.level, note=note, doubt_if_outside=found.doubt)
         bench.record_entry(entry, band, captures=[found.peaks])
 

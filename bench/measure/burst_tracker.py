@@ -52,7 +52,7 @@ class Burst:
 
     @property
     def measured(self) -> Observation:
-        assert self.observation is not None, "this burst was only counted"
+        assert self.observation is not None, "this burst was counted but not analysed"
         return self.observation
 
 

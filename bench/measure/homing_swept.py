@@ -52,7 +52,7 @@ def heard(bench: Bench, carrier: Carrier) -> Observation:
     """As `level`, for a carrier that must be there."""
     observation = level(bench, carrier)
     if observation.findings.number("homing.power_dbm") < carrier.power_dbm - ABSENT_BELOW_DB:
-        raise bench.silence("homing", f"nothing is heard on {carrier.frequency_hz / 1e6:g} MHz", observation)
+        raise bench.silence("homing", f"nothing is received on {carrier.frequency_hz / 1e6:g} MHz", observation)
     return observation
 
 
@@ -80,7 +80,7 @@ def keying(bench: Bench, carrier: Carrier, duration_s: float = KEYING_S, *, watc
     trace, bursts_s = pauses.alongside(bench, duration_s, take)
     if trace.samples.max() + bench.correction_db(carrier.frequency_hz) < carrier.power_dbm - ABSENT_BELOW_DB:
         absent = bench.observe(trace, EvidenceOnly(), "homing", conditions(carrier))
-        raise bench.silence("homing", f"nothing is heard on {carrier.frequency_hz / 1e6:g} MHz", absent)
+        raise bench.silence("homing", f"nothing is received on {carrier.frequency_hz / 1e6:g} MHz", absent)
     method = HomingKeying(satellite_pauses=bool(bench.setup.beacon.satellite), bursts_s=bursts_s, cut_silences=watching)
     return bench.observe(trace, method, "homing", conditions(carrier) | {"method": "zero span"})
 

@@ -131,7 +131,7 @@ def require_levels_agree(bench: Bench) -> None:
     levels = compare_levels(bench)
     bench.beacon.deactivate()
     if levels is None:
-        bench.caveat("The beacon was not heard when the analyzer's I/Q level was to be checked against its sweep.")
+        bench.caveat("The beacon was not received when the analyzer's I/Q level was to be checked against its sweep.")
     elif levels.agree:
         bench.recorder.event("level", f"{levels}.")
         bench.levels_agree = True

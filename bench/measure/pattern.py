@@ -64,7 +64,7 @@ class Meter:
             self._dwell_s = max(homing_swept.LEVEL_S, silence_s + _SPARE_S)
 
     def read(self) -> Observation | None:
-        """None if the signal was not heard."""
+        """None if the signal was not received."""
         if self._tracker is None:
             return homing_swept.level(self._bench, self.carrier, self._dwell_s)
         return burst_level(self._bench, self._tracker, FAINTEST_DB)

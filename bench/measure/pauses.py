@@ -10,7 +10,9 @@ from bench.signals import timeline
 from bench.signals.homing.keying import BURST_S, PAUSE_S, Span
 from reports.captures import Capture
 
-UNVERIFIED = "It rests on a gap that may be a pause for a 406 MHz burst, but no oscilloscope channel shows the bursts."
+UNVERIFIED = (
+    "It depends on a gap that may be a pause for a 406 MHz burst, but no oscilloscope channel shows the bursts."
+)
 _POINTS_PER_S = 200
 _SPARE_S = 5.0
 """For the analyzer to change its set-up, and for a pause that reaches past the end of its record."""

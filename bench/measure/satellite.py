@@ -108,7 +108,7 @@ class SatelliteTracker(BurstTracker):
         bench = self._bench
         if burst.observation is None:
             bench.recorder.caveat(
-                "Some bursts were only counted. Frequency stability is judged only where "
+                "Some bursts were counted but not analysed. Frequency stability is judged only where "
                 f"{self._recent.maxlen} in a row were measured."
             )
         found = frequencies_of(burst.observation.findings, burst.start.value) if burst.observation else None

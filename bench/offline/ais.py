@@ -105,5 +105,5 @@ def _add_schedule(sheet: Sheet, messages: Sequence[Message]) -> None:
     found = ais.schedule(messages, time_sigma_s=_TIME_SIGMA_S, hex_id=hex_id or "undeclared", satellite_spans=None)
     for name, entry in sheet.read(found, ids.AIS_SCHEDULE, messages[-1].time_s).items():
         if hex_id is None and name in _NEED_HEX_ID:
-            entry = replace(entry, value=None, note="It takes the Hex ID, which --beacon declares.")
+            entry = replace(entry, value=None, note="It needs the Hex ID, which --beacon declares.")
         sheet.add([entry])

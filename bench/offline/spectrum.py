@@ -53,7 +53,7 @@ def examine(sheet: Sheet) -> None:
     _require_modulated(trace)
     if export.rbw_hz is None:
         sheet.caveat(f"The file states no resolution bandwidth; it is taken as the mask's own, {trace.rbw_hz:g} Hz.")
-    sheet.caveat("The trace is taken as it stands: it must have caught the transmission at every point.")
+    sheet.caveat("The trace is used as it is: it must have caught the transmission at every point.")
 
     reference_db, highest_db = _carrier_db(sheet, trace)
     margin = margin_db(offset_hz, level_db - reference_db, mask)

@@ -135,8 +135,8 @@ class Runner:
             self._refuse(f"two procedures are named {twice[0]}; rename one")
         if self.request.in_hand not in (None, *names) and not option.plan:
             self._refuse(
-                f"{self.request.in_hand} was running when the run broke off, and is not selected; select it, or give "
-                f"it up with epirb-bench safe {self.request.folder}"
+                f"{self.request.in_hand} was interrupted, and is not selected; select it, or abandon "
+                f"it with epirb-bench safe {self.request.folder}"
             )
         if option.plan and not option.start:
             self._display.say("\n".join([*understood_lines(setup), *self._plan_lines()]))

@@ -51,7 +51,7 @@ def bench_terms(value: float, kind: BudgetKind, conditions: Conditions, bench: B
     radiated = bench.paths.radiated if conditions.get("path") == "radiated" else None
     if radiated and kind in ("level", "level-ratio"):
         # A ratio is between two directions or polarizations, each with an error of its own.
-        yield Term("Unevenness of the site", "rectangular", radiated.site_db * math.sqrt(1 if kind == "level" else 2))
+        yield Term("Site imperfection", "rectangular", radiated.site_db * math.sqrt(1 if kind == "level" else 2))
     if kind in ("time", "scope-time") and on_scope:
         yield Term("Oscilloscope time base", "rectangular", value * scope.time_accuracy)
     elif kind in ("time", "carrier"):

@@ -145,9 +145,9 @@ class Campaign:
         killed = is_left_running(earlier)
         self._break = why_broken(bench, gap_s, killed=killed, resumable=resumable(self._open.procedure))
         if bench.clock.now_s() > earlier.progress.time_s:
-            bench.note_gap(earlier.progress.time_s, "no process was running")
+            bench.note_gap(earlier.progress.time_s, "the software was not running")
         if self._break:
-            self._open = self._close(self._open, "void", f"it could not go on: {self._break}.")
+            self._open = self._close(self._open, "void", f"it could not be resumed: {self._break}.")
 
     def _secure(self) -> None:
         bench = self._bench
@@ -166,8 +166,8 @@ class Campaign:
         self, name: str, procedure: Procedure, method: str, call: Callable[[], object], resumed: Attempt | None
     ) -> Attempt:
         bench = self._bench
-        if self._open and not self._break and not resumed:  # Another procedure comes first, so this one is given up.
-            self._close(self._open, "void", "it could not go on: another procedure was run first.")
+        if self._open and not self._break and not resumed:  # Another procedure comes first, so this one is abandoned.
+            self._close(self._open, "void", "it could not be resumed: another procedure was run first.")
             self._secure()
         self._open = self._open if self._open and self._open.procedure != name and self._break else None
         attempt = resumed or Attempt(
@@ -270,7 +270,7 @@ class Campaign:
         self._bench.recorder.put_attempt(closed)
         self._bench.checkpoint()
         if state == "void":
-            self._session.log(f"The attempt at {attempt.procedure} is void: {note}")
+            self._session.log(f"The attempt at {attempt.procedure} is invalid: {note}")
         return closed
 
     def _notice(self, reading: Reading) -> None:

@@ -60,8 +60,8 @@ def cite(setup: Setup, instruments: tuple[InstrumentUsed, ...]) -> Citation:
         except (OSError, ValidationError):
             return Citation("", f"The bench's commissioning in {path.parent.name} cannot be read; run {_REMEDY} again.")
         if found.bench == Path(setup.bench_source).name:
-            held = f"{len(found.named('ok'))} of {len(found.checks)} checks held"
-            text = f"{found.started:%Y-%m-%d %H:%M} UTC, in {FOLDER}/{path.parent.name}: {held}"
+            passed = f"{len(found.named('ok'))} of {len(found.checks)} checks passed"
+            text = f"{found.started:%Y-%m-%d %H:%M} UTC, in {FOLDER}/{path.parent.name}: {passed}"
             return Citation(text, _shortfall(found, setup, instruments))
     return Citation("", f"This bench has not been commissioned; {_REMEDY} does that.")
 

@@ -116,7 +116,7 @@ def read_options(options: Options, earlier: Run | None) -> RunRequest:
         raise InputError(f"--sim-set and --sim-seed are for the simulated bench, but {setup.bench_source} is in use")
     folder = Path(options.run_dir) if options.run_dir else _new_folder(setup)
     if not options.resume and folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder}: is in use; name a new folder, or add --resume to go on with the run in it")
+        raise InputError(f"{folder}: is in use; name a new folder, or add --resume to continue the run in it")
     return RunRequest(
         setup=setup,
         folder=folder.absolute(),

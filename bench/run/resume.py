@@ -27,7 +27,7 @@ def read_request(options: Options) -> RunRequest:
 
 def earlier_run(options: Options) -> Run:
     if not options.run_dir:
-        raise InputError("--resume needs --run-dir, naming the run to go on with")
+        raise InputError("--resume needs --run-dir, naming the run to resume")
     folder = Path(options.run_dir)
     if not (folder / DATABASE).is_file():
         raise InputError(f"{folder}: holds no run to resume")
@@ -85,8 +85,8 @@ def _refuse_other_version(request: RunRequest, earlier: Run) -> None:
         return
     if request.in_hand:
         raise InputError(
-            f"{request.folder}: {other} began {request.in_hand}, and {SOFTWARE} cannot go on inside it; finish the run "
-            f"with {other}, or make the bench safe with epirb-bench safe {request.folder} and start a new run"
+            f"{request.folder}: {other} began {request.in_hand}, and {SOFTWARE} cannot resume inside it; finish the "
+            f"run with {other}, or make the bench safe with epirb-bench safe {request.folder} and start a new run"
         )
     if request.setup.limits.model_dump() != earlier.header.limits.model_dump():
         raise InputError(

@@ -185,7 +185,9 @@ class Session:
             bench.until_s = clock.now_s() + (self._deadline - clock.utc()).total_seconds()
         recorder.on_event = self._show
         for link in connections.links.values():
-            link.on_loss = lambda role, cause: self.log(f"The link to the {role} is lost, and is tried again: {cause}")
+            link.on_loss = lambda role, cause: self.log(
+                f"The link to the {role} is lost, and is being reopened: {cause}"
+            )
         return bench
 
     def log(self, text: str) -> None:
@@ -221,7 +223,7 @@ class Session:
         disk_space.release_reserve(folder)
         reason = f"{self.reason}, with the bench left running"
         warning = (
-            "The beacon and the chamber were left running under their own protection (soak.on_shutdown: hold). Go on "
+            "The beacon and the chamber were left running under their own protection (soak.on_shutdown: hold). Resume "
             f"within {format_duration(longest_s)} with epirb-bench run --resume --run-dir {folder}, or end the test "
             f"with epirb-bench safe {folder}"
         )

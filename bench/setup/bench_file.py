@@ -68,7 +68,7 @@ class InstrumentEntry(Figures):
 
     address: Text | None = Field(None, description="Any VISA resource string")
     driver: Text | None = Field(None, description="Left out, it is chosen from the instrument's identity")
-    serial: Text | None = Field(None, description="Checked against the instrument's own, where it tells one")
+    serial: Text | None = Field(None, description="Checked against the instrument's own, where it reports one")
     calibration_due: Date | None = None
     timeout_s: Seconds = Field(10.0, gt=0)
     options: dict[str, Text] = Field({}, description="Settings of the driver; see docs/instruments.md")
@@ -227,7 +227,7 @@ class RadiatedPathEntry(PathEntry):
 
     antenna_factor: Text = Field(description="A constant in dB/m, or a table")
     range_m: Metres = Field(gt=0, description="Horizontal distance from the beacon to the receive antenna")
-    site_db: Decibels = Field(1.0, ge=0, description="± unevenness of the site, with azimuth and polarization")
+    site_db: Decibels = Field(1.0, ge=0, description="± site imperfection, with azimuth and polarization")
     mast_m: tuple[Metres, Metres] = Field((0.2, 4.0), description="The mast's reach, as heights above the beacon")
 
     @model_validator(mode="after")
@@ -327,21 +327,21 @@ class BenchFile(Figures):
             if entry.driver == BY_HAND and role not in ("chamber", "positioner"):
                 raise ValueError(f"{where}: the operator can be a chamber or a positioner only")
             if self.simulator is not None and entry.address is not None:
-                raise ValueError(f"{where}: a simulated bench has no addresses; take out address or simulator")
+                raise ValueError(f"{where}: a simulated bench has no addresses; remove address or simulator")
             if self.simulator is None and entry.address is None and entry.driver != BY_HAND:
                 raise ValueError(f"{where}: address is missing")
             if entry.calibration_due is None and role != "positioner":
                 raise ValueError(f"{where}: calibration_due is missing")
         chamber = self.instruments.chamber
         if self.instruments.thermometer and chamber is None:
-            raise ValueError("instruments.thermometer: there is no chamber for its probes; add one, or take it out")
+            raise ValueError("instruments.thermometer: there is no chamber for its probes; add one, or remove it")
         if self.instruments.probes.air and chamber and chamber.driver != BY_HAND:
             raise ValueError(
-                "instruments.thermometer.channels.air: a remote chamber is read by its own sensor; take this out"
+                "instruments.thermometer.channels.air: a remote chamber is read by its own sensor; remove this"
             )
         supply = self.instruments.supply
         if self.power == "supply" and (supply is None or supply.channels.beacon is None):
             raise ValueError("power: no supply channel feeds the beacon; add one, or write power: battery")
         if self.power == "battery" and self.switch_left_on:
-            raise ValueError("switch_left_on: on its own battery the beacon would be transmitting; take this out")
+            raise ValueError("switch_left_on: on its own battery the beacon would be transmitting; remove this")
         return self

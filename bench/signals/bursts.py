@@ -40,7 +40,7 @@ def find_bursts(
 ) -> Iterator[tuple[int, int]]:
     """The sample spans `(start, stop)` in which the power stands above its surroundings, each with its margins.
 
-    Shorter ones are passed over. A longer one is cut to `longest_s`, so that a stuck transmitter is seen once.
+    Shorter ones are skipped. A longer one is cut to `longest_s`, so that a stuck transmitter is seen once.
     A recording with no surroundings, being one steady signal from end to end, is one burst.
     `offset` is the receiver's DC offset, if it is known already.
     """
@@ -62,7 +62,7 @@ def strongest_burst(samples: NDArray[Any], rate_hz: float, *, shortest_s: float)
         raise UnusableCaptureError("too-short", f"The capture lasts {duration_s * 1e3:.3g} ms: too short for a burst")
     spans = list(find_bursts(samples, rate_hz, shortest_s=shortest_s, longest_s=duration_s, margin_s=0, offset=0))
     if not spans:
-        raise UnusableCaptureError("no-signal", "No burst stands above the noise")
+        raise UnusableCaptureError("no-signal", "No burst is above the noise floor")
     if len(spans) == 1:
         return spans[0]
     return max(spans, key=lambda span: energy_of(samples[span[0] : span[1]]))
@@ -78,7 +78,7 @@ class Excerpt(NamedTuple):
 def loudest_between(samples: Samples, rate_hz: float, start: int, stop: int, offset: complex) -> Excerpt | None:
     """The loudest few milliseconds of the pause before a capture that begins at `stop`, without the DC offset.
 
-    A recording that begins as loud as that capture begins in an earlier burst, whose rest is passed over.
+    A recording that begins as loud as that capture begins in an earlier burst, whose rest is skipped.
     """
     width, reach = max(1, round(_BLIP_S * rate_hz)), round(_EXCERPT_S * rate_hz / 2)
     first, last = -(-start // width), stop // width

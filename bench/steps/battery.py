@@ -115,7 +115,7 @@ def record_battery_life(bench: Bench, outcome: Outcome) -> None:
     """Record for how long the beacon worked, from what `operate` returned."""
     life_h, silent = outcome["heard_s"] / HOUR_S, outcome["silent"]
     conduct = [each for each in bench.recorder.attempt_readings() if each.id in CONDUCT_IDS]
-    heard = f"The {silent} signal was last heard {format_duration(outcome['heard_s'])} after activation."
+    heard = f"The {silent} signal was last received {format_duration(outcome['heard_s'])} after activation."
 
     def record(measurement_id: str, value_h: float, required_h: float) -> None:
         doubt = ""
@@ -124,7 +124,7 @@ def record_battery_life(bench: Bench, outcome: Outcome) -> None:
         elif bench.setup.beacon.battery is None and life_h >= required_h:
             doubt = _NO_PRE_DISCHARGE
         elif life_h < required_h <= life_h + outcome["down_s"] / HOUR_S:
-            doubt = "It falls short only by the time for which no process was running."
+            doubt = "It falls short only by the time for which the software was not running."
         note = f"{heard if silent else 'The beacon was still working when the test ended.'} {doubt}".strip()
         withheld: Withheld | None = "inconclusive" if doubt else None
         bench.record_value(measurement_id, value_h, note=note, at_least=not silent, withheld=withheld)

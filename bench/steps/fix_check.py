@@ -49,7 +49,7 @@ class FixCheck:
             self._bench.beacon.gnss(on=False)
 
     def offer_burst(self, burst: Burst) -> None:
-        """A position that is held from an earlier fix is passed over, as far as the message shows that."""
+        """A position that is held from an earlier fix is skipped, as far as the message shows that."""
         bench, message = self._bench, burst.measured.findings.messages[0]
         fields, time_s = message.fields, burst.start.value
         held = 60 * (fields.get("minutes_since_location") or 0) > time_s - self._since_s

@@ -35,7 +35,7 @@ def measure_coupling(bench: Bench) -> str:
                 coupling_db[carrier.frequency_hz] = loss_db
                 bench.use_coupling(coupling_db)
         if not coupling_db:
-            raise BenchError("nothing is heard through the fixture; check that the beacon is in it and active.")
+            raise BenchError("nothing is received through the fixture; check that the beacon is in it and active.")
         for carrier in carriers:
             with suppress(BeaconSilentError):  # That is recorded as a failure, and the others go on.
                 if observation := _as_later(bench, carrier):

@@ -41,7 +41,7 @@ class Outcome(TypedDict):
     heard_s: float
     """For how long it, or else every signal, was heard."""
     down_s: float
-    """The time meanwhile for which no process was running; it is not in `heard_s`."""
+    """The time meanwhile for which the software was not running; it is not in `heard_s`."""
 
 
 def tracker_of(bench: Bench) -> BurstTracker | None:

@@ -64,7 +64,7 @@ def measure_cancellation(bench: Bench, listen_s: float) -> None:
     cancelled, heard = Estimate(bench.now_s(), OPERATOR_SIGMA_S), list[Sent]()
     if cancelled.value > due_s:
         raise VoidError("the alert was cancelled so late that a distress burst may have come first.")
-    bench.announce("Listening to the cancellation", 100 + listen_s)
+    bench.announce("Capturing the cancellation", 100 + listen_s)
     with bench.unbroken():
         while len(heard) < _MOST_MESSAGES:
             if (capture := bench.analyzer.triggered(capture_setup, TriggerWait(listen_s, _FINE_POLL_S))) is None:

@@ -20,7 +20,7 @@ class Watched(BaseModel):
     """The state of `Watching`, in seconds of the test."""
 
     from_s: float | None = None
-    """When the homer was first heard."""
+    """When the homer was first received."""
     watched_s: float = 0.0
 
 
@@ -53,5 +53,5 @@ class Watching:
 
     def record_share(self, elapsed_s: float) -> None:
         watched_s, possible_s = self._state.watched_s, elapsed_s - (self._state.from_s or 0.0)
-        note = f"{watched_s / 60:.0f} of the {possible_s / 60:.0f} min since the homer was first heard."
+        note = f"{watched_s / 60:.0f} of the {possible_s / 60:.0f} min since the homer was first received."
         self._bench.record_value("soak.homer_share", min(watched_s / possible_s, 1.0), note=note)

@@ -44,7 +44,7 @@ _LARGEST_COUNT = 2**63 - 1
 
 def _text(value: object) -> str:
     if value is None:
-        raise ValueError("has no value; give one, or take the key out")
+        raise ValueError("has no value; give one, or remove the key")
     if not isinstance(value, str | int | float | date):
         raise ValueError("must be one value, not a list or keys; put it in quotes if it holds brackets or a colon")
     return str(value)

@@ -79,7 +79,7 @@ def read_wording(path: Path | str, max_bytes: int) -> str:
     marked = data.startswith(tuple(_MARKS)) or _wide_encoding(data)
     if not marked and (foreign := _NOT_WESTERN.search(text := data.decode("utf-8", errors="surrogateescape"))):
         line = text.count("\n", 0, foreign.start()) + 1
-        raise InputError(f"{path}: line {line}: is in a code page that cannot be told; save the file as UTF-8")
+        raise InputError(f"{path}: line {line}: is in a code page that cannot be identified; save the file as UTF-8")
     return decode(data, str(path))
 
 

@@ -103,11 +103,11 @@ def _cause(fault: ErrorDetails, place: Place, known_keys: dict[Place, list[str]]
         known = known_keys.get(place[:-1], [])
         if close := get_close_matches(folded(place[-1]), known, n=1):
             return f"unknown key; did you mean {close[0]}?"
-        return f"unknown key; the keys here are {', '.join(known)}" if known else "unknown key; take it out"
+        return f"unknown key; the keys here are {', '.join(known)}" if known else "unknown key; remove it"
     if kind in ("value_error", "assertion_error"):
         return str(context["error"])
     if given is None:
-        return "has no value; give one, or take the key out"
+        return "has no value; give one, or remove the key"
     if kind in ("literal_error", "enum"):
         return f"{shown(given)} is not a choice here; write {context['expected']}"
     if kind == "union_tag_invalid":

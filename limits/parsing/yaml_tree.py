@@ -89,7 +89,7 @@ class _Builder:
             if isinstance(event, yaml.NodeEvent):
                 node = self._node(event, 0)
                 if node.value is not None and found.value is not None:
-                    raise self._refusal(node.line, "a second document starts here; take out the --- above it")
+                    raise self._refusal(node.line, "a second document starts here; remove the --- above it")
                 found = found if node.value is None else node
         return found
 
@@ -100,7 +100,7 @@ class _Builder:
                 raise self._refusal(line, f"no finished anchor is named {shown(event.anchor)}; define it above")
             return Node(**vars(self._anchors[event.anchor]) | {"line": line})
         if event.tag is not None:
-            raise self._refusal(line, f"tags such as {shown(event.tag)} are not read; take it out, or quote the value")
+            raise self._refusal(line, f"tags such as {shown(event.tag)} are not read; remove it, or quote the value")
         if depth > MAX_DEPTH:
             raise self._too_deep(line)
         if isinstance(event, yaml.ScalarEvent):

@@ -47,7 +47,7 @@ class ProcedureView:
     """Expected, seen and analysed."""
     noted: list[Noted]
     uncited: list[Row]
-    """Judged, but counting for no clause."""
+    """Judged, but part of no clause."""
     pictures: list[Picture]
     left_out: int
     """Plots for which the file has no room."""

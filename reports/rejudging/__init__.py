@@ -66,14 +66,14 @@ def _changes(run: Run, limits: LimitSet, rule: DecisionRule) -> Iterator[str]:
             yield f"{standard.id} takes the place of {had[standard.family].id}."
     for override in old.overrides:
         if override not in limits.overrides:
-            yield f"The override of {override.target} ({override.after}) no longer holds."
+            yield f"The override of {override.target} ({override.after}) no longer applies."
     before = {limit.id: limit for limit in old.limits}
     if changed := [limit.id for limit in limits.limits if before.get(limit.id, limit) != limit]:
         yield f"These limits are changed: {', '.join(changed)}."
     if rule != run.header.rule:
         yield f"The decision rule is {_rule_words(rule)}; it was {_rule_words(run.header.rule)}."
     if parameters := changed_parameters(old, limits):
-        yield f"These parameters are changed, which values already measured cannot follow: {', '.join(parameters)}."
+        yield f"These parameters are changed, but the measured values still use the old ones: {', '.join(parameters)}."
     if stale := stale_readings(run, limits):
         yield f"Run {run.header.run_id} has {counted(len(stale), 'reading')} now not tested; each says why."
     if run.plots and (old.limits, old.parameters) != (limits.limits, limits.parameters):

@@ -88,5 +88,5 @@ def test_the_set_up_tells_of_a_noisy_point_and_a_broken_sentence(saved):
     setup = load_setup(str(saved(bench, "bench.yaml")))
     assert setup.path.correction_db(150e6) == pytest.approx(30.25)
     assert setup.notes[0].startswith("cable.csv: 1 of its 4 points show a gain, of up to 0.12 dB at 0.03 MHz")
-    assert setup.notes[1].startswith("drift.nmea: Passed over broken GGA or RMC sentences (1).")
+    assert setup.notes[1].startswith("drift.nmea: Skipped broken GGA or RMC sentences (1).")
     assert load_setup("simulated").notes == ()

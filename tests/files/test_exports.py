@@ -104,7 +104,7 @@ def test_typed_numbers(saved, text, x, y):
         ("Frequency (mHz),Loss (dB)\n100,1\n200,2\n", "line 2: the frequency is in millihertz"),
         ("100 mHz,1\n200 mHz,2\n", "line 1: the frequency is in millihertz"),
         (ANRITSU[: ANRITSU.index("P_100,")], "with 100 of the 151 points of Trace A"),
-        (ANRITSU.replace("P_7,", "P_8,"), "line 20: point 7 should stand here"),
+        (ANRITSU.replace("P_7,", "P_8,"), "line 20: point 7 is expected here"),
         (ANRITSU.replace("121.005000 ,MHz", "121.005000"), "line 14: .* is not a level, a frequency and its unit"),
         (LECROY[: LECROY.index("\n0.001,") + 1], "with 100 of its 151 points"),
         (LECROY.replace("Segments,1", "Segments,2"), "sequence of segments"),
@@ -144,8 +144,8 @@ def test_headings_and_set_up_files_spell_units_alike(saved, spelling, unit):
 
 
 def test_what_is_passed_over_is_said(saved):
-    assert describe(saved(SWEEPS["markers above"][0]))["notes"] == ["The table of markers is passed over."]
-    assert describe(saved(ANRITSU))["notes"][0].startswith("Trace B is passed over")
+    assert describe(saved(SWEEPS["markers above"][0]))["notes"] == ["The table of markers is skipped."]
+    assert describe(saved(ANRITSU))["notes"][0].startswith("Trace B is skipped")
     assert read_export(saved(ANRITSU.replace("UNITS,0", "UNITS,3"))).y_unit is None
 
 

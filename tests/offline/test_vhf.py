@@ -27,7 +27,7 @@ def test_dsc_either_side_of_a_limit(analyze, tmp_path, form, name, inside, outsi
         assert [message["symbols"] for message in outcome.json["messages"]] == [dsc.alert()] * 5
 
 
-def test_a_sound_card_cannot_fail_the_bit_rate_until_its_clock_is_vouched_for(analyze, tmp_path):
+def test_a_sound_card_cannot_fail_the_bit_rate_until_its_clock_is_declared(analyze, tmp_path):
     path = files.wav(tmp_path, dsc.audio(dsc.call_bits(dsc.alert()) * 5, bit_rate_hz=1200.1), 48e3)
     assert analyze(path, "dsc").having("inconclusive") == {"dsc.bit_rate_hz"}
     assert analyze(path, "dsc", "--clock-ppm", 1).having("fail") == {"dsc.bit_rate_hz"}

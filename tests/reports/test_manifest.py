@@ -80,7 +80,7 @@ def test_each_changed_missing_and_added_file_is_named(run, cli):
         lambda run: (run / manifest.MANIFEST).write_bytes(b"\xff nonsense"),
     ],
 )
-def test_nothing_vouches_for_tampered_evidence(run, original, cli, tamper):
+def test_no_document_is_made_from_tampered_evidence(run, original, cli, tamper):
     tamper(run)
     before = contents(run.parent)
     for arguments in (

@@ -78,7 +78,7 @@ def campaign(tmp_path_factory):
 def test_the_first_page_answers_the_assessors_questions(campaign):
     text = report_of(campaign).first.text
     failed, _, rest = text.partition("What is missing")
-    missing, _, thinnest = rest.partition("Thinnest margins")
+    missing, _, thinnest = rest.partition("Smallest margins")
     assert "Does not conform" in failed
     assert "406 MHz power (−19.8 °C, 7.2 V): 34.9996 ± 0.40 dBm, which is 0.0004 dB too low" in failed
     assert "not met: Highly visible yellow or orange, with retroreflective material. It is green." in failed
@@ -242,7 +242,7 @@ def check_every_page(pdf):
     for number, text in enumerate(pages, 1):
         for words in ("SIMULATED", f"Page {number} of {len(pages)}", 'Report run · H"}\\1, serial 0042'):
             assert words in text
-    assert "Thinnest margins" in pages[0]
+    assert "Smallest margins" in pages[0]
     assert "End of report run" in pages[-1]
 
 

@@ -23,7 +23,7 @@ def planned(*names):
     [
         (SMALL_LAB, "so nothing was read back."),
         ({"simulator": {"chamber": "operator", "positioner": "none"}}, "read back that the outputs are off."),
-        ({}, "the outputs are off, the motors are stopped and the chamber is heading for ambient."),
+        ({}, "the outputs are off, the motors are stopped and the chamber is set to ambient."),
     ],
 )
 def test_read_back_is_said_only_of_what_was_read(tmp_path, bench, words):

@@ -91,7 +91,7 @@ def test_resuming_skips_what_is_done_and_disturbs_neither_beacon_nor_chamber(kil
         ({}, lambda world: world["outputs"][1].__setitem__(0, False), "did not keep its outputs"),
     ],
 )
-def test_a_soak_that_cannot_be_vouched_for_is_void_and_starts_over(killed, truth, change, cause):
+def test_a_soak_that_cannot_be_verified_is_void_and_starts_over(killed, truth, change, cause):
     disturb(killed, change)
     run = resume(killed, truth=truth)
     assert run.states() == ["finished", "void", "finished"]

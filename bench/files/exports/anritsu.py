@@ -36,7 +36,7 @@ def read_anritsu(text: str, source: str) -> Export:
             )
         own_x, levels = np.array(rows).T
         if levels.min() == levels.max() or (traces and not np.array_equal(own_x, x)):
-            notes.append(f"{name} is passed over, since it is unused or has other frequencies.")
+            notes.append(f"{name} is skipped, since it is unused or has other frequencies.")
             continue
         if (np.diff(own_x) <= 0).any():
             raise InputError(f"{source}: the frequencies of {name} do not rise; export a sweep with a span")
@@ -57,7 +57,7 @@ def _sections(text: str, source: str) -> tuple[dict[str, list[tuple[float, float
         if point := _POINT.match(line):
             try:
                 if int(point[1][:9]) != len(points[name]):
-                    raise ValueError(f"point {len(points[name])} should stand here")
+                    raise ValueError(f"point {len(points[name])} is expected here")
                 points[name].append(_point(point[2]))
             except ValueError as error:
                 raise InputError(f"{source}: line {number}: {error}; copy or export the file again") from None

@@ -59,7 +59,7 @@ def read_table(path: Path) -> Export:
     _refuse_lost_ending(blocks[-1], footer, Settings(dialect), source)
     export = _joined(parts, blocks)
     if marker_rows:
-        export = export.noted("The table of markers is passed over.")
+        export = export.noted("The table of markers is skipped.")
     if _has_paired_times(export):
         export = export.as_minima_and_maxima().noted(
             "Each time comes twice, so its values are read as a minimum and a maximum."
@@ -136,7 +136,7 @@ def _without_gaps(block: Block, source: str, *, trim: bool) -> Block:
     kept = slice(whole.argmax(), len(whole) - whole[::-1].argmax()) if trim else slice(None)
     if not whole[kept].all():
         line = block.line_numbers[kept][whole[kept].argmin()]
-        raise InputError(f"{source}: line {line}: a cell is empty; fill it in, or take the row out")
+        raise InputError(f"{source}: line {line}: a cell is empty; fill it in, or remove the row")
     return replace(block, values=block.values[kept], line_numbers=block.line_numbers[kept])
 
 
@@ -232,7 +232,7 @@ def _joined(parts: list[Export], blocks: list[Block]) -> Export:
         if part.x_unit != first.x_unit or not np.array_equal(part.x, first.x):
             raise InputError(
                 f"{first.source}: line {block.line_numbers[0]}: the table goes on with other frequencies or times "
-                "after a row of words; correct or take out that row, or keep one table in a file"
+                "after a row of text; correct or remove that row, or keep one table in a file"
             )
     traces = [trace for part in parts for trace in part.traces]
     if not traces:

@@ -119,9 +119,7 @@ def _to_true_end(file: Extent, notes: list[str]) -> _SoundFrames:
     if stated.info.subtype == "MPEG_LAYER_III":
         corrected, stray_bytes = counted_mp3(file)
         if stray_bytes:
-            notes.append(
-                f"Between its frames, {stray_bytes} bytes that are no sound are passed over; some may be lost."
-            )
+            notes.append(f"Between its frames, {stray_bytes} bytes that are no sound are skipped; some may be lost.")
     elif stated.info.format == "FLAC" and len(stated) == _UNKNOWN_FRAMES:
         corrected = _counted_flac(file)
     if corrected is None:

@@ -82,7 +82,7 @@ def gaps_between(
     if gaps:
         options.notes.append(
             f"By {key}, recording paused {'once' if len(gaps) == 1 else f'{len(gaps)} times'}, for "
-            f"{sum(gap.samples for gap in gaps) / rate_hz:.6g} s in all. Times across a pause rest on that key, and "
+            f"{sum(gap.samples for gap in gaps) / rate_hz:.6g} s in all. Times across a pause depend on that key, and "
             "whatever was sent in a pause is not seen."
         )
     return tuple(gaps)

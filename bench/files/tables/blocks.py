@@ -55,7 +55,7 @@ class Table(NamedTuple):
 
 
 def read_blocks(lines: Lines, dialect: Dialect) -> Table:
-    """A list of markers or peaks is passed over, unless it is the only table, as in a loss typed from markers."""
+    """A list of markers or peaks is skipped, unless it is the only table, as in a loss typed from markers."""
     table = _read_blocks(lines.ahead(), dialect, skip_markers=True)
     if table.marker_rows and all(block.values.size == 1 for block in table.blocks):
         return _read_blocks(lines, dialect, skip_markers=False)
@@ -84,7 +84,7 @@ def _read_blocks(lines: Lines, dialect: Dialect, *, skip_markers: bool) -> Table
             raise lines.refusal(f"has over {MAX_HEADER_CELLS} cells outside its tables; export one trace")
         if len(header) > MAX_HEADER_LINES or len(blocks) > MAX_BLOCKS:
             raise lines.refusal(
-                f"has over {MAX_HEADER_LINES} lines of words on end, or over {MAX_BLOCKS} tables; export one trace"
+                f"has over {MAX_HEADER_LINES} consecutive lines of text, or over {MAX_BLOCKS} tables; export one trace"
             )
     return Table(blocks, header, marker_rows)
 
@@ -252,7 +252,7 @@ class _BlockReader:
         scale = factor(unit or self._bare_units[index], column_unit)
         if scale is None:
             raise ValueError(
-                f"a value in {unit or 'no unit'} stands among values in {column_unit or 'no unit'}; "
+                f"a value in {unit or 'no unit'} is among values in {column_unit or 'no unit'}; "
                 "give the whole column one unit"
             )
         return scale

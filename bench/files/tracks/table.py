@@ -60,7 +60,7 @@ def table_fixes(text: str, source: str) -> Iterator[Fix | Flaw]:
         if line.lstrip().startswith("#") or cells == columns.headings or not re.search(r"\d", line):
             continue
         if len(cells) <= max(columns.places.values()) or any(cells[len(columns.headings) :]):
-            raise lines.refusal("the row is cut short, or has more cells than headings; correct it or take it out")
+            raise lines.refusal("the row is cut short, or has more cells than headings; correct it or remove it")
         if not all(columns.cell(cells, column) for column in (columns.time_column, "latitude", "longitude")):
             yield Flaw.INCOMPLETE
             continue

@@ -101,7 +101,7 @@ def track_of(fixes: Iterable[Fix | Flaw], source: str) -> Track:
     times_s = tuple(fix.time_s - kept[0].time_s for fix in kept)
     positions = tuple((fix.latitude_deg, fix.longitude_deg) for fix in kept)
     note = (
-        f"Passed over {passed_over}. The track has {len(kept)} points, up to "
+        f"Skipped {passed_over}. The track has {len(kept)} points, up to "
         f"{max(b - a for a, b in pairwise(times_s)):g} s apart, and its time counts from {kept[0].where}."
     )
     start_utc = None if start_s is None else datetime.fromtimestamp(start_s, UTC)

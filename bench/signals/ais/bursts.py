@@ -122,7 +122,7 @@ def _add_counts(found: Findings, bursts: list[Burst], spans: Spans) -> None:
     found.values["ais.excused"] = sum(excused)
     if spans is None and min(counts) < BURST_MESSAGES >= max(counts):
         found.unmeasured["ais.messages_per_burst"] = (
-            "a message is missing, and without the times of the 406 MHz bursts it cannot be told whether it gave way"
+            "a message is missing, and without the times of the 406 MHz bursts it is not known whether one displaced it"
         )
     else:
         found.values["ais.messages_per_burst"] = max(counts, key=lambda count: abs(count - BURST_MESSAGES))

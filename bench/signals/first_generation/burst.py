@@ -105,7 +105,7 @@ def analyze_iq(
 ) -> list[Findings]:
     """One Findings for each burst in a recording, timed from the recording's start.
 
-    Bursts of other kinds are passed over, and `on_unread` is given the time of each. If there is no other, the first
+    Bursts of other kinds are skipped, and `on_unread` is given the time of each. If there is no other, the first
     one's defect is raised.
     """
     refuse_slow(rate_hz)
@@ -138,7 +138,7 @@ def analyze_iq(
         return results
     if len(samples) < SHORTEST_BURST_S * rate_hz:
         raise UnusableCaptureError("too-short", "The recording is shorter than a 406 MHz burst")
-    raise defect or UnusableCaptureError("no-signal", "No burst stands above the noise")
+    raise defect or UnusableCaptureError("no-signal", "No burst is above the noise floor")
 
 
 def _add_remarks(found: Findings, baseband: Baseband, power_mw: float) -> None:

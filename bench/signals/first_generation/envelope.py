@@ -76,7 +76,7 @@ def find_envelope(baseband: Baseband, halves: HalfBits) -> Envelope:
     flat = levels_mw[settled:-1]
     mean_mw, steps = quick_mean(flat), flat[1:] - flat[:-1]
     if not mean_mw > 0:
-        raise UnusableCaptureError("no-signal", "No burst stands above the noise")
+        raise UnusableCaptureError("no-signal", "No burst is above the noise floor")
     sigma_mw = math.hypot(math.sqrt(steps @ steps / 2) / len(steps), bias_sigma_mw, _POWER_FLOOR * mean_mw)
     parts_mw, parts_s = (flat[1::2] + flat[:-1:2]) / 2, times_s[settled + 1 : -1 : 2] - baseband.start_s
     return Envelope(Estimate(mean_mw, sigma_mw), parts_mw, parts_s, noise_mw, rise, fall.high if fall else None)

@@ -37,7 +37,7 @@ class Survey:
     """A first look at a piece, from frames spread through it."""
 
     carrier_hz: float | None
-    """Roughly; None when nothing but a line at the very centre stands above the noise."""
+    """Roughly; None when nothing but a line at the very centre is above the noise floor."""
     spike: complex
     """The receiver's DC offset."""
     bare_centre: bool

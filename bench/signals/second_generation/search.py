@@ -81,7 +81,7 @@ def find_burst(samples: NDArray[np.complex64], rate_hz: float) -> Burst:
             start, stop = np.clip(np.rint(ends_s * rate_hz), 0, len(samples)).astype(int).tolist()
         return Burst(start, stop, baseband, lock)
     if not energies:
-        raise UnusableCaptureError("no-signal", "No burst of a quarter of a second or more stands above the noise")
+        raise UnusableCaptureError("no-signal", "No burst of a quarter of a second or more is above the noise floor")
     refuse_clipped(samples[start:stop])
     if stop - start < _SHORTEST_S * rate_hz:
         raise UnusableCaptureError("too-short", "The capture ends just after the burst begins")

@@ -99,7 +99,7 @@ class Recording:
                 if power.mean() > strongest_mw and np.mean(power**2) < CARRIER_KURTOSIS * power.mean() ** 2:
                     strongest, strongest_mw = (block, piece.start_s + first / self.rate_hz), power.mean()
         if strongest is None:
-            return UnusableCaptureError("no-signal", "no carrier stands above the noise")
+            return UnusableCaptureError("no-signal", "no carrier is above the noise floor")
         block, time_s = strongest
         self.refuse_clipping(time_s, time_s + CARRIER_BLOCK_S)
         line_mw = np.max(np.abs(np.fft.fft(block, 8 * width) / width) ** 2)
