@@ -135,6 +135,15 @@ class AnalyzerControl:
             raise BenchError("the analyzer did not start its capture.")
         return found
 
+    def capture_by(self, capture_setup: CaptureSetup, until_s: float) -> Capture | None:
+        """An untriggered capture, or None if a second try, as after a lost link, could not end by a time."""
+
+        def take(analyzer: Analyzer) -> Capture | None:
+            in_time = self._clock.now_s() + capture_setup.duration_s <= until_s
+            return self._acquire(analyzer, capture_setup, TriggerWait(_FINISH_GRACE_S)) if in_time else None
+
+        return self._ranged(capture_setup.carrier, take, _peak_dbm)
+
     def triggered(self, capture_setup: CaptureSetup, trigger_wait: TriggerWait) -> Capture | None:
         """The next burst, or None when a healthy analyzer has heard none in the time allowed."""
         return self._ranged(

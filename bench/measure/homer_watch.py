@@ -49,8 +49,8 @@ class HomerWatch:
         if self._tuned_hz is None or duration_s < SHORTEST_S / 2:
             return found
         tuned = self._carrier._replace(frequency_hz=self._tuned_hz)
-        capture = bench.analyzer.capture(CaptureSetup(tuned, self._rate_hz, duration_s))
-        if (bursts_s := pauses.before(bench, self._tracker, capture)) is None:
+        capture = bench.analyzer.capture_by(CaptureSetup(tuned, self._rate_hz, duration_s), until_s)
+        if capture is None or (bursts_s := pauses.before(bench, self._tracker, capture)) is None:
             return found
         conditions = homing_swept.conditions(self._carrier) | {"method": "watch"}
         packet_s = _PACKET_S if bench.setup.beacon.ais else 0.0

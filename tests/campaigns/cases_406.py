@@ -202,18 +202,19 @@ def _second_generation_bursts():
         return Trial(SECOND, "satellite_signal", keys(**truth), brief)
 
     low, too_low = (trial(chip_rate_variation_hz_per_s=rate) for rate in (-0.58, -0.62))
-    high = trial(chip_rate_variation_hz_per_s=0.58, power_rise_s=494e-6, power_fall_s=494e-6, power_dbm=39.5)
-    too_high = trial(chip_rate_variation_hz_per_s=0.62, power_rise_s=505e-6, power_fall_s=505e-6)
+    high, too_high = (trial(chip_rate_variation_hz_per_s=rate) for rate in (0.58, 0.62))
+    slow = trial(power_rise_s=494e-6, power_fall_s=494e-6, power_dbm=39.5)
+    too_slow = trial(power_rise_s=505e-6, power_fall_s=505e-6)
     spur = trial(spur_db=-41.0, spur_offset_hz=70e3, power_dbm=34.5)
     variation = "406.chip_rate_variation_hz_per_s 406.preamble_chip_rate_variation_hz_per_s"
     declared = {"clause": "T.018:2.4.1", "verdict": "inconclusive"}
     return [
         *_cases("T.018", low, too_low, low=variation, step=0.021),
         *_cases("T.018", high, too_high, high=variation, step=0.021),
-        *_cases("T.018", high, too_high, high="406.power_rise_s 406.power_fall_s"),
+        *_cases("T.018", slow, too_slow, high="406.power_rise_s 406.power_fall_s"),
         *_cases("T.018", spur, trial(spur_db=-40.6, spur_offset_hz=70e3), low="406.mask_margin_db"),
         *_cases("T.018", spur, trial(power_dbm=33.5), low="406.power_dbm", **declared),
-        *_cases("T.018", high, trial(power_dbm=40.5), high="406.power_dbm", **declared),
+        *_cases("T.018", slow, trial(power_dbm=40.5), high="406.power_dbm", **declared),
     ]
 
 

@@ -86,8 +86,16 @@ def test_the_plan_leaves_out_what_does_not_fit_or_needs_somebody():
 
 
 @pytest.mark.parametrize("power", ["supply", "battery"])
-def test_the_report_says_when_a_radiated_test_had_the_supplys_leads(tmp_path, power):
-    with harness.opened(tmp_path, bench={"power": power}) as (campaign, session):
+def test_the_report_says_when_a_radiated_test_had_the_supplys_leads(tmp_path, monkeypatch, power):
+    do = ScriptedOperator.do
+
+    def willing_or_not(operator, action, value, instruction):
+        if power == "supply" and "connect its own battery" in instruction:
+            raise NotTestedError("the operator skipped it.")
+        do(operator, action, value, instruction)
+
+    monkeypatch.setattr(ScriptedOperator, "do", willing_or_not)
+    with harness.opened(tmp_path) as (campaign, session):
         campaign.perform("radiated", Procedure(route="radiated", measures=["pattern.variation_db"]), "", lambda: None)
     caveats = harness.outcome(session.request.folder).events("caveat")
     assert any("supply's leads" in text for text in caveats) == (power == "supply")

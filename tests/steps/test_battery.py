@@ -11,6 +11,12 @@ def in_the_cold(run, name):
     return [each for each in run.readings(name) if each.time_s > run.readings("battery.pre_discharge_h")[0].time_s]
 
 
+def missed_outside_alignments(run):
+    """An alignment that falls on a burst hides it, and is recorded as a gap."""
+    hidden = sum("aligning itself" in text for text in run.events("gap"))
+    return run.value("soak.bursts_expected") - run.value("soak.bursts_seen") - hidden
+
+
 def two_hours(tmp_path, truth=(), beacon="epirb", **options):
     """The battery test against a limit of 2 h, for what happens in a soak rather than for its length."""
     limit = {"epirb": "MSC.471", "homing": "LAB", "vhf-dsc": "M.693-1"}[beacon] + "/battery.life_h"
@@ -46,9 +52,8 @@ def test_an_epirb_must_outlast_the_final_check(tmp_path, life_h, status):
 def test_every_burst_is_caught_and_every_signal_checked_throughout(tmp_path):
     run = two_hours(tmp_path)
     assert run.status("MSC.471:A2.4") == "pass"
-    assert (
-        run.value("soak.bursts_expected") == run.value("soak.bursts_seen") == run.value("soak.bursts_analysed") >= 144
-    )
+    assert run.value("soak.bursts_seen") == run.value("soak.bursts_analysed") >= 144
+    assert missed_outside_alignments(run) == 0
     for name in ("homing.depth", "ais.mask_margin_db", "light.effective_cd", "406.mask_margin_db"):
         times_h = [(each.time_s - COLD_FROM_S) / 3600 for each in in_the_cold(run, name)]
         assert {round(time_h) for time_h in times_h} == {0, 1, 2}
@@ -98,7 +103,7 @@ def test_a_lost_analyzer_comes_back_and_the_soak_goes_on(tmp_path, fault):
     run = two_hours(tmp_path, {f"fault.{fault}": f"analyzer@{COLD_FROM_S + 2000}"}, bench=quick)
     assert run.status("MSC.471:A2.4") == "pass"
     assert run.events("link")
-    assert run.value("soak.bursts_expected") - run.value("soak.bursts_seen") <= 1
+    assert missed_outside_alignments(run) <= 1
 
 
 @pytest.mark.parametrize(

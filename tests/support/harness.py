@@ -60,7 +60,7 @@ def declared(function):
     return marks[0].args[0] if marks else Procedure()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)  # A failed assertion would spend a minute on printing the whole record.
 class Outcome:
     assessment: Assessment
 

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=bench.schema.json
-# Your laboratory's bench. Take out any instrument that you do not have: what needs it is reported as not tested.
+# Your laboratory's bench. Remove any instrument that you do not have: what needs it is reported as not tested.
 # Numbers may carry their units. Files are named relative to this one. docs/setup.md has every key.
 format: 1
 
@@ -33,7 +33,7 @@ instruments:
   chamber:
     address: TCPIP::127.0.0.1::57732::SOCKET
     driver: espec-p300            # or weiss-simserv, watlow-f4t; or operator, with no address
-    serial: ""                    # for a controller that does not tell its own
+    serial: ""                    # for a controller that does not report its own
     calibration_due: 2000-01-01
   supply:
     address: TCPIP::127.0.0.1::5027::SOCKET
