@@ -21,6 +21,8 @@ TRACKING_RATE_HZ = 50e3
 SPREAD_FULL_RATE_HZ = 300e3
 SPREAD_RATE_HZ = 144e3
 """For tracking the second generation: it passes the 100 kHz of the band with room to spare."""
+_LEAST_SEEN_SHARE = 0.7
+"""Of the power out of band in the widest capture, a full one holds 74 % if the chips are unfiltered, and else more."""
 LOOK_BACK_S = 0.14
 """Before a full first-generation burst, for power that escapes as the transmitter wakes. An X-Series gives 150 ms."""
 
@@ -54,7 +56,7 @@ class SatelliteTracker(BurstTracker):
         """A narrower band misses a little of the power out of band, which matters near the limit."""
         share = full.findings.values.get("406.out_of_band")
         _, most = self._bench.recorder.bounds("406.out_of_band")
-        widened = not self.widest and isinstance(share, Estimate) and share.value > most / 2
+        widened = not self.widest and isinstance(share, Estimate) and share.value > _LEAST_SEEN_SHARE * most
         self.widest |= widened
         return widened
 

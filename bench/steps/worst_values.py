@@ -14,13 +14,13 @@ from bench.results.observation import Observation
 from bench.signals.findings import Estimate, Value
 from limits.judging import bounds
 from limits.model import Conditions, Scalar
-from reports.model import SeriesExtreme
+from reports.model import Reading, SeriesExtreme
 
 _SELECTORS = ("temperature", "stage", "extreme", "carrier_mhz")
 """Conditions that choose a limit or a carrier, so that readings which differ in them are not compared."""
 _SURE_SIGMAS = 3.0
 _LARGE_SAMPLES = 150_000
-"""A capture of more, such as a second-generation burst, is stored only for the extreme that is nearer its limit."""
+"""A capture of more, such as a second-generation burst, is stored only for its procedure's worst value so far."""
 
 
 class Kept(BaseModel):
@@ -147,13 +147,15 @@ class WorstValues:
             series.distinct[text], self._observations[key, text] = kept, source
 
     def _is_safer(self, series: Series, kept: Kept) -> bool:
-        """Whether an extreme has no limit, or is further from its limits than the other extreme is."""
+        """Whether an extreme has no limit, or more margin than the other extreme or an earlier capture has."""
+        recorder = self._bench.recorder
 
-        def margin(each: Kept) -> float:
-            reading = self._bench.recorder.draft(Entry(series.id, each.whole, conditions=each.conditions))
-            return min((one.margin for one in reading.judgements if one.margin is not None), default=math.inf)
+        def drafted(each: Kept) -> Reading:
+            return recorder.draft(Entry(series.id, each.whole, conditions=each.conditions))
 
-        return margin(kept) == math.inf or margin(kept) > max(min(map(margin, series.extremes.values())), 0.0)
+        earlier = (each for each in recorder.attempt_readings() if each.id == series.id and each.evidence)
+        margin, least = _margin(drafted(kept)), min(map(_margin, [*map(drafted, series.extremes.values()), *earlier]))
+        return margin == math.inf or margin > max(least, 0.0)
 
     def _is_coarse(self, entry: Entry, conditions: dict[str, Scalar]) -> bool:
         """Whether a number may be outside its bounds, and is too uncertain for the decision rule to say."""
@@ -179,6 +181,10 @@ class WorstValues:
         if source:
             return self._bench.recorder.entry(source, name)
         return Entry(name, kept.whole, kept.time_s, kept.conditions)
+
+
+def _margin(reading: Reading) -> float:
+    return min((each.margin for each in reading.judgements if each.margin is not None), default=math.inf)
 
 
 def _new_extremes(series: Series, rank: float) -> list[SeriesExtreme]:

@@ -22,7 +22,10 @@ def test_every_cell_has_a_fault_or_a_reason_in_the_manual():
     assert [why for *_, why in NOT_ASKED if why not in manual] == []
 
 
-@pytest.mark.parametrize("cell", SAMPLE, ids=" ".join)
+NEEDS_THE_WIDEST_CAPTURE = conditions.Cell("406.out_of_band", "second-generation", "after 40 h")
+
+
+@pytest.mark.parametrize("cell", [*SAMPLE, NEEDS_THE_WIDEST_CAPTURE], ids=" ".join)
 def test_a_fault_that_comes_only_under_one_condition_is_caught(cell):
     assert conditions.missed([cell]) == []
 

@@ -1,12 +1,9 @@
 """The emulators have the habits of real instruments, and the drivers get true readings in spite of them."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 import pytest
 
-from bench.simulator.emulators import HABIT_KEYS, MODELS, Rack
+from bench.simulator.emulators import MODELS, Rack
 from bench.simulator.emulators.analyzers import alignments
 from instruments.errors import InstrumentError
 from instruments.roles import ChannelRange, IqSetup, ScopeSetup, SweepSetup
@@ -227,14 +224,3 @@ def test_a_chamber_goes_no_lower_than_it_is_built_for(emulate, model):
 def test_a_bad_setting_is_named(habits, problem):
     with pytest.raises(ValueError, match=problem):
         Rack(SignalRoom(), seed=1, models={"analyzer": X_SERIES}, habits=habits)
-
-
-def test_the_manual_lists_every_key_with_its_default():
-    page = (Path(__file__).parents[2] / "docs" / "emulators.md").read_text(encoding="utf-8")
-    listed = {
-        name: (default, meaning)
-        for name, default, meaning in re.findall(r"^\| `(\w+\.\w+)` \| (\S+) \| (.+) \|$", page, re.MULTILINE)
-    }
-    for name, key in HABIT_KEYS.items():
-        default = {True: "yes", False: "no"}[key.default] if isinstance(key.default, bool) else f"{key.default:g}"
-        assert listed[name] == (default.replace("-", "−"), key.meaning)

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bench.simulator.emulators import HABIT_KEYS
 from bench.simulator.keys import TABLE
 from bench.simulator.truth import KEYS, PLANT_FAULTS
 from tests.simulator.world_support import DSC, EPIRB, HOMING, SECOND, active
@@ -64,7 +65,8 @@ def test_the_command_lists_every_key(cli):
     status, printed = cli("simulate", "--keys")
     listed = dict(line.split(maxsplit=1) for line in printed.splitlines())
     assert (status, listed.items() >= KEYS.items()) == (0, True)
-    assert {"analyzer.arm_lag_s", "fault.dead", "operator"} <= set(listed)
+    assert {"fault.dead", "operator"} <= set(listed)
+    assert [name for name, key in HABIT_KEYS.items() if not listed[name].startswith(f"{key.meaning} (default")] == []
 
 
 def test_the_plant_faults_are_keys():
