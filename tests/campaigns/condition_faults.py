@@ -192,8 +192,9 @@ GROUPS = (
     ),
     (_one("ais.period_s", 59.9), _one("ais.cycle_step_s", 53.9)),
     (
-        Fault("406.mask_margin_db", {"406.spur_db": -40.4, "406.spur_offset_hz": 70e3}, SECOND),
-        _one("ais.duration_s", 2.3e-3, "ais.ramp_down_s"),
+        # Both readings move a little with the message's bits, so these are outside whatever is sent.
+        Fault("406.mask_margin_db", {"406.spur_db": -39.8, "406.spur_offset_hz": 70e3}, SECOND),
+        _one("ais.duration_s", 2.5e-3, "ais.ramp_down_s"),
     ),
     (_one("ais.channels_alternate", "yes", "ais.single_channel"),),
     (Fault("406.rotating_fields", {"406.return_link_field": "no"}, SECOND, declared=RETURN_LINK),),
