@@ -55,7 +55,7 @@ class Header(Frozen):
     format: int = FORMAT
     run_id: str
     kind: Literal["campaign", "recording"] = "campaign"
-    """A recording's analysis covers only the clauses that it has readings for, and never closes one."""
+    """A recording's analysis covers only the clauses that it has readings for, and never passes one."""
     simulated: bool
     software: str
     started: datetime

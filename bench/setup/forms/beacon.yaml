@@ -41,7 +41,7 @@ homing:
 # A VHF EPIRB, tested to ITU-R M.693, has this in place of satellite, ais, gnss and light.
 # dsc: {mmsi: "232001234", power_dbm: 500 mW}
 
-# For a sealed beacon, take out supply. Take out battery if the maker gives no figures.
+# For a sealed beacon, remove supply. Remove battery if the maker gives no figures.
 supply:
   nominal_v: 9
   low_v: 7.65

@@ -2,6 +2,9 @@
 
 Whatever the receiver and the recorder did to the signal, the 15 bits of the bit sync still repeat at the bit rate.
 Each such run is a candidate, which `audio_bits` reads or rejects.
+
+The bit sync is found by its repetition, the waveform of one bit is learnt from the burst itself, and the likeliest bits
+for that waveform are taken. A message is reported if it has a frame sync or a true BCH-1.
 """
 
 import math

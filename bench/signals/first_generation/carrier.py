@@ -1,4 +1,8 @@
-"""The carrier's phase with the modulation taken out, and what it gives: frequencies and the two phase levels."""
+"""The carrier's phase with the modulation taken out, and what it gives: frequencies and the two phase levels.
+
+A frequency is the least-squares slope of the half-bit phases. The levels are fitted with terms for each edge's tail and
+for droop, and are joined to the preamble at bit 1.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The carrier: its frequency, its share of the power, and the frequency modulation on it."""
+"""The carrier: its frequency, its share of the power, and the frequency modulation on it.
+
+The frequency is the slope of the phase, which may start anew after a gap. The share comes from an ideal filter on each
+stretch of carrier. The carrier that it is centred on follows no jump of more than a third of the band, or of the whole
+band across an off period.
+"""
 
 import math
 

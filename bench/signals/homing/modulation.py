@@ -1,4 +1,10 @@
-"""Depth, duty and peak power: in the worst stretch of cycles, and at the start, middle and end of the sweep."""
+"""Depth, duty and peak power: in the worst stretch of cycles, and at the start, middle and end of the sweep.
+
+The envelope is first smoothed by a Gaussian about a sample wide, or wider in noise, to remove the ringing of the
+analyzer's filter. A crest or trough is the mean over the middle of its half-cycle, plus what that falls short of the
+extreme. The shortfall is measured on the mean of many cycles of like period, under three smoothings that are
+extrapolated to none. Troughs near the noise are averaged as phasors, or corrected by Rice's distribution.
+"""
 
 import math
 from functools import partial

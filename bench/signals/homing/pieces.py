@@ -1,4 +1,8 @@
-"""Long captures are analysed in overlapping pieces, whose results are joined here."""
+"""Long captures are analysed in overlapping pieces, whose results are joined here.
+
+A piece lasts up to 12 s. Those that agree are averaged. One that stands apart on the bad side sets the
+depth, duty, sweep ends, span or incidental FM; for other ids it widens the uncertainty.
+"""
 
 import math
 from collections.abc import Callable

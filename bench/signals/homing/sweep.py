@@ -1,4 +1,10 @@
-"""The sweep's ends, rate and direction."""
+"""The sweep's ends, rate and direction.
+
+The fly-back, retrace, rest or turn is located to a fraction of a cycle. A polynomial is fitted to the audio phase
+beside it and differentiated there, on the longest window that the shorter ones agree with. Where a timer plays whole
+cycles right up to the fly-back, the high end is that of a whole cycle. In receiver audio, spoilt cycles beside a
+fly-back are left out, and the interval allows for a fly-back anywhere among them.
+"""
 
 import math
 from itertools import pairwise

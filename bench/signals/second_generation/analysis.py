@@ -1,4 +1,10 @@
-"""Every measurement on a burst, and on each burst of a recording."""
+"""Every measurement on a burst, and on each burst of a recording.
+
+One transform finds the carrier roughly and brings the burst to four samples a chip. The signal times its conjugate two
+chips earlier is correlated with the normal and the self-test code; that product depends on neither carrier nor data, so
+there is no search over frequency. The despread I channel gives the carrier's phase. A least-squares fit then finds each
+channel's chip shape, and each symbol's gains, phase and timing.
+"""
 
 import math
 from typing import Any
