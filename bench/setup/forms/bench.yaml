@@ -8,7 +8,7 @@ laboratory:
   address: Its address
 authorized_by: ""                 # printed in the report's signature block
 
-# A beacon that is heard outside the laboratory raises a real distress alert, so nothing is activated until you
+# A beacon signal that leaves the laboratory raises a real distress alert, so nothing is activated until you
 # declare one of these. Radiated tests need the shielded room.
 # shielding: shielded-room
 # shielding: closed-coaxial-path
