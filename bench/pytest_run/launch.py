@@ -14,5 +14,7 @@ def run_pytest(arguments: Sequence[str]) -> int:
     procedures = root / "procedures"
     fixed = ["-c", str(here.with_suffix(".ini")), f"--rootdir={root}", f"--confcutdir={procedures}"]
     plugins = ["-p", "bench.plugin", "-p", "no:cacheprovider", "--launched"]
-    status = int(pytest.main([str(procedures), *fixed, *plugins, *arguments]))
+    # pytest would rewrite the asserts of a plugin's package, and warns that this one is imported already.
+    quiet = ["-W", "ignore::pytest.PytestAssertRewriteWarning"]
+    status = int(pytest.main([str(procedures), *fixed, *plugins, *quiet, *arguments]))
     return UNUSABLE_INPUT if status == pytest.ExitCode.USAGE_ERROR else status

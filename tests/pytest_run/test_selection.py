@@ -145,6 +145,7 @@ def test_the_manual_describes_every_name_that_a_shipped_procedure_uses():
 
 def planned(folder, *arguments):
     listed = call(folder, *BENCH, "plan", "--beacon", "example:homing", *arguments).stdout
+    assert "warnings summary" not in listed
     return [line.split()[0] for line in listed.partition("Operator\n")[2].partition("In all")[0].splitlines()]
 
 
