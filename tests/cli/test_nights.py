@@ -52,7 +52,7 @@ def test_an_interrupted_night_shows_its_failure_in_junit_and_is_resumed_with_its
     too_late = call(tmp_path, *BENCH, "run", "--resume", "--run-dir", "run", "--sim-set", "resume.gap_s=12 h")
     assert (too_late.returncode, "it had to end by" in too_late.stderr) == (2, True)
     done = call(tmp_path, *BENCH, "run", "--resume", "--run-dir", "run", "--sim-set", "resume.gap_s=5.5 h")
-    assert "The attempt at nightly is void" in done.stdout
+    assert "The attempt at nightly is invalid" in done.stdout
     assert read_run(tmp_path / "run").progress.time_s < 11 * 3600
 
 

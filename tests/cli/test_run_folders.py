@@ -9,7 +9,7 @@ def test_compare_and_report_pass_over_what_they_wrote_beside_the_runs(tmp_path, 
     for command in ("compare", "report", "compare", "report"):
         status, printed = cli(command, *sorted((tmp_path / "runs").iterdir()))
         assert status == 0, printed
-    assert printed.count("Passed over") == 2
+    assert printed.count("Skipped") == 2
 
     cli("report", tmp_path / "runs" / "monday")
     (tmp_path / "runs" / "monday" / "record.sqlite").unlink()

@@ -31,7 +31,9 @@ def test_a_thermometer_far_from_the_set_point_is_an_excursion_whatever_the_logge
 
 
 def test_a_slip_of_the_hand_is_asked_again_and_costs_nothing(tmp_path, monkeypatch):
-    run = stowage(tmp_path, monkeypatch, lambda question, true_c: true_c if "Look again" in question else 10 * true_c)
+    run = stowage(
+        tmp_path, monkeypatch, lambda question, true_c: true_c if "Read it again" in question else 10 * true_c
+    )
     assert run.status("LAB:stowage") == "pass"
     assert any("asked again" in text for text in run.events("operator"))
     assert all(-31 < each.conditions["temperature_c"] < 71 for each in run.run.readings)

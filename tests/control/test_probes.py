@@ -63,7 +63,7 @@ def test_a_beacon_that_never_gets_cold_is_no_soak(tmp_path, monkeypatch):
 def test_a_lost_thermometer_ends_a_test_only_where_it_is_the_one_witness(tmp_path, bench, fault, state):
     run = harness.run(tmp_path, cold_soak, truth=fault, bench=bench)
     assert run.states() == [state]
-    assert any("own temperature was not followed" in text for text in run.events("caveat"))
+    assert any("own temperature was not logged" in text for text in run.events("caveat"))
 
 
 @pytest.mark.parametrize("truth", [{}, {"fault.excursion": 4500}])

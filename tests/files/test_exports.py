@@ -108,7 +108,7 @@ def test_typed_numbers(saved, text, x, y):
         (ANRITSU.replace("121.005000 ,MHz", "121.005000"), "line 14: .* is not a level, a frequency and its unit"),
         (LECROY[: LECROY.index("\n0.001,") + 1], "with 100 of its 151 points"),
         (LECROY.replace("Segments,1", "Segments,2"), "sequence of segments"),
-        ("words\n" * 3000, "over 2000 lines"),
+        ("words\n" * 3000, "over 2000 consecutive lines"),
         ("x" * 5000, "longer than 4096"),
     ],
     ids=lambda value: str(value)[-30:],

@@ -39,7 +39,7 @@ def test_each_clause_has_its_basis_and_the_first_page_counts_them(campaign):
     shown = ("M.690-3:b", "M.690-3:e", "MSC.471:A3.1", "MSC.471:A2.3.7", "MSC.471:A2.3.11", "MSC.471:B1")
     assert [basis[name] for name in shown] == ["measured", "measured", "attested", "both", "both", "both"]
     measured, attested, both = (list(basis.values()).count(name) for name in ("measured", "attested", "both"))
-    sentence = f"{measured} are shown by measurement, {attested} by a signed inspection, and {both} on both"
+    sentence = f"{measured} are shown by measurement, {attested} by attestation, and {both} by both"
     assert sentence in report_of(campaign).first.text
 
 

@@ -119,7 +119,7 @@ def test_a_changed_beacon_limit_instrument_or_path_is_refused_and_the_run_left_a
 def test_pytest_goes_on_with_the_soak_first_and_will_not_give_it_up_unasked(killed):
     refused = call(killed.parent, *BENCH, "run", "--resume", "--run-dir", "run", "-m", "dsc")
     assert refused.returncode == 2
-    assert "operating_temperature was running" in refused.stderr
+    assert "operating_temperature was interrupted" in refused.stderr
     done = call(killed.parent, *BENCH, "run", "--resume", "--run-dir", "run", "-k", "dsc_s or operating")
     assert done.returncode == 0, done.stdout
     attempts = [(each.procedure, each.state) for each in read_run(killed).attempts]
