@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from limits.errors import InputError
 from reports.conformance import Assessment, assess
+from reports.declaration import differences
 from reports.document_info import Issue
 from reports.documents import Extras, new_folder, read_intact, sealed_digests, write_documents
 from reports.record import Run
@@ -49,7 +51,13 @@ def one_campaign(runs: Sequence[Run]) -> list[Run]:
         for name in _IDENTITY:
             if difference := _difference(name, getattr(first.header.item, name), getattr(run.header.item, name)):
                 raise InputError(f"{first.folder} and {run.folder} are runs of different beacons: {difference}")
+        if declared := differences(_declaration(first), _declaration(run)):
+            raise InputError(f"{first.folder} and {run.folder} have different declarations: {'; '.join(declared)}")
     return ordered
+
+
+def _declaration(run: Run) -> dict[str, Any]:
+    return dict(run.header.setup.get("declaration", {}))
 
 
 def _difference(name: str, one: object, other: object) -> str:

@@ -1,6 +1,7 @@
 """Fields that release 1.0.0 did not store, filled in from what it did as its records are read."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 _EXTREME_NOTES = {"The lowest of the series.": "lowest", "The highest of the series.": "highest"}
@@ -12,6 +13,18 @@ _NOT_LISTED = {
     "requirement": "Every requirement that has no clause here, such as the labels and much of the self-test",
     "why": "Release 1.0.0, which made this run, did not list what it left out.",
 }
+_DECLARED_BY_DEFAULT: dict[str, dict[str, Any]] = {
+    "satellite": {"operational_hex_ids": [], "return_link": "none"},
+    "battery": {"shelf_years": 0.0, "other_mah": 0.0},
+}
+"""By block of a declaration, the later keys whose default is not null."""
+
+
+def declaration(stored: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: _DECLARED_BY_DEFAULT.get(key, {}) | value if isinstance(value, dict) else value
+        for key, value in stored.items()
+    }
 
 
 def reading(stored: dict[str, Any]) -> dict[str, Any]:
