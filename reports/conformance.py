@@ -88,7 +88,7 @@ def assess(runs: Sequence[Run]) -> Assessment:
 
     ordered = tuple(result_of(clause) for clause in limits.clauses)
     unplaced = [each for each in loosened if each.binding and not (each.limit or each.parameter or each.clauses)]
-    obstacles = (*_obstacles(runs), *(each.text for each in unplaced))
+    obstacles = tuple(dict.fromkeys((*_obstacles(runs), *(each.text for each in unplaced))))
     verdict: Conformity = "incomplete"
     if any(entry.reading.verdict == "fail" for entry in entries):
         verdict = "does-not-conform"
@@ -206,6 +206,8 @@ def _obstacles(runs: Sequence[Run]) -> Iterator[str]:
     elif last.progress.state == "running":
         yield "The run has not ended: it is still running, or was interrupted by a kill or a power cut."
     for run in runs:
+        of_run = f"Run {run.header.run_id}: " if len(runs) > 1 else ""
+        yield from (of_run + event.text for event in run.events if event.kind == "obstacle")
         for instrument in run.header.instruments:
             due = instrument.calibration_due
             if due is not None and due < run.progress.utc.date():

@@ -184,8 +184,9 @@ class Reading(Frozen):
 class Event(Frozen):
     time_s: float
     kind: str
-    """`start`, `resume`, `capture`, `gap`, `link`, `range`, `chamber`, `supply`, `calibration`, `operator`,
-    `caveat`, `safe`, `error`, `notice` or `stop`. A `caveat` is something that the bench could not check."""
+    """`start`, `resume`, `capture`, `gap`, `link`, `range`, `level`, `alignment`, `chamber`, `supply`, `calibration`,
+    `operator`, `caveat`, `obstacle`, `safe`, `error`, `notice` or `stop`. A `caveat` is something that the bench could
+    not check. An `obstacle` keeps every campaign that includes the run from conforming, and its text says why."""
     text: str
 
 

@@ -8,7 +8,7 @@ from limits.loading import load_limits
 from limits.model import DecisionRule
 from reports.documents import publish
 from reports.manifest import seal
-from reports.model import Attempt, Attestation, Contribution, Header, InstrumentUsed, Item, Progress, Reading
+from reports.model import Attempt, Attestation, Contribution, Event, Header, InstrumentUsed, Item, Progress, Reading
 from reports.record import RecordWriter
 
 START = datetime(2031, 3, 1, 8, 0, tzinfo=UTC)
@@ -20,6 +20,17 @@ ANALYZER = InstrumentUsed(
     role="analyzer", driver="x", maker="Keysight", model="N9020B", serial="MY1", calibration_due=date(2032, 1, 1)
 )
 limits_for = cache(load_limits)
+NOMINAL = 121.5e6
+
+
+def good_value(limit):
+    if limit.one_of:
+        return limit.one_of[-1]
+    if limit.about:
+        return NOMINAL
+    if limit.low is not None and limit.high is not None:
+        return (limit.low + limit.high) / 2
+    return limit.high - 0.1 if limit.low is None else limit.low + 0.1
 
 
 class Recorder:
@@ -74,6 +85,26 @@ class Recorder:
         self.procedure("modulation", method="Depth and duty cycle from an I/Q capture.")
         self.reading("homing.depth", depth, uncertainty, evidence=evidence, conditions=conditions, origin="capture")
         return self.reading("homing.duty", 0.41, 0.002, evidence=evidence, conditions=conditions, origin="capture")
+
+    def passing(self, procedure, state="finished"):
+        """An attempt with a good reading for each limit of the procedure's clauses."""
+        self.procedure(procedure, state).reading("homing.present", True)
+        clauses = {clause.id for clause in self.header.limits.clauses if procedure in clause.procedures}
+        for limit in self.header.limits.limits:
+            if clauses & set(limit.clauses):
+                conditions = limit.when | ({limit.about: NOMINAL} if limit.about else {})
+                self.reading(limit.measurement, good_value(limit), conditions=conditions)
+        return self
+
+    def campaign(self):
+        """Every procedure, passed. For a homing beacon that is a run which conforms."""
+        for procedure in dict.fromkeys(name for clause in self.header.limits.clauses for name in clause.procedures):
+            self.passing(procedure)
+        return self
+
+    def event(self, kind, text):
+        self.writer.add(Event(time_s=self.time_s, kind=kind, text=text))
+        return self
 
     def attested(self, clause_id, passed, *, evidence=(), note="", **attestation):
         signed = Attestation(**{"by": "The operator", "when": "2031-03-01"} | attestation)

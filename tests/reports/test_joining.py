@@ -70,3 +70,18 @@ def test_an_output_that_cannot_be_used_is_refused(first, tmp_path, cli):
         assert status == 2
         assert words in printed
     assert cli("verify", run)[0] == 0
+
+
+@pytest.mark.parametrize("command", ["report", "rejudge"])
+@pytest.mark.parametrize("day", [-1, 1])
+def test_an_obstacle_in_any_run_keeps_the_campaign_from_conforming(tmp_path, cli, command, day):
+    text = "The supply's <sense> lead was off."
+    whole = Recorder(tmp_path / "whole").campaign().sealed()
+    hindered = Recorder(tmp_path / "hindered", day=day).campaign().event("obstacle", text).sealed()
+    assert results_of(whole)["verdict"] == "conforms"
+    assert (results_of(hindered)["verdict"], results_of(hindered)["obstacles"]) == ("incomplete", [text])
+
+    status, printed = cli(command, whole, hindered, "--output", tmp_path / "out")
+    assert (status, results_of(tmp_path / "out")["verdict"]) == (0, "incomplete")
+    assert f"Run hindered: {text}" in printed
+    assert f"Run hindered: {text}" in report_of(tmp_path / "out").first.text
