@@ -120,7 +120,6 @@ def test_a_narrow_capture_filters_a_wide_signal_rather_than_folding_it():
 
 def test_the_detectors_show_signals_that_take_turns():
     world = active()
-    world.operate("connect", "radiated")
     homer, satellite, ais = (world.scope.volts(channel, 0, 2e-4, 600_000) for channel in (1, 2, 3))
     for volts in (homer, satellite, ais):
         assert (volts.min(), volts.max()) == pytest.approx((0.02, 1.02), abs=1e-3)

@@ -19,6 +19,8 @@ from tests.simulator.world_support import DSC, EPIRB, HOMING, SECOND, active
         (EPIRB, {"homing.direction": "sideways"}, "one of down, up"),
         (EPIRB, {"ais.messages": 7.5}, "whole number"),
         (EPIRB, {"ais.messages": 30}, "do not fit"),
+        (EPIRB, {"fault.loose_cable": "90-30"}, "ends after it starts"),
+        (EPIRB, {"fault.scope_swap": "ais,ais"}, "two of homer, satellite, ais, light"),
         (EPIRB, {"dsc.index": 2}, "no DSC signal"),
         (EPIRB, {"406.evm": 0.1}, "no second-generation"),
         (HOMING, {"406.power_dbm": 30}, "no 406 MHz signal"),
@@ -69,5 +71,7 @@ def test_the_command_lists_every_key(cli):
     assert [name for name, key in HABIT_KEYS.items() if not listed[name].startswith(f"{key.meaning} (default")] == []
 
 
-def test_the_plant_faults_are_keys():
-    assert PLANT_FAULTS == ("fault.alarm", "fault.excursion", "fault.trip")
+@pytest.mark.parametrize("name", PLANT_FAULTS)
+def test_a_fault_of_the_laboratory_takes_no_condition(name):
+    with pytest.raises(ValueError, match="takes no condition"):
+        active(EPIRB, {name: "1@below_c:0"})

@@ -37,6 +37,7 @@ class Dsc(Transmitter):
         super().__init__(truth, "dsc", (CHANNEL_70_HZ,))
         self._navigator = navigator
         self._mmsi = checked_mmsi(truth.text("dsc.mmsi", truth.design.dsc_mmsi or ""))
+        self._missing_burst = truth.optional("dsc.missing_burst")
         self._bit_s = 1 / truth.number("dsc.bit_rate_hz")
         highest_tone_hz = max(truth.number("dsc.mark_hz"), truth.number("dsc.space_hz"))
         self._half_width_hz = (truth.number("dsc.index") + _SIDEBANDS_PAST_INDEX) * highest_tone_hz
@@ -71,7 +72,8 @@ class Dsc(Transmitter):
         for index in itertools.count(first_index(partial(self.time_s, run), start_s - self._gate.knots_s[-1])):
             if run.self_test or (time_s := self.time_s(run, index)) - _RAMP_S > end_s:
                 return
-            yield index, time_s
+            if index + 1 != self._missing_burst:
+                yield index, time_s
 
     def _bits(self, fix: Fix | None) -> str:
         truth, position, time = self.truth, NO_POSITION, NO_TIME

@@ -44,6 +44,7 @@ class Satellite(Transmitter):
         self._stuck_gate = Gate.between_90_percent(self._stuck_s, rise_s, fall_s)
         self._warm_up = truth.number("406.warm_up", 0.0 if truth.given("406.offset_hz") else 2e-8)
         self._leak_dbm = truth.optional("406.leak_dbm")
+        self._missing_burst = truth.optional("406.missing_burst")
 
     @abstractmethod
     def delay_s(self, run_number: int, index: int) -> float:
@@ -107,7 +108,8 @@ class Satellite(Transmitter):
             time_s = self.time_s(run, index)
             if time_s + lead_s > end_s or index >= self._most_bursts(run):
                 return
-            yield index, time_s
+            if not (run.alerting and index + 1 == self._missing_burst):
+                yield index, time_s
 
     def _most_bursts(self, run: Run) -> float:
         if run.alerting:

@@ -1,11 +1,14 @@
-"""The settings of the beacon as a whole, its antenna, battery and light, and of the plant's faults."""
+"""The settings of the beacon as a whole, and of its antenna, battery and light."""
 
-from bench.simulator.keys.forms import CELSIUS, CLOCK, ELEVATION, FLAG, GAIN, OFFSET, Key, number
+from bench.simulator.keys.forms import CELSIUS, ELEVATION, FLAG, GAIN, OFFSET, Key, number
 
 # fmt: off
 TABLE = (
     Key("antenna.tilt_deg", number(0, 90), "5", "Polarization, from vertical"),
     Key("antenna.ripple_db", number(0, 60), "1.5", "Gain at azimuth 0° and 180° over that at 90° and 270°"),
+    Key("antenna.null_db", number(0, 60), "0", "Depth of a Gaussian null in azimuth, on every carrier"),
+    Key("antenna.null_deg", number(0, 360), "45", "Azimuth of that null"),
+    Key("antenna.null_width_deg", number(0.1, 90), "5", "Its width, as a standard deviation"),
     Key("antenna.gain_dbi", GAIN, "1", "Mean gain at 406 MHz, at every elevation out of shadow"),
     Key("antenna.shadow_below_deg", ELEVATION, "-90", "406 MHz is 20 dB down below this elevation − azimuth/90"),
     Key("antenna.shadow_above_deg", ELEVATION, "90", "406 MHz is 20 dB down above this elevation + azimuth/90"),
@@ -23,8 +26,5 @@ TABLE = (
     Key("light.effective_cd", number(0, 1000), "1.2", "Effective intensity (Blondel-Rey)"),
     Key("light.rate_per_min", number(1, 300), "24", "Flashes a minute"),
     Key("light.flash_s", number(1e-7, 5), "0.03", "Length of a flash at half intensity"),
-    Key("fault.alarm", CLOCK, None, "Clock time at which the chamber alarms and stops (default: never)"),
-    Key("fault.excursion", CLOCK, None, "Clock time from which the air runs 8 °C high for 20 min (default: never)"),
-    Key("fault.trip", CLOCK, None, "Clock time at which output 2 trips on over-voltage (default: never)"),
 )
 # fmt: on

@@ -1,6 +1,7 @@
 """The settings of the DSC transmitter."""
 
 from bench.simulator.keys.forms import (
+    BURST_NUMBER,
     DELAY,
     FLAG,
     MMSI,
@@ -35,6 +36,7 @@ TABLE = (
     Key("dsc.first_burst_s", DELAY, "5", "From activation to the first burst"),
     Key("dsc.interval_s", number(15, 1e4), "240", "From the start of the first burst to that of the second"),
     Key("dsc.interval_step_s", number(0, 1000), "10", "Growth of each interval over the one before"),
+    Key("dsc.missing_burst", BURST_NUMBER, None, "This burst of each activation is left out; the first is 1"),
     Key("dsc.spur_db", SPUR, None, "A spurious line during bursts, in dBc (default: none)"),
     Key("dsc.spur_offset_hz", SPUR_OFFSET, "12000", "Its offset from the carrier"),
 )

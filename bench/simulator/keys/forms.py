@@ -1,5 +1,6 @@
 """What a setting is, and the forms that its value can have."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import NamedTuple
@@ -44,6 +45,16 @@ def matching(pattern: str, description: str) -> Form:
     return Form(description, lambda text: text.upper() if re.fullmatch(pattern, text.upper(), re.ASCII) else None)
 
 
+def span_s(text: str) -> tuple[float, float] | None:
+    """The start and end of `FROM-TO`, or of `SECONDS`, which never ends. None for any other text."""
+    first, dash, last = text.partition("-")
+    try:
+        start_s, end_s = float(first), float(last) if dash else math.inf
+    except ValueError:
+        return None
+    return (start_s, end_s) if 0 <= start_s < end_s else None
+
+
 _ANSWERS = {"yes": True, "true": True, "on": True, "1": True, "no": False, "false": False, "off": False, "0": False}
 FLAG = Form("yes or no", lambda text: _ANSWERS.get(text.lower()))
 OFFSET = number(-1e6, 1e6)
@@ -55,6 +66,8 @@ ELEVATION = number(-90, 90)
 CELSIUS = number(-100, 200)
 DELAY = number(0, 1e6)
 CLOCK = number(0, 1e12)
+SPAN = Form("SECONDS, or FROM-TO that ends after it starts", lambda text: text if span_s(text) else None)
+BURST_NUMBER = number(1, 1e6, whole=True)
 PERIOD = number(5, 1000)
 PHASE_EDGE = number(5e-6, 800e-6)
 POWER_EDGE = number(10e-6, 0.05)

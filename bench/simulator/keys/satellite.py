@@ -3,6 +3,7 @@
 import math
 
 from bench.simulator.keys.forms import (
+    BURST_NUMBER,
     DELAY,
     DISTANCE,
     FLAG,
@@ -34,6 +35,7 @@ TABLE = (
     Key("406.spur_db", SPUR, None, "A spurious line during bursts, in dBc (default: none)"),
     Key("406.spur_offset_hz", SPUR_OFFSET, "15000", "Its offset from the carrier"),
     Key("406.first_burst_s", DELAY, None, "From activation to 90 % power (default 50; second generation 4)"),
+    Key("406.missing_burst", BURST_NUMBER, None, "This burst of each activation is left out; the first is 1"),
     Key("406.self_test_bursts", number(0, 100, whole=True), "1", "Bursts in a self-test, 5 s apart"),
     Key("406.self_test_sync", FLAG, "yes", "With no, a self-test uses the distress frame sync or code"),
     Key("406.self_test_position", FLAG, "no", "A self-test sends a real position in place of the default"),

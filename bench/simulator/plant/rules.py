@@ -15,6 +15,8 @@ DROPOUT_RATIO = 0.7
 EXCURSION_C = 8.0
 EXCURSION_S = 1200.0
 LONGEST_EPOCH_S = 86400.0
+_RELAY_STUCK = "relay_stuck"
+"""Among a state's `faults_past` while the contact is stuck."""
 
 NextOverload = Callable[[Run, float, float, float], float]
 """(run, limit_a, start_s, end_s) to the first time in that span at which the beacon draws more, else infinity."""
@@ -56,10 +58,12 @@ class Rules:
         self._alarm_s = truth.number("fault.alarm", math.inf)
         self._trip_s = truth.number("fault.trip", math.inf)
         self._excursion_s = truth.number("fault.excursion", math.inf)
+        self._relay_sticks_s = truth.number("fault.relay_stuck", math.inf)
 
     def begin(self, state: State) -> Epoch:
         """The epoch that starts from a state once its immediate consequences are drawn."""
-        for rule in (self._faults, self._alarm, self._protections, self._activation, self._harm, self._sky):
+        rules = (self._faults, self._relay, self._alarm, self._protections, self._activation, self._harm, self._sky)
+        for rule in rules:
             state = rule(state)
         departing = self._excursion_s <= state.time_s < self._excursion_s + EXCURSION_S
         air, valid_until_s = air_curve(state, EXCURSION_C if departing else 0.0)
@@ -74,6 +78,13 @@ class Rules:
         if state.time_s >= self._trip_s and "trip" not in state.faults_past:
             state = _tripped(state, BEACON_OUTPUT, "voltage")._replace(faults_past=(*state.faults_past, "trip"))
         return state
+
+    def _relay(self, state: State) -> State:
+        """The relay's contact, stuck or free. A run that is resumed without the fault finds the relay repaired."""
+        closed = _RELAY_STUCK in state.faults_past or state.output(RELAY_OUTPUT).on or self._relay_sticks_s == 0
+        stuck = closed and state.time_s >= self._relay_sticks_s
+        others = tuple(fault for fault in state.faults_past if fault != _RELAY_STUCK)
+        return state._replace(faults_past=(*others, _RELAY_STUCK) if stuck else others)
 
     def _alarm(self, state: State) -> State:
         outside = not state.low_c <= state.air_c <= state.high_c
@@ -118,7 +129,8 @@ class Rules:
         return not cold_c <= beacon_c <= hot_c, not coldest_c <= beacon_c <= hottest_c
 
     def _sky(self, state: State) -> State:
-        on = state.gnss_by_hand or state.output(GNSS_OUTPUT).on
+        switched_on = state.gnss_by_hand or state.output(GNSS_OUTPUT).on
+        on = switched_on and not self._truth.flag("fault.gnss_silent")
         if on and state.active and not state.had_sky:
             state = state._replace(had_sky=True)
         if state.sky_since_s is None:
@@ -132,7 +144,8 @@ class Rules:
 
     def _cut_at_next_event(self, epoch: Epoch) -> None:
         state, start_s = epoch.state, epoch.state.time_s
-        planned_s = (self._alarm_s, self._trip_s, self._excursion_s, self._excursion_s + EXCURSION_S)
+        excursion_s = (self._excursion_s, self._excursion_s + EXCURSION_S)
+        planned_s = (self._alarm_s, self._trip_s, self._relay_sticks_s, *excursion_s)
         end_s = min(time_s for time_s in (*planned_s, epoch.end_s) if time_s > start_s)
         if state.running:
             end_s = threshold(lambda t: not state.low_c <= epoch.air.at(t) <= state.high_c, start_s, end_s)
@@ -163,7 +176,7 @@ def started(state: State, *, self_test: bool, variant: str = "") -> State:
 
 
 def _switched_on(state: State) -> bool:
-    return state.switch or state.output(RELAY_OUTPUT).on
+    return state.switch or state.output(RELAY_OUTPUT).on or _RELAY_STUCK in state.faults_past
 
 
 def _tripped(state: State, channel: int, cause: str) -> State:
