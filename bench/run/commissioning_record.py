@@ -42,10 +42,12 @@ class Commissioning(BaseModel):
 
 
 class Citation(NamedTuple):
-    """What a run's report says of the commissioning. Either may be empty."""
+    """What a run's report says of the commissioning. Any part may be empty."""
 
     text: str
     caveat: str
+    obstacle: str = ""
+    """Why no run on this bench can conform: its latest commissioning found a problem."""
 
 
 def folder_of(setup: Setup) -> Path:
@@ -62,8 +64,14 @@ def cite(setup: Setup, instruments: tuple[InstrumentUsed, ...]) -> Citation:
         if found.bench == Path(setup.bench_source).name:
             passed = f"{len(found.named('ok'))} of {len(found.checks)} checks passed"
             text = f"{found.started:%Y-%m-%d %H:%M} UTC, in {FOLDER}/{path.parent.name}: {passed}"
-            return Citation(text, _shortfall(found, setup, instruments))
+            return Citation(text, _shortfall(found, setup, instruments), _obstacle(found))
     return Citation("", f"This bench has not been commissioned; {_REMEDY} does that.")
+
+
+def _obstacle(found: Commissioning) -> str:
+    if not (problems := found.named("PROBLEM")):
+        return ""
+    return f"The bench failed its commissioning ({', '.join(problems)}); correct that, and run {_REMEDY} again."
 
 
 def _shortfall(found: Commissioning, setup: Setup, instruments: tuple[InstrumentUsed, ...]) -> str:
