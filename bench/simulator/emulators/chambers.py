@@ -2,13 +2,66 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from bench.simulator.emulators.device import Device, Wiring
 from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, require
 from bench.simulator.emulators.scpi import ScpiDevice, Setting, command
+from bench.simulator.ports import Climate
 
 HOTTEST_C = 180.0
 _DECIMAL = r"[-+]?\d+(?:\.\d*)?"
+_KEPT_DECIMALS = 6
+"""A setting is rounded to these after conversion, so that it reads back as it was given."""
+
+
+@dataclass(frozen=True)
+class _Temperatures:
+    """The chamber's temperatures as its controller has them: in its own unit, and by its own sensor."""
+
+    wiring: Wiring
+    fahrenheit: bool
+
+    @property
+    def air(self) -> float:
+        return self._shown(self._climate.air_c())
+
+    @property
+    def setpoint(self) -> float:
+        return round(self._shown(self._climate.setpoint_c), _KEPT_DECIMALS)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        low, high = (round(self._shown(limit_c), _KEPT_DECIMALS) for limit_c in self._climate.limits_c)
+        return low, high
+
+    @property
+    def lowest(self) -> float:
+        return self._in_unit(self.wiring.habits.lowest_c)
+
+    @property
+    def highest(self) -> float:
+        return self._in_unit(HOTTEST_C)
+
+    def set_setpoint(self, setpoint: float) -> None:
+        self._climate.set_setpoint(self._true_c(setpoint))
+
+    def set_limits(self, low: float, high: float) -> None:
+        self._climate.set_limits(self._true_c(low), self._true_c(high))
+
+    @property
+    def _climate(self) -> Climate:
+        return self.wiring.room.climate
+
+    def _in_unit(self, temperature_c: float) -> float:
+        return float(temperature_c * 1.8 + 32 if self.fahrenheit else temperature_c)
+
+    def _shown(self, true_c: float) -> float:
+        return self._in_unit(true_c + self.wiring.habits.sensor_error_c)
+
+    def _true_c(self, shown: float) -> float:
+        sensed_c = (shown - 32) / 1.8 if self.fahrenheit else shown
+        return sensed_c - self.wiring.habits.sensor_error_c
 
 
 class EspecP300(Device):
@@ -22,6 +75,7 @@ class EspecP300(Device):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
         self._panel_off = self._keys_locked = False
+        self._shown = _Temperatures(wiring, self.habits.fahrenheit)
         self.humidity_setpoint, self.controls_humidity = 85, self.habits.left_overs
 
     def power_cycle(self) -> None:
@@ -48,15 +102,15 @@ class EspecP300(Device):
         return f"NA:{refusal}" if refusal else f"OK:{line}"
 
     def _query(self, name: str) -> str | None:
-        climate = self.room.climate
+        climate, shown = self.room.climate, self._shown
         match name:
             case "MON?":
-                return f"{climate.air_c():.1f},{self._humidity()},{self._mode()},{climate.alarm():d}"
+                return f"{shown.air:.1f},{self._humidity()},{self._mode()},{climate.alarm():d}"
             case "HUMI?":
                 return f"{self._humidity()},{self.humidity_setpoint if self.controls_humidity else 'OFF'},100,0"
             case "TEMP?":
-                low_c, high_c = max(climate.limits_c[0], self.habits.lowest_c), climate.limits_c[1]
-                return f"{climate.air_c():.1f},{climate.setpoint_c:.1f},{high_c:.1f},{low_c:.1f}"
+                low, high = max(shown.limits[0], shown.lowest), shown.limits[1]
+                return f"{shown.air:.1f},{shown.setpoint:.1f},{high:.1f},{low:.1f}"
             case "MODE?":
                 return self._mode()
             case "ALARM?":
@@ -64,7 +118,7 @@ class EspecP300(Device):
             case "ROM?":
                 return f"P3ARCCN 30.00 {self.serial}"
             case "TYPE?":
-                return f"T,T,P-300,{HOTTEST_C:.1f}"
+                return f"T,T,P-300,{shown.highest:.1f}"
             case "KEYPROTECT?":
                 return "ON" if self._keys_locked else "OFF"
         return None
@@ -88,17 +142,17 @@ class EspecP300(Device):
     def _set_temperatures(self, argument: str) -> str | None:
         if not re.fullmatch(f"(?:[SHL]{_DECIMAL})+", argument):
             return "PARA ERR"
-        climate = self.room.climate
+        shown = self._shown
         given = {letter: round(float(value), 1) for letter, value in re.findall(f"([SHL])({_DECIMAL})", argument)}
-        low_c, high_c = given.get("L", climate.limits_c[0]), given.get("H", climate.limits_c[1])
-        setpoint_c = given.get("S", climate.setpoint_c)
-        in_range = all(self.habits.lowest_c <= value <= HOTTEST_C for value in given.values())
-        if not (in_range and low_c <= setpoint_c <= high_c):
+        low, high = given.get("L", shown.limits[0]), given.get("H", shown.limits[1])
+        setpoint = given.get("S", shown.setpoint)
+        in_range = all(shown.lowest <= value <= shown.highest for value in given.values())
+        if not (in_range and low <= setpoint <= high):
             return "DATA OUT OF RANGE"
         if given.keys() & {"L", "H"}:
-            climate.set_limits(low_c, high_c)
+            shown.set_limits(low, high)
         if "S" in given:
-            climate.set_setpoint(setpoint_c)
+            shown.set_setpoint(setpoint)
         return None
 
     def _set_mode(self, mode: str) -> str | None:
@@ -131,6 +185,7 @@ class WeissSimServ(Device):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
         climate = self.room.climate
+        self._shown = shown = _Temperatures(wiring, self.habits.fahrenheit)
         # What follows the chamber index decides the form: nothing, the variable 1, that and a value, or a number.
         self._plain: dict[str, Callable[[], object]] = {
             "10012": lambda: (self._RUNNING if climate.running else self._IDLE) + self._ALARM * climate.alarm(),
@@ -141,13 +196,13 @@ class WeissSimServ(Device):
             "19210": lambda: 0,
         }
         self._readings: dict[str, Callable[[], object]] = {
-            "11002": lambda: climate.setpoint_c,
-            "11004": climate.air_c,
-            "11007": lambda: self.habits.lowest_c,
-            "11009": lambda: HOTTEST_C,
-            **dict.fromkeys(("11014", "11016"), lambda: climate.limits_c[0]),
-            **dict.fromkeys(("11015", "11017"), lambda: climate.limits_c[1]),
-            "11023": lambda: "°C",
+            "11002": lambda: shown.setpoint,
+            "11004": lambda: shown.air,
+            "11007": lambda: shown.lowest,
+            "11009": lambda: shown.highest,
+            **dict.fromkeys(("11014", "11016"), lambda: shown.limits[0]),
+            **dict.fromkeys(("11015", "11017"), lambda: shown.limits[1]),
+            "11023": lambda: "°F" if shown.fahrenheit else "°C",
             "11026": lambda: "Temperature",
             **dict.fromkeys(("11066", "11070"), lambda: 0.0),
             "14003": lambda: int(climate.running),
@@ -192,10 +247,10 @@ class WeissSimServ(Device):
                 return None
         raise ValueError(arguments)
 
-    def _set_temperature(self, setpoint_c: float) -> None:
-        if not self.habits.lowest_c <= setpoint_c <= HOTTEST_C:
-            raise ValueError(setpoint_c)
-        self.room.climate.set_setpoint(setpoint_c)
+    def _set_temperature(self, setpoint: float) -> None:
+        if not self._shown.lowest <= setpoint <= self._shown.highest:
+            raise ValueError(setpoint)
+        self._shown.set_setpoint(setpoint)
 
     def _set_ramp(self, rate: float) -> None:
         if rate != 0:
@@ -221,12 +276,13 @@ class WatlowF4t(ScpiDevice):
     def respond(self, line: str) -> str | bytes | None:
         return None if line.startswith("*") and line.upper() != "*IDN?" else super().respond(line)
 
-    def _in_unit(self, temperature_c: float) -> float:
-        return float(temperature_c if self.unit == "C" else temperature_c * 1.8 + 32)
+    @property
+    def _shown(self) -> _Temperatures:
+        return _Temperatures(self.wiring, self.unit == "F")
 
     @command(":SOURce:CLOop1|CLOOP1:PVALue?")
     def _measured(self) -> float:
-        return self._in_unit(self.room.climate.air_c())
+        return self._shown.air
 
     @command(":SOURce:CLOop1|CLOOP1:ERRor?")
     def _sensor_error(self) -> str:
@@ -234,12 +290,12 @@ class WatlowF4t(ScpiDevice):
 
     @command(":SOURce:CLOop1|CLOOP1:SPOint?")
     def _setpoint(self) -> float:
-        return self._in_unit(self.room.climate.setpoint_c)
+        return self._shown.setpoint
 
     @command(":SOURce:CLOop1|CLOOP1:SPOint")
     def _set_temperature(self, text: str) -> None:
-        value = Number(self._in_unit(self.habits.lowest_c), self._in_unit(HOTTEST_C)).parse(text)
-        self.room.climate.set_setpoint(value if self.unit == "C" else (value - 32) / 1.8)
+        shown = self._shown
+        shown.set_setpoint(Number(shown.lowest, shown.highest).parse(text))
 
     @command(":OUTPut#[:STATe]")
     def _switch(self, output: int, state: str) -> None:

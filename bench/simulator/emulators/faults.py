@@ -4,7 +4,12 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from bench.simulator.plant.state import BEACON_OUTPUT
+from bench.simulator.ports import Room
+
 REBOOT_S = 20.0
+KNOB_RISE = 0.08
+"""Too little to trip the over-voltage protection, and far more than a supply's own error."""
 
 FAULT_KEYS = {
     "fault.drop": "ROLE@SECONDS: the link is closed at the next command, in mid-block if its reply is a block",
@@ -14,8 +19,11 @@ FAULT_KEYS = {
     "fault.unlock": "SECONDS or FROM-TO: the analyzer's frequency reference is unlocked from then on, or in that span",
     "fault.overload": "SECONDS or FROM-TO: the analyzer's input is overloaded from then on, or in that span",
     "fault.align": "SECONDS or FROM-TO: the analyzer aligns itself from then on, or in that span",
+    "fault.knob": f"SECONDS: somebody turns the supply's output to the beacon up by {100 * KNOB_RISE:g} %",
 }
 _SPAN_KEYS = ("fault.unlock", "fault.overload", "fault.align")
+_IMPLIED_ROLES = dict.fromkeys(_SPAN_KEYS, "analyzer") | {"fault.knob": "supply"}
+"""The keys whose value names no role."""
 
 
 @dataclass
@@ -53,9 +61,17 @@ class Faults:
     reboot: Moments = field(default_factory=Moments)
     late: Moments = field(default_factory=Moments)
     dead: Moments = field(default_factory=Moments)
+    knob: Moments = field(default_factory=Moments)
     unlock: Spans = field(default_factory=Spans)
     overload: Spans = field(default_factory=Spans)
     align: Spans = field(default_factory=Spans)
+
+
+def turn_knob(room: Room, turns: Moments) -> None:
+    """Raise the voltage of the beacon's output once for each turn of the knob that is due."""
+    while turns.take(room.clock.now_s()):
+        output = room.output(BEACON_OUTPUT)
+        output.change(set_v=output.set_v * (1 + KNOB_RISE))
 
 
 def schedule(settings: Mapping[str, str], roles: Collection[str], now_s: float) -> dict[str, Faults]:
@@ -66,7 +82,7 @@ def schedule(settings: Mapping[str, str], roles: Collection[str], now_s: float) 
             raise ValueError(f"unknown fault {key!r}; the choices are {', '.join(FAULT_KEYS)}")
         name = key.removeprefix("fault.")
         for item in value.split(","):
-            role, _, when = ("analyzer", "", item) if key in _SPAN_KEYS else item.strip().partition("@")
+            role, _, when = (_IMPLIED_ROLES[key], "", item) if key in _IMPLIED_ROLES else item.strip().partition("@")
             if role not in faults:
                 raise ValueError(
                     f"{key}={value}: {role!r} is not a role on this bench; the choices are {', '.join(roles)} "

@@ -24,13 +24,24 @@ class Habits:
     iq_rate_error: float = 0.0
     iq_swapped: bool = False
     trigger_lag_s: float = 0.0
+    stale: bool = False
+    reference_error: float = 0.0
+    reference_wander: float = 0.0
+    compression_db: float = 0.0
+    spur_dbm: float = -math.inf
+    lost_samples: float = 0.0
     gain_error: float = 0.0
     time_error: float = 0.0
     memory_points: float = math.inf
     output_error: float = 0.0
     readback_error: float = 0.0
+    current_gain: float = 1.0
     rated_a: float = math.inf
     lowest_c: float = -75.0
+    fahrenheit: bool = False
+    sensor_error_c: float = 0.0
+    swapped: bool = False
+    beacon_error_c: float = 0.0
     polarization_reversed: bool = False
 
 
@@ -46,6 +57,7 @@ class HabitKey(NamedTuple):
 _QUERY = "Time that a reply takes"
 _TRANSFER = "Rate at which a reply is sent, in MB/s"
 _LINE_FEED = "With no, a block has no line feed after it"
+_STALE = "The first record is given again for as long as the settings are unchanged"
 
 # fmt: off
 HABIT_KEYS = {
@@ -62,6 +74,12 @@ HABIT_KEYS = {
     "analyzer.iq_rate_error": HabitKey(0, "The true sample rate is higher than the stated one by this ratio", -0.5, 1),
     "analyzer.iq_swapped": HabitKey(False, "I and Q change places"),
     "analyzer.trigger_lag_s": HabitKey(0, "The status shows the trigger, and the capture's end, this late", high=600),
+    "analyzer.stale": HabitKey(False, _STALE),
+    "analyzer.reference_error": HabitKey(0, "The reference is high by this ratio: frequencies read low", -1e-3, 1e-3),
+    "analyzer.reference_wander": HabitKey(0, "The reference wanders by this RMS ratio, from seconds up", high=1e-4),
+    "analyzer.compression_db": HabitKey(0, "A signal 6 dB under the reference level reads low by this", high=20),
+    "analyzer.spur_dbm": HabitKey(-math.inf, "The analyzer's own line in I/Q, 18 kHz above the centre", -math.inf, 30),
+    "analyzer.lost_samples": HabitKey(0, "So many I/Q samples in a row are lost in each 40,000", high=10_000),
     "oscilloscope.query_s": HabitKey(0.003, _QUERY, high=60),
     "oscilloscope.transfer_mb_per_s": HabitKey(2, _TRANSFER, low=0.001),
     "oscilloscope.arm_lag_s": HabitKey(0.05, "After arming, a forced trigger is ignored for this long", high=600),
@@ -69,13 +87,19 @@ HABIT_KEYS = {
     "oscilloscope.gain_error": HabitKey(0, "Volts read high by this ratio", -0.9, 10),
     "oscilloscope.time_error": HabitKey(0, "Times read long by this ratio", -0.5, 1),
     "oscilloscope.memory_points": HabitKey(math.inf, "A channel's memory, if less than the model's", low=1000),
+    "oscilloscope.stale": HabitKey(False, _STALE),
     "supply.query_s": HabitKey(0.003, _QUERY, high=60),
     "supply.rated_a": HabitKey(math.inf, "Each output's highest current, if less than the model's", low=0.01),
     "supply.output_error": HabitKey(0, "Outputs are higher than set by this ratio, and read back as they are", -0.9, 1),
     "supply.readback_error": HabitKey(0, "Measured volts and amperes read high by this ratio", -0.9, 1),
+    "supply.current_gain": HabitKey(1, "The current alone reads so many times the truth", high=1000),
     "chamber.query_s": HabitKey(0.003, _QUERY, high=60),
     "chamber.lowest_c": HabitKey(-70, "The lowest set point or limit that it takes", -75, 20),
     "chamber.left_overs": HabitKey(True, "The last user left the Espec's humidity control on, at 85 %RH"),
+    "chamber.fahrenheit": HabitKey(False, "Set points, limits and readings are in °F"),
+    "chamber.sensor_error_c": HabitKey(0, "The sensor, on which the controller regulates, reads high by this", -50, 50),
+    "thermometer.swapped": HabitKey(False, "The probes on the beacon and in the air change places"),
+    "thermometer.beacon_error_c": HabitKey(0, "The probe on the beacon reads high by this", -100, 100),
     "positioner.query_s": HabitKey(0.003, _QUERY, high=60),
     "positioner.polarization_reversed": HabitKey(False, "The antenna is horizontal when it is said to be vertical"),
 }

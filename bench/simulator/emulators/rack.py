@@ -14,7 +14,7 @@ from bench.simulator.emulators.analyzers.rohde_schwarz import RsFsw
 from bench.simulator.emulators.analyzers.siglent import SiglentSsa3000x
 from bench.simulator.emulators.chambers import EspecP300, WatlowF4t, WeissSimServ
 from bench.simulator.emulators.device import Device, Wiring
-from bench.simulator.emulators.faults import Faults, schedule
+from bench.simulator.emulators.faults import Faults, schedule, turn_knob
 from bench.simulator.emulators.habits import Habits, read_habits
 from bench.simulator.emulators.links.dialogue import Chassis, Dialogue, serve_socket
 from bench.simulator.emulators.links.hislip import serve_hislip
@@ -97,6 +97,7 @@ class Rack:
         scheduled = schedule(faults, models, room.clock.now_s())
         by_role = read_habits(habits, models, ideal=ideal)
         self._room, self._seed, self._ports, self._links = room, seed, ports, links
+        self._turn_knob = partial(turn_knob, room, scheduled.get("supply", Faults()).knob)
         self._serial_ports: list[SerialPort] = []
         self.devices: dict[str, Device] = {}
         """Each role's emulator, for a test to look into."""
@@ -127,7 +128,7 @@ class Rack:
         serial = f"SIM{unit % 100_000:05d}"
         rng = np.random.default_rng([self._seed % 2**64, unit])
         wiring = Wiring(self._room, serial, rng, faults, habits, self._server.wait)
-        chassis = Chassis([device(wiring) for device in DEVICES[role][model]], faults)
+        chassis = Chassis([device(wiring) for device in DEVICES[role][model]], faults, self._turn_knob)
         self.devices[role], link = chassis.devices[0], self._links.get(role, "socket")
         address, *mast = (
             self._serve(device, chassis, link, self._ports.get(name, 0))

@@ -46,17 +46,23 @@ class _Scanner(ScpiDevice):
     def channel(self, listed: str) -> _Channel:
         return self._channels[self.number(listed)]
 
+    def _probe_c(self, number: int) -> float:
+        """The temperature of the probe that is wired to a channel."""
+        beacon_channel = AIR_CHANNEL if self.habits.swapped else BEACON_CHANNEL
+        if number == beacon_channel:
+            return self.room.climate.beacon_c() + self.habits.beacon_error_c
+        return self.room.climate.air_c()
+
     @command(":READ?")
     def _read(self) -> float:
         self.wiring.wait(_READING_S)
-        number, climate = self._selected, self.room.climate
+        number = self._selected
         if number is None or not (channel := self._channels[number]).is_temperature:
             return float(self.rng.normal(0.0, 1e-4))  # Volts.
         wired = number in _ERRORS_C
         if channel.transducer != "TC" or (channel.detects_open and not wired):
             return _OVERLOAD
-        true_c = climate.beacon_c() if number == BEACON_CHANNEL else climate.air_c()
-        rise_c = true_c + _ERRORS_C[number] - _TERMINALS_C if wired else 0.0
+        rise_c = self._probe_c(number) + _ERRORS_C[number] - _TERMINALS_C if wired else 0.0
         shown_c = rise_c * _MICROVOLTS_PER_C["K"] / _MICROVOLTS_PER_C[channel.thermocouple]
         shown_c += (_TERMINALS_C if channel.internal_junction else 0.0) + float(self.rng.normal(0.0, _NOISE_C))
         return shown_c if channel.celsius else 32 + 1.8 * shown_c

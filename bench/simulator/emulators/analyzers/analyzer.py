@@ -88,6 +88,8 @@ class Analyzer(ScpiDevice):
         self.alignments = Alignments(every_s, wiring.faults.align, self._unlock_read_s)
         self.external_gain_db, self.corrected = wiring.habits.external_gain_db, wiring.habits.left_overs
         self.impedance_ohm, self.unit = 50.0, "DBM"
+        self._recorded_with: object = None
+        self._last_record: tuple[Powers | None, NDArray[np.complex64] | None] = (None, None)
         super().__init__(wiring)
         self.setup.averaging = wiring.habits.left_overs
         self.attenuator_moves = self.mode_switches = 0
@@ -286,7 +288,7 @@ class Analyzer(ScpiDevice):
     def _duration_s(self) -> float:
         setup = self.setup
         if setup.iq:
-            return setup.samples / (setup.rate_hz * (1 + self.habits.iq_rate_error))
+            return self.receiver.capture_s(setup.rate_hz, setup.samples)
         return setup.sweep_s + settling_s(setup.rbw_hz)
 
     def _shown_end_s(self, run: _Run, start_s: float) -> float:
@@ -333,8 +335,19 @@ class Analyzer(ScpiDevice):
             run.start_s = edge_s + trigger.delay_s
 
     def _record(self, start_s: float) -> None:
+        """Make up a record. With the habit `stale`, the last one stands in for it if the settings are the same."""
         setup = self.setup
         self._recorded_s = self.now_s()
+        extent = (setup.center_hz, setup.rate_hz, setup.samples) if setup.iq else setup.sweep(start_s=0)
+        settings = (extent, self.input_range(), self.trigger())
+        if self.habits.stale and settings == self._recorded_with:
+            self._trace_dbm, self._iq_volts = self._last_record
+            return
+        self._measure(start_s)
+        self._recorded_with, self._last_record = settings, (self._trace_dbm, self._iq_volts)
+
+    def _measure(self, start_s: float) -> None:
+        setup = self.setup
         if setup.iq:
             volts = self.MILLIWATT_V * 10 ** ((self.offset_db() + self.habits.iq_scale_db) / 20)
             droop_db = self.habits.iq_droop_db + (_GAUSSIAN_DROOP_DB if setup.iq_filter == "GAUS" else 0.0)

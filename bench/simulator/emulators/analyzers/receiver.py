@@ -11,7 +11,7 @@ from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ
 from bench.simulator.emulators.analyzers.sweeps import USABLE_SHARE, Powers, Sweep
 from bench.simulator.emulators.analyzers.traces import detected_mw
 from bench.simulator.emulators.device import Wiring
-from bench.simulator.emulators.noise import add_noise
+from bench.simulator.emulators.noise import Noise
 from bench.simulator.phase_noise import add_phase_noise
 
 _GAIN_ERROR_DB = 0.3
@@ -27,6 +27,11 @@ _COMPRESSION_DB = 1.0
 _NOISE_BANDWIDTH_RBWS = 1.0645
 _FAULT_COMPRESSION = 0.25
 _INSTANT_S = 1e-3
+_COMPRESSED_AT_DB = -6.0
+"""From the reference level: where a signal loses the whole of the habit `compression_db`."""
+_SPUR_OFFSET_HZ = 18e3
+_BUFFER_SAMPLES = 40_000
+"""The habit `lost_samples` takes its samples from the start of each stretch of this length."""
 
 
 class _Reference(NamedTuple):
@@ -71,6 +76,9 @@ class Receiver:
         self._gain_db = float(self._rng.uniform(-_GAIN_ERROR_DB, _GAIN_ERROR_DB))
         self._errors = {each: float(self._rng.uniform(-each.error, each.error)) for each in (_EXTERNAL, _INTERNAL)}
         self._habits = wiring.habits
+        self._noise, self._captures = Noise(), 0
+        self._pace = 1 + wiring.habits.reference_error
+        """How much faster than they should the oscillators and the sample clock run."""
         self.external = False
         self.clipped = False
         """Set by a record that was too strong, until someone clears it."""
@@ -85,7 +93,12 @@ class Receiver:
     def rising_edge_s(
         self, center_hz: float, bandwidth_hz: float, level_dbm: float, after_s: float, until_s: float
     ) -> float | None:
-        return self._rf.rising_edge_s(center_hz, bandwidth_hz, level_dbm - self._gain_db, after_s, until_s)
+        tuned_hz = center_hz * self._pace
+        return self._rf.rising_edge_s(tuned_hz, bandwidth_hz, level_dbm - self._gain_db, after_s, until_s)
+
+    def capture_s(self, rate_hz: float, count: int) -> float:
+        """How long it takes to deliver so many samples at a stated rate."""
+        return self._samples_taken(count) / self._true_rate_hz(rate_hz)
 
     def noise_reaches(self, level_dbm: float, bandwidth_hz: float, limits: Range) -> bool:
         """Whether a trigger at this level fires on the receiver's own noise."""
@@ -95,10 +108,15 @@ class Receiver:
         self, center_hz: float, rate_hz: float, start_s: float, count: int, limits: Range, volts: float, droop_db: float
     ) -> NDArray[np.complex64]:
         """I/Q samples, with one milliwatt at the magnitude `volts`, behind a filter with this loss at its edges."""
-        rate_hz *= 1 + self._habits.iq_rate_error
-        end_s = start_s + count / rate_hz
-        samples = self._rf.iq(center_hz * self._tuning(start_s, end_s), rate_hz, start_s, count)
+        end_s = start_s + self.capture_s(rate_hz, count)
+        rate_hz = self._true_rate_hz(rate_hz)
+        samples = self._rf.iq(center_hz * self._tuning(start_s, end_s), rate_hz, start_s, self._samples_taken(count))
         add_phase_noise(samples, rate_hz, start_s, center_hz, self._reference.phase_noise_db, _NOISE_SEED)
+        if self._habits.compression_db:
+            samples *= np.sqrt(self._compression(np.abs(samples) ** 2, limits))
+        self._add_spur(samples, rate_hz, start_s)
+        if self._habits.lost_samples:
+            samples = self._without_lost(samples, round(start_s * rate_hz))[:count]
         parts = samples.view(np.float32)
         parts *= np.float32(volts * math.sqrt(self._gain(start_s, end_s, limits)))
         full_scale = volts * math.sqrt(limits.full_scale_mw)
@@ -108,7 +126,8 @@ class Receiver:
         if largest_part * math.sqrt(2) > full_scale and (magnitudes := np.abs(samples)).max() > full_scale:
             samples *= np.float32(full_scale) / np.maximum(magnitudes, np.float32(full_scale))
             self.clipped = True
-        add_noise(parts, volts * math.sqrt(limits.noise_mw_per_hz * rate_hz / 2), self._rng)
+        self._captures += 1
+        self._noise.add(parts, volts * math.sqrt(limits.noise_mw_per_hz * rate_hz / 2), self._rng, (self._captures,))
         if droop_db:
             edges = np.fft.fftfreq(count) / (USABLE_SHARE / 2)
             samples = np.fft.ifft(np.fft.fft(samples) * 10 ** (-droop_db * edges**2 / 20)).astype(np.complex64)
@@ -116,8 +135,9 @@ class Receiver:
 
     def trace_dbm(self, sweep: Sweep, limits: Range) -> Powers:
         end_s = sweep.start_s + sweep.duration_s
-        tuned = replace(sweep, low_hz=sweep.low_hz * self._tuning(sweep.start_s, end_s))
-        power_mw = detected_mw(self._rf, tuned) * self._gain(sweep.start_s, end_s, limits)
+        low_hz = sweep.low_hz * self._tuning(sweep.start_s, end_s)
+        input_mw = detected_mw(self._rf, replace(sweep, low_hz=low_hz, step_hz=sweep.step_hz * self._pace))
+        power_mw = input_mw * self._compression(input_mw, limits) * self._gain(sweep.start_s, end_s, limits)
         full_scale_mw = limits.full_scale_mw
         if self._faults.overload.touch(sweep.start_s, end_s):
             full_scale_mw = min(full_scale_mw, power_mw.max() * _FAULT_COMPRESSION)
@@ -126,6 +146,31 @@ class Receiver:
         self.clipped |= bool(max(power_mw.max(), peak_mw[0] * _mw(self._gain_db)) > full_scale_mw)
         noise_mw = limits.noise_mw_per_hz * sweep.rbw_hz * _NOISE_BANDWIDTH_RBWS
         return 10 * np.log10(self._with_noise(np.minimum(power_mw, full_scale_mw), noise_mw, sweep))
+
+    def _true_rate_hz(self, stated_hz: float) -> float:
+        return stated_hz * (1 + self._habits.iq_rate_error) * self._pace
+
+    def _samples_taken(self, delivered: int) -> int:
+        """Enough samples to leave so many after the losses, wherever those fall."""
+        lost = round(self._habits.lost_samples)
+        return delivered + lost * math.ceil(delivered / (_BUFFER_SAMPLES - lost))
+
+    def _without_lost(self, samples: NDArray[np.complex64], first_number: int) -> NDArray[np.complex64]:
+        """The samples that are delivered. They are numbered from time zero, so a short capture may lose none."""
+        places = (first_number + np.arange(len(samples))) % _BUFFER_SAMPLES
+        return samples[places >= round(self._habits.lost_samples)]
+
+    def _add_spur(self, samples: NDArray[np.complex64], rate_hz: float, start_s: float) -> None:
+        """Add the analyzer's own line, if it has one and the capture's band reaches that far."""
+        spur_mw = _mw(self._habits.spur_dbm)
+        if spur_mw and rate_hz * USABLE_SHARE / 2 >= _SPUR_OFFSET_HZ:
+            times_s = start_s + np.arange(len(samples)) / rate_hz
+            samples += math.sqrt(spur_mw) * np.exp(2j * np.pi * _SPUR_OFFSET_HZ * times_s)
+
+    def _compression(self, power_mw: Powers, limits: Range) -> Powers:
+        """The power gain of a soft limiter that raises no flag. A weak signal's loss in dB goes with its power."""
+        compressed_at_mw = limits.full_scale_mw * _mw(_COMPRESSED_AT_DB - _HEADROOM_DB)
+        return 1 / (1 + (_mw(self._habits.compression_db) - 1) * power_mw / compressed_at_mw)
 
     def _has_room(self, limits: Range) -> bool:
         return self._rf.ceiling_mw() * _mw(self._gain_db) <= limits.full_scale_mw
@@ -146,10 +191,11 @@ class Receiver:
     def _tuning(self, start_s: float, end_s: float) -> float:
         """The true frequency over the one that is set."""
         if self._faults.unlock.touch(start_s, end_s):
-            return 1 + float(self._rng.uniform(-_UNLOCKED_ERROR, _UNLOCKED_ERROR))
+            return self._pace + float(self._rng.uniform(-_UNLOCKED_ERROR, _UNLOCKED_ERROR))
         waves = np.sin(2 * np.pi * (start_s + end_s) / 2 / _WANDER_PERIODS_S)
-        wander = self._reference.wander * float(waves.sum()) * math.sqrt(2 / len(waves))
-        return 1 + self._errors[self._reference] + wander
+        rms_wander = self._reference.wander + self._habits.reference_wander
+        wander = rms_wander * float(waves.sum()) * math.sqrt(2 / len(waves))
+        return self._pace + self._errors[self._reference] + wander
 
     @property
     def _reference(self) -> _Reference:

@@ -3,7 +3,7 @@
 import math
 import socket
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from bench.simulator.emulators.device import Device
 from bench.simulator.emulators.faults import REBOOT_S, Faults
@@ -19,9 +19,13 @@ class HangUpError(Exception):
 
 
 class Chassis:
-    """The devices that share one mains switch, and so one schedule of faults."""
+    """The devices that share one mains switch, and so one schedule of faults.
 
-    def __init__(self, devices: Sequence[Device], faults: Faults) -> None:
+    `update_room` carries out what is due in the room whichever instrument is spoken to, since no emulator has a timer.
+    """
+
+    def __init__(self, devices: Sequence[Device], faults: Faults, update_room: Callable[[], None]) -> None:
+        self.update_room = update_room
         self.devices = devices
         self.faults = faults
         self.boots = 0
@@ -66,6 +70,7 @@ class Dialogue:
             return b""
         device, faults = self.device, self._chassis.faults
         with self._lock:
+            self._chassis.update_room()
             now_s = device.now_s()
             if not self._chassis.is_up(now_s) or self._boots != self._chassis.boots:
                 raise HangUpError

@@ -1,14 +1,14 @@
 """How any oscilloscope takes a record: armed, filling its pre-trigger memory, waiting, recording, stopped."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.simulator.emulators.device import LONGEST_TRIGGER_WAIT_S, TIME_SLACK_S, TRIGGER_POLL_S
-from bench.simulator.emulators.noise import add_noise
+from bench.simulator.emulators.device import LONGEST_TRIGGER_WAIT_S, TIME_SLACK_S, TRIGGER_POLL_S, Wiring
+from bench.simulator.emulators.noise import Noise
 from bench.simulator.emulators.parameters import Choice, Problem, ScpiError, Stepped, require
 from bench.simulator.emulators.scpi import ScpiDevice, StuckError
 
@@ -63,15 +63,15 @@ class Channel:
 
 @dataclass
 class Record:
-    """The settings that a record was taken with. Its samples are made up when they are read."""
+    """The settings that a record was taken with, by which records compare. Its samples are made up when read."""
 
     channels: tuple[Channel, ...]
     duration_s: float
     before_s: float
     """From its start to the trigger."""
     depth: int
-    seed: int
-    start_s: float = math.nan
+    seed: int = field(compare=False)
+    start_s: float = field(default=math.nan, compare=False)
 
     def channel(self, number: int) -> Channel:
         require(self.channels[number - 1].on, Problem.CONFLICT)
@@ -91,6 +91,12 @@ class _Run:
 class Oscilloscope(ScpiDevice):
     DIVISIONS: ClassVar[int] = 10
     FASTEST_HZ: ClassVar[float]
+
+    def __init__(self, wiring: Wiring) -> None:
+        self._noise = Noise()
+        self._stale_record: Record | None = None
+        self._stale_steps: dict[tuple[int, int, range], NDArray[np.int16]] = {}
+        super().__init__(wiring)
 
     def preset(self) -> None:
         self.channels = tuple(Channel(on=number == 0) for number in range(CHANNELS))
@@ -202,6 +208,17 @@ class Oscilloscope(ScpiDevice):
         self, record: Record, number: int, points: int, wanted: range, rails: tuple[int, int]
     ) -> NDArray[np.int16]:
         """Part of a channel's record, thinned to `points`, in converter steps from the middle of the screen."""
+        if not self.habits.stale:
+            return self._converted(record, number, points, wanted, rails)
+        if record != self._stale_record:
+            self._stale_record, self._stale_steps = record, {}
+        if (part := (number, points, wanted)) not in self._stale_steps:
+            self._stale_steps[part] = self._converted(self._stale_record, number, points, wanted, rails)
+        return self._stale_steps[part]
+
+    def _converted(
+        self, record: Record, number: int, points: int, wanted: range, rails: tuple[int, int]
+    ) -> NDArray[np.int16]:
         channel, interval_s = record.channel(number), record.duration_s / points / (1 + self.habits.time_error)
         gain = (1 + self.habits.gain_error) * channel.probe * (-1 if channel.inverted else 1)
         rng = np.random.default_rng([record.seed, number, wanted.start])
@@ -213,7 +230,7 @@ class Oscilloscope(ScpiDevice):
                 volts = volts - volts.mean()
             levels = volts * np.float32(gain / channel.step_v)
             levels -= np.float32(self.middle_v(channel) / channel.step_v)
-            add_noise(levels, _NOISE_STEPS, rng)
+            self._noise.add(levels, _NOISE_STEPS, rng, (record.seed, number, piece.start))
             steps[done : done + _PIECE] = np.clip(np.rint(levels), *rails)
         return steps
 

@@ -72,7 +72,7 @@ class Supply(ScpiDevice):
         return self._reading(self.terminals(channel).measured_v(), _VOLTS_NOISE)
 
     def measured_a(self, channel: int) -> float:
-        return self._reading(self.terminals(channel).measured_a(), _AMPS_NOISE)
+        return self._reading(self.terminals(channel).measured_a() * self.habits.current_gain, _AMPS_NOISE)
 
     def regulation(self, channel: int) -> int:
         output = self.terminals(channel)
