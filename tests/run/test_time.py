@@ -1,9 +1,11 @@
 import math
+import sys
 import time
 from datetime import UTC, datetime
 
 import pytest
 
+from bench import clock as clock_module
 from bench.clock import RealClock, moment, seconds_between
 from bench.run.options import seconds_until
 from tests.support import harness
@@ -22,15 +24,44 @@ def test_a_jump_of_the_wall_clock_adds_no_time(monkeypatch):
     [
         (("a", "a"), -3600, 1030, 30),
         (("a", "b"), 200, 60, 200),
-        (("a", "b"), 5, 900, 900),  # The wall clock stood still while the computer was off.
+        (("a", "b"), 5, 60, math.inf),  # The wall clock has lost time, and nothing says how much.
+        (("a", "b"), 59, 60, 60),
         (("a", "b"), -5, 60, math.inf),
         (("", ""), 5, 1300, 300),
-        (("", ""), 40, 70, 70),
+        (("", ""), 100, 70, 100),
+        (("", ""), 40, 70, math.inf),
     ],
 )
 def test_the_gap_between_two_processes_errs_long(boots, wall_s, uptime_s, gap_s):
     earlier = {"boot": boots[0], "wall_s": 0, "uptime_s": 1000}
     assert seconds_between(earlier, {"boot": boots[1], "wall_s": wall_s, "uptime_s": uptime_s}) == gap_s
+
+
+@pytest.mark.parametrize("doubted", ["earlier", "later"])
+def test_a_gap_across_a_restart_is_unknown_on_a_clock_that_nothing_vouches_for(doubted):
+    moments = {
+        "earlier": {"boot": "a", "wall_s": 0, "uptime_s": 1000, "trusted": True},
+        "later": {"boot": "b", "wall_s": 90, "uptime_s": 60, "trusted": True},
+    }
+    assert seconds_between(**moments) == 90
+    moments[doubted]["trusted"] = False
+    assert seconds_between(**moments) == math.inf
+    assert seconds_between(moments["earlier"], moments["later"] | {"boot": "a", "uptime_s": 1030}) == 30
+
+
+@pytest.mark.parametrize(
+    ("synchronized", "hardware_behind_s", "trusted"),
+    [(True, None, True), (False, 1, True), (False, None, False), (False, 1.7e9, False)],
+    ids=["time server", "clock battery", "neither", "flat battery"],
+)
+def test_linux_needs_a_time_server_or_a_clock_battery(tmp_path, monkeypatch, synchronized, hardware_behind_s, trusted):
+    monkeypatch.setattr(sys, "platform", "linux")
+    monkeypatch.setattr(time, "time", lambda: 1.8e9)
+    monkeypatch.setattr(clock_module, "_is_synchronized", lambda: synchronized)
+    monkeypatch.setattr(clock_module, "_HARDWARE_CLOCK", tmp_path / "since_epoch")
+    if hardware_behind_s:
+        (tmp_path / "since_epoch").write_text(f"{1.8e9 - hardware_behind_s:.0f}\n", encoding="ascii")
+    assert moment()["trusted"] is trusted
 
 
 @pytest.fixture
