@@ -25,7 +25,13 @@ class Notices:
 
     def send(self, title: str, body: str) -> None:
         if self._sender:
-            self._sent.append(self._sender.submit(lambda: bool(self._apprise.notify(title=title, body=body))))
+            self._sent.append(self._sender.submit(self._deliver, title, body))
+
+    def _deliver(self, title: str, body: str) -> bool:
+        """Send the body as plain text. Without being told so, Apprise puts it into an e-mail as if it were HTML."""
+        from apprise import NotifyFormat
+
+        return bool(self._apprise.notify(title=title, body=body, body_format=NotifyFormat.TEXT))
 
     def undelivered(self) -> int:
         """Wait a little for the notices on their way, and count those that have not arrived."""
