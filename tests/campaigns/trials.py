@@ -107,6 +107,7 @@ def _soak(folder, trial, resume, tally):
     standard = CLAUSES[trial.beacon].partition(":")[0]
     limits = {f"{standard}/battery.life_h": {"min": REQUIRED_H}, "battery.check_every_h": 1, "battery.wait_h": 1.2}
     quick = {role: {"timeout_s": 0.5} for role in ("analyzer", "chamber", "supply")}
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # Under nohup it is inherited as ignored, which a run respects.
     stopper = Stopper()
     stopper.install()
     if not resume:
