@@ -8,6 +8,7 @@ import pytest
 
 from bench.errors import UNUSABLE_INPUT
 from bench.run.cpu import keep_numerics_to_one_thread
+from bench.run.terminal import outlast_terminal
 from bench.signals.table import SIGNALS
 from limits.errors import InputError
 
@@ -61,6 +62,7 @@ def pytest_configure(config: pytest.Config) -> None:
     if config.option.help or not (shipped or asked):
         return
     keep_numerics_to_one_thread()
+    outlast_terminal()
     from bench.pytest_run.hooks import Runner
     from bench.pytest_run.rehearsing import Rehearser
 

@@ -12,6 +12,7 @@ from bench.clock import RealClock
 from bench.errors import RunStopped
 from bench.run.simulated_bench import RUN_KEYS, Simulation, model_and_link, parse_settings
 from bench.run.stop_signals import Stopper
+from bench.run.terminal import outlast_terminal
 from bench.setup.bench_file import BY_HAND, ROLES
 from bench.setup.loading import Setup, load_setup
 from bench.simulator.emulators import FAULT_KEYS
@@ -30,6 +31,7 @@ def serve(
     links: Sequence[str] = (),
     first_port: int | None = None,
 ) -> None:
+    outlast_terminal()
     setup = load_setup(bench, beacon)
     if not setup.self_simulated:
         raise InputError(f"{setup.bench_source}: has no simulator block, so it names nothing to emulate")

@@ -18,6 +18,7 @@ from bench.pytest_run.junit import Problem
 from bench.pytest_run.logs import READINGS, PytestLogs
 from bench.results.entry import sentence
 from bench.run.campaign import Campaign, Result
+from bench.run.disk_space import check_writable
 from bench.run.options import Options
 from bench.run.plan import PlannedProcedure, Procedure, needed_bytes, plan_lines, total_s
 from bench.run.procedure_check import check_declaration, check_names
@@ -57,6 +58,8 @@ class Runner:
         selection = {name: getattr(option, name) for name in ("markexpr", "keyword") if getattr(option, name)}
         if paths and list(paths) != [str(shipped)]:
             selection["paths"] = list(paths)
+        if option.resume and option.run_dir and not option.plan:  # There, a killed run's record cannot even be read.
+            check_writable(Path(option.run_dir))
         request = read_request(Options(**{name: getattr(option, name) for name in _OPTIONS}, selection=selection))
         option.markexpr, option.keyword = (request.selection.get(name, "") for name in ("markexpr", "keyword"))
         config.args[:] = [*request.selection.get("paths", [str(shipped)]), *request.procedures]
@@ -310,10 +313,17 @@ class Runner:
         if any(self._problems()) or session.exitstatus == pytest.ExitCode.INTERRUPTED:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
-    def pytest_unconfigure(self) -> None:
-        """The closing lines. What a person must do at once comes last."""
-        if not self._begun:
-            return
+    @pytest.hookimpl(wrapper=True)
+    def pytest_unconfigure(self) -> Generator[None, object, object]:
+        """Close the run last, whatever another plugin raises."""
+        try:
+            return (yield)
+        finally:
+            if self._begun:
+                self._close()
+
+    def _close(self) -> None:
+        """Seal the run, send the last notice and print the closing lines. What a person must do at once comes last."""
         folder, lines, headline = self.request.folder, [], "the reports could not be written"
         if self._assessment:
             headline, *summary = self._logs.summary

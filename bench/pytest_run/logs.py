@@ -11,6 +11,7 @@ import pytest
 import pytest_html
 
 from bench.pytest_run import junit
+from bench.run.disk_space import check_writable
 from limits.model import LimitSet
 from reports.model import Reading
 from reports.wording import readings_table
@@ -31,8 +32,14 @@ class PytestLogs:
         self._withdrawn: list[object] = []
         self.summary: list[str] = []
         """The run's verdict, then its summary."""
+        if config.option.plan:  # A plan writes nothing, so it can be made on a read-only disk.
+            return
+        check_writable(folder)
         for name, file in _FILES.items():
-            setattr(config.option, name, getattr(config.option, name) or str(folder / file))
+            if elsewhere := getattr(config.option, name):
+                check_writable(Path(elsewhere).expanduser().parent, with_files=False)
+            else:
+                setattr(config.option, name, str(folder / file))
         config.option.self_contained_html = True
 
     def withdraw(self) -> None:

@@ -3,13 +3,14 @@
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime
 from typing import TextIO
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from bench.run.terminal import drop_failed_writes
 from reports.model import Progress as RunProgress
 from reports.numbers import format_duration
 
@@ -18,9 +19,10 @@ _COLOURS = {"pass": "green", "fail": "bold red", "error": "magenta", "inconclusi
 
 
 class Display:
-    """A terminal that has gone away, as after a hang-up, is no reason to stop."""
+    """The lines and the bar. A terminal that has gone away, as after a hang-up, is no reason to stop."""
 
     def __init__(self, stream: TextIO) -> None:
+        drop_failed_writes(stream)
         self._console = Console(
             file=stream,
             width=shutil.get_terminal_size().columns,
@@ -45,10 +47,9 @@ class Display:
 
     def say(self, text: str, verdict: str = "") -> None:
         self.clear()
-        with suppress(OSError, SystemExit):  # rich exits on a broken pipe.
-            if verdict:
-                self._console.print(f"{verdict:<13}", style=_COLOURS.get(verdict), end="")
-            self._console.print(text)
+        if verdict:
+            self._console.print(f"{verdict:<13}", style=_COLOURS.get(verdict), end="")
+        self._console.print(text)
 
     def log(self, utc: datetime, text: str) -> None:
         """A line that somebody may read hours later."""
@@ -69,16 +70,15 @@ class Display:
                 if each
             ]
             done_s = (self._total_s or 0.0) - (left_s or 0.0)
-            with suppress(OSError, SystemExit):
-                self._bar.start()
-                self._bar.update(
-                    self._task,
-                    description=step,
-                    total=self._total_s or 1.0,
-                    completed=done_s,
-                    left=", ".join(left),
-                    refresh=True,
-                )
+            self._bar.start()
+            self._bar.update(
+                self._task,
+                description=step,
+                total=self._total_s or 1.0,
+                completed=done_s,
+                left=", ".join(left),
+                refresh=True,
+            )
 
     @contextmanager
     def cleared(self) -> Iterator[None]:
@@ -88,5 +88,4 @@ class Display:
 
     def clear(self) -> None:
         if self._bar.live.is_started:
-            with suppress(OSError, SystemExit):
-                self._bar.stop()
+            self._bar.stop()

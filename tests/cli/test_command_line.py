@@ -1,15 +1,12 @@
 """`pytest procedures/` and `epirb-bench`, each as a process of its own."""
 
-import json
 import os
 import re
 import signal
 import subprocess
 import sys
-import threading
 import time
 from datetime import datetime, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
@@ -20,25 +17,6 @@ from tests.support import harness
 from tests.support.processes import BENCH, PYTEST, ROOT, call, posix_only, results
 
 DSC = ["--beacon", "example:vhf-dsc"]
-
-
-@pytest.fixture
-def notices():
-    received = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(200)
-            self.end_headers()
-
-        def log_message(self, *arguments):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"json://127.0.0.1:{server.server_port}/", received
-        server.shutdown()
 
 
 def test_a_whole_campaign_conforms_and_takes_as_long_as_planned(tmp_path):
