@@ -57,6 +57,9 @@ def in_16_bits(capture: Capture) -> Capture:
     step = 2.0 ** math.ceil(math.log2(peak / np.iinfo(np.int16).max))
     codes = parts * np.float32(1 / step)
     np.rint(codes, out=codes)
+    # Rounding leaves −0.0, which is stored as 0. The phases of the two differ by π, so the analysis would tell them
+    # apart, and the stored capture would not give the recorded values again. Adding 0 turns −0.0 into 0.0.
+    codes += np.float32(0.0)
     codes *= np.float32(step)
     return replace(capture, samples=codes.view(np.complex64), step=step, in_steps=True)
 
