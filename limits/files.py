@@ -145,6 +145,13 @@ class LimitsFile(Applicable):
     def _as_text(cls, value: object) -> str:
         return str(value)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether it would change nothing, as when its entries are all commented out or were never saved."""
+        blocks = (self.quantities, self.clauses, self.not_covered, self.limits, self.parameters, self.overrides)
+        takes_a_place = self.family or (self.id and is_shipped(self.id))
+        return not (any(blocks) or takes_a_place)
+
 
 def shipped_names() -> list[str]:
     return sorted(path.stem for path in _STANDARDS.glob("*.yaml"))
@@ -160,7 +167,10 @@ def read_limits(name: str) -> LimitsFile:
         return _shipped(name.casefold())
     if not Path(name).is_file():
         raise InputError(f"{name}: no such limits file; the shipped sets are {', '.join(shipped_names())}")
-    return _with_base(load_model(name, LimitsFile), name)
+    file = _with_base(load_model(name, LimitsFile), name)
+    if file.is_empty:
+        raise InputError(f"{name}: holds no overrides, limits or parameters; fill it in, or leave the file out")
+    return file
 
 
 @cache

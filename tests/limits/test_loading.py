@@ -69,6 +69,12 @@ def test_a_mistake_is_refused_with_its_place(tmp_path, text, words):
         loaded(tmp_path, text)
 
 
+@pytest.mark.parametrize("text", ["", "# overrides:\n", "overrides:\n", "overrides: {}", "format: 1\nid: X\ntitle: T"])
+def test_a_file_that_changes_nothing_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match=r"ours\.yaml: holds no overrides"):
+        loaded(tmp_path, text)
+
+
 def test_an_unknown_set_is_refused_with_the_shipped_names():
     with pytest.raises(InputError, match=r"EN300067: no such limits file.*EN300066"):
         load_limits(HOMING, ["EN300067"])
