@@ -4,7 +4,7 @@ import json
 import math
 import os
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
 import numpy as np
@@ -20,6 +20,7 @@ _DATATYPES: dict[str, np.dtype[Any]] = {
     "ru8": np.dtype("u1"),
 }
 _IQ_CODES = "ci16_le"
+_IQ_CODE_BYTES = 4
 _OWN_FIELDS = ("unit", "start_s", "start_sigma_s", "step", "offset")
 _EXTENSION = {"name": "epirb", "version": "1.0.0", "optional": True}
 
@@ -80,6 +81,7 @@ def write_capture(
     if capture.in_steps:
         datatype, data = _IQ_CODES, np.rint(data.view(np.float32) / np.float32(capture.step)).astype("<i2")
     own = {name: getattr(capture, name) for name in _OWN_FIELDS} | {"analysis": analysis, "simulated": simulated}
+    own["data_bytes"] = data.nbytes
     # Written directly, since the sigmf package can take seconds to import; a test has that package validate it.
     metadata = {
         "global": {
@@ -125,6 +127,26 @@ def read_capture(meta_path: Path) -> tuple[Capture, dict[str, Any]]:
         return capture, found["epirb:analysis"]
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(f"{meta_path}: not a capture of this bench ({error})") from error
+
+
+def fault_of(run_folder: Path, name: str) -> str:
+    """What is missing of a stored capture, in words; empty if it is whole. The samples are not read."""
+    data_name = str(PurePosixPath(name).with_suffix(".sigmf-data"))
+    for part in (name, data_name):
+        if not (run_folder / part).is_file():
+            return f"{part} is missing"
+    try:
+        found = json.loads((run_folder / name).read_bytes())["global"]
+        datatype, written_bytes = found["core:datatype"], found.get("epirb:data_bytes")
+        sample_bytes = _IQ_CODE_BYTES if datatype == _IQ_CODES else _DATATYPES[datatype].itemsize
+    except (OSError, ValueError, LookupError, TypeError):
+        return f"{name} is damaged"
+    size_bytes = (run_folder / data_name).stat().st_size
+    if written_bytes is None:  # Releases before 1.2 did not store the length.
+        is_whole = size_bytes > 0 and size_bytes % sample_bytes == 0
+    else:
+        is_whole = size_bytes == written_bytes
+    return "" if is_whole else f"{data_name} is not of its full length"
 
 
 def last_number(run_folder: Path) -> int:

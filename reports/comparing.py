@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from limits.errors import InputError
 from reports import drawing, wording
+from reports.completeness import not_whole
 from reports.conformance import Assessment, assess
 from reports.documents import outside_runs, read_intact
-from reports.files import REPORT, path_from, write_whole
+from reports.files import DOCUMENTS, REPORT, path_from, write_whole
 from reports.joining import oldest_first
 from reports.numbers import difference_unit, format_size, scale_for
 from reports.rows import Row, judged, series, worst_rows
@@ -107,6 +108,8 @@ def summary_lines(comparison: Comparison) -> list[str]:
         header = assessment.runs[0].header
         about = f"{header.item.model} {header.item.serial}{', SIMULATED' * header.simulated}"
         lines.append(f"{place}. {header.run_id} ({about}): {wording.status_words(assessment.verdict)}")
+        if assessment.runs[0].lacks:
+            lines.append(not_whole(assessment.runs[0]))
     lines.append(f"{wording.counted(len(comparison.trends), 'margin')} compared, {len(drifting) or 'none'} drifting.")
     for trend in drifting[:_MOST_LINES]:
         first, last = trend.rows[min(trend.rows)], trend.latest
@@ -118,6 +121,8 @@ def write_page(comparison: Comparison, output: Path | None) -> Path:
     """Write the page, by default beside the latest run."""
     runs = [assessment.runs[0] for assessment in comparison.assessments]
     path = outside_runs(output or runs[-1].folder.resolve().with_name("compare.html"))
+    if path.name in DOCUMENTS and path.exists():
+        raise InputError(f"--output {path}: that is a report, which must stay; name another file")
     places = list(range(1, len(runs) + 1))
     marked = sum(trend.drifts or trend.fails for trend in comparison.trends)
     page = render(
@@ -130,6 +135,7 @@ def write_page(comparison: Comparison, output: Path | None) -> Path:
             _picture(trend, len(runs)) for trend in comparison.trends[: min(max(marked, _LEAST_PLOTS), _MOST_PLOTS)]
         ],
         rule=RULE,
+        not_whole=[not_whole(run) for run in runs if run.lacks],
     )
     path.parent.mkdir(parents=True, exist_ok=True)
     write_whole(path, page.encode())

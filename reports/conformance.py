@@ -8,6 +8,7 @@ from limits.judging import Judgement, worst
 from limits.loosening import Loosening, loosenings
 from limits.model import Clause, LimitSet, Verdict
 from limits.parameters import enters
+from reports.completeness import not_whole
 from reports.model import Attempt, Reading
 from reports.names import plain_name
 from reports.record import Run
@@ -87,7 +88,7 @@ def assess(runs: Sequence[Run]) -> Assessment:
         return results[clause.id]
 
     ordered = tuple(result_of(clause) for clause in limits.clauses)
-    unplaced = [each for each in loosened if each.binding and not (each.limit or each.parameter or each.clauses)]
+    unplaced = [each for each in loosened if each.binding and _is_unplaced(each, ordered, entries)]
     obstacles = tuple(dict.fromkeys((*_obstacles(runs), *(each.text for each in unplaced))))
     verdict: Conformity = "incomplete"
     if any(entry.reading.verdict == "fail" for entry in entries):
@@ -120,14 +121,23 @@ def _loosened(run: Run) -> list[Loosening]:
     return loosenings(limits, run.header.item.traits)
 
 
-def _rests_on(clause: Clause, counted: Sequence[Entry], loosening: Loosening) -> bool:
+def _rests_on(clause: Clause, counted: Sequence[Entry], entries: Sequence[Entry], loosening: Loosening) -> bool:
+    """A limit bears on a clause through superseded readings too, since the shipped one might have failed them."""
     if loosening.parameter:
         return enters(loosening.parameter, {*clause.procedures, *(entry.reading.id for entry in counted)})
     return clause.id in loosening.clauses or any(
         judgement.limit == loosening.limit and bears_on(clause, entry, judgement)
-        for entry in counted
+        for entry in entries
         for judgement in entry.reading.judgements
     )
+
+
+def _is_unplaced(loosening: Loosening, results: Sequence[ClauseResult], entries: Sequence[Entry]) -> bool:
+    """Whether a loosening is in play although no clause shows it: it names none, or judged a reading outside them."""
+    if not (loosening.limit or loosening.parameter or loosening.clauses):
+        return True
+    was_applied = any(each.limit == loosening.limit for entry in entries for each in entry.reading.judgements)
+    return was_applied and not any(loosening in result.loosened for result in results)
 
 
 def _basis(clause: Clause, included: Sequence[ClauseResult]) -> Basis:
@@ -179,7 +189,7 @@ def _assess_clause(
             cause = reading.note if reading.withheld else " ".join(each.remark for each in reading.judgements)
             gaps.append((verdict, f"{limits.quantities[reading.id].title}: {cause.strip() or verdict}"))
     own_entries = tuple(entry for entry, _ in counted)
-    resting = tuple(each for each in loosened if _rests_on(clause, own_entries, each))
+    resting = tuple(each for each in loosened if _rests_on(clause, own_entries, entries, each))
     # A clause that was not tested stays so: the looser figure has not come into play.
     if counted or included:
         gaps += [("inconclusive", each.text) for each in resting if each.binding]
@@ -205,7 +215,12 @@ def _obstacles(runs: Sequence[Run]) -> Iterator[str]:
         yield f"The run was interrupted: {last.progress.reason}."
     elif last.progress.state == "running":
         yield "The run has not ended: it is still running, or was interrupted by a kill or a power cut."
+    for run in runs[:-1]:
+        if run.progress.state == "running":
+            yield f"Run {run.header.run_id} has not ended, so its record may not be whole; resume it or make it safe."
     for run in runs:
+        if run.lacks:
+            yield not_whole(run)
         of_run = f"Run {run.header.run_id}: " if len(runs) > 1 else ""
         yield from (of_run + event.text for event in run.events if event.kind == "obstacle")
         for instrument in run.header.instruments:

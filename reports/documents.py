@@ -1,12 +1,13 @@
 """Writing the documents: into a run when it ends, and again or elsewhere later."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, count
 from pathlib import Path
 
 from limits.errors import InputError
 from reports import manifest
+from reports.completeness import lacking
 from reports.conformance import Assessment, assess
 from reports.document_info import Issue
 from reports.files import CSV, PDF, REPORT, RESULTS, write_whole
@@ -32,7 +33,7 @@ class Extras:
 
 def publish(folder: Path) -> Assessment:
     """Write results.json and report.html into a run, whatever its state. One that has ended is to be sealed next."""
-    run = read_intact(folder)
+    run = _read_checked(folder)
     assessment = assess([run])
     digest = None if run.progress.state == "running" else manifest.present_digest(folder)
     write_documents(assessment, Issue(folder, {run.header.run_id: digest}), Extras())
@@ -65,10 +66,21 @@ def write_documents(assessment: Assessment, issue: Issue, extras: Extras) -> lis
 
 
 def read_intact(folder: Path) -> Run:
-    """Read a run. If it is sealed, its evidence must be unchanged, or no document is made from it."""
+    """Read a run for a document, with what its folder lacks. One that has ended lacks its manifest if it has none.
+
+    If it is sealed, its evidence must be unchanged, or no document is made from it.
+    """
+    run = _read_checked(folder)
+    if run.progress.state == "running" or manifest.is_sealed(folder):
+        return run
+    return replace(run, lacks=(f"{manifest.MANIFEST} is missing", *run.lacks))
+
+
+def _read_checked(folder: Path) -> Run:
     if manifest.is_sealed(folder) and (changed := manifest.changed_evidence(folder)):
         raise TamperedError(folder, changed)
-    return read_run(folder)
+    run = read_run(folder)
+    return replace(run, lacks=tuple(lacking(run)))
 
 
 def sealed_digests(runs: Sequence[Run]) -> dict[str, str | None]:

@@ -1,9 +1,24 @@
-"""The documents' file names, and writing a file whole or not at all."""
+"""The names of a run's files, and writing a file whole or not at all."""
 
 import os
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 REPORT, RESULTS, PDF, CSV = "report.html", "results.json", "report.pdf", "readings.csv"
+DOCUMENTS = (REPORT, RESULTS, PDF, CSV)
+INSTRUMENT_LOG = "instruments.log"
+_STRAY_NAMES = (
+    *(".*", "*~", "~$*"),  # Hidden files such as .DS_Store and ._*, and editors' backups and locks
+    *("thumbs.db", "ehthumbs*.db", "desktop.ini", "*:zone.identifier", "*:encryptable"),  # Windows
+    *("__macosx", "icon\r", "@eadir"),  # macOS, and file servers
+    "*.sqlite-shm",  # An index that SQLite makes again from the write-ahead log, and that every reader changes
+)
+"""In lower case. No capture or attachment is given such a name."""
+
+
+def is_stray(name: str) -> bool:
+    """Whether a file or folder of this name is one that other programs leave about, and so no part of a run."""
+    return any(fnmatchcase(name.lower(), pattern) for pattern in _STRAY_NAMES)
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -9,7 +9,8 @@ from limits.errors import InputError
 from reports.conformance import Assessment, assess
 from reports.declaration import differences
 from reports.document_info import Issue
-from reports.documents import Extras, new_folder, read_intact, sealed_digests, write_documents
+from reports.documents import Extras, new_folder, outside_runs, read_intact, sealed_digests, write_documents
+from reports.issued import refuse_replacing
 from reports.record import Run
 
 _IDENTITY = ("maker", "model", "serial", "firmware", "traits", "declared")
@@ -24,6 +25,8 @@ def report(folders: Sequence[Path], output: Path | None, extras: Extras) -> tupl
                 advice = "`epirb-bench rejudge` judges them alike and joins them"
                 raise InputError(f"{run.folder} and {runs[-1].folder} were judged by different {words}; {advice}")
     in_place = len(runs) == 1 and (output is None or output.resolve() == runs[0].folder.resolve())
+    if output and not in_place:
+        refuse_replacing(outside_runs(output), runs)
     folder = runs[0].folder if in_place else new_folder(output, runs[-1], "joined")
     assessment = assess(runs)
     return assessment, write_documents(assessment, Issue(folder, sealed_digests(runs)), extras)

@@ -14,12 +14,18 @@ from typing import NamedTuple
 
 from limits.errors import InputError
 from reports import captures
-from reports.files import CSV, PDF, REPORT, RESULTS, write_whole
-from reports.record import DATABASE
+from reports.completeness import lacking
+from reports.files import DOCUMENTS, INSTRUMENT_LOG, REPORT, RESULTS, is_stray, write_whole
+from reports.record import DATABASE, WRITE_AHEAD_LOG, read_run
 
 MANIFEST = "SHA256SUMS"
-_EVIDENCE = (DATABASE, "instruments.log", f"{captures.FOLDER}/", "attachments/")
-"""How the names of the evidence begin."""
+_JOURNALS = (WRITE_AHEAD_LOG, f"{DATABASE}-journal")
+"""SQLite reads these as part of the database, so they are evidence unless they are empty."""
+_EVIDENCE_FILES = (DATABASE, *_JOURNALS, INSTRUMENT_LOG)
+_EVIDENCE_FOLDERS = (f"{captures.FOLDER}/", "attachments/")
+_IN_DIGEST = (DATABASE, INSTRUMENT_LOG, *_EVIDENCE_FOLDERS)
+"""How the names begin whose lines make the digest. This is part of the format: printed digests rest on it."""
+_EMPTY = hashlib.sha256().hexdigest()
 _LINE = re.compile(r"([0-9a-f]{64}) [ *](.+)")
 _PRINTED = {REPORT: re.compile(r'<code class="digest">([0-9a-f]{64})<'), RESULTS: re.compile(r'"digest": "(\w{64})"')}
 _NOT_A_FILE = "0" * 64
@@ -32,7 +38,7 @@ class _Difference(NamedTuple):
 
     @property
     def in_evidence(self) -> bool:
-        return self.name == MANIFEST or self.name.startswith(_EVIDENCE)
+        return self.name in (MANIFEST, *_EVIDENCE_FILES) or self.name.startswith(_EVIDENCE_FOLDERS)
 
 
 def is_sealed(folder: Path) -> bool:
@@ -41,7 +47,7 @@ def is_sealed(folder: Path) -> bool:
 
 def present_digest(folder: Path) -> str:
     """The digest of the evidence as it is now. `seal` will not read these files again unless they change."""
-    return _digest({name: _hash_once(folder / name) for name in _names(folder) if name.startswith(_EVIDENCE)})
+    return _digest({name: _hash_once(folder / name) for name in _names(folder) if name.startswith(_IN_DIGEST)})
 
 
 def sealed_digest(folder: Path) -> str | None:
@@ -61,10 +67,20 @@ def reseal(folder: Path, documents: Iterable[str]) -> None:
 
 def unseal(folder: Path) -> None:
     """Open a run again, if its evidence is intact. Its documents go too: they describe a record about to change."""
-    if is_sealed(folder) and (changed := changed_evidence(folder)):
-        raise InputError(f"{folder}: the run cannot be resumed, since its evidence is not as sealed ({changed[0]})")
-    for name in (REPORT, RESULTS, PDF, CSV, MANIFEST):
+    require_intact(folder)
+    for name in (*DOCUMENTS, MANIFEST):
         (folder / name).unlink(missing_ok=True)
+
+
+def require_intact(folder: Path) -> None:
+    """Refuse to go on with a run whose evidence is changed or incomplete, since its next seal would hide that."""
+    refusal = f"{folder}: the run cannot be resumed, since"
+    if is_sealed(folder) and (changed := changed_evidence(folder)):
+        raise InputError(f"{refusal} its evidence is not as sealed ({changed[0]})")
+    if lacks := lacking(read_run(folder)):
+        raise InputError(f"{refusal} its folder is not whole ({lacks[0]}); copy the whole folder")
+    if not is_sealed(folder) and any(each != present_digest(folder) for each in _printed_digests(folder).values()):
+        raise InputError(f"{refusal} its evidence does not give the digest in its report; copy the whole folder")
 
 
 def verify(folder: Path) -> list[str]:
@@ -83,17 +99,34 @@ def _differences(folder: Path) -> list[_Difference]:
     listed, faults = _read(folder)
     present = set(_names(folder))
     found = [_Difference(MANIFEST, f"changed: {MANIFEST} ({fault})") for fault in faults]
-    for name in sorted(present | set(listed)):
-        if name not in present or name not in listed:
+    # Releases before 1.2 sealed stray files too. Their lines stay in the digest, but the files are not checked.
+    expected = {name for name, sha256 in listed.items() if _belongs(name, is_empty=sha256 == _EMPTY)}
+    for name in sorted(present | expected):
+        if name not in present or name not in expected:
             found.append(_Difference(name, f"{'added' if name in present else 'missing'}: {name}"))
         elif _hash(folder / name) != listed[name]:
             found.append(_Difference(name, f"changed: {name}"))
-    digest = _digest(listed)
-    for name, pattern in _PRINTED.items():
-        text = (folder / name).read_text(encoding="utf-8", errors="replace") if (folder / name).is_file() else ""
-        if (printed := pattern.search(text)) and printed[1] != digest:
+    for name, printed in _printed_digests(folder).items():
+        if printed != _digest(listed):
             found.append(_Difference(MANIFEST, f"changed: {MANIFEST} (it does not give the digest printed in {name})"))
     return found
+
+
+def _printed_digests(folder: Path) -> dict[str, str]:
+    """The digest that each of the run's documents gives, by the document's name."""
+    digests = {}
+    for name, pattern in _PRINTED.items():
+        text = (folder / name).read_text(encoding="utf-8", errors="replace") if (folder / name).is_file() else ""
+        if printed := pattern.search(text):
+            digests[name] = printed[1]
+    return digests
+
+
+def _belongs(name: str, *, is_empty: bool) -> bool:
+    """Whether a path inside a run's folder is part of the run."""
+    if name in _JOURNALS:
+        return not is_empty
+    return name != MANIFEST and not any(map(is_stray, name.split("/")))
 
 
 def _names(folder: Path) -> Iterator[str]:
@@ -101,8 +134,16 @@ def _names(folder: Path) -> Iterator[str]:
         links = [name for name in folders if Path(parent, name).is_symlink()]
         prefix = Path(parent).relative_to(folder).as_posix() + "/"
         for name in files + links:
-            if (path := prefix.removeprefix("./") + name) != MANIFEST:
+            path = prefix.removeprefix("./") + name
+            if _belongs(path, is_empty=path in _JOURNALS and _is_empty(folder / path)):
                 yield path
+
+
+def _is_empty(path: Path) -> bool:
+    try:
+        return path.stat().st_size == 0
+    except FileNotFoundError:  # A reader has just closed the database.
+        return True
 
 
 def _hash(path: Path) -> str:
@@ -130,7 +171,7 @@ def _lines(hashes: Mapping[str, str]) -> bytes:
 
 
 def _digest(hashes: Mapping[str, str]) -> str:
-    return hashlib.sha256(_lines({name: hashes[name] for name in hashes if name.startswith(_EVIDENCE)})).hexdigest()
+    return hashlib.sha256(_lines({name: hashes[name] for name in hashes if name.startswith(_IN_DIGEST)})).hexdigest()
 
 
 def _write(folder: Path, hashes: Mapping[str, str]) -> None:

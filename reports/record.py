@@ -1,13 +1,15 @@
 """The run's database: SQLite, committed at each entry, so that a killed process loses nothing that it had taken."""
 
 import json
+import os
 import sqlite3
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePath
+from typing import Any, Literal
+from urllib.parse import quote
 
 from pydantic import ValidationError
 from pydantic_core import to_json
@@ -16,6 +18,8 @@ from limits.errors import InputError
 from reports.model import FORMAT, Attempt, DecodedMessage, Event, Header, Plot, Progress, Reading
 
 DATABASE = "record.sqlite"
+WRITE_AHEAD_LOG = f"{DATABASE}-wal"
+"""Holds the latest entries until they are folded into the database."""
 _TABLES = {Reading: "readings", Event: "events", DecodedMessage: "messages", Plot: "plots"}
 _SCHEMA = """
 CREATE TABLE state (name TEXT PRIMARY KEY, json TEXT NOT NULL);
@@ -44,6 +48,9 @@ class RecordWriter:
     def add(self, entry: Reading | Event | DecodedMessage | Plot) -> None:
         with self._database:
             self._database.execute(f"INSERT INTO {_TABLES[type(entry)]} VALUES (NULL, ?)", (entry.model_dump_json(),))
+        if isinstance(entry, Reading) and entry.verdict == "fail":
+            # A copy that leaves the write-ahead log behind must still hold the failure. This waits for no reader.
+            self._fold_in("PASSIVE")
 
     def put_attempt(self, attempt: Attempt) -> None:
         with self._database:
@@ -64,12 +71,21 @@ class RecordWriter:
     def close(self) -> None:
         """Fold the write-ahead log in, so that the record is one file that reading never changes."""
         with closing(self._database):
-            # SQLite does not wait here for a reader such as the live page. If one stays, so does the log.
+            # SQLite does not wait here for a reader such as the live page.
             for _ in range(_CLOSE_TRIES):
                 with suppress(sqlite3.OperationalError):
                     self._database.execute("PRAGMA journal_mode = DELETE")
                     return
                 time.sleep(0.1)
+            # A reader has stayed, and so must the log's file. It is emptied, unless that reader is inside a
+            # transaction; then its entries stay where they are, and are sealed as part of the record.
+            self._database.execute("PRAGMA busy_timeout = 0")
+            self._fold_in("TRUNCATE")
+
+    def _fold_in(self, mode: Literal["PASSIVE", "TRUNCATE"]) -> None:
+        """Copy the write-ahead log's entries into the database. If that fails, they are safe where they are."""
+        with suppress(sqlite3.OperationalError):
+            self._database.execute(f"PRAGMA wal_checkpoint({mode})").fetchall()
 
 
 @dataclass(frozen=True)
@@ -85,6 +101,8 @@ class Run:
     messages: tuple[DecodedMessage, ...]
     plots: tuple[Plot, ...]
     resume: dict[str, Any]
+    lacks: tuple[str, ...] = ()
+    """What its folder should hold and does not, in words. `documents.read_intact` finds this out."""
 
     def history(self, attempt: int | None = None) -> Iterator[tuple[int, float, dict[str, float]]]:
         """The (attempt, time_s, values) rows in order, read one at a time since a soak has very many."""
@@ -116,13 +134,31 @@ def read_run(folder: Path) -> Run:
         )
 
 
+def keeps_write_ahead_log(folder: Path) -> bool:
+    """Whether the record is still as a run has it while writing, or was left so by a kill or a lingering reader."""
+    with _reading(folder) as database:
+        (mode,) = database.execute("PRAGMA journal_mode").fetchone()
+        return bool(mode == "wal")
+
+
+def read_only_uri(path: PurePath) -> str:
+    """An absolute path as SQLite opens it for reading.
+
+    `as_uri` would make the server of a Windows share the URI's authority, which SQLite refuses. Here it stays in the
+    path: `file:////server/share/...`.
+    """
+    posix = path.as_posix()
+    rooted = posix if posix.startswith("/") else f"/{posix}"
+    return f"file://{quote(os.fsencode(rooted), safe='/:')}?mode=ro"
+
+
 @contextmanager
 def _reading(folder: Path) -> Iterator[sqlite3.Connection]:
     path = folder / DATABASE
     if not path.is_file():
         raise InputError(f"{folder}: not a run folder, since it holds no {DATABASE}")
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=30)) as database:
+        with closing(sqlite3.connect(read_only_uri(path.resolve()), uri=True, timeout=30)) as database:
             (version,) = database.execute("PRAGMA user_version").fetchone()
             if version > FORMAT:
                 raise InputError(f"{path}: the record has format {version}; upgrade epirb-bench to read it")

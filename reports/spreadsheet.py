@@ -5,6 +5,7 @@ import io
 import re
 
 from limits.model import Scalar, as_text
+from reports.completeness import lacks_text
 from reports.conformance import Assessment, Entry
 from reports.document_info import Issue
 from reports.wording import clauses_by_entry, deciding, limit_named, title_of
@@ -12,7 +13,7 @@ from reports.wording import clauses_by_entry, deciding, limit_named, title_of
 _COLUMNS = (
     *("run", "simulated", "procedure", "attempt", "superseded", "time_s", "id", "title", "value", "unit"),
     *("uncertainty", "at_least", "verdict", "limit", "standing", "low", "high", "expected", "margin", "clauses"),
-    *("origin", "temperature_c", "setpoint_c", "supply_v", "conditions", "note", "evidence"),
+    *("origin", "temperature_c", "setpoint_c", "supply_v", "conditions", "note", "evidence", "run_lacks"),
 )
 _OWN_COLUMNS = ("temperature_c", "setpoint_c", "supply_v")
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
@@ -46,6 +47,7 @@ def _row(entry: Entry, assessment: Assessment, issue: Issue) -> dict[str, Scalar
         **{name: reading.conditions.get(name) for name in _OWN_COLUMNS},
         "conditions": ", ".join(f"{name}={as_text(value)}" for name, value in others.items()),
         "evidence": " ".join(issue.path(entry.run, name) for name in reading.evidence),
+        "run_lacks": lacks_text(entry.run),
     }
     if judgement:
         row |= judgement.model_dump(include={"limit", "low", "high", "margin"})

@@ -36,7 +36,7 @@ def report(
     from reports import joining
 
     with _refusals():
-        assessment, paths = joining.report(_without_documents(runs), output, _extras(pdf, csv, paper))
+        assessment, paths = joining.report(_runs_to_join(runs), output, _extras(pdf, csv, paper))
     _conclude(assessment, paths)
 
 
@@ -47,12 +47,14 @@ def verify(
 ) -> None:
     """Check that no file of a run has been changed, removed or added."""
     from reports import manifest
+    from reports.completeness import lacking
     from reports.record import read_run
 
     with _refusals():
-        if not manifest.is_sealed(run):
-            read_run(run)  # Says so if this is no run at all.
         problems, sealed = manifest.verify(run), manifest.sealed_digest(run)
+        # A seal covers only what was there when it was made. With no seal, this also says if there is no run at all.
+        if not (sealed and problems):
+            problems += lacking(read_run(run))
     if digest is not None and sealed and "".join(digest.split()).lower() != sealed:
         problems.append("the digest given is not this run's")
     if recompute:
@@ -85,11 +87,12 @@ def rejudge(
     if guard_factor is not None and not 0 <= guard_factor < math.inf:
         raise InputError(f"--guard-factor {guard_factor:g}: must be a number from 0 upward")
     # In `--limits A B`, the parser takes B for a run.
-    more = [path for path in runs[1:] if limits and not path.is_dir() and (path.is_file() or is_shipped(str(path)))]
+    others = [path for path in runs[1:] if not (path.is_dir() or _is_document(path))]
+    more = [path for path in others if limits and (path.is_file() or is_shipped(str(path)))]
     folders, names = [path for path in runs if path not in more], [*(limits or ()), *map(str, more)]
     with _refusals():
         assessment, issue, paths = rejudging.rejudge(
-            _without_documents(folders), names, output, _extras(pdf, csv, paper), rule=rule, guard_factor=guard_factor
+            _runs_to_join(folders), names, output, _extras(pdf, csv, paper), rule=rule, guard_factor=guard_factor
         )
     _say([*issue.changes, *(f"Original verdict of {each.run_id}: {each.verdict}" for each in issue.originals)])
     _conclude(assessment, paths)
@@ -125,21 +128,34 @@ def watch(
         server.serve_forever()
 
 
+def _runs_to_join(paths: list[Path]) -> list[Path]:
+    """As `_without_documents`, but a report is skipped only if its runs are given, so that none drops out unseen."""
+    from reports.issued import require_its_runs
+
+    runs = [path for path in paths if not _is_document(path)]
+    for path in paths:
+        if runs and path not in runs and path.is_dir():
+            require_its_runs(path, runs)
+    return _without_documents(paths)
+
+
 def _without_documents(paths: list[Path]) -> list[Path]:
-    """`runs/*` also names what these commands have written beside the runs, which is skipped."""
-    from reports.record import DATABASE
-
-    def is_document(path: Path) -> bool:
-        if path.is_file():
-            return path.suffix == ".html"
-        # A run that has lost its record still has its other files, and must not be passed over.
-        of_a_run = (DATABASE, "captures", "instruments.log", "junit.xml")
-        return (path / "report.html").is_file() and not any((path / name).exists() for name in of_a_run)
-
-    runs = [path for path in paths if not is_document(path)]
+    """`runs/*` also names what these commands and other programs have left beside the runs, which is skipped."""
+    runs = [path for path in paths if not _is_document(path)]
     if runs:
         _say(f"Skipped {path}, which is not a run." for path in paths if path not in runs)
     return runs or paths
+
+
+def _is_document(path: Path) -> bool:
+    from reports.files import INSTRUMENT_LOG, REPORT, is_stray
+    from reports.record import DATABASE
+
+    if path.is_file():
+        return path.suffix == ".html" or is_stray(path.name)
+    # A run that has lost its record still has its other files, and must not be passed over.
+    of_a_run = (DATABASE, "captures", INSTRUMENT_LOG, "junit.xml")
+    return (path / REPORT).is_file() and not any((path / name).exists() for name in of_a_run)
 
 
 def _extras(pdf: bool, csv: bool, paper: str) -> "Extras":

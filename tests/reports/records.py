@@ -3,9 +3,12 @@
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
 
+import numpy as np
+
 from bench import SOFTWARE
 from limits.loading import load_limits
 from limits.model import DecisionRule
+from reports.captures import Capture, write_capture
 from reports.documents import publish
 from reports.manifest import seal
 from reports.model import Attempt, Attestation, Contribution, Event, Header, InstrumentUsed, Item, Progress, Reading
@@ -50,6 +53,7 @@ class Recorder:
         self.header = Header(**fields | header)
         self.writer = RecordWriter(folder, durable=False)
         self.writer.begin(self.header, self.progress())
+        self.file("instruments.log", b"       0.000 analyzer > *IDN?\n")
 
     def progress(self, **fields):
         utc = self.header.started + timedelta(seconds=self.time_s)
@@ -79,8 +83,12 @@ class Recorder:
         (self.folder / name).write_bytes(content)
         return name
 
+    def capture(self, number=1):
+        samples = Capture(np.ones(8, np.complex64), 50e3, "sqrt-mW")
+        return write_capture(self.folder, number, samples, "Samples", {}, durable=False)
+
     def modulation(self, depth=0.931, uncertainty=0.004):
-        evidence = (self.file("captures/0001.sigmf-meta"),)
+        evidence = (self.capture(),)
         conditions = {"temperature_c": -20.1, "setpoint_c": -20.0, "supply_v": 7.2}
         self.procedure("modulation", method="Depth and duty cycle from an I/Q capture.")
         self.reading("homing.depth", depth, uncertainty, evidence=evidence, conditions=conditions, origin="capture")

@@ -21,7 +21,6 @@ FORMAT_1 = Path(__file__).with_name("format-1")
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     recorder = Recorder(tmp_path_factory.mktemp("runs") / "run").modulation()
-    recorder.file("instruments.log")
     recorder.file("attachments/001-label.pdf")
     return recorder.sealed()
 
@@ -45,7 +44,7 @@ def edit_record(run):
 
 def test_the_printed_digest_is_the_hash_of_the_evidence_lines(run, cli):
     lines = (run / manifest.MANIFEST).read_bytes().splitlines(keepends=True)
-    assert len(lines) == 7
+    assert len(lines) == 8
     evidence = [line for line in lines if not line.rstrip().endswith((b".html", b".json"))]
     digest = hashlib.sha256(b"".join(evidence)).hexdigest()
     assert digest in report_of(run).first.text
