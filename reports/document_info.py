@@ -18,6 +18,8 @@ class Original:
     run_id: str
     report_number: str
     verdict: Conformity
+    lifted: tuple[str, ...] = ()
+    """The limits that it failed, and that were changed so that it meets them."""
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from limits.model import DecisionRule, LimitSet
 from reports.conformance import Assessment, assess
 from reports.document_info import Issue, Original
 from reports.documents import Extras, new_folder, outside_runs, read_intact, sealed_digests, write_documents
-from reports.files import REPORT
+from reports.issued import holds_documents
 from reports.joining import one_campaign
-from reports.record import Run
+from reports.rejudging.failures import RejudgedRun, rejudged_run
 from reports.rejudging.merging import merged_limits
-from reports.rejudging.staleness import changed_parameters, stale_readings
+from reports.rejudging.staleness import changed_parameters
 from reports.wording import counted
 
 
@@ -27,36 +27,49 @@ def rejudge(
     guard_factor: float | None = None,
 ) -> tuple[Assessment, Issue, list[Path]]:
     """Whatever is not given stays as the latest run has it."""
-    if output and (outside_runs(output) / REPORT).exists():
+    if output and holds_documents(outside_runs(output)):
         raise InputError(f"--output {output}: holds a report already, which must stay; name a new folder")
     runs = one_campaign([read_intact(folder) for folder in folders])
     last = runs[-1].header
-    limits = merged_limits([run.header.limits for run in runs], last.item.traits, limit_names)
+    stored = [run.header.limits for run in runs]
+    limits = merged_limits(stored, last.item.traits, limit_names)
     factor = last.rule.guard_factor if guard_factor is None else guard_factor
     new_rule = DecisionRule.model_validate({"name": rule or last.rule.name, "guard_factor": factor})
     if guard_factor is not None and new_rule.name == "shared-risk":
         raise InputError("--guard-factor: shared risk has no guard band; add --rule guard-band or --rule four-state")
-    assessment = assess([_judged(run, limits, new_rule) for run in runs])
-    changes = dict.fromkeys(change for run in runs for change in _changes(run, limits, new_rule))
+    rejudged = []
+    for run in runs:
+        amended = merged_limits([*stored, run.header.limits], last.item.traits, limit_names)
+        rejudged.append(rejudged_run(run, limits, new_rule, amended))
+    assessment = _assessed(rejudged, limits, new_rule)
+    changes = dict.fromkeys(change for each in rejudged for change in _changes(each, limits, new_rule))
     issue = Issue(
         new_folder(output, runs[-1], "rejudged"),
         sealed_digests(runs),
-        tuple(Original(run.header.run_id, run.header.report_number, assess([run]).verdict) for run in runs),
+        tuple(map(_original, rejudged)),
         tuple(changes) or ("Nothing: the limits and the decision rule are the original's.",),
     )
     return assessment, issue, write_documents(assessment, issue, extras)
 
 
-def _judged(run: Run, limits: LimitSet, rule: DecisionRule) -> Run:
-    stale, readings = stale_readings(run, limits), []
-    for place, reading in enumerate(run.readings):
-        held = {"withheld": "not-tested", "note": stale[place]} if place in stale else {}
-        readings.append(reading.model_copy(update=held).judged(limits, rule))
-    header = run.header.model_copy(update={"limits": limits, "rule": rule})
-    return dataclasses.replace(run, header=header, readings=tuple(readings))
+def _assessed(rejudged: Sequence[RejudgedRun], limits: LimitSet, rule: DecisionRule) -> Assessment:
+    """The runs with their new readings, under the new limits and those old ones by which a failure stands."""
+    kept = tuple(limit for each in rejudged for limit in each.kept_limits)
+    in_force = LimitSet(**dict(limits) | {"limits": limits.limits + kept})
+    runs = []
+    for each in rejudged:
+        header = each.original.header.model_copy(update={"limits": in_force, "rule": rule})
+        runs.append(dataclasses.replace(each.original, header=header, readings=each.readings))
+    return assess(runs)
 
 
-def _changes(run: Run, limits: LimitSet, rule: DecisionRule) -> Iterator[str]:
+def _original(rejudged: RejudgedRun) -> Original:
+    header = rejudged.original.header
+    return Original(header.run_id, header.report_number, assess([rejudged.original]).verdict, rejudged.lifted)
+
+
+def _changes(rejudged: RejudgedRun, limits: LimitSet, rule: DecisionRule) -> Iterator[str]:
+    run = rejudged.original
     old = run.header.limits
     had = {standard.family: standard for standard in old.standards}
     for standard in limits.standards:
@@ -74,8 +87,13 @@ def _changes(run: Run, limits: LimitSet, rule: DecisionRule) -> Iterator[str]:
         yield f"The decision rule is {_rule_words(rule)}; it was {_rule_words(run.header.rule)}."
     if parameters := changed_parameters(old, limits):
         yield f"These parameters are changed, but the measured values still use the old ones: {', '.join(parameters)}."
-    if stale := stale_readings(run, limits):
-        yield f"Run {run.header.run_id} has {counted(len(stale), 'reading')} now not tested; each says why."
+    pairs = zip(run.readings, rejudged.readings, strict=True)
+    if stale := sum(new.verdict == "not-tested" and old.verdict != "not-tested" for old, new in pairs):
+        yield f"Run {run.header.run_id} has {counted(stale, 'reading')} now not tested; each says why."
+    if rejudged.lifted:
+        yield f"Run {run.header.run_id} failed {', '.join(rejudged.lifted)}, and meets what is now in its place."
+    if rejudged.kept_limits:
+        yield f"These failures stand as they were judged: {', '.join(each.id for each in rejudged.kept_limits)}."
     if run.plots and (old.limits, old.parameters) != (limits.limits, limits.parameters):
         yield "Plots other than histories still show the limits and masks of the original."
 
