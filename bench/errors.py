@@ -18,6 +18,10 @@ class NotTestedError(Exception):
     """The bench lacks a role, a capability or an operator. The procedure's clauses stay `not-tested`."""
 
 
+class NoAnswerError(NotTestedError):
+    """The terminal closed while a question waited, so what the operator had done by then is not known."""
+
+
 class VoidError(Exception):
     """The test was interrupted, and its conditions cannot be verified. Its clauses become `inconclusive`."""
 
@@ -32,3 +36,11 @@ class RunStopped(KeyboardInterrupt):
 
 class ShutDown(RunStopped):
     """The computer is going down or the terminal has gone. Nobody has asked for the test to end."""
+
+
+class UnsafeError(RunStopped):
+    """The bench is not shown to be safe: the beacon was heard after it was switched off, or cannot be read."""
+
+    def __init__(self, warning: str) -> None:
+        super().__init__("the bench was not shown to be safe")
+        self.warning = warning

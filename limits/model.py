@@ -29,6 +29,8 @@ BudgetKind = Literal[
     "stability-slope",
 ]
 ObservedKind = Literal["number", "count", "date"]
+SET_VOLTAGE = "supply_set_v"
+"""The condition that holds the supply's voltage as it was set; `supply_v` is as it was read back."""
 GIVE_PARAMETER = "set it under parameters in a limits file, and give that file with --limits"
 
 
@@ -190,7 +192,7 @@ class LimitSet(Frozen):
         return [
             limit
             for limit in self._by_measurement.get(measurement_id, ())
-            if all(name in conditions and as_text(conditions[name]) == text for name, text in limit.when.items())
+            if all(_holds(conditions, name, text) for name, text in limit.when.items())
         ]
 
     def least(self, measurement_id: str) -> float:
@@ -224,6 +226,13 @@ class LimitSet(Frozen):
         if not isinstance(value, tuple):
             raise InputError(f"the parameter {name} is one number, not a table")
         return [list(row) for row in value]
+
+
+def _holds(conditions: Conditions, name: str, text: str) -> bool:
+    """Whether a condition has a value. A limit for one supply voltage means the set one: read-back digits vary."""
+    if name == "supply_v" and SET_VOLTAGE in conditions:
+        name = SET_VOLTAGE
+    return name in conditions and as_text(conditions[name]) == text
 
 
 def inspection_procedure(clause_id: str) -> str:

@@ -36,6 +36,9 @@ _ENTERS = {
     "extremes.*": "attended_extremes",
     "operating.cold_c": "attended_extremes operating_temperature gradient thermal_shock battery_life nightly",
     "operating.hot_c": "attended_extremes operating_temperature gradient thermal_shock nightly",
+    "operating.check_every_c": "operating_temperature gradient",
+    "operating.low_voltage_h": "operating_temperature",
+    "operating.step_soak_h": "operating_temperature",
     "operating.*": "operating_temperature gradient thermal_shock battery_life nightly",
     "gradient.settling_s": "gradient 406.slope_per_min",
     "gradient.*": "gradient",
@@ -50,6 +53,8 @@ _ENTERS = {
     "position.*": "gnss_updates",
     "timing.*": "timing timing.*",
     "nightly.*": "nightly",
+    "soak.modulation_every_s": "operating_temperature gradient thermal_shock battery_life",
+    "supply.tolerance": "operating_temperature attended_extremes",
 }
 """For a parameter, the measurements and procedures that it enters. The first pattern that fits counts."""
 
@@ -119,7 +124,8 @@ _STRICTER_SIGN = {
     "406.band_hz": _LOWER,
     "homing.share_band_hz": _LOWER,
     "homing.start_s": _LOWER,
-    "*_every_[hs]": _LOWER,
+    "*_every_[chs]": _LOWER,
+    "supply.tolerance": _LOWER,
     "*step_deg": _LOWER,
     "chamber.stable_within_c": _LOWER,
     "406.poll_s": _LOWER,

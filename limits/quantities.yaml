@@ -231,6 +231,9 @@ soak.duration_h: {title: Time at temperature, unit: h}
 soak.longest_gap_s: {title: Longest gap in observation, unit: s}
 soak.unobserved_s: {title: Total time not observed, unit: s}
 soak.homer_share: {title: Share of the test for which the homer was watched, per_cent: yes}
+soak.operating_h: {title: Time in operation, unit: h}
+soak.observed_share: {title: Share of that time for which the signal was observed, per_cent: yes}
+soak.longest_unmeasured_s: {title: Longest time between two measurements of the signal, unit: s}
 soak.bursts_expected: {title: Bursts expected}
 soak.bursts_seen: {title: Bursts seen}
 soak.bursts_analysed: {title: Bursts analysed}

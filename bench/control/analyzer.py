@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ import numpy as np
 
 from bench.clock import Clock
 from bench.control.connections import Connections
+from bench.control.stale import StaleCheck
 from bench.errors import BenchError, NotTestedError, SpoiledCaptureError
 from bench.results.recorder import Recorder
 from bench.setup.loading import Carrier
@@ -35,6 +37,8 @@ _FINISH_GRACE_S = 60.0
 _LONGEST_PAUSE_S = 60.0
 """Between two polls. An alignment that falls between them counts as a gap of that length."""
 _LONGEST_ALIGNMENT_S = 900.0
+_QUIET_SPANS_KEPT = 256
+"""Far more than lie between two bursts. One that is forgotten only counts as time in which nobody listened."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,15 @@ class TriggerWait:
 
     def pause_s(self, now_s: float) -> float:
         return min(max(self.poll_s, min(self.early_poll_s, self.from_s - now_s)), _LONGEST_PAUSE_S)
+
+
+@dataclass
+class _QuietSpan:
+    """A time for which the analyzer was armed for a signal, and was read back as not having triggered."""
+
+    signal: str
+    from_s: float
+    until_s: float
 
 
 @dataclass
@@ -101,6 +114,8 @@ class AnalyzerControl:
         self._lowered = False
         self._prepared: CaptureSetup | None = None
         self._aligning_from_s: float | None = None
+        self._stale = StaleCheck("analyzer")
+        self._quiet = deque[_QuietSpan](maxlen=_QUIET_SPANS_KEPT)
         self.armed_s = -math.inf
         """When the analyzer began to listen for its last capture."""
 
@@ -128,6 +143,26 @@ class AnalyzerControl:
             self._prepared = None
             self._connections.analyzer.use(lambda analyzer: analyzer.abort())
 
+    def forget_prepared(self) -> None:
+        """Give up a prepared capture without a word to the analyzer, which may be gone. Any sweep ends it."""
+        self._prepared = None
+
+    def quiet_spans(self, signal: str, since_s: float) -> list[tuple[float, float]]:
+        """The times since then at which a burst of a signal would have been caught, and none came."""
+        return [(each.from_s, each.until_s) for each in self._quiet if each.signal == signal and each.until_s > since_s]
+
+    def expected_dbm(self, carrier: Carrier) -> float:
+        """A carrier's level at the analyzer's input, if the beacon has its declared power."""
+        return carrier.power_dbm - self._correction_db(carrier.frequency_hz)
+
+    def usual_reference_dbm(self) -> float:
+        """The reference level that suits the beacon's strongest signal."""
+        levels_dbm = []
+        for carrier in self._carriers:
+            with suppress(InputError):  # A radiated path need not be calibrated for signals that it does not measure.
+                levels_dbm.append(self.expected_dbm(carrier))
+        return min(math.ceil(max(levels_dbm) + HEADROOM_DB), HIGHEST_REFERENCE_DBM)
+
     def capture(self, capture_setup: CaptureSetup) -> Capture:
         """A capture that starts at once."""
         found = self.triggered(replace(capture_setup, trigger_below_db=None), TriggerWait(_FINISH_GRACE_S))
@@ -153,11 +188,13 @@ class AnalyzerControl:
     def sweep(self, carrier: Carrier, setup: SweepSetup) -> Trace:
         """One sweep of this carrier, at the bench's own reference level."""
         self.disarm()
-        return self._ranged(
+        trace = self._ranged(
             carrier,
-            lambda analyzer: analyzer.sweep(replace(setup, reference_dbm=self._reference_dbm(carrier))),
+            lambda analyzer: analyzer.sweep(replace(setup, reference_dbm=self._reference_dbm())),
             lambda trace: float(trace.level_dbm.max()),
         )
+        self._stale.require_fresh(trace.level_dbm)
+        return trace
 
     def trace(self, carrier: Carrier, setup: SweepSetup) -> Capture:
         """A sweep in the form in which it is stored."""
@@ -180,42 +217,30 @@ class AnalyzerControl:
             if health.locked is False:
                 self._note_gap(start_s, "the analyzer's reference was unlocked")
                 raise SpoiledCaptureError("the analyzer's frequency reference is not locked.")
-            if not (
-                health.overloaded or (health.overloaded is None and peak_dbm(result) > self._reference_dbm(carrier))
-            ):
+            if not (health.overloaded or (health.overloaded is None and peak_dbm(result) > self._reference_dbm())):
                 if self._raised_db and self._raised_db == raised_before_db:
                     self._lower_if_all_fit(carrier, peak_dbm(result))
                 return result
             self._fitting.clear()
-            self._change_range(carrier, self._raised_db + RANGE_STEP_DB)
+            self._change_range(self._raised_db + RANGE_STEP_DB)
             self._note_gap(start_s, "the analyzer was overloaded")
         self._raised_db = raised_before_db
         raise SpoiledCaptureError("the analyzer stays overloaded; check the attenuator and the declared power.")
 
     def _lower_if_all_fit(self, carrier: Carrier, peak_dbm: float) -> None:
         """Go back to the usual range when no signal needs more. Once only: the cause may be none of them."""
-        if -math.inf < peak_dbm < self._usual_reference_dbm(carrier):
+        if -math.inf < peak_dbm < self.usual_reference_dbm():
             self._fitting.add(carrier.signal)
         if not self._lowered and self._fitting >= {each.signal for each in self._carriers}:
             self._lowered = True
-            self._change_range(carrier, 0.0)
+            self._change_range(0.0)
 
-    def _change_range(self, carrier: Carrier, raised_db: float) -> None:
+    def _change_range(self, raised_db: float) -> None:
         self._raised_db = raised_db
-        self._recorder.event("range", f"Reference level changed to {self._reference_dbm(carrier):g} dBm.")
+        self._recorder.event("range", f"Reference level changed to {self._reference_dbm():g} dBm.")
 
-    def _expected_dbm(self, carrier: Carrier) -> float:
-        return carrier.power_dbm - self._correction_db(carrier.frequency_hz)
-
-    def _usual_reference_dbm(self, carrier: Carrier) -> float:
-        strongest_dbm = self._expected_dbm(carrier)
-        for other in self._carriers:
-            with suppress(InputError):  # A radiated path need not be calibrated for signals that it does not measure.
-                strongest_dbm = max(strongest_dbm, self._expected_dbm(other))
-        return math.ceil(strongest_dbm + HEADROOM_DB)
-
-    def _reference_dbm(self, carrier: Carrier) -> float:
-        return min(self._usual_reference_dbm(carrier) + self._raised_db, HIGHEST_REFERENCE_DBM)
+    def _reference_dbm(self) -> float:
+        return min(self.usual_reference_dbm() + self._raised_db, HIGHEST_REFERENCE_DBM)
 
     def _iq_setup(self, capture_setup: CaptureSetup) -> IqSetup:
         if not self.has_iq:
@@ -225,8 +250,8 @@ class AnalyzerControl:
             center_hz=carrier.frequency_hz,
             rate_hz=capture_setup.rate_hz,
             duration_s=capture_setup.duration_s,
-            reference_dbm=self._reference_dbm(carrier),
-            trigger_dbm=None if below_db is None else round(self._expected_dbm(carrier) - below_db),
+            reference_dbm=self._reference_dbm(),
+            trigger_dbm=None if below_db is None else round(self.expected_dbm(carrier) - below_db),
             pretrigger_s=capture_setup.pretrigger_s,
         )
 
@@ -252,6 +277,7 @@ class AnalyzerControl:
         if not trigger_wait.fetch:
             return Capture(np.empty(0, np.complex64), capture_setup.rate_hz, "sqrt-mW", 0.0, start.value, start.sigma)
         iq = analyzer.fetch_iq()
+        self._stale.require_fresh(iq.samples)
         return in_16_bits(Capture(iq.samples, iq.rate_hz, "sqrt-mW", iq.center_hz, start.value, start.sigma))
 
     def _await_untriggered(self, analyzer: Analyzer, duration_s: float) -> Estimate:
@@ -273,11 +299,15 @@ class AnalyzerControl:
         start, has_waited = _StartBounds(earliest_s), False
         polled_s, deadline_s = earliest_s, clock.now_s() + trigger_wait.timeout_s
         self._aligning_from_s = None
+        quiet = self._begin_quiet_span(capture_setup, self.armed_s)
         while True:
             last_polled_s, polled_s = polled_s, clock.now_s()
             state = analyzer.acquisition()
             if aligning := self._follow_alignment(analyzer, last_polled_s, ended=state == "done"):
                 deadline_s = clock.now_s() + trigger_wait.timeout_s  # Silence counts only when heard without a break.
+                quiet = self._begin_quiet_span(capture_setup, clock.now_s())
+            elif state == "waiting":
+                quiet.until_s = polled_s
             if state == "done":
                 start.latest_s = min(start.latest_s, max(start.earliest_s, clock.now_s() - remaining_s))
                 return start.estimate()
@@ -293,6 +323,12 @@ class AnalyzerControl:
             pause_s = max(start.latest_s + remaining_s - clock.now_s(), _FINISH_POLL_S)
             # An analyzer that has not been seen waiting may still be arming.
             clock.sleep(pause_s if has_waited else min(pause_s, trigger_wait.poll_s))
+
+    def _begin_quiet_span(self, capture_setup: CaptureSetup, from_s: float) -> _QuietSpan:
+        if self._quiet and self._quiet[-1].until_s <= self._quiet[-1].from_s:
+            self._quiet.pop()
+        self._quiet.append(_QuietSpan(capture_setup.carrier.signal, from_s, until_s=from_s))
+        return self._quiet[-1]
 
     def _follow_alignment(self, analyzer: Analyzer, last_polled_s: float, *, ended: bool) -> bool:
         """Whether the last poll showed an alignment. Each is noted as one gap, when it or the capture has ended."""

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from bench.clock import Clock
 from bench.control.connections import Connections
 from bench.control.operator import Operator
+from bench.control.silence import SilenceCheck
 from bench.control.state import BeaconState, Load, Power, Route
-from bench.errors import BenchError, NotTestedError, VoidError
+from bench.errors import BenchError, NoAnswerError, NotTestedError, RunStopped, VoidError
 from bench.results.recorder import Recorder
 from bench.setup.bench_file import SupplyChannels
 from bench.setup.loading import Setup
@@ -23,6 +24,12 @@ AUXILIARY_LIMIT_A = 0.5
 RELAY_SIGMA_S = 0.02
 OPERATOR_SIGMA_S = 0.5
 SELF_TEST_WITHIN_S = 30.0
+STILL_ON = "The beacon is on its own battery and may still be transmitting: switch it off by hand."
+_SETTLING_S = 1.0
+"""For a supply's output and its meter after a change, and for a beacon's inrush."""
+_SETTLING_TRIES = 3
+_IDLE_SHARE, _IDLE_A = 0.5, 0.01
+"""A beacon that is switched off draws less than this share of its declared current or, with none declared, this."""
 
 _POWER = {
     "supply": "Take the battery out of circuit and connect the beacon to the supply.",
@@ -82,6 +89,7 @@ class BeaconControl:
         clock: Clock,
         recorder: Recorder,
         state: BeaconState,
+        silence: SilenceCheck,
         commit: Callable[[], None],
     ) -> None:
         self._setup = setup
@@ -95,6 +103,7 @@ class BeaconControl:
         self._switching_s = clock.now_s()
         self._self_test_within_s = SELF_TEST_WITHIN_S
         self.state = state
+        self.silence = silence
         self.protected = False
         """Whether the supply is known to have its voltages and trips. One whose link was lost may have rebooted."""
 
@@ -119,6 +128,8 @@ class BeaconControl:
         if self.active:
             return
         by_hand = self._channels.relay is None and not self.state.switch_on
+        self._expect_transmission()
+        self.state.erratic = False
         self._feed(on=True)
         if by_hand:
             self.state.switch_on = True  # Assumed from here on, so that an interrupted prompt ends in a warning.
@@ -134,25 +145,57 @@ class BeaconControl:
         self.state.activation_sigma_s = OPERATOR_SIGMA_S if by_hand else math.hypot(RELAY_SIGMA_S, took_s / 12**0.5)
         self.state.battery_fresh &= self.on_supply
         self._commit()
+        self._read_voltage_back()
 
     def deactivate(self) -> None:
+        """Switch the beacon off. One that keeps its battery is then listened for, and the run ends if it is heard."""
         if self.state.outputs:
             self.verify_supply()
+        was_active = self.active
         self._output(self._channels.relay, on=False)
         self._feed(on=False)
         if not self.on_supply:
             self._switch_off()
-            self.state.battery_used_s += self.age_s() if self.active else 0.0
-        self.state.activated_s = None
+        self._note_switched_off()
         self._commit()
+        if was_active and not self.on_supply:
+            self.silence.require()
 
     def start_self_test(self) -> None:
         self.deactivate()
         self._switch_off()
+        self._require_confirmed_wiring()
         self._feed(on=True)
+        self._read_voltage_back()
+        self._require_relay_open()
         self._ask(
             "self-test", None, f"Press Enter, then start the beacon's self-test within {self._self_test_within_s:g} s."
         )
+
+    @contextmanager
+    def handled(self) -> Iterator[None]:
+        """Around a question that has a person handle the beacon, its cables or its antenna.
+
+        The beacon is first switched off and shown to be silent. Its wiring then counts as unknown until the person
+        has answered or declined, so that a run which stops meanwhile cannot go on with it.
+        """
+        if self._operator.present:
+            self.deactivate()
+            self.silence.require()
+        confirmed_before = self.state.wiring_confirmed
+        self.state.wiring_confirmed = False
+        self._commit()
+        try:
+            yield
+        except NotTestedError as error:
+            self.state.wiring_confirmed = confirmed_before and not isinstance(error, NoAnswerError)
+            raise
+        self.state.wiring_confirmed = confirmed_before
+
+    def have_handled(self, action: str, value: str | float | None, instruction: str) -> None:
+        """Have the operator do something to the beacon or its wiring, once it is shown to be silent."""
+        with self.handled():
+            self._ask(action, value, instruction)
 
     @contextmanager
     def self_tests_within(self, within_s: float) -> Iterator[None]:
@@ -165,17 +208,20 @@ class BeaconControl:
 
     def set_voltage(self, voltage_v: float) -> None:
         if voltage_v != self.state.voltage_v:
-            self.state.voltage_v = voltage_v
+            self.state.voltage_v, self.state.measured_v = voltage_v, None
             self.protect()
+            self._read_voltage_back()
             self._commit()
 
     def power_from(self, power: Power) -> None:
         if power != self.state.power:
             self.deactivate()
             self._switch_off()
-            self._ask("power", power, _POWER[power])
+            if power == "battery" and self._operator.present:
+                self._prove_relay()
+            self.have_handled("power", power, _POWER[power])
             self.state.power = power
-            self._commit()
+            self._note_battery_connected()
 
     def remove_power(self, meanwhile: Callable[[], None]) -> None:
         """Leave the beacon with no power at all for a time. On the supply, switching it off does that."""
@@ -188,8 +234,9 @@ class BeaconControl:
     def fit_fresh_battery(self) -> None:
         self.power_from("battery")
         if not self.state.battery_fresh:
-            self._ask("fresh-battery", None, "Fit a fresh battery.")
+            self.have_handled("fresh-battery", None, "Fit a fresh battery.")
             self.state.battery_fresh, self.state.battery_spent, self.state.battery_used_s = True, False, 0.0
+            self._note_battery_connected()
 
     def connect(self, route: Route) -> None:
         if route == "radiated" and self._setup.radiated is None:
@@ -197,8 +244,8 @@ class BeaconControl:
         if route == "radiated" and self._setup.bench.shielding != "shielded-room":
             raise NotTestedError("a radiated test needs a shielded room, and the bench declares a closed coaxial path.")
         if route != self.state.route:
-            self.deactivate()
-            self._ask("connect", route, _INTO_FIXTURE if route == "conducted" and self._setup.sealed else _ROUTE[route])
+            into_fixture = route == "conducted" and self._setup.sealed
+            self.have_handled("connect", route, _INTO_FIXTURE if into_fixture else _ROUTE[route])
             self.state.route = route
             self._commit()
 
@@ -206,8 +253,7 @@ class BeaconControl:
         if load != "matched" and self._setup.sealed:
             raise NotTestedError("a sealed beacon has no antenna port to load.")
         if load != self.state.load:
-            self.deactivate()  # An open connector on a live beacon would radiate.
-            self._ask("load", load, _LOAD[load])
+            self.have_handled("load", load, _LOAD[load])
             self.state.load = load
             self._commit()
 
@@ -236,29 +282,104 @@ class BeaconControl:
         self._connections.supply.use(lambda supply: protect_supply(supply, self._setup, self.state.voltage_v))
         self.protected = True
 
-    def verify_supply(self) -> None:
-        """Check that the supply's outputs are as they were set. If not, the beacon's operation was broken.
+    def verify_supply(self, *, feed_only: bool = False) -> None:
+        """Check that the supply's outputs are as they were set, and that the beacon has its voltage.
 
         A trip or a reboot leaves an output off until it is switched on again, so a later look misses neither.
+        With `feed_only`, only the output that feeds the beacon is read, if it is on.
         """
+        feed = self._channels.beacon
         for channel in self._channels.in_use():
-            state = self._connections.supply.use(partial(_read, channel))
             expected = channel in self.state.outputs
+            if feed_only and not (channel == feed and expected):
+                continue
+            state = self._connections.supply.use(partial(_read, channel))
             if state.tripped and expected:
                 self._recorder.event("supply", f"The protection of output {channel} tripped.")
                 raise BenchError(f"the supply's protection tripped on output {channel}; check limit_a and the wiring.")
             if state.on != expected:
                 self._recorder.event("supply", f"Output {channel} was found {'on' if state.on else 'off'}.")
                 raise VoidError("the supply did not keep its outputs, so the beacon's operation was not continuous.")
+            if channel == feed and expected:
+                self._verify_voltage(channel, state.measured_v)
 
-    def released(self) -> list[str]:
-        """Note that the supply's outputs are off, and return what a person must still do."""
+    def released(self) -> None:
+        """Note that the supply's outputs have all been read back as off."""
         self.state.outputs.clear()
         self.state.gnss_on_s = self.state.gnss_on_s if self._channels.gnss is None else None
-        if self.state.switch_on and not self.on_supply:
-            return ["The beacon is on its own battery and may still be transmitting: switch it off by hand."]
+        self.protected = False  # The supply may have rebooted unseen meanwhile.
+        if not self.left_on:
+            self._note_switched_off()
+
+    @property
+    def left_on(self) -> bool:
+        """Whether the beacon runs on its battery with its own switch on, which only a person can end."""
+        return self.state.switch_on and not self.on_supply
+
+    def _note_switched_off(self) -> None:
+        if self.active and not self.on_supply:
+            self.state.battery_used_s += self.age_s()
         self.state.activated_s = None
-        return []
+
+    def _note_battery_connected(self) -> None:
+        """A beacon whose relay has stuck starts as soon as it has a battery, so it is listened for."""
+        starts_if_stuck = self.state.power == "battery" and self._channels.relay is not None
+        self.state.may_be_active |= starts_if_stuck
+        self._commit()
+        if starts_if_stuck:
+            self.silence.require()
+
+    def _require_confirmed_wiring(self) -> None:
+        if not self.state.wiring_confirmed:
+            raise RunStopped("nobody has confirmed the beacon's wiring")
+
+    def _expect_transmission(self) -> None:
+        """Commit that the beacon may be transmitting, before anything is switched that could start it."""
+        self._require_confirmed_wiring()
+        if not self.state.may_be_active:
+            self.state.may_be_active = True
+            self._commit()
+
+    def _read_voltage_back(self) -> None:
+        self.verify_supply(feed_only=True)
+
+    def _verify_voltage(self, channel: int, measured_v: float) -> None:
+        """Keep the voltage that was read back. One that is off is read again first, since it may be settling."""
+        set_v = self.state.voltage_v
+        tolerance_v = self._setup.limits.number("supply.tolerance") * set_v
+        for _ in range(_SETTLING_TRIES - 1):
+            if abs(measured_v - set_v) > tolerance_v:
+                self._clock.sleep(_SETTLING_S)
+                measured_v = self._connections.supply.use(partial(_read, channel)).measured_v
+        self.state.measured_v = round(measured_v, 2)
+        if abs(measured_v - set_v) > tolerance_v:
+            found = f"{channel} reads {measured_v:.2f} V where {set_v:g} V was set"
+            self._recorder.event("supply", f"Output {found}.")
+            raise BenchError(f"the supply's output {found}; check its knobs, its sense leads and its calibration.")
+
+    def _prove_relay(self) -> None:
+        """Show that the relay is open while the supply can still cut the beacon's power."""
+        if self.on_supply and self._channels.relay is not None:
+            self._require_confirmed_wiring()
+            self._feed(on=True)
+            self._require_relay_open()
+            self._feed(on=False)
+
+    def _require_relay_open(self) -> None:
+        """Raise `BenchError` if the beacon runs on the supply with the relay off."""
+        if not self.on_supply or self._channels.relay is None:
+            return
+        declared = self._setup.beacon.battery
+        most_a = _IDLE_SHARE * declared.operating_a if declared else _IDLE_A
+        for _ in range(_SETTLING_TRIES):
+            self._clock.sleep(_SETTLING_S)
+            if (current_a := self.current_a()) < most_a:
+                return
+        self.state.may_be_active = True
+        raise BenchError(
+            f"the beacon draws {1000 * current_a:.0f} mA with the relay off; the relay is stuck closed, or the "
+            "beacon's own switch is on."
+        )
 
     def _switch_off(self) -> None:
         if self.state.switch_on:
@@ -281,7 +402,7 @@ class BeaconControl:
         self._connections.supply.use(switch)
         self.state.outputs ^= {channel}
 
-    def _ask(self, action: str, value: str | None, instruction: str) -> None:
+    def _ask(self, action: str, value: str | float | None, instruction: str) -> None:
         self._operator.do(action, value, instruction)
         self._recorder.event("operator", instruction)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
@@ -25,6 +26,8 @@ SAFE_PATIENCE_S = 45.0
 """The same while the bench is being made safe: enough for a reboot."""
 LONGEST_BACK_OFF_S = 30.0
 _TRIES = 4
+_HEAD_START_S = 2.0
+"""Of real time. A sound instrument is safe well within it."""
 _SAFE_STATES = {
     "supply": "the outputs are off",
     "positioner": "the motors are stopped",
@@ -43,15 +46,18 @@ class Reconnecting(Generic[T]):
         self.on_recovery: Callable[[str, float, str], None] = lambda role, lost_s, cause: None
         self.on_loss: Callable[[str, str], None] = lambda role, cause: None
 
-    def use(self, action: Callable[[T], R], patience_s: float = PATIENCE_S) -> R:
+    def use(self, action: Callable[[T], R], patience_s: float = PATIENCE_S, *, quietly: bool = False) -> R:
+        """Do an action on the instrument. With `quietly`, a lost link is brought back without telling anybody."""
         for _ in range(_TRIES - 1):
             try:
                 return action(self.driver)
             except LinkError as error:
                 lost_s = self._clock.now_s()
-                self.on_loss(self.role, str(error))
+                if not quietly:
+                    self.on_loss(self.role, str(error))
                 self._reconnect(lost_s + patience_s)
-                self.on_recovery(self.role, lost_s, str(error))
+                if not quietly:
+                    self.on_recovery(self.role, lost_s, str(error))
         return action(self.driver)
 
     def _reconnect(self, deadline_s: float) -> None:
@@ -180,17 +186,24 @@ class Connections:
 
     def make_safe(self, ambient_c: float) -> list[str]:
         """Outputs off, motors stopped, chamber heading for ambient, all read back. Returns what could not be done."""
+        return list(self.make_each_safe(ambient_c).values())
+
+    def make_each_safe(self, ambient_c: float) -> dict[str, str]:
+        """As `make_safe`, with the faults by role.
+
+        The instruments are taken in turn, the supply first. One that is slow to answer is left to a thread of its
+        own, so that it does not delay the next.
+        """
         supply = self._bench.instruments.supply
         actions: dict[str, Callable[[Any], None]] = {
             "supply": lambda driver: driver.make_safe(supply.channels.in_use() if supply else []),
             "positioner": lambda driver: driver.make_safe(),
             "chamber": lambda driver: driver.make_safe(ambient_c),
         }
-        faults = []
-        for role, action in actions.items():
-            try:
-                if role in self.links:
-                    self.links[role].use(action, SAFE_PATIENCE_S)
-            except Exception as error:  # Whatever goes wrong with one instrument, the others are still made safe.
-                faults.append(f"The {role} could not be made safe: {error}")
-        return faults
+        begun: dict[str, Future[None]] = {}
+        with ThreadPoolExecutor(len(actions), thread_name_prefix="making safe") as threads:
+            for role in (role for role in actions if role in self.links):
+                begun[role] = threads.submit(self.links[role].use, actions[role], SAFE_PATIENCE_S, quietly=True)
+                wait([begun[role]], timeout=_HEAD_START_S)
+        errors = {role: future.exception() for role, future in begun.items()}
+        return {role: f"The {role} could not be made safe: {error}" for role, error in errors.items() if error}

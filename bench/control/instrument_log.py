@@ -1,5 +1,6 @@
 """The exchange with the instruments, a line for each command and reply."""
 
+import threading
 from collections import Counter, deque
 from contextlib import suppress
 from pathlib import Path
@@ -27,8 +28,14 @@ class InstrumentLog:
         self._routine = deque[tuple[float, str, str]](maxlen=_SHOWN_BEFORE_A_FAULT)
         """The latest exchanges that were left out since the last line: time, query and reply."""
         self._left_out = 0
+        self._lock = threading.Lock()
+        """Instruments are made safe side by side."""
 
     def __call__(self, role: str, direction: str, text: str) -> None:
+        with self._lock:
+            self._log(role, direction, text)
+
+    def _log(self, role: str, direction: str, text: str) -> None:
         line = f"{role} {direction} {text}"
         if direction == ">":
             self._release()

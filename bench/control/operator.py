@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from bench.errors import NotTestedError
+from bench.errors import NoAnswerError, NotTestedError
 from bench.setup.answers_file import Answer, attachment_fault
 from instruments.manual import Prompter
 from limits.model import Clause, Inspection
@@ -92,7 +92,7 @@ class TerminalOperator:
                 try:
                     text = self.read_line(f"{prompt}: ").strip()
                 except EOFError:
-                    raise NotTestedError("the terminal gave no answer.") from None
+                    raise NoAnswerError("the terminal gave no answer.") from None
                 if text.casefold() == "skip":
                     raise NotTestedError("the operator skipped it.")
                 try:

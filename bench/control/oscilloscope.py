@@ -1,13 +1,15 @@
 """Records with the oscilloscope, on ranges that it finds by itself."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Literal
 
 import numpy as np
 
 from bench.clock import Clock
-from bench.control.connections import Connections
+from bench.control.connections import PATIENCE_S, Connections
+from bench.control.stale import StaleCheck
 from bench.errors import BenchError, NotTestedError, SpoiledCaptureError
 from bench.setup.bench_file import ScopeEntry
 from instruments.roles import ChannelRange, Oscilloscope, ScopeSetup, TimedOscilloscope, Waveform
@@ -22,6 +24,8 @@ _NAMES = {
     "light": "photodiode",
 }
 _FIRST_RANGE_V = (-0.4, 3.0)
+_GLANCE_RANGE_V = (-2.0, 2.0)
+"""Holds a detector of either polarity."""
 _SMALLEST_SPAN_V = 0.04
 _MARGIN = 0.25
 """Of the signal's span, above and below it."""
@@ -48,6 +52,7 @@ class OscilloscopeControl:
         self._clock = clock
         self._wait = wait
         self._ranges_v: dict[Input, tuple[float, float]] = {}
+        self._stale = StaleCheck("oscilloscope")
 
     def has(self, name: Input) -> bool:
         return self._entry is not None and getattr(self._entry.channels, name) is not None
@@ -85,11 +90,26 @@ class OscilloscopeControl:
 
     def record_on(self, name: Input, range_v: tuple[float, float], duration_s: float, points: int) -> Capture:
         """Record one input on a given range, and keep the one that was found for it."""
-        found_v, self._ranges_v[name] = self._ranges_v.get(name, _FIRST_RANGE_V), range_v
-        try:
+        with self._on_range(name, range_v):
             return self.record_once([name], duration_s, points)[name]
+
+    def glance(self, name: Input, duration_s: float, points: int, meanwhile: Callable[[], object]) -> Capture:
+        """Record one input only to see whether it has a signal, which may clip.
+
+        Nothing else is polled meanwhile and a lost link is not waited for, so this serves while the bench is made safe.
+        """
+        with self._on_range(name, _GLANCE_RANGE_V):
+            start_s, waveforms = self._take([name], duration_s, points, meanwhile, alone=True)
+        return _stored(waveforms[name], start_s)
+
+    @contextmanager
+    def _on_range(self, name: Input, range_v: tuple[float, float]) -> Iterator[None]:
+        found_v = self._ranges_v
+        self._ranges_v = found_v | {name: range_v}
+        try:
+            yield
         finally:
-            self._ranges_v[name] = found_v
+            self._ranges_v = found_v
 
     def require(self, names: Sequence[Input]) -> list[int]:
         """The channels of these inputs."""
@@ -114,22 +134,28 @@ class OscilloscopeControl:
         points: int,
         meanwhile: Callable[[], object],
         fetched: Sequence[Input] = (),
+        *,
+        alone: bool = False,
     ) -> tuple[float, dict[Input, Waveform]]:
         channels = dict(zip(names, self.require(names), strict=True))
         ranges = tuple(ChannelRange(channels[name], *self._ranges_v.get(name, _FIRST_RANGE_V)) for name in names)
+        wait = self._clock.sleep if alone else self._wait
 
         def take(scope: Oscilloscope) -> tuple[float, dict[Input, Waveform]]:
             length_s = scope.start(ScopeSetup(ranges, duration_s, points))
             start_s = scope.started_s() if isinstance(scope, TimedOscilloscope) else self._clock.now_s()
             meanwhile()
-            self._wait(start_s + length_s - self._clock.now_s())
+            wait(start_s + length_s - self._clock.now_s())
             while not scope.finished():
                 if self._clock.now_s() > start_s + 2 * length_s + _FINISH_GRACE_S:
                     raise BenchError("the oscilloscope did not finish its record.")
                 self._clock.sleep(0.1)
             return start_s, {name: scope.fetch(channels[name]) for name in fetched or names}
 
-        return self._connections.oscilloscope.use(take)
+        start_s, waveforms = self._connections.oscilloscope.use(take, 0.0 if alone else PATIENCE_S)
+        for waveform in waveforms.values():
+            self._stale.require_fresh(waveform.volts)
+        return start_s, waveforms
 
     def _rerange(self, name: Input, waveform: Waveform) -> bool:
         """Choose a better range for an input if there is one. Zero volts, the level with no RF, stays on screen."""

@@ -14,6 +14,9 @@ class BeaconState(BaseModel):
 
     power: Power
     voltage_v: float
+    """As it is set."""
+    measured_v: float | None = None
+    """As the supply last read it back, since it was set."""
     battery_fresh: bool = False
     battery_spent: bool = False
     battery_used_s: float = 0.0
@@ -24,10 +27,18 @@ class BeaconState(BaseModel):
     switch_on: bool = False
     """The beacon's own switch, which only the operator moves."""
     outputs: set[int] = set()
-    """The supply's channels that are on."""
+    """The supply's channels that were last read back as on."""
     activated_s: float | None = None
     activation_sigma_s: float = 0.0
     gnss_on_s: float | None = None
+    may_be_active: bool = True
+    """Whether anything may have started the beacon since it was last shown to be silent."""
+    silent_s: float | None = None
+    """When it was last shown to be silent."""
+    erratic: bool = False
+    """Whether it has been silent in its latest activation, so that a short silence says little."""
+    wiring_confirmed: bool = True
+    """False from when a person is asked to handle the beacon until they answer."""
 
 
 class ClimateState(BaseModel):
@@ -51,6 +62,10 @@ class Gap(BaseModel):
     start_s: float
     end_s: float
 
+    @property
+    def length_s(self) -> float:
+        return self.end_s - self.start_s
+
 
 class JournalState(BaseModel):
     """How far the procedure in hand has got: the results of its finished steps, and the state of the next."""
@@ -70,7 +85,7 @@ class BenchState(BaseModel):
     coupling_db: dict[float, float] = {}
     """By carrier frequency, a fixture's loss if the beacon has its declared power at ambient."""
     down_s: float = 0.0
-    """The total time for which no process ran. It never counts towards a soak."""
+    """The total time for which no process ran, or the process was frozen. It never counts towards a soak."""
     prepared: bool = False
     """Whether the procedure in hand has been given its starting state."""
     doubt: str = ""

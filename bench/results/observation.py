@@ -6,6 +6,7 @@ from bench.results.methods import Analysis
 from bench.signals.findings import Findings
 from limits.model import Scalar
 from reports.captures import Capture
+from reports.model import Reading
 
 
 @dataclass
@@ -27,6 +28,8 @@ class Observation:
     """Findings that the bench added, which analysing the capture alone does not give."""
     evidence: str | None = None
     """Where the capture is stored, once something rests on it."""
+    failures: dict[str, Reading] = field(default_factory=dict)
+    """The readings that were recorded as soon as they were found to fail, by measurement id."""
 
     def conditions_of(self, measurement_id: str) -> dict[str, Scalar]:
         return self.conditions | self.references.get(measurement_id, {})

@@ -11,14 +11,19 @@ import numpy as np
 from bench.clock import Clock
 from bench.results.entry import Entry
 from bench.results.fixture import FixtureLevels
+from bench.results.methods import is_level
 from bench.results.observation import Observation
-from bench.results.uncertainty import bench_terms, budget, expanded
+from bench.results.uncertainty import Term, bench_terms, budget, expanded
 from bench.setup.bench_file import BenchFile
-from bench.signals.findings import Estimate, Message
-from limits.model import DecisionRule, LimitSet, Scalar
+from bench.signals.findings import Estimate, Message, Value
+from limits.judging import bounds
+from limits.model import Conditions, DecisionRule, LimitSet, Scalar
 from reports.captures import last_number, write_capture
 from reports.model import Attempt, Contribution, DecodedMessage, Event, Line, Plot, PlotKind, Reading
 from reports.record import RecordWriter
+
+_SURE_SIGMAS = 3.0
+"""A value that is nearer than this to a bound may lie beyond it."""
 
 
 class Recorder:
@@ -48,6 +53,7 @@ class Recorder:
         self._simulated = simulated
         self._captures = last_number(folder)
         self._caveats: set[str] = set()
+        self._outside: set[tuple[int, str]] = set()
         fixture = bench.paths.fixture if bench else None
         self.fixture = FixtureLevels(fixture.uncertainty_db) if fixture else None
         self.attempt = Attempt(number=0, procedure="", start_s=0.0)
@@ -62,6 +68,10 @@ class Recorder:
 
     def attempt_readings(self) -> list[Reading]:
         return [reading for reading in self.readings if reading.attempt == self.attempt.number]
+
+    def has_been_outside(self, measurement_id: str) -> bool:
+        """Whether this attempt has stored a value of a measurement that would fail, be it held back or not."""
+        return (self.attempt.number, measurement_id) in self._outside
 
     def event(self, kind: str, text: str) -> None:
         event = Event(time_s=self._clock.now_s(), kind=kind, text=text)
@@ -83,8 +93,7 @@ class Recorder:
         if isinstance(value, Estimate | float) and not np.isfinite(value).all():
             value, entry = None, replace(entry, withheld="error", note="The reading is not a number.")
         if isinstance(value, Estimate):
-            own = bench_terms(value.value, quantity.budget, entry.conditions, self._bench) if self._bench else ()
-            lines = budget(value, [*own, *entry.terms])
+            lines = self._budget(entry.id, value, entry.conditions, entry.terms)
             value = float(value.value)
         reading = Reading(
             attempt=self.attempt.number,
@@ -120,8 +129,36 @@ class Recorder:
         reading = self.draft(entry)
         self._writer.add(reading)
         self.readings.append(reading)
+        if reading.verdict == "fail" or (entry.doubt_if_outside and self._fails_but_for_doubt(entry)):
+            self._outside.add((reading.attempt, entry.id))
         self.on_reading(reading)
         return reading
+
+    def _fails_but_for_doubt(self, entry: Entry) -> bool:
+        return self.draft(replace(entry, doubt_if_outside="")).verdict == "fail"
+
+    def plainly_passes(self, measurement_id: str, value: Value | float | None, conditions: Conditions) -> bool:
+        """Whether a value is a number so far inside all its bounds that the decision rule cannot fail it.
+
+        This takes a small part of the time of `draft`, which counts with some 200,000 values in a campaign.
+        """
+        if not isinstance(value, Estimate) or not math.isfinite(value.value + value.sigma):
+            return False
+        if self.fixture and conditions.get("path") == "fixture" and is_level(measurement_id):
+            return False  # It is judged as its change from ambient.
+        clearance = _SURE_SIGMAS * value.sigma
+        if self._rule.name != "shared-risk":
+            guard = self._rule.guard_factor * expanded(self._budget(measurement_id, value, conditions))
+            clearance = max(clearance, guard)
+        applying = self.limits.applying(measurement_id, conditions)
+        return all(_is_clear_inside(value.value, clearance, *bounds(limit, conditions)) for limit in applying)
+
+    def _budget(
+        self, measurement_id: str, value: Estimate, conditions: Conditions, terms: Iterable[Term] = ()
+    ) -> tuple[Contribution, ...]:
+        kind = self.limits.quantity(measurement_id).budget
+        own = bench_terms(value.value, kind, conditions, self._bench) if self._bench else ()
+        return budget(value, [*own, *terms])
 
     def entry(self, observation: Observation, measurement_id: str) -> Entry:
         """The entry for one finding, whose capture is stored. One that the capture does not show is inconclusive."""
@@ -141,7 +178,7 @@ class Recorder:
         entries = (
             Entry(name, values[name], conditions=observation.conditions_of(name))
             for name in measurement_ids
-            if name in values
+            if name in values and not self.plainly_passes(name, values[name], observation.conditions_of(name))
         )
         return [entry.id for entry in entries if self.draft(entry).verdict == "fail"]
 
@@ -219,3 +256,9 @@ class Recorder:
             max((limit.low for limit in applying if limit.low is not None), default=-math.inf),
             min((limit.high for limit in applying if limit.high is not None), default=math.inf),
         )
+
+
+def _is_clear_inside(value: float, clearance: float, low: float | None, high: float | None) -> bool:
+    if low is None and high is None:  # The limit names values, or its nominal value is not known.
+        return False
+    return (low is None or value - clearance > low) and (high is None or value + clearance < high)

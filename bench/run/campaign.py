@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from bench import steps
 from bench.clock import HOUR_S
 from bench.control.state import Route
-from bench.errors import BeaconSilentError, BenchError, NotTestedError, RunStopped, VoidError
+from bench.errors import BeaconSilentError, BenchError, NotTestedError, RunStopped, UnsafeError, VoidError
 from bench.results.entry import sentence
 from bench.run.left_running import is_left_running
 from bench.run.plan import Durations, Procedure
 from bench.run.resume import gap_text, why_broken
 from bench.run.session import Session
+from bench.run.wiring import require_confirmed_wiring
 from bench.signals.table import RADIO
 from bench.steps.fixture import record_absolute_power
 from instruments.errors import InstrumentError
@@ -29,7 +30,6 @@ REPEATS = 2
 """How often a short procedure is started over after a gap in its observation."""
 _LEFT_ON = "the beacon could not be switched off"
 _BENCH_FAULTS = (BenchError, InstrumentError, VoidError)
-"""What a poll can find while a question waits."""
 
 
 @dataclass(frozen=True)
@@ -82,15 +82,27 @@ class Campaign:
                 bench.connections.analyzer.use(lambda driver: driver.use_reference(analyzer.external_reference))
         except (InstrumentError, BenchError) as error:
             raise InputError(str(error)) from error
-        if confirm_wiring and not earlier and bench.operator.present:
-            self._confirm_wiring(route)
-        for used in self._session.header.instruments:
-            if used.calibration_due and used.calibration_due < bench.clock.utc().date():
-                text = (
-                    f"The calibration of the {used.role} was due on {used.calibration_due}, so this run cannot conform."
-                )
-                bench.recorder.event("calibration", text)
+        if not (earlier or (confirm_wiring and bench.operator.present)):
+            bench.state.beacon.wiring_confirmed = True  # Whoever starts a run with nobody to ask vouches for it.
+        require_confirmed_wiring(bench, starts_radiated=route == "radiated" and not earlier)
+        self._note_calibrations()
         bench.checkpoint()
+
+    def _note_calibrations(self) -> None:
+        """Say which calibrations are overdue, by the dates in the record and by any that was corrected since."""
+        recorder, today = self._bench.recorder, self._bench.clock.utc().date()
+        recorded = {used.role: used.calibration_due for used in self._session.header.instruments}
+        for used in self._session.instruments:
+            due, recorded_due = used.calibration_due, recorded.get(used.role)
+            if recorded_due and recorded_due < today:
+                text = f"The calibration of the {used.role} was due on {recorded_due}, so this run cannot conform."
+                recorder.event("calibration", text)
+            elif due and due < today:
+                text = f"The calibration of the {used.role} was due on {due}, by the bench file as corrected since."
+                recorder.event("obstacle", text)
+            elif due != recorded_due:
+                text = f"The calibration of the {used.role} is due on {due} by the bench file, not on {recorded_due}."
+                recorder.event("calibration", text)
 
     def finished(self, name: str) -> Result | None:
         """The result of a procedure that the run has finished already."""
@@ -111,21 +123,6 @@ class Campaign:
                 self._session.log(f"{name} starts over.")
                 attempt = self._attempt(name, procedure, method, call, None)
         return Result(attempt, self._readings(attempt))
-
-    def _confirm_wiring(self, route: Route) -> None:
-        file = self._bench.setup.bench
-        power = "the supply" if file.power == "supply" else "a fresh battery"
-        switch = "its switch on" if file.switch_left_on else "switched off"
-        coupled = "in its fixture" if file.paths.fixture else "cabled to the attenuator"
-        instruction = f"Check that the beacon is in the chamber, {switch}, on {power}, and {coupled}."
-        if route == "radiated":  # The procedure itself asks for the turntable.
-            instruction = f"Check that the beacon is on {power}, {switch}."
-        try:
-            self._bench.operator.do("confirm", None, instruction)
-        except NotTestedError as error:
-            raise RunStopped("the operator did not confirm the wiring") from error
-        except _BENCH_FAULTS as error:
-            raise RunStopped(str(error).rstrip(".")) from error
 
     def _readings(self, attempt: Attempt) -> list[Reading]:
         same = {each.number for each in self._attempts if each.procedure == attempt.procedure}
@@ -154,10 +151,8 @@ class Campaign:
         if bench.chamber.present and not bench.chamber.typed:
             low_c, high_c = bench.setup.limits.table("normal_range_c")[0]
             bench.state.climate.at_ambient &= low_c <= bench.chamber.read().measured_c <= high_c
-        if faults := bench.connections.make_safe(bench.chamber.ambient_c):
-            raise InputError(faults[0])
-        bench.beacon.released()
-        bench.chamber.released()
+        if faults := self._session.switch_off():
+            raise InputError(next(iter(faults.values())))
         bench.beacon.protect()
         if bench.chamber.present:
             bench.chamber.protect()
@@ -189,6 +184,10 @@ class Campaign:
                 call()
                 self._record_omissions(procedure)
             self._tidy()
+        except UnsafeError as error:
+            bench.recorder.event("error", f"{name}: {error.warning}")
+            self._close(attempt, "error", error.warning)
+            raise
         except NotTestedError as error:
             return self._abandon(attempt, "not-tested", str(error))
         except VoidError as error:
@@ -201,13 +200,15 @@ class Campaign:
             closed = self._close(attempt, "not-tested", "it recorded nothing.")
         else:
             closed = self._close(attempt, "finished", "")
-        if bench.state.beacon.switch_on and not bench.beacon.on_supply:
+        if bench.beacon.left_on:
             raise RunStopped(_LEFT_ON)
+        self._require_silence()
         return closed
 
     def _prepare(self, procedure: Procedure) -> None:
         """Every procedure starts from the same state, whatever the one before left."""
         bench = self._bench
+        require_confirmed_wiring(bench)
         if missing := [role for role in procedure.roles if role not in bench.connections.links]:
             raise NotTestedError(f"the bench has no {missing[0]}.")
         plan = Durations.of(bench)
@@ -252,16 +253,28 @@ class Campaign:
     def _abandon(self, attempt: Attempt, state: str, note: str) -> Attempt:
         """End a procedure early. The run goes on from a safe bench; if that cannot be had, it ends."""
         bench, self._session.in_long_test = self._bench, False
+        faults: dict[str, str] = {}
         if state != "not-tested" or bench.state.beacon.outputs or not bench.state.climate.at_ambient:
-            for warning in self._session.make_safe():
-                bench.recorder.event("safe", warning)
+            faults = self._session.switch_off()
+        for fault in faults.values():
+            bench.recorder.event("safe", fault)
         closed = self._close(attempt, state, note)
-        if bench.state.beacon.switch_on and not bench.beacon.on_supply:
+        if bench.chamber.present and bench.chamber.manual:  # The next procedure has the operator set it.
+            faults.pop("chamber", None)
+        if faults:
+            raise UnsafeError(" ".join(faults.values()))
+        if bench.beacon.left_on:
             try:
                 bench.beacon.deactivate()
             except (NotTestedError, *_BENCH_FAULTS) as error:
                 raise RunStopped(_LEFT_ON) from error
+        self._require_silence()
         return closed
+
+    def _require_silence(self) -> None:
+        """End the run unless a beacon that has been on is shown to be silent."""
+        if self._bench.state.beacon.may_be_active:
+            self._bench.beacon.silence.require()
 
     def _close(self, attempt: Attempt, state: str, note: str) -> Attempt:
         self._session.in_long_test = False

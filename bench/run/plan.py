@@ -22,6 +22,7 @@ _SATELLITE_CHECK_S = 170.0
 _AIS_SPURIOUS_S, _POSITION_UPDATES_S = 1000.0, 4700.0
 _BEACON_LAG_S = 1200.0
 """About how much longer than the air a probe on the beacon takes to come within tolerance."""
+_STEP_SHARE = 0.9
 _BYTES_A_STEP = 15e6
 _BYTES_AN_HOUR = 3e6
 _BYTES_AN_HOUR_KEEPING_ALL = 30e6
@@ -63,6 +64,19 @@ class Durations:
         stops_c = [self.number("ambient_c"), *temperatures_c, self.number("ambient_c")]
         return sum(self.ramp(*leg_c) for leg_c in pairwise(stops_c)) + self.hours("operating.ambient_soak_h")
 
+    @property
+    def check_step_c(self) -> float:
+        """How far the chamber goes between two checks on the way from one temperature to another.
+
+        It is a tenth less than the most allowed, since the beacon lags behind the air by a varying amount.
+        """
+        return _STEP_SHARE * self.number("operating.check_every_c")
+
+    def stops_c(self, from_c: float, to_c: float) -> list[float]:
+        """The temperatures at which to check the beacon on the way between two others, in whole degrees."""
+        steps = math.ceil(abs(to_c - from_c) / self.check_step_c)
+        return [float(round(from_c + (to_c - from_c) * number / steps)) for number in range(1, steps)]
+
     def bursts(self, count: float) -> float:
         """From activation until that many bursts of the alerting signal have come."""
         if self.setup.beacon.dsc:
@@ -85,13 +99,21 @@ class Durations:
         return self.homing(10.0) + (_SATELLITE_CHECK_S if self.setup.beacon.satellite else 10.0)
 
     @property
+    def homer_emissions(self) -> float:
+        return self.homing(25) + 60 if self.setup.beacon.homing else 0.0
+
+    @property
+    def emissions_check(self) -> float:
+        return self.homer_emissions + (_AIS_SPURIOUS_S if self.setup.beacon.ais else 0.0)
+
+    @property
     def full_check(self) -> float:
         beacon = self.setup.beacon
-        total_s = self.homing(25) + 60 if beacon.homing else 0.0
+        total_s = self.emissions_check
         if beacon.satellite:
             total_s += self.number("timing.record_s") + self.homing(250)
         if beacon.ais:
-            total_s += 60 * self.number("ais.bursts") + _AIS_SPURIOUS_S
+            total_s += 60 * self.number("ais.bursts")
         if beacon.gnss:
             total_s += self.number("gnss.observation_s") + self.number("gnss.denial_s")
             total_s += _POSITION_UPDATES_S if "t018" in beacon.traits() else 0.0

@@ -1,6 +1,9 @@
 """The rules for going on with a run: what must be unchanged, and when a killed procedure can continue."""
 
 import math
+import os
+import shlex
+import subprocess
 from pathlib import Path
 
 from bench import SOFTWARE
@@ -11,6 +14,7 @@ from bench.run.record_header import COMMISSIONING, SIMULATION
 from bench.run.simulated_bench import is_truth
 from limits.errors import InputError
 from reports import manifest
+from reports.declaration import differences
 from reports.model import Header
 from reports.numbers import format_duration
 from reports.record import DATABASE, Run, read_run
@@ -78,6 +82,11 @@ def gap_text(gap_s: float) -> str:
     return "an unknown time" if math.isinf(gap_s) else format_duration(gap_s)
 
 
+def as_typed(path: Path) -> str:
+    """A path as it must be typed in a command on this computer."""
+    return subprocess.list2cmdline([str(path)]) if os.name == "nt" else shlex.quote(str(path))
+
+
 def _refuse_other_version(request: RunRequest, earlier: Run) -> None:
     """Steps are resumed by their place in a procedure, and a run has one set of limits. A version may change both."""
     other = earlier.resume.get("software", earlier.header.software)
@@ -86,7 +95,8 @@ def _refuse_other_version(request: RunRequest, earlier: Run) -> None:
     if request.in_hand:
         raise InputError(
             f"{request.folder}: {other} began {request.in_hand}, and {SOFTWARE} cannot resume inside it; finish the "
-            f"run with {other}, or make the bench safe with epirb-bench safe {request.folder} and start a new run"
+            f"run with {other}, or make the bench safe with epirb-bench safe {as_typed(request.folder)} and start a "
+            "new run"
         )
     if request.setup.limits.model_dump() != earlier.header.limits.model_dump():
         raise InputError(
@@ -100,7 +110,8 @@ def _refuse_changes(request: RunRequest, earlier: Run) -> None:
     # A key that a later version has added is no change.
     declaration = type(request.setup.beacon).model_validate(then["declaration"]).model_dump(mode="json")
     truths = [{key: value for key, value in each["sim_set"].items() if is_truth(key)} for each in (now, then)]
-    changes = {f"the beacon's {key}": value != declaration[key] for key, value in now["declaration"].items()} | {
+    declared = [text.split()[0] for text in differences(declaration, now["declaration"])]
+    changes = {f"the beacon's {key}": True for key in declared} | {
         "the set of limits": request.setup.limits.model_dump() != header.limits.model_dump(),
         "the decision rule": request.setup.rule != header.rule,
         "the choice of a simulated or a real bench": request.setup.self_simulated != ("world" in earlier.resume)

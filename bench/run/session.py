@@ -9,10 +9,12 @@ from datetime import UTC, datetime
 from typing import Any, Literal, NamedTuple
 
 from bench import SOFTWARE
-from bench.clock import Clock, RealClock, VirtualClock, moment, seconds_between
+from bench.clock import Clock, RealClock, moment, seconds_between
 from bench.control import instrument_log
+from bench.control.beacon import STILL_ON
 from bench.control.bench import Bench
 from bench.control.connections import Connections
+from bench.control.gaps import WatchedClock
 from bench.control.operator import AbsentOperator, Operator
 from bench.control.state import BeaconState, BenchState, ClimateState
 from bench.errors import BenchError, ShutDown
@@ -25,18 +27,18 @@ from bench.run.notifications import Notices
 from bench.run.options import RunRequest
 from bench.run.progress import Display
 from bench.run.record_header import make_header
-from bench.run.resume import refuse_other_bench
-from bench.run.simulated_bench import Simulation, resume_gap_s
+from bench.run.resume import as_typed, refuse_other_bench
+from bench.run.simulated_bench import Simulation, resume_gap_s, simulated_clock
 from bench.run.stop_signals import Stopper
 from instruments.errors import InstrumentError
 from limits.errors import InputError
 from reports import manifest
 from reports.model import Event, Header, Progress
 from reports.numbers import format_duration
-from reports.record import RecordWriter, read_run
+from reports.record import RecordWriter, Run, read_run
 
 DISK_FULL = "the disk is full"
-_SHOWN_EVENTS = ("link", "gap", "chamber", "supply", "calibration", "resume")
+_SHOWN_EVENTS = ("link", "gap", "chamber", "supply", "calibration", "resume", "obstacle")
 """The kinds of event that go to the console as well as into the record."""
 
 
@@ -79,7 +81,7 @@ class Session:
         _refuse(readiness.file_refusals(setup))
         with ExitStack() as stack:
             stack.enter_context(locks.locked([locks.folder_name(request.folder), *locks.bench_names(setup.bench)]))
-            clock = new_clock(request)
+            clock = WatchedClock(new_clock(request))
             self._deadline = request.deadline(clock.utc())
             self._instrument_log = instrument_log.InstrumentLog(clock)
             connections, operator, header = self._connect(stack, clock)
@@ -120,25 +122,42 @@ class Session:
         """The operator as the bench meets them. A rehearsal listens in here."""
         return operator
 
-    def make_safe(self) -> list[str]:
-        """Outputs off and the chamber to ambient. Returns what a person must still see to."""
+    def switch_off(self) -> dict[str, str]:
+        """Outputs off, motors stopped and the chamber to ambient. Returns, by role, what was not read back so."""
         bench = self.bench
         try:
-            return bench.connections.make_safe(bench.chamber.ambient_c) + bench.beacon.released()
+            faults = bench.connections.make_each_safe(bench.chamber.ambient_c)
         finally:
             bench.chamber.released()
+        if "supply" not in faults:
+            bench.beacon.released()
+        return faults
 
-    def _connect(self, stack: ExitStack, clock: Clock) -> tuple[Connections, Operator, Header]:
+    def make_safe(self) -> list[str]:
+        """Switch off, and listen for the beacon. Returns what a person must still see to."""
+        beacon, warnings = self.bench.beacon, list(self.switch_off().values())
+        if beacon.left_on:
+            return [*warnings, STILL_ON]
+        if self.bench.state.beacon.may_be_active and not self.request.setup.self_simulated:
+            listen_s = sum(band.listen_s for band in beacon.silence.bands())
+            self.display.say(f"Listening for {format_duration(listen_s)}, to show that the beacon is silent.")
+        try:
+            not_silent = beacon.silence.warning()
+        except Exception as error:  # Whatever goes wrong here, the run must still say that the beacon may be on.
+            not_silent = f"The beacon is not known to be silent ({explain(error)})."
+        return [*warnings, not_silent] if not_silent else warnings
+
+    def _connect(self, stack: ExitStack, clock: WatchedClock) -> tuple[Connections, Operator, Header]:
         request, setup, earlier = self.request, self.request.setup, self.request.earlier
         entries, operator = setup.bench.instruments.by_role(), self._person
         if setup.self_simulated:
             world = earlier.resume.get("world") if earlier else None
-            self._simulation = Simulation(setup, clock, request.seed, request.settings, world)
+            self._simulation = Simulation(setup, clock.unwatched, request.seed, request.settings, world)
             stack.callback(self._simulation.close)
             stack.callback(self._core.release)
             self._core.keep()
             entries = self._simulation.entries
-            operator = self._simulation.operator(self._person)
+            operator = self._simulation.operator(self._person, clock)
         if operator is None or request.unattended or request.nightly:
             operator = AbsentOperator()
         operator = self.attended_by(operator, clock)
@@ -155,9 +174,11 @@ class Session:
         header = make_header(request, connections.inventory(entries), clock.utc(), simulated=simulated)
         if earlier:
             refuse_other_bench(request, header, earlier.header)
+        self.instruments = header.instruments
+        """As the bench file has them now. A resumed run's header has them as they were at its start."""
         return connections, operator, earlier.header if earlier else header
 
-    def _begin(self, connections: Connections, operator: Operator, clock: Clock, header: Header) -> Bench:
+    def _begin(self, connections: Connections, operator: Operator, clock: WatchedClock, header: Header) -> Bench:
         request, setup, earlier = self.request, self.request.setup, self.request.earlier
         if not earlier:
             self._writer.begin(header, Progress(utc=clock.utc(), heartbeat=datetime.now(UTC)))
@@ -173,17 +194,19 @@ class Session:
             durable=not setup.self_simulated,
             simulated=header.simulated,
         )
-        for caveat in () if earlier else filter(None, [*setup.notes, cite(setup, header.instruments).caveat]):
+        recorder.on_event = lambda event: self._show(event, clock)
+        citation = cite(setup, header.instruments)
+        for caveat in () if earlier else filter(None, [*setup.notes, citation.caveat]):
             recorder.caveat(caveat)
+        if citation.obstacle and not earlier:
+            recorder.event("obstacle", citation.obstacle)
         recorder.readings = list(earlier.readings) if earlier else []
-        stored = earlier.resume.get("posture") if earlier else None
-        state = BenchState.model_validate(stored) if stored else _first_state(request)
+        state = _stored_state(earlier) if earlier and earlier.resume.get("posture") else _first_state(request)
         if earlier:
             state.down_s += clock.now_s() - earlier.progress.time_s
         bench = Bench(setup, connections, operator, clock, recorder, state, self._store)
         if self._deadline:
             bench.until_s = clock.now_s() + (self._deadline - clock.utc()).total_seconds()
-        recorder.on_event = self._show
         for link in connections.links.values():
             link.on_loss = lambda role, cause: self.log(
                 f"The link to the {role} is lost, and is being reopened: {cause}"
@@ -193,9 +216,9 @@ class Session:
     def log(self, text: str) -> None:
         self.display.log(self.bench.clock.utc(), text)
 
-    def _show(self, event: Event) -> None:
+    def _show(self, event: Event, clock: Clock) -> None:
         if event.kind in _SHOWN_EVENTS:
-            self.log(f"{event.kind.capitalize()}: {event.text}")
+            self.display.log(clock.utc(), f"{event.kind.capitalize()}: {event.text}")
 
     def _store(self, progress: Progress) -> None:
         left_s = (
@@ -222,10 +245,11 @@ class Session:
         folder, longest_s = self.request.folder, bench.recorder.bounds("soak.longest_gap_s")[1]
         disk_space.release_reserve(folder)
         reason = f"{self.reason}, with the bench left running"
+        typed = as_typed(folder)
         warning = (
             "The beacon and the chamber were left running under their own protection (soak.on_shutdown: hold). Resume "
-            f"within {format_duration(longest_s)} with epirb-bench run --resume --run-dir {folder}, or end the test "
-            f"with epirb-bench safe {folder}"
+            f"within {format_duration(longest_s)} with epirb-bench run --resume --run-dir {typed}, or end the test "
+            f"with epirb-bench safe {typed}"
         )
         try:
             record_hold(self._writer, read_run(folder), reason, warning)
@@ -250,9 +274,14 @@ class Session:
             bench.checkpoint()
             if self._ending.reason:
                 bench.recorder.event("stop", f"The run was interrupted: {self._ending.reason}.")
-            for text in warnings or [bench.connections.read_back()]:
+            for text in warnings or [self._read_back()]:
                 bench.recorder.event("safe", text)
         self.display.clear()
+
+    def _read_back(self) -> str:
+        """What showed the bench to be safe."""
+        listened = self.bench.state.beacon.silent_s is not None
+        return ("The beacon was listened for, and is silent. " if listened else "") + self.bench.connections.read_back()
 
 
 def _refuse(reasons: Iterator[str]) -> None:
@@ -265,7 +294,7 @@ def new_clock(request: RunRequest) -> Clock:
     earlier, gap_s = request.earlier, _gap_s(request)
     start_s = 0.0 if earlier is None else last_time_s(earlier) + (gap_s if math.isfinite(gap_s) else 0.0)
     if request.setup.self_simulated:
-        return VirtualClock(earlier.header.started if earlier else datetime.now(UTC), start_s)
+        return simulated_clock(earlier.header.started if earlier else datetime.now(UTC), start_s, request.settings)
     return RealClock(start_s)
 
 
@@ -285,13 +314,26 @@ def _gap_s(request: RunRequest) -> float:
     return seconds_between(then, moment()) if then else math.inf
 
 
+def _stored_state(earlier: Run) -> BenchState:
+    """The state that an earlier process left. What it knew of the beacon's silence no longer holds."""
+    stored = earlier.resume["posture"]
+    state = BenchState.model_validate(stored)
+    state.beacon.may_be_active = True
+    if "wiring_confirmed" not in stored["beacon"]:  # Releases 1.0 and 1.1 kept only the question that was waiting.
+        state.beacon.wiring_confirmed = bool(earlier.attempts) and not earlier.resume.get("question")
+    return state
+
+
 def _first_state(request: RunRequest) -> BenchState:
     bench, ambient_c = request.setup.bench, request.setup.limits.number("ambient_c")
+    supply = bench.instruments.supply
     beacon = BeaconState(
         power=bench.power,
         voltage_v=request.setup.beacon.nominal_v,
         battery_fresh=bench.power == "battery",
         switch_on=bench.switch_left_on,
+        may_be_active=supply is not None and supply.channels.relay is not None,
+        wiring_confirmed=False,
     )
     return BenchState(beacon=beacon, climate=ClimateState(commanded_c=ambient_c, target_c=ambient_c))
 

@@ -1,13 +1,14 @@
 """The simulated bench as a run meets it: emulators on loopback, a scripted operator, and state kept with the run."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
-from bench.clock import Clock
+from bench.clock import Clock, VirtualClock
 from bench.control.operator import SCRIPTED, AbsentOperator, Operator
 from bench.run.scripted_answers import scripted_values
 from bench.setup.answers_file import Answer
@@ -27,6 +28,7 @@ RUN_KEYS = {
     "operator.fails": "the clause whose inspection the scripted operator fails",
     "operator.label": "the Hex ID that the scripted operator reads on the label",
     "resume.gap_s": "how long the bench ran unattended before --resume (30)",
+    "fault.stall": "FROM-TO: the process is frozen between these two clock times, while the world goes on",
 }
 """The keys of --sim-set that concern the run, and not the beacon or the instruments."""
 _POLL_S = 10.0
@@ -54,6 +56,33 @@ def resume_gap_s(settings: Mapping[str, str]) -> float:
         return abs(parse_quantity(settings.get("resume.gap_s", "30"), "s"))
     except ValueError as error:
         raise InputError(f"--sim-set resume.gap_s: {error}") from error
+
+
+class _StallingClock(VirtualClock):
+    """A virtual clock that jumps once, as a real one does for a process that is frozen."""
+
+    def __init__(self, started: datetime, start_s: float, from_s: float, until_s: float) -> None:
+        super().__init__(started, start_s)
+        self._from_s = from_s
+        self._until_s = until_s
+
+    def sleep(self, duration_s: float) -> None:
+        super().sleep(duration_s)
+        if self._from_s <= self.now_s() < self._until_s:
+            super().sleep(self._until_s - self.now_s())
+
+
+def simulated_clock(started: datetime, start_s: float, settings: Mapping[str, str]) -> VirtualClock:
+    """The clock of a simulated run, with the stall that the settings ask for."""
+    if (span := settings.get("fault.stall")) is None:
+        return VirtualClock(started, start_s)
+    try:
+        from_s, until_s = map(float, span.split("-"))
+    except ValueError:
+        from_s = until_s = math.nan
+    if not 0 <= from_s < until_s < math.inf:
+        raise InputError(f"--sim-set fault.stall={span}: write two clock times in seconds, such as 7200-36000")
+    return _StallingClock(started, start_s, from_s, until_s)
 
 
 def is_truth(key: str) -> bool:
@@ -106,7 +135,7 @@ class Simulation:
         self._setup, self._settings = setup, settings
         self._hex_id = setup.beacon.satellite.hex_id if setup.beacon.satellite else ""
 
-    def operator(self, person: Operator | None) -> Operator | None:
+    def operator(self, person: Operator | None, clock: Clock) -> Operator | None:
         """The scripted operator; with `operator=terminal`, the person answers the inspections."""
         choice = self._settings.get("operator", "scripted")
         label, fails = self._settings.get("operator.label", self._hex_id), self._settings.get("operator.fails")
@@ -114,7 +143,7 @@ class Simulation:
         return (
             None
             if choice == "absent"
-            else ScriptedOperator(self._setup, self.world, self.rack.lock, label, fails, inspector)
+            else ScriptedOperator(self._setup, self.world, self.rack.lock, clock, label, fails, inspector)
         )
 
     def state(self) -> dict[str, Any]:
@@ -132,6 +161,8 @@ class ScriptedOperator:
     setup: Setup
     world: World
     lock: AbstractContextManager[object]
+    clock: Clock
+    """The bench's own, since a run that waits for its operator is not frozen."""
     label: str
     fails: str | None
     inspector: Operator | None
@@ -169,12 +200,12 @@ class ScriptedOperator:
         climate.set_setpoint(temperature_c)
         climate.set_running(True)
         while abs(climate.air_c() - temperature_c) > 0.5 and climate.running:
-            self.world.clock.sleep(_POLL_S)
+            self.clock.sleep(_POLL_S)
 
     def _move(self, axis: Axis, target: float) -> None:
         axis.seek(target)
         while axis.moving():
-            self.world.clock.sleep(1.0)
+            self.clock.sleep(1.0)
 
 
 def _served(entry: InstrumentEntry, end: Endpoint) -> InstrumentEntry:

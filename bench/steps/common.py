@@ -108,14 +108,14 @@ def require_bursts(bench: Bench, *, remote_chamber: bool = False) -> None:
 def hold_outside(bench: Bench, temperature_c: float) -> None:
     """Have the beacon taken out of the chamber and kept at a temperature, ready for a thermal shock."""
     instruction = f"Take the beacon out of the chamber, still wired, and keep it at {temperature_c:g} °C."
-    bench.operator.do("hold", temperature_c, instruction)
+    bench.beacon.have_handled("hold", temperature_c, instruction)
     bench.state.climate.held_outside = True
 
 
 @step
 def put_in_chamber(bench: Bench, changing_for_h: float) -> None:
     """Have the beacon put back. Its frequency stability is judged as at a changing temperature for so long."""
-    bench.operator.do("hold", None, "Put the beacon into the chamber and close the door, within one minute.")
+    bench.beacon.have_handled("hold", None, "Put the beacon into the chamber and close the door, within one minute.")
     bench.state.climate.held_outside = False
     bench.state.climate.changing_until_s = bench.clock.now_s() + changing_for_h * HOUR_S
 
@@ -178,7 +178,7 @@ def restore(bench: Bench, route: Route, *, check_levels: bool = True, activates:
     """How a procedure starts: off, at ambient, on its usual power at nominal voltage, into a matched load."""
     beacon, climate = bench.beacon, bench.state.climate
     if climate.held_outside:
-        bench.operator.do("hold", None, "Put the beacon back into the climate chamber.")
+        bench.beacon.have_handled("hold", None, "Put the beacon back into the climate chamber.")
         climate.held_outside, climate.at_ambient = False, False
     _return_to_ambient(bench, bench.number("operating.ambient_soak_h"))
     beacon.fit_load("matched")

@@ -37,7 +37,9 @@ def inspect_clause(bench: Bench, clause_id: str) -> None:
 def _attest(bench: Bench, clause: Clause, inspection: Inspection, prepared: Answer | None) -> dict[str, str]:
     """Record the outcome of an inspection, and judge the values observed. Returns them as they were written."""
     today = bench.clock.utc().date()
-    answer = prepared or bench.operator.inspect(clause, inspection, today)
+    if (answer := prepared) is None:
+        with bench.beacon.handled():
+            answer = bench.operator.inspect(clause, inspection, today)
     attestation = Attestation(
         by=answer.by,
         when=answer.when.isoformat() if prepared else f"{bench.clock.utc():%Y-%m-%d %H:%M} UTC",
@@ -67,7 +69,9 @@ def _attest(bench: Bench, clause: Clause, inspection: Inspection, prepared: Answ
 def _back_on_bench(bench: Bench) -> None:
     """With no operator the inspection was done beforehand, and the beacon is on the bench already."""
     if bench.operator.present:
-        bench.operator.do("confirm", None, "Put the beacon back on the bench, switched off and wired as it was.")
+        bench.beacon.have_handled(
+            "confirm", None, "Put the beacon back on the bench, switched off and wired as it was."
+        )
     restore(bench, "conducted")
 
 

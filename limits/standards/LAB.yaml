@@ -19,7 +19,7 @@ clauses:
     procedures: [unwanted_emissions]
   LAB:keying:
     applies: [homing-only]
-    requirement: The homer is on for at least half the time
+    requirement: The homer is on for at least half the time, and has no long silence
     procedures: [keying]
   LAB:temperature:
     applies: [homing-only]
@@ -57,6 +57,9 @@ limits:
   homing.transmit_duty:
     {applies: [homing-only], clauses: [LAB:keying], min: 0.5, standing: laboratory, max_uncertainty: 0.025,
      source: As MSC.471(101) B4.1 asks of an EPIRB's homer}
+  homing.off_time_s:
+    {applies: [homing-only], clauses: [LAB:keying], max: 5, standing: laboratory, max_uncertainty: 0.5,
+     source: The silence after which the bench takes a homer to be absent}
   battery.life_h: {applies: [homing-only], clauses: [LAB:battery], min: 48, standing: laboratory}
   inspection.passed: {one_of: [yes], standing: standard}
 
@@ -85,6 +88,10 @@ parameters:
   operating.soak_h: {value: 10, standing: unconfirmed, source: "IEC 60945 section 8 as restated by others: 10 to 16 h"}
   operating.ambient_soak_h: {value: 2, standing: unconfirmed, source: Recalled from C/S T.007 A.2.1}
   operating.run_h: {value: 2, standing: unconfirmed, source: IEC 60945 section 8 as restated by others}
+  operating.low_voltage_h: {value: 0.5, standing: laboratory, source: The running time at low supply voltage}
+  operating.check_every_c: {value: 10, standing: laboratory, source: The most between two checks on the way}
+  operating.step_soak_h: {value: 0.5, standing: laboratory, source: The soak before each check on the way}
+  supply.tolerance: {value: 0.01, standing: laboratory, source: "Of the set voltage; the listed supplies keep to 0.3 %"}
   chamber.ramp_c_per_min: {value: 1, standing: unconfirmed, source: "QCVN 57 2.3.2.1; recalled from IEC 60945 8.1"}
   chamber.stable_within_c: {value: 1, standing: laboratory}
   chamber.stable_for_s: {value: 600, standing: laboratory}
@@ -101,6 +108,8 @@ parameters:
   soak.visit_every_s:
     {applies: [not homing-only], value: 600, standing: laboratory, source: How often a long test listens for homer and AIS}
   soak.visit_every_s@homing-only: {applies: [homing-only], value: 180, standing: laboratory}
+  soak.modulation_every_s:
+    {applies: [homing], value: 900, standing: laboratory, source: How often a long test measures the homer's modulation}
   nightly.soak_h: {value: 1, standing: laboratory}
   pattern.step_deg: {value: 10, standing: laboratory}
   pattern.hand_step_deg: {value: 30, standing: unconfirmed, source: "For a table turned by hand. Recalled from IEC 61097-2"}

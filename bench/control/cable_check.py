@@ -1,0 +1,126 @@
+"""Telling a silent beacon from a loose cable, by the oscilloscope and by the current that the beacon draws."""
+
+import math
+from collections.abc import Callable
+
+from bench.clock import Clock
+from bench.control.analyzer import AnalyzerControl
+from bench.control.beacon import BeaconControl
+from bench.control.listening import Band, Heard, Listener, band_of
+from bench.errors import BenchError
+from bench.setup.loading import Carrier, Setup
+
+FAINT_DB = 20.0
+"""Under the declared power. It is the level on which the analyzer triggers."""
+_RBW_HZ = 1e6
+"""So wide that a beacon which is only off its frequency is heard."""
+_HOLDS_FOR_S = 20.0
+"""The failures that one capture shows are recorded together, and one check serves them all."""
+_CURRENT_POLL_S = 0.13
+"""Three readings fall in the shortest 406 MHz burst."""
+_USUAL_SHARE = 0.5
+"""Of the declared current: a beacon that draws this much is running."""
+_FIX = "check the cables and the attenuator between the beacon and the analyzer"
+_UNCONFIRMED = "No other instrument could confirm that the beacon was silent; check the cable."
+
+
+class CableCheck:
+    """Asks the other instruments before a beacon that the analyzer does not hear is failed."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        listener: Listener,
+        analyzer: AnalyzerControl,
+        beacon: BeaconControl,
+        clock: Clock,
+        wait: Callable[[float], None],
+    ) -> None:
+        self._setup = setup
+        self._listener = listener
+        self._analyzer = analyzer
+        self._beacon = beacon
+        self._clock = clock
+        self._wait = wait
+        self._checked_s = -math.inf
+        self._remark = ""
+
+    def require_connected(self, signal: str) -> str:
+        """Raise `BenchError` if the active beacon may be sending what the analyzer does not get.
+
+        Returns a remark for the failure that follows, where nothing could tell the one from the other.
+        """
+        if self._clock.now_s() > self._checked_s + _HOLDS_FOR_S:
+            self._remark = self._check(signal)
+            self._checked_s = self._clock.now_s()
+        return self._remark
+
+    def _check(self, signal: str) -> str:
+        faint: Band | None = None
+        detector_agrees = False
+        for carrier in self._carriers(signal):
+            band = band_of(carrier, self._setup.limits, self._beacon.age_s())
+            heard = self._listen(band)
+            assert heard.level_dbm is not None
+            if heard.level_dbm > self._analyzer.expected_dbm(carrier) - FAINT_DB:
+                return ""  # All the beacon's signals share the path, and this one came through.
+            if heard.detected:
+                raise BenchError(f"the oscilloscope shows the beacon on {band}, but the analyzer does not; {_FIX}.")
+            detector_agrees |= heard.detected is not None
+            faint = faint or (band if heard.transmitting else None)
+        self._compare_with_current(detector_agrees)
+        if faint and not detector_agrees:
+            raise BenchError(
+                f"the beacon is received on {faint}, but over {FAINT_DB:g} dB too faintly, and no band detector can "
+                f"show whether it is weak itself; {_FIX}."
+            )
+        return "" if detector_agrees or self._beacon.on_supply else _UNCONFIRMED
+
+    def _carriers(self, signal: str) -> list[Carrier]:
+        """The first carrier of the signal in question, and then those of the others that come often enough."""
+        names = dict.fromkeys((signal, "homing", "406", "dsc"))
+        return [carrier for name in names for carrier in self._setup.carriers(name)[:1]]
+
+    def _listen(self, band: Band) -> Heard:
+        self._analyzer.disarm()
+        conducted = self._beacon.state.route == "conducted"
+        heard = self._listener.listen(band, _RBW_HZ, self._analyzer.usual_reference_dbm(), by_detector=conducted)
+        if heard.fault:
+            raise BenchError(f"{heard.fault}.")
+        return heard
+
+    def _compare_with_current(self, detector_agrees: bool) -> None:
+        """Raise `BenchError` if the supply shows a beacon at work while the analyzer still hears nothing.
+
+        A burst cannot be sent without drawing its power, so that is proof. A steady current only shows that the
+        beacon is running, which counts where no detector has found it silent.
+        """
+        if not self._beacon.on_supply:
+            return
+        alerting = [*self._setup.carriers("406"), *self._setup.carriers("dsc")]
+        carrier = (alerting or self._setup.carriers("homing"))[0]
+        band = band_of(carrier, self._setup.limits, self._beacon.age_s())
+        currents_a = self._currents_a(band.listen_s)
+        if alerting:
+            burst_a = 10 ** (carrier.power_dbm / 10) / 1000 / self._beacon.state.voltage_v
+            at_work = max(currents_a) - min(currents_a) >= burst_a
+            what = f"bursts of {1000 * max(currents_a):.0f} mA"
+        else:
+            declared = self._setup.beacon.battery
+            running = declared is not None and min(currents_a) >= _USUAL_SHARE * declared.operating_a
+            at_work = running and not detector_agrees
+            what = f"its usual {1000 * min(currents_a):.0f} mA"
+        if at_work and not self._is_back(carrier, band):
+            raise BenchError(f"the beacon draws {what}, but the analyzer does not hear it; {_FIX}.")
+
+    def _currents_a(self, duration_s: float) -> list[float]:
+        currents_a, end_s = [], self._clock.now_s() + duration_s
+        while self._clock.now_s() < end_s:
+            currents_a.append(self._beacon.current_a())
+            self._wait(_CURRENT_POLL_S)
+        return currents_a
+
+    def _is_back(self, carrier: Carrier, band: Band) -> bool:
+        """Whether the analyzer hears the beacon again. Its current is then that of a beacon which has restarted."""
+        level_dbm = self._listen(band).level_dbm
+        return level_dbm is not None and level_dbm > self._analyzer.expected_dbm(carrier) - FAINT_DB
