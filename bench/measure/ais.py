@@ -59,8 +59,18 @@ def _packet(bench: Bench, trigger_wait: TriggerWait, with_mask: bool) -> Observa
     return observation
 
 
-def listen(bench: Bench, duration_s: float, *, timed: bool = False, to_burst_end: bool = False) -> list[Observation]:
-    """Every packet that comes in a time. With `to_burst_end` it stops early, once a burst is over."""
+def listen(
+    bench: Bench,
+    duration_s: float,
+    *,
+    timed: bool = False,
+    to_burst_end: bool = False,
+    judged: Sequence[str] = ids.AIS,
+) -> list[Observation]:
+    """Every packet that comes in a time. With `to_burst_end` it stops early, once a burst is over.
+
+    The first packet that is outside the limit of each measurement in `judged` is recorded as it comes.
+    """
     heard: list[Observation] = []
     end_s, opens_s, burst_s = bench.clock.now_s() + duration_s, -math.inf, -math.inf
     poll_s = FINE_POLL_S if timed else _SECOND_POLL_S
@@ -72,6 +82,7 @@ def listen(bench: Bench, duration_s: float, *, timed: bool = False, to_burst_end
             bench.note_gap(opens_s, "the analyzer was not armed in time", until_s=bench.analyzer.armed_s)
         if found is None:
             break
+        bench.record_failures(found, judged)
         heard.append(found)
         start_s = found.capture.start_s
         if start_s > burst_s + SOONEST_BURST_S / 2:
@@ -112,6 +123,8 @@ class ReportListener:
             )
             found = packet(bench, trigger_wait, with_mask=self._in_full)
             self._listened_s += bench.clock.now_s() - start_s
+            if found and self._in_full:
+                bench.record_failures(found, ids.AIS)
             if found and (
                 not self._in_full or found.findings.values.get("ais.message_type") in (_POSITION_REPORT, None)
             ):
@@ -129,12 +142,3 @@ def capture_ais(bench: Bench) -> list[Observation]:
 def record(bench: Bench, observation: Observation) -> None:
     bench.record(observation, *ids.AIS)
     bench.recorder.message(messages([observation])[0])
-
-
-def record_failures(bench: Bench, packets: Sequence[Observation]) -> None:
-    """Among many packets, the first that is outside each limit."""
-    open_ids = list(ids.AIS)
-    for each in packets:
-        failed = bench.recorder.would_fail(each, open_ids)
-        bench.record(each, *failed)
-        open_ids = [name for name in open_ids if name not in failed]

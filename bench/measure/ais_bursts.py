@@ -19,7 +19,6 @@ def measure_ais_schedule(bench: Bench, bursts: int) -> None:
     packets, findings = watch_bursts(bench, bursts)
     excused = ["ais.excused"] if "ais.excused" in findings.values else []
     bench.record_findings(findings, *ids.AIS_SCHEDULE, *excused, captures=packets)
-    ais.record_failures(bench, packets)
     for message in ais.messages(packets):
         bench.recorder.message(message)
 

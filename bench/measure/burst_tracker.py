@@ -3,10 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from bench.control.analyzer import COARSE_POLL_S, FINE_POLL_S, CaptureSetup, TriggerWait
 from bench.control.bench import Bench
+from bench.measure.unheard_bursts import Span, unheard_counts
 from bench.results.entry import Entry
 from bench.results.observation import Observation
 from bench.results.series import interval
@@ -42,7 +44,7 @@ class Burst:
     observation: Observation | None
     """None for one that was only counted."""
     interval: Estimate | None = None
-    """From the burst before, or from activation; None unless the bench was listening throughout."""
+    """From the burst before, or from activation; None if a burst can have come unheard in between."""
     due: Window | None = None
     """None for the first burst."""
     expected: int = 1
@@ -70,7 +72,7 @@ class BurstTracker(ABC):
         self.count = 0
         """The bursts sent since activation."""
         self.counted = not bench.beacon.active
-        """Whether `count` is certain, which takes listening from activation without a gap."""
+        """Whether `count` is certain, which takes listening from activation and no gap that leaves it open."""
         self.last: Estimate | None = None
 
     @abstractmethod
@@ -136,21 +138,47 @@ class BurstTracker(ABC):
             raise bench.silence(self.signal, f"no burst above {level_dbm:g} dBm came in {trigger_wait.timeout_s:.0f} s")
 
         start = Estimate(capture.start_s, capture.start_sigma_s)
-        in_time = bench.analyzer.armed_s <= opens_s + _EARLY_S if self.last else prepared
-        listened = in_time and not bench.gaps_s(before.value)
-        elapsed = interval(before, start)
-        burst = Burst(start, None, elapsed if listened else None, due if self.last else None)
         if self.last:
-            burst.expected = max(round(2 * elapsed.value / (due.shortest_s + due.longest_s)), 1)
-        if burst.expected > 1 and not in_time:
+            burst = self._later_burst(self.last, start, due)
+        else:
+            listened = prepared and not bench.gaps_s(before.value)
+            burst = Burst(start, None, interval(before, start) if listened else None)
+            self.counted &= listened
+        if self.last and burst.expected > 1 and bench.analyzer.armed_s > opens_s + _EARLY_S:
             bench.note_gap(opens_s, "the analyzer was not armed in time", until_s=bench.analyzer.armed_s)
-        self.counted &= listened
         self.count, self.last = self.count + burst.expected, start
         if analysed:
             burst.observation = self.observe(capture, full=full)
             burst.observation.measurement_ids = self.ids(full=full)
         burst.derived = self.derive(burst, timed=timed)
         return burst
+
+    def _later_burst(self, before: Estimate, start: Estimate, due: Window) -> Burst:
+        """A burst with its interval from the one before, unless the observation in between leaves that open."""
+        elapsed = interval(before, start)
+        quiet = self._bench.analyzer.quiet_spans(self.signal, before.value)
+        unheard = unheard_counts(_bounds(before), _bounds(start), quiet, partial(self._permitted_s, due))
+        expected = max(round(2 * elapsed.value / (due.shortest_s + due.longest_s)), 1)
+        if len(unheard) == 1:
+            expected = unheard[0] + 1
+        self.counted &= len(unheard) <= 1
+        is_open = bool(unheard) or self._is_blurred(before, start, due)
+        return Burst(start, None, None if is_open else elapsed, due, expected)
+
+    def _permitted_s(self, due: Window, unheard: int) -> Span:
+        """The shortest and the longest interval after so many bursts that followed the last one heard."""
+        if self.counted:
+            window = self.window(self.count + unheard)
+            return window.shortest_s, window.longest_s
+        return due.shortest_s, self.due().longest_s
+
+    def _is_blurred(self, before: Estimate, start: Estimate, due: Window) -> bool:
+        """Whether a gap has left either start so uncertain that the interval may well have been a permitted one."""
+        (first_from_s, first_until_s), (second_from_s, second_until_s) = spans = _bounds(before), _bounds(start)
+        gaps = self._bench.gaps.since(first_from_s)
+        in_gap = any(gap.start_s <= until_s and from_s <= gap.end_s for gap in gaps for from_s, until_s in spans)
+        shortest_s, longest_s = second_from_s - first_until_s, second_until_s - first_from_s
+        return in_gap and shortest_s <= due.longest_s and longest_s >= due.shortest_s
 
     def _count_by(self, age_s: float, longest: bool) -> int:
         """How many bursts a beacon has sent at an age if all its intervals are the longest, or the shortest."""
@@ -161,3 +189,9 @@ class BurstTracker(ABC):
             if sent_s > age_s or window == self.window(count + 1000):
                 return count
             count += 1
+
+
+def _bounds(start: Estimate) -> Span:
+    """The earliest and the latest that a burst can have begun: its time is spread evenly between two polls."""
+    reach_s = math.sqrt(3) * start.sigma
+    return start.value - reach_s, start.value + reach_s

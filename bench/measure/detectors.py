@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -35,6 +36,11 @@ class Record:
     start_s: float
     duration_s: float
     interval_s: float
+
+    @cached_property
+    def peaks(self) -> list[Observation]:
+        """The captures with only the highest of every few points."""
+        return [_peaks(each) for each in self.captures]
 
     def findings(self, activated: Estimate | None = None) -> Findings:
         """`activated` is when the beacon was switched on, on the bench's clock, if that was during the record."""
@@ -85,8 +91,9 @@ def measure_timing(bench: Bench, record_s: float, records: int, *, keep_whole: b
     bands = Detectors(bench, TIMING_INPUTS)
     with bench.unbroken():
         first = bands.record(record_s, meanwhile=bench.beacon.activate)
-    found = first.findings(bench.beacon.activated())
-    _record(bench, first, found, [*ids.TIMING_FROM_ACTIVATION, *ids.TIMING], whole=keep_whole)
+        found = first.findings(bench.beacon.activated())
+        _record(bench, first, found, ids.TIMING, whole=keep_whole)  # No gap can spoil what lies within one record.
+    _record(bench, first, found, ids.TIMING_FROM_ACTIVATION, whole=keep_whole)
     _plot(bench, first, "The first two minutes after activation", until_s=120.0)
     for _ in range(1, records):
         later = bands.record(record_s)
@@ -98,7 +105,7 @@ def measure_timing(bench: Bench, record_s: float, records: int, *, keep_whole: b
 def _record(bench: Bench, record: Record, found: Findings, measurement_ids: Sequence[str], *, whole: bool) -> None:
     """A record in which everything passes may be kept as its peaks over a few points."""
     verdicts = {bench.verdict(name, found.values.get(name), bench.conditions()) for name in measurement_ids}
-    captures = record.captures if whole or verdicts - {"pass", "info"} else list(map(_peaks, record.captures))
+    captures = record.captures if whole or verdicts - {"pass", "info"} else record.peaks
     bench.record_findings(found, *measurement_ids, captures=captures)
 
 

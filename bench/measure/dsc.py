@@ -43,10 +43,21 @@ class DscTracker(BurstTracker):
         before_s = self._burst_s
         if burst.observation and "dsc.burst_s" in burst.observation.findings.values:
             self._burst_s = burst.observation.findings.number("dsc.burst_s")
-        if not (burst.interval and burst.due and self.counted):
+        if not (burst.interval and burst.due):
             return []
+        if not self.counted:
+            return self._outside_every_window(burst.interval, burst.due)
         entries = [Entry("dsc.interval_s", burst.interval, conditions=burst.due.conditions)]
         if timed:
             pause = Estimate(burst.interval.value - before_s, burst.interval.sigma)
             entries.append(Entry("dsc.pause_s", pause, conditions=burst.due.conditions))
         return entries
+
+    def _outside_every_window(self, elapsed: Estimate, due: Window) -> list[Entry]:
+        """An interval whose number is not known, if it is wrong for every number that the beacon's age allows."""
+        nearest_s = min(max(elapsed.value, due.shortest_s), due.longest_s)
+        if nearest_s == elapsed.value:
+            return []
+        limits = self._bench.setup.limits
+        number = max(round((nearest_s - dsc_interval_s(limits, 0)) / limits.number("dsc.interval_step_s")), 0)
+        return [Entry("dsc.interval_s", elapsed, conditions=dsc_conditions(limits, number))]

@@ -162,7 +162,11 @@ def measure_modulation(bench: Bench, carrier: Carrier) -> None:
     """Depth and duty by the analyzer and by the oscilloscope. If the two disagree, both are the bench's error."""
     observations = [modulation(bench, carrier)]
     if on_scope(bench, carrier):
-        observations.append(envelope(bench, carrier))
+        try:
+            observations.append(envelope(bench, carrier))
+        except BaseException:  # The analyzer's reading stands by itself, as it does in a performance check.
+            bench.record_failures(observations[0], ids.MODULATION)
+            raise
     else:
         bench.caveat(f"No envelope detector follows {carrier.frequency_hz / 1e6:g} MHz, so it had one method only.")
     agreed = len(observations) == 1 or _agree(bench, *observations)
@@ -251,6 +255,12 @@ def _measure_keying_between_bursts(bench: Bench, carrier: Carrier) -> None:
             observation = _observe(bench, carrier, taken, pauses.before(bench, tracker, taken))
             homing_swept.record_verified(bench, observation, ids.KEYING)
             seen_s += free_s
+
+
+def between_bursts(bench: Bench, carrier: Carrier, tracker: BurstTracker | None, duration_s: float) -> Observation:
+    """One capture of a carrier between two of the tracker's bursts, with the mask to 25 kHz."""
+    taken = bench.analyzer.capture(CaptureSetup(carrier, CHECK_RATE_HZ, duration_s))
+    return _observe(bench, carrier, taken, pauses.before(bench, tracker, taken), with_mask=True)
 
 
 def check(

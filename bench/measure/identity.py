@@ -1,6 +1,7 @@
 """The beacon's coding: as it is under test, and in each operational protocol that its maker declares."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from bench.clock import HOUR_S
 from bench.control.bench import Bench
@@ -66,28 +67,25 @@ def measure_operational_coding(bench: Bench, listen_s: float) -> None:
     coded = declared.hex_id
     for hex_id in dict.fromkeys(hex_ids):
         if hex_id != coded:
-            _recode(bench, hex_id, f"Have the beacon coded {hex_id}. That is an operational code: do not activate it.")
+            instruction = f"Have the beacon coded {hex_id}. That is an operational code: do not activate it."
+            bench.beacon.have_handled("code", hex_id, instruction)
             coded = hex_id
-        for burst in _self_test(bench, listen_s):
-            fields, expected = burst.findings.messages[0].fields, {"declared": hex_id}
-            sent = burst.findings.values.get("406.hex_id")
-            faults = [*coding_faults(fields), *_disagreements(fields, bench.setup.beacon)]
-            bench.record_messages(burst)
-            bench.record_value("406.operational_hex_id", sent, expected, captures=[burst])
-            bench.record_value("406.operational_coding", "; ".join(faults) or "correct", captures=[burst])
-            record_marks(bench, burst, "406.frame_sync", "406.bch_valid")
+        _self_test(bench, listen_s, partial(_judge_operational_burst, bench, hex_id))
     if coded != declared.hex_id:
-        _recode(bench, declared.hex_id, f"Have the beacon coded {declared.hex_id} again.")
-        for burst in _self_test(bench, listen_s):
-            record_marks(bench, burst, "406.hex_id")
+        bench.beacon.have_handled("code", declared.hex_id, f"Have the beacon coded {declared.hex_id} again.")
+        _self_test(bench, listen_s, lambda burst: record_marks(bench, burst, "406.hex_id"))
 
 
-def _recode(bench: Bench, hex_id: str, instruction: str) -> None:
-    bench.operator.do("code", hex_id, instruction)
-    bench.recorder.event("operator", instruction)
+def _judge_operational_burst(bench: Bench, hex_id: str, burst: Observation) -> None:
+    fields = burst.findings.messages[0].fields
+    sent = burst.findings.values.get("406.hex_id")
+    faults = [*coding_faults(fields), *_disagreements(fields, bench.setup.beacon)]
+    bench.record_messages(burst)
+    bench.record_value("406.operational_hex_id", sent, {"declared": hex_id}, captures=[burst])
+    bench.record_value("406.operational_coding", "; ".join(faults) or "correct", captures=[burst])
+    record_marks(bench, burst, "406.frame_sync", "406.bch_valid")
 
 
-def _self_test(bench: Bench, listen_s: float) -> list[Observation]:
-    if not (bursts := self_test_bursts(bench, listen_s, bench.beacon.start_self_test)):
+def _self_test(bench: Bench, listen_s: float, judge: Callable[[Observation], None]) -> None:
+    if not self_test_bursts(bench, listen_s, bench.beacon.start_self_test, judge):
         raise bench.silence("406", f"the self-test sent no burst in {listen_s:.0f} s")
-    return bursts

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 
 from bench.control.analyzer import CaptureSetup, TriggerWait
@@ -28,6 +29,8 @@ _START_WITHIN_S, _LONGEST_CYCLE_S = 30.0, 20.0
 _MOST_BURSTS = 3
 """Two already show that there is more than one."""
 _UNDER_TEST, _POSITION_REPORT, _SAFETY_TEXT = 15, 1, 14
+_AIS_IDS = ("ais.frequency_hz", "ais.power_dbm", "ais.fcs_valid", "ais.mmsi")
+"""What a packet must meet in a self-test as at any other time."""
 _LABELS: dict[Input, str] = {"homer": "Homer", "ais": "AIS", "satellite": "406 MHz"}
 """In the order of their frequencies."""
 
@@ -39,18 +42,21 @@ def measure_self_test(bench: Bench, listen_s: float, *, with_gnss: bool = True) 
             bench.beacon.gnss(on=True)
         else:
             bench.caveat("The self-test had no GNSS signal, so its default position shows little.")
-    _judge_satellite(bench, self_test_bursts(bench, listen_s, bench.beacon.start_self_test))
+    bursts = self_test_bursts(bench, listen_s, bench.beacon.start_self_test, partial(_judge_burst, bench))
+    bench.record_value("self_test.bursts", len(bursts), captures=bursts)
     for carrier in bench.setup.carriers("homing"):
         _judge_homer(bench, carrier, listen_s)
     if bench.setup.beacon.ais:
         bench.beacon.start_self_test()
         with bench.unbroken():
-            packets = ais.listen(bench, listen_s)
+            packets = ais.listen(bench, listen_s, judged=_AIS_IDS)
         _judge_ais(bench, packets)
 
 
-def self_test_bursts(bench: Bench, listen_s: float, start: Callable[[], None]) -> list[Observation]:
-    """The 406 MHz bursts that come in a time after `start` has been called."""
+def self_test_bursts(
+    bench: Bench, listen_s: float, start: Callable[[], None], judge: Callable[[Observation], None]
+) -> list[Observation]:
+    """The 406 MHz bursts that come in a time after `start` has been called. `judge` is given each as it comes."""
     tracker, found = SatelliteTracker(bench), list[Observation]()
     capture_setup = tracker.capture_setup(full=True)
     bench.analyzer.prepare(capture_setup)
@@ -62,6 +68,7 @@ def self_test_bursts(bench: Bench, listen_s: float, start: Callable[[], None]) -
         ):
             found.append(tracker.observe(capture, full=True))
             found[-1].measurement_ids = tracker.ids(full=True)
+            judge(found[-1])
     return found
 
 
@@ -72,22 +79,20 @@ def record_marks(bench: Bench, burst: Observation, *measurement_ids: str) -> Non
         bench.record_value(ids.SELF_TEST[name], value, burst.conditions_of(name), captures=[burst])
 
 
-def _judge_satellite(bench: Bench, bursts: list[Observation]) -> None:
-    """As any other burst, but for its marks, and that a first-generation one may stop at bit 112."""
+def _judge_burst(bench: Bench, burst: Observation) -> None:
+    """Judge a self-test's burst as any other, but for its marks, and that a first-generation one may be short."""
     declared = bench.setup.beacon.satellite
     assert declared is not None
     apart = {*ids.SELF_TEST, *(("406.burst_s", "406.message_s") if declared.generation == "1" else ())}
-    bench.record_value("self_test.bursts", len(bursts), captures=bursts)
-    for burst in bursts:
-        fields, length_s = burst.findings.messages[0].fields, burst.findings.values.get("406.burst_s")
-        bench.record_messages(burst)
-        bench.record(burst, *(name for name in burst.measurement_ids if name not in apart))
-        record_marks(bench, burst, *ids.SELF_TEST)
-        bench.record_value("self_test.burst_s", length_s, burst.conditions, captures=[burst])
-        bench.record_value("self_test.default_position", has_default_position(fields), captures=[burst])
-        if declared.generation == "2":
-            due = {"declared": declared.rotating_fields[0]}
-            bench.record_value("self_test.rotating_field", fields["rotating_field_id"], due, captures=[burst])
+    fields, length_s = burst.findings.messages[0].fields, burst.findings.values.get("406.burst_s")
+    bench.record_messages(burst)
+    bench.record(burst, *(name for name in burst.measurement_ids if name not in apart))
+    record_marks(bench, burst, *ids.SELF_TEST)
+    bench.record_value("self_test.burst_s", length_s, burst.conditions, captures=[burst])
+    bench.record_value("self_test.default_position", has_default_position(fields), captures=[burst])
+    if declared.generation == "2":
+        due = {"declared": declared.rotating_fields[0]}
+        bench.record_value("self_test.rotating_field", fields["rotating_field_id"], due, captures=[burst])
 
 
 def _judge_homer(bench: Bench, carrier: Carrier, listen_s: float) -> None:
@@ -101,6 +106,7 @@ def _judge_homer(bench: Bench, carrier: Carrier, listen_s: float) -> None:
             capture := bench.analyzer.triggered(capture_setup, TriggerWait(end_s - bench.now_s()))
         ):
             heard.append(bench.observe(capture, HomerEmission(), "homing", conditions))
+            bench.record_failures(heard[-1], ("self_test.homer_s", "self_test.homer_dbm"))
     # C/S T.001 asks for an emission on 121.5 MHz only.
     if "t018" in bench.setup.beacon.traits() or homing_multiple(carrier.frequency_hz) == 1:
         bench.record_value("self_test.homer_heard", bool(heard), conditions, captures=heard)
@@ -125,11 +131,7 @@ def _judge_ais(bench: Bench, packets: list[Observation]) -> None:
     bench.record_value(
         "self_test.ais_s", _span(packets, length_s.value if isinstance(length_s, Estimate) else 0.0), captures=packets
     )
-    open_ids = ["ais.frequency_hz", "ais.power_dbm", "ais.fcs_valid", "ais.mmsi"]
-    first, *later = packets
-    bench.record(first, *open_ids)
-    for packet in later:
-        bench.record(packet, *bench.recorder.would_fail(packet, open_ids))
+    bench.record(packets[0], *_AIS_IDS)
 
 
 def _test_mode_faults(message: Message) -> Iterator[str]:

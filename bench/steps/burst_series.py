@@ -30,11 +30,14 @@ def measure_burst_series(bench: Bench) -> None:
 def measure_dsc_intervals(bench: Bench, count: int) -> None:
     """Time so many DSC bursts from activation: start to start, which is judged, and end to start."""
     switch_on(bench)
-    with bench.unbroken():
-        bursts = [burst_tracker(bench).next(timed=True) for _ in range(count)]
-    for burst in bursts:
+    for _ in range(count):
+        burst = burst_tracker(bench).next(timed=True)
         bench.record(burst.measured, "dsc.sequences")
-    for burst in bursts[1:]:
+        bench.record_failures(burst.measured, burst.measured.measurement_ids)
+        if burst.due is None:
+            continue
+        if burst.interval is None or not burst_tracker(bench).counted:
+            raise VoidError("the observation had a gap, so the intervals cannot be judged.")
         interval, pause = burst.derived
         if len({bench.verdict(interval.id, each.value, each.conditions) for each in (interval, pause)}) > 1:
             interval = interval.noted("Timed end to start, the result would differ.")
@@ -51,24 +54,22 @@ class BurstSeries:
         self._worst = WorstValues(bench)
         self._frequencies: dict[float, float] = {}
         self._periods: dict[int, float] = {}
-        self._waiting: list[Burst] = []
-        """Bursts that come too close together to be recorded between one and the next."""
         self._stable = False
         self._full_every = _WIDE_EVERY if "t018" in bench.setup.beacon.traits() else 1
         capped = "406.measured_bursts" in bench.setup.limits.parameters
         self._most_measured = max(bench.number("406.measured_bursts"), 1) if capped else math.inf
 
     def __enter__(self) -> Self:
-        self._next()
+        self._first = self._next()
         self._tracker.widest = True
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        if kind is None or issubclass(kind, Exception):
-            self._judge_waiting()
-            self._worst.flush()
+        self._worst.flush()
+        self._bench.recorder.message(self._first.measured.findings.messages[0], self._first.start.value)
+        self._bench.plot_capture(self._first.measured)
         if kind is None:
             for title, x, y, points in (
                 (
@@ -108,7 +109,7 @@ class BurstSeries:
         burst = self._tracker.next(
             full=count <= 1 or count % self._full_every == 0, timed=True, analysed=count < self._most_measured
         )
-        self._waiting.append(burst)
+        self._worst.offer_burst(burst, burst.observation.measurement_ids if burst.observation else ())
         if burst.interval is None:
             raise VoidError("the observation had a gap, so the periods cannot be judged.")
         self._stable |= any(each.id == "406.short_term" for each in burst.derived)
@@ -117,17 +118,8 @@ class BurstSeries:
         if burst.due:
             self._periods[self._tracker.count] = burst.interval.value
         if self._tracker.due().shortest_s > 2 * REARM_S:
-            self._judge_waiting()
             self._bench.poll_if_due()
         return burst
-
-    def _judge_waiting(self) -> None:
-        while self._waiting:
-            burst = self._waiting.pop(0)
-            self._worst.offer_burst(burst, burst.observation.measurement_ids if burst.observation else ())
-            if burst.due is None:
-                self._bench.recorder.message(burst.measured.findings.messages[0], burst.start.value)
-                self._bench.plot_capture(burst.measured)
 
     def _record_spread(self, periods: list[Estimate], conditions: dict[str, Scalar], *, may_repeat: bool) -> bool:
         """False means that an extreme was missed, which chance alone can do, and that the stage is to be repeated."""

@@ -11,6 +11,7 @@ from bench.errors import NotTestedError
 from bench.measure.identity import HOURS_WITHIN_S, hours_fault
 from bench.measure.self_test import record_marks, self_test_bursts
 from bench.results import ids
+from bench.results.observation import Observation
 from bench.results.series import interval
 from bench.signals.findings import Estimate
 from bench.signals.geodesy import distance_m
@@ -92,9 +93,7 @@ def measure_gnss_self_test(bench: Bench, longest_s: float, listen_s: float) -> N
         bench.operator.do("self-test", "gnss", "Start the GNSS self-test, and press Enter at the same moment.")
         started_s.append(bench.now_s())
 
-    bursts = self_test_bursts(bench, longest_s + listen_s, start)
-    bench.record_value("gnss_self_test.bursts", len(bursts), captures=bursts)
-    for burst in bursts:
+    def judge(burst: Observation) -> None:
         sent = Sent(Estimate(burst.capture.start_s, burst.capture.start_sigma_s), burst)
         bench.record_messages(burst)
         record_marks(bench, burst, *ids.SELF_TEST)
@@ -103,6 +102,9 @@ def measure_gnss_self_test(bench: Bench, longest_s: float, listen_s: float) -> N
         bench.record_value("gnss_self_test.has_position", sent.position is not None, captures=[burst])
         if sent.position:
             record_new_position(bench, sent, truth, started_s[-1])
+
+    bursts = self_test_bursts(bench, longest_s + listen_s, start, judge)
+    bench.record_value("gnss_self_test.bursts", len(bursts), captures=bursts)
 
 
 def _between(earliest_s: float, latest_s: float) -> Estimate:

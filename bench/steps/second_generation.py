@@ -18,6 +18,7 @@ from bench.steps.sent import Sent, next_sent
 _NATIONAL_FIELD, _CANCELLATION_FIELD = 3, 15
 _MOST_MESSAGES = 12
 """Enough to show that there are more than ten."""
+_CANCELLATION_IDS = ("406.hex_id", "406.bch_valid", "406.frame_sync")
 _FINE_POLL_S = 0.1
 _BAND_RATE_HZ = 125e3
 """Passes the 100 kHz of the band."""
@@ -70,6 +71,7 @@ def measure_cancellation(bench: Bench, listen_s: float) -> None:
             if (capture := bench.analyzer.triggered(capture_setup, TriggerWait(listen_s, _FINE_POLL_S))) is None:
                 break
             heard.append(Sent(Estimate(capture.start_s, capture.start_sigma_s), tracker.observe(capture, full=False)))
+            bench.record_failures(heard[-1].burst, _CANCELLATION_IDS)
     _record_cancellation(bench, cancelled, heard)
 
 
@@ -80,7 +82,7 @@ def _record_cancellation(bench: Bench, cancelled: Estimate, heard: list[Sent]) -
         return
     first = heard[0]
     bench.record_messages(first.burst)
-    bench.record(first.burst, "406.hex_id", "406.bch_valid", "406.frame_sync")
+    bench.record(first.burst, *_CANCELLATION_IDS)
     bench.record_value("cancellation.first_s", interval(cancelled, first.start), captures=[first.burst])
     faults = coding_faults(first.fields)
     if any(each.fields["rotating_field_id"] != _CANCELLATION_FIELD for each in heard):

@@ -45,10 +45,9 @@ class Sent(NamedTuple):
 
 
 def next_sent(bench: Bench) -> Sent:
-    """The next burst. One whose check bits are wrong is recorded as such."""
+    """The next burst. Whatever in it is outside a limit is recorded as a failure, its check bits included."""
     burst = burst_tracker(bench).next()
-    if not burst.measured.findings.messages[0].valid:
-        bench.record(burst.measured, "406.bch_valid")
+    bench.record_failures(burst.measured, burst.measured.measurement_ids)
     return Sent(burst.start, burst.measured)
 
 

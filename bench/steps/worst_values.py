@@ -1,4 +1,4 @@
-"""Of thousands of bursts, the readings and captures worth keeping: the worst, and the failing ones up to a cap."""
+"""Judging every value of a long series, and storing those worth keeping: the worst, and failing ones up to a cap."""
 
 import json
 import math
@@ -18,9 +18,11 @@ from reports.model import Reading, SeriesExtreme
 
 _SELECTORS = ("temperature", "stage", "extreme", "carrier_mhz")
 """Conditions that choose a limit or a carrier, so that readings which differ in them are not compared."""
-_SURE_SIGMAS = 3.0
+_MOST_DISTINCT = 20
+"""Of the different texts and counts that pass, so many are kept for the record."""
 _LARGE_SAMPLES = 150_000
 """A capture of more, such as a second-generation burst, is stored only for its procedure's worst value so far."""
+_GOOD = ("pass", "info")
 
 
 class Kept(BaseModel):
@@ -30,8 +32,8 @@ class Kept(BaseModel):
     sigma: float | None
     time_s: float
     conditions: dict[str, Scalar]
-    recorded: bool
-    """Whether it is in the record already, or has no place there."""
+    recorded: bool = False
+    """Whether it is in the record already."""
 
     @property
     def whole(self) -> Value | float | None:
@@ -49,8 +51,9 @@ class Series(BaseModel):
     extremes: dict[SeriesExtreme, Kept] = {}
     """Of its numbers."""
     distinct: dict[str, Kept] = {}
-    """The first of each of its other values, by their JSON."""
-    failing: bool = False
+    """The first of each of its other values that passed, by their JSON."""
+    rulings: set[str] = set()
+    """Each way in which a value has not passed, as a limit and its verdict. The first value of each is recorded."""
 
 
 class KeptValues(BaseModel):
@@ -58,122 +61,131 @@ class KeptValues(BaseModel):
 
     series: dict[str, Series] = {}
     failures: int = 0
-    """How many values have been recorded at once for being outside a limit."""
+    """How many values have been recorded at once for not passing."""
 
 
 class WorstValues:
-    """Compares every value as it comes, and commits one that is outside its limits at once."""
+    """Judges every value as it comes. One that does not pass is recorded at once; the extremes wait for `flush`.
+
+    The bench file's `failing_captures` caps only how many repeats of a known failure are stored.
+    """
 
     def __init__(self, bench: Bench, state: KeptValues | None = None) -> None:
         self._bench = bench
         self._state = state or KeptValues()
         self._observations: dict[tuple[str, str], Observation | None] = {}
         """The capture of each kept value, by its series and its place there."""
-        self._cap = bench.setup.bench.soak.failing_captures
+        self._most_failures = bench.setup.bench.soak.failing_captures
 
     def offer_burst(self, burst: Burst, measurement_ids: Iterable[str]) -> None:
+        """The named findings of a burst, and the values that it completes."""
         if burst.observation:
             self.offer(burst.observation, measurement_ids)
         for entry in burst.derived:
             self.offer_entry(entry)
 
     def offer_entry(self, entry: Entry) -> None:
-        """A value that rests on several captures. One that is too coarse to be judged is recorded at once."""
-        conditions = self._bench.conditions() | entry.conditions
-        self._consider(entry.id, entry.value, conditions, None, coarse=self._is_coarse(entry, conditions))
+        """A value that rests on several captures."""
+        self._consider(entry.id, entry.value, self._bench.conditions() | entry.conditions, None)
 
     def offer(self, observation: Observation, measurement_ids: Iterable[str]) -> None:
+        """The named findings of a capture."""
         for name in measurement_ids:
             self._consider(name, observation.findings.values.get(name), observation.conditions_of(name), observation)
 
     def flush(self, known_ids: Container[str] = ()) -> None:
         """Record the extremes that bear on a limit, both of a quantity that has none, and each other value.
 
-        A measurement among `known_ids` is in the record already, and is left out if all its values pass.
+        A measurement among `known_ids` is in the record already, and is left out if all its values pass. No
+        instrument is touched, so this serves however the series has ended.
         """
         for key, series in self._state.series.items():
             kept_values = (*series.extremes.values(), *series.distinct.values())
-            verdicts = (self._bench.verdict(series.id, each.whole, each.conditions) for each in kept_values)
-            if series.id in known_ids and set(verdicts) <= {"pass", "info"}:
+            if series.id in known_ids and all(self._draft(series, each).verdict in _GOOD for each in kept_values):
                 continue
-            recorded_s = set()
-            for extreme, kept in series.extremes.items():
-                if not kept.recorded and kept.time_s not in recorded_s and self._bears(series.id, kept, extreme):
-                    source = self._observations.get((key, extreme))
-                    if source and len(source.capture.samples) > _LARGE_SAMPLES and self._is_safer(series, kept):
-                        source = source if source.evidence else None
-                    entry = self._entry(series.id, kept, source)
-                    self._bench.add(replace(entry.noted(f"The {extreme} of the series."), series_extreme=extreme))
-                    recorded_s.add(kept.time_s)
+            self._record_extremes(key, series)
             for text, kept in series.distinct.items():
-                if not kept.recorded:
-                    self._bench.add(self._entry(series.id, kept, self._observations.get((key, text))))
+                self._bench.add_unchecked(self._entry(series.id, kept, self._observations.get((key, text))))
         self._state.series.clear()
         self._observations.clear()
 
     def _consider(
-        self,
-        name: str,
-        value: Value | float | None,
-        conditions: dict[str, Scalar],
-        source: Observation | None,
-        *,
-        coarse: bool = False,
+        self, name: str, value: Value | float | None, conditions: dict[str, Scalar], source: Observation | None
     ) -> None:
         key = " ".join([name, *(str(conditions[each]) for each in _SELECTORS if each in conditions)])
         if key not in self._state.series:
             self._state.series[key] = Series(id=name)
-        series, extremes, text = self._state.series[key], [], ""
-        unreadable = isinstance(value, Estimate) and not math.isfinite(value.value + value.sigma)
-        if isinstance(value, Estimate):
-            extremes = [] if unreadable else _new_extremes(series, _rank(value.value, conditions))
-        elif json.dumps(value) not in series.distinct and len(series.distinct) < self._cap:
-            text = json.dumps(value)
-        if not (extremes or text or unreadable or coarse or series.failing):
+        series = self._state.series[key]
+        text = "" if isinstance(value, Estimate) else json.dumps(value)
+        if text in series.distinct:
+            return  # The very same value has passed under the same limits.
+
+        rulings = self._rulings(name, value, conditions)
+        extremes = _new_extremes(series, value, conditions)
+        is_new_text = bool(text) and not rulings and len(series.distinct) < _MOST_DISTINCT
+        if not (rulings or extremes or is_new_text):
             return
 
-        number, sigma = (float(value.value), float(value.sigma)) if isinstance(value, Estimate) else (value, None)
-        time_s = source.capture.start_s if source else self._bench.clock.now_s()
-        kept = Kept(value=number, sigma=sigma, time_s=time_s, conditions=conditions, recorded=value is None)
-        if coarse or not self._plainly_passes(name, value, conditions):
-            if not series.failing or (value is not None and self._state.failures < self._cap):
-                self._state.failures += 1
-                self._bench.add(self._entry(name, kept, source))
-                kept.recorded = True
-            series.failing = True
+        kept = self._kept(value, conditions, source)
         for extreme in extremes:
-            series.extremes[extreme], self._observations[key, extreme] = kept, source
-        if text:
-            series.distinct[text], self._observations[key, text] = kept, source
+            series.extremes[extreme] = kept
+            self._observations[key, extreme] = source
+        if is_new_text:
+            series.distinct[text] = kept
+            self._observations[key, text] = source
+        if rulings and self._is_worth_storing(series, kept, rulings):
+            series.rulings |= rulings
+            self._state.failures += 1
+            kept.recorded = True
+            self._bench.add(self._entry(name, kept, source))
+
+    def _rulings(self, name: str, value: Value | float | None, conditions: dict[str, Scalar]) -> set[str]:
+        """Judge a value, and return each limit that does not pass it, with its verdict."""
+        recorder = self._bench.recorder
+        if recorder.plainly_passes(name, value, conditions):
+            return set()
+        reading = recorder.draft(Entry(name, value, conditions=conditions))
+        if reading.verdict in _GOOD:
+            return set()
+        rulings = {f"{each.limit} {each.verdict}" for each in reading.judgements if each.verdict not in _GOOD}
+        return rulings or {reading.verdict}
+
+    def _is_worth_storing(self, series: Series, kept: Kept, rulings: set[str]) -> bool:
+        """Whether a value that does not pass is the first of its kind, or there is still room for repeats."""
+        is_first = not rulings <= series.rulings
+        return is_first or (kept.value is not None and self._state.failures < self._most_failures)
+
+    def _kept(self, value: Value | float | None, conditions: dict[str, Scalar], source: Observation | None) -> Kept:
+        time_s = source.capture.start_s if source else self._bench.now_s()
+        if isinstance(value, Estimate):
+            return Kept(value=float(value.value), sigma=float(value.sigma), time_s=time_s, conditions=conditions)
+        return Kept(value=value, sigma=None, time_s=time_s, conditions=conditions)
+
+    def _record_extremes(self, key: str, series: Series) -> None:
+        recorded_s = set()
+        for extreme, kept in series.extremes.items():
+            if kept.recorded or kept.time_s in recorded_s or not self._bears(series.id, kept, extreme):
+                continue
+            source = self._observations.get((key, extreme))
+            is_large = source is not None and source.evidence is None and len(source.capture.samples) > _LARGE_SAMPLES
+            if is_large and self._is_safer(series, kept):
+                source = None
+            entry = self._entry(series.id, kept, source).noted(f"The {extreme} of the series.")
+            self._bench.add_unchecked(replace(entry, series_extreme=extreme))
+            recorded_s.add(kept.time_s)
+
+    def _draft(self, series: Series, kept: Kept) -> Reading:
+        return self._bench.recorder.draft(Entry(series.id, kept.whole, conditions=kept.conditions))
 
     def _is_safer(self, series: Series, kept: Kept) -> bool:
         """Whether an extreme has no limit, or more margin than the other extreme or an earlier capture has."""
-        recorder = self._bench.recorder
-
-        def drafted(each: Kept) -> Reading:
-            return recorder.draft(Entry(series.id, each.whole, conditions=each.conditions))
-
-        earlier = (each for each in recorder.attempt_readings() if each.id == series.id and each.evidence)
-        margin, least = _margin(drafted(kept)), min(map(_margin, [*map(drafted, series.extremes.values()), *earlier]))
-        return margin == math.inf or margin > max(least, 0.0)
-
-    def _is_coarse(self, entry: Entry, conditions: dict[str, Scalar]) -> bool:
-        """Whether a number may be outside its bounds, and is too uncertain for the decision rule to say."""
-        if not isinstance(value := entry.value, Estimate):
-            return False
-        low, high = self._bench.recorder.bounds(entry.id, conditions)
-        near = min(value.value - low, high - value.value) < _SURE_SIGMAS * value.sigma
-        return near and self._bench.verdict(entry.id, value, conditions) == "inconclusive"
-
-    def _plainly_passes(self, name: str, value: Value | float | None, conditions: dict[str, Scalar]) -> bool:
-        """A number inside its bounds can wait for `flush`, which judges the worst under the decision rule."""
-        if not isinstance(value, Estimate):
-            return self._bench.verdict(name, value, conditions) in ("pass", "info")
-        reaches = (bounds(limit, conditions) for limit in self._bench.setup.limits.applying(name, conditions))
-        inside = ((low is None or value.value > low) and (high is None or value.value < high) for low, high in reaches)
-        return math.isfinite(value.value + value.sigma) and all(inside)
+        stored = [each for each in self._bench.recorder.attempt_readings() if each.id == series.id and each.evidence]
+        rivals = [*(self._draft(series, each) for each in series.extremes.values()), *stored]
+        margin = _margin(self._draft(series, kept))
+        return margin == math.inf or margin > max(min(map(_margin, rivals)), 0.0)
 
     def _bears(self, name: str, kept: Kept, extreme: SeriesExtreme) -> bool:
+        """Whether an extreme is on a side that has a bound, or its measurement has no limit at all."""
         reaches = [bounds(limit, kept.conditions) for limit in self._bench.setup.limits.applying(name, kept.conditions)]
         return not reaches or any((low if extreme == "lowest" else high) is not None for low, high in reaches)
 
@@ -187,7 +199,11 @@ def _margin(reading: Reading) -> float:
     return min((each.margin for each in reading.judgements if each.margin is not None), default=math.inf)
 
 
-def _new_extremes(series: Series, rank: float) -> list[SeriesExtreme]:
+def _new_extremes(series: Series, value: Value | float | None, conditions: Conditions) -> list[SeriesExtreme]:
+    """The ends of a series that a value moves outwards."""
+    if not isinstance(value, Estimate) or not math.isfinite(value.value + value.sigma):
+        return []
+    rank = _rank(value.value, conditions)
     lowest, highest = series.extremes.get("lowest"), series.extremes.get("highest")
     found: list[SeriesExtreme] = []
     if lowest is None or rank < lowest.rank:
@@ -198,5 +214,5 @@ def _new_extremes(series: Series, rank: float) -> list[SeriesExtreme]:
 
 
 def _rank(value: float, conditions: Conditions) -> float:
-    """Against a nominal value that changes, as DSC's interval does, the departure from it is what counts."""
+    """What values are ordered by: the value, or its share of a nominal value that changes, as DSC's interval does."""
     return value / float(conditions.get("nominal_s", 1.0))
