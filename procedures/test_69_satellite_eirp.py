@@ -6,7 +6,8 @@ from bench.api import Bench, Durations, measure_eirp, procedure
 
 
 def _takes_s(plan: Durations) -> float:
-    return plan.bursts(2 + len(plan.table("eirp.range")) * 720 / plan.number("pattern.burst_step_deg"))
+    bursts_a_cut = 720 / plan.number("pattern.burst_step_deg") + 2
+    return plan.bursts(2 + len(plan.table("eirp.range")) * bursts_a_cut)
 
 
 @pytest.mark.pattern

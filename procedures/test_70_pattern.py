@@ -10,8 +10,8 @@ POINT_S = 7.0
 
 
 def _takes_s(plan: Durations) -> float:
-    dsc_s = plan.bursts(5 + BOTH_TURNS_DEG / plan.number("pattern.burst_step_deg")) if plan.declaration.dsc else 0
-    return plan.homing(POINT_S * BOTH_TURNS_DEG / plan.number("pattern.step_deg") + 120) + dsc_s
+    dsc_s = plan.bursts(7 + BOTH_TURNS_DEG / plan.number("pattern.burst_step_deg")) if plan.declaration.dsc else 0
+    return plan.homing(POINT_S * BOTH_TURNS_DEG / plan.number("pattern.step_deg") + 240) + dsc_s
 
 
 @pytest.mark.pattern
@@ -27,5 +27,6 @@ def _takes_s(plan: Durations) -> float:
 def test_pattern(bench: Bench) -> None:
     """At the elevation where it is strongest, the beacon is turned through 360° with the receive antenna vertical and
     again with it horizontal. Each point is the level while the carrier is on, so an off time is never mistaken for a
-    null."""
+    null. The strongest and the weakest azimuth are read again, to show that the table turns. With a motor, a homer's
+    nulls are also sought between the stops."""
     measure_patterns(bench, bench.number("pattern.step_deg"), bench.number("pattern.burst_step_deg"))

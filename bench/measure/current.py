@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bench.control.bench import Bench
+from bench.errors import BenchError
 
 POLL_S = 0.13
 """Chosen so that the readings do not fall in step with a burst or a keying cycle."""
 PROFILE_S = 300.0
+FAR_FACTOR = 1.5
+"""A current that is this many times the declared one, or as small a part of it, is not believed."""
 _LEAST_PERIODS = 3
 _DSC_BURST_S = 20.0
 """Longer than any burst of DSC calls."""
@@ -30,7 +33,19 @@ def measure_current(bench: Bench) -> Current:
     while (time_s := bench.now_s() - start_s) < duration_s:
         profile[time_s] = bench.beacon.current_a()
         bench.wait(POLL_S)
-    return Current(mean_over_whole_periods(list(profile.values())), profile)
+    mean_a = mean_over_whole_periods(list(profile.values()))
+    _require_near_declared(bench, mean_a)
+    return Current(mean_a, profile)
+
+
+def _require_near_declared(bench: Bench, mean_a: float) -> None:
+    """Raise `BenchError` where the supply and the declaration cannot both be right. The pre-discharge rests on them."""
+    battery = bench.declaration.battery
+    if battery and not 1 / FAR_FACTOR <= mean_a / battery.operating_a <= FAR_FACTOR:
+        raise BenchError(
+            f"the supply reads {1000 * mean_a:.1f} mA from the active beacon, but {1000 * battery.operating_a:g} mA "
+            "is declared; check the leads and the supply's reading with a meter, or correct battery.operating_a."
+        )
 
 
 def mean_over_whole_periods(currents_a: list[float]) -> float:

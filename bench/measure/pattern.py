@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bench.control.analyzer import CaptureSetup, TriggerWait
 from bench.control.bench import Bench
+from bench.errors import BenchError
 from bench.measure import homing_swept
 from bench.measure.burst_tracker import BurstTracker
 from bench.results.entry import Entry
@@ -16,6 +18,7 @@ from bench.results.methods import SteadyPower
 from bench.results.observation import Observation
 from bench.results.plots import line
 from bench.results.uncertainty import Term
+from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
 from bench.signals.table import SIGNALS
@@ -28,6 +31,13 @@ vertical pattern by enough to pass."""
 _BURST_SAMPLE_S = 0.04
 _SPARE_S = 3.0
 """Beyond a homer's longest silence, for a 406 MHz pause that may adjoin it."""
+_LEAST_VARIATION_DB = 0.1
+"""No antenna on any site is more even than this, so a flatter pattern is that of a table which has not turned."""
+_REPEATS_WITHIN_DB = 3.0
+_LEAST_REPEATED_SHARE = 0.5
+"""Of the variation. A null is steep, and a table does not come back to exactly the same place."""
+_NULL_HALVINGS = 2
+"""The search about a dip goes down to a quarter of the step."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,14 @@ class Cut:
         return Estimate(float(value_db), math.sqrt(2) * self.sigma_db)
 
 
+class Null(NamedTuple):
+    """The level at one azimuth, as a candidate for the lowest."""
+
+    azimuth_deg: float
+    level_dbm: float
+    capture: Observation | None
+
+
 class Meter:
     """Reads one carrier's level. A pulsed signal needs its `tracker`; a homer is there all the time."""
 
@@ -56,6 +74,10 @@ class Meter:
         self.carrier = carrier
         self._tracker = tracker
         self._dwell_s = homing_swept.LEVEL_S
+
+    @property
+    def is_pulsed(self) -> bool:
+        return self._tracker is not None
 
     def learn_keying(self) -> None:
         """Make each reading of a homer outlast its longest silence."""
@@ -129,7 +151,7 @@ class Range:
             for azimuth_deg in map(float, order_deg):
                 self._bench.announce(f"Pattern, {polarization}, {azimuth_deg:g}°")
                 if azimuth_deg != at_deg:
-                    self._positioner.use(lambda positioner, to_deg=azimuth_deg: positioner.turn_to(to_deg))  # type: ignore[misc]
+                    self._turn_to(azimuth_deg)
                 at_deg = azimuth_deg
                 stops.append([self.level(meter) for meter in meters])
         found = []
@@ -137,7 +159,73 @@ class Range:
             vertical, horizontal = np.array([level for level, _ in points]).reshape(2, len(azimuths_deg), 2)
             sigma_db, captures = float(np.median(vertical[:, 1])), [capture for _, capture in points if capture]
             found.append(Cut(azimuths_deg, vertical[:, 0], horizontal[::-1, 0], sigma_db, captures))
+        if self._turns_by_motor:
+            for meter, cut in zip(meters, found, strict=True):
+                self._require_turned(meter, cut)
         return found
+
+    def deepest_null(self, meter: Meter, cut: Cut) -> Null:
+        """The lowest vertical level, sought between the stops too: about the lowest one, and about the sharpest dip.
+
+        A table that is turned by hand is not sent back for that, nor is any for bursts, which are minutes apart.
+        """
+        levels_dbm, step_deg = cut.vertical_dbm, 360 / len(cut.azimuth_deg)
+        lowest = int(levels_dbm.argmin())
+        nulls = [Null(float(cut.azimuth_deg[lowest]), float(levels_dbm[lowest]), None)]
+        if meter.is_pulsed or not self._turns_by_motor:
+            return nulls[0]
+        dips_db = (np.roll(levels_dbm, 1) + np.roll(levels_dbm, -1)) / 2 - levels_dbm
+        self.polarize("vertical")
+        for stop in dict.fromkeys((lowest, int(dips_db.argmax()))):
+            null = Null(float(cut.azimuth_deg[stop]), float(levels_dbm[stop]), None)
+            for halving in range(1, _NULL_HALVINGS + 1):
+                beside_deg = ((null.azimuth_deg + side * step_deg / 2**halving) % 360 for side in (-1, 1))
+                beside = [self._read_at(meter, azimuth_deg) for azimuth_deg in beside_deg]
+                null = min((null, *beside), key=lambda each: each.level_dbm)
+            nulls.append(null)
+        return min(nulls, key=lambda each: each.level_dbm)
+
+    @property
+    def _turns_by_motor(self) -> bool:
+        return self._bench.setup.bench.instruments.by_role()["positioner"].driver != BY_HAND
+
+    def _turn_to(self, azimuth_deg: float) -> None:
+        self._positioner.use(lambda positioner: positioner.turn_to(azimuth_deg))
+
+    def _read_at(self, meter: Meter, azimuth_deg: float) -> Null:
+        self._turn_to(azimuth_deg)
+        level, capture = self.level(meter)
+        return Null(azimuth_deg, level.value, capture)
+
+    def _require_turned(self, meter: Meter, cut: Cut) -> None:
+        """Raise `BenchError` unless the level follows the azimuth: it must vary, and do so again on a second visit.
+
+        The table's own word is not enough, since its encoder can turn without it. The second visit tells a pattern
+        from a drift or a loose cable. A signal that was not received at all is left to the caller.
+        """
+        vertical = cut.vertical_dbm.max() >= cut.horizontal_dbm.max()
+        levels_dbm = cut.vertical_dbm if vertical else cut.horizontal_dbm
+        if levels_dbm.max() <= meter.carrier.power_dbm - homing_swept.ABSENT_BELOW_DB + self._slant_db:
+            return
+        where = f"at {meter.carrier.frequency_hz / 1e6:g} MHz"
+        variation_db = float(np.ptp(levels_dbm))
+        if variation_db < _LEAST_VARIATION_DB:
+            raise BenchError(
+                f"the level {where} varies by only {variation_db:.2f} dB in a whole turn; check that the table turns, "
+                "and the beacon with it."
+            )
+        self.polarize("vertical" if vertical else "horizontal")
+        highest_dbm, lowest_dbm = (
+            self._read_at(meter, float(cut.azimuth_deg[stop])).level_dbm
+            for stop in (levels_dbm.argmax(), levels_dbm.argmin())
+        )
+        peak_repeats = abs(highest_dbm - levels_dbm.max()) <= _REPEATS_WITHIN_DB
+        if not (peak_repeats and highest_dbm - lowest_dbm >= _LEAST_REPEATED_SHARE * variation_db):
+            raise BenchError(
+                f"the pattern {where} does not repeat: it ran from {levels_dbm.min():.1f} to {levels_dbm.max():.1f} "
+                f"dBm, and the same two azimuths now give {lowest_dbm:.1f} and {highest_dbm:.1f} dBm; check that the "
+                "table turns, and the receive antenna's cable."
+            )
 
     def level(self, meter: Meter) -> tuple[Estimate, Observation | None]:
         """The EIRP as the antenna now stands, and its capture if the signal was heard."""

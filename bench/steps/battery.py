@@ -2,7 +2,7 @@
 
 from bench.clock import HOUR_S
 from bench.control.bench import Bench
-from bench.errors import BenchError, NotTestedError
+from bench.errors import NotTestedError
 from bench.measure.current import measure_current
 from bench.setup.battery import COSPAS_SARSAT_FACTOR, Battery
 from bench.steps.common import performance_check, step
@@ -11,7 +11,6 @@ from reports.model import Withheld
 from reports.numbers import format_duration
 
 CHECK_ALLOWANCE_S = 20 * 60.0
-LEAST_CURRENT_A = 0.001
 _NO_PRE_DISCHARGE = "The beacon file declares no battery, so the test began with a full one."
 AGREEMENT = 0.1
 """How far the declared current may be from the measured one and still agree with it."""
@@ -77,13 +76,11 @@ def _discharge_current(bench: Bench, battery: Battery, measured_a: float | None)
             )
         bench.caveat("The pre-discharge is timed for the declared current, which this bench could not measure.")
         return declared_a, "As declared: the beacon is not on a supply."
-    if measured_a < LEAST_CURRENT_A:
-        raise BenchError(f"the supply reads {1000 * measured_a:.2f} mA from the active beacon; check its leads.")
     bench.record_value("battery.mean_current_a", measured_a)
     if abs(declared_a - measured_a) > AGREEMENT * measured_a:
         bench.caveat(f"The beacon draws {1000 * measured_a:.1f} mA, but {1000 * declared_a:g} mA is declared.")
-    elif declared_a < measured_a:
-        return declared_a, "As declared, which agrees with the measured current and is the lower."
+    if declared_a < measured_a:
+        return declared_a, "As declared, which is lower than the measured current."
     return measured_a, "As measured."
 
 

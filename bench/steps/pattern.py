@@ -32,12 +32,12 @@ def measure_patterns(bench: Bench, step_deg: float, burst_step_deg: float) -> No
     for (elevation_deg, each_deg), meters in turns.items():
         antenna_range.elevate(elevation_deg)
         cuts = antenna_range.cuts(meters, each_deg)
-        antenna_range.restore()
         for meter, cut in zip(meters, cuts, strict=True):
-            _record(bench, meter.carrier, elevation_deg, cut)
+            _record(bench, meter.carrier, elevation_deg, cut, antenna_range.deepest_null(meter, cut))
+        antenna_range.restore()
 
 
-def _record(bench: Bench, carrier: Carrier, elevation_deg: float, cut: pattern.Cut) -> None:
+def _record(bench: Bench, carrier: Carrier, elevation_deg: float, cut: pattern.Cut, null: pattern.Null) -> None:
     if cut.total_dbm.max() < carrier.power_dbm - homing_swept.ABSENT_BELOW_DB:
         raise bench.silence(carrier.signal, f"nothing is radiated on {carrier.frequency_hz / 1e6:g} MHz")
     conditions: dict[str, str | float] = {
@@ -45,12 +45,16 @@ def _record(bench: Bench, carrier: Carrier, elevation_deg: float, cut: pattern.C
         "carrier_mhz": carrier.frequency_hz / 1e6,
         "elevation_deg": elevation_deg,
     }
-    results = {
-        "pattern.vertical_ratio_db": cut.difference(np.min(cut.vertical_dbm - cut.horizontal_dbm)),
-        "pattern.variation_db": cut.difference(np.ptp(cut.vertical_dbm)),
-    }
-    for name, value in results.items():
-        bench.record_value(name, value, conditions, captures=cut.captures, note=f"At {len(cut.azimuth_deg)} azimuths.")
+    stops = f"At {len(cut.azimuth_deg)} azimuths."
+    vertical_ratio = cut.difference(np.min(cut.vertical_dbm - cut.horizontal_dbm))
+    bench.record_value("pattern.vertical_ratio_db", vertical_ratio, conditions, captures=cut.captures, note=stops)
+    bench.record_value(
+        "pattern.variation_db",
+        cut.difference(cut.vertical_dbm.max() - null.level_dbm),
+        conditions,
+        captures=[*cut.captures, *filter(None, [null.capture])],
+        note=f"{stops} The lowest level is at {null.azimuth_deg:g}°.",
+    )
     erp = Estimate(float(np.median(cut.vertical_dbm)) - DIPOLE_GAIN_DBI, cut.sigma_db)
     pattern.record_radiated(bench, "pattern.peak_erp_dbm", erp, carrier, conditions, cut)
     levels_dbm = {"Vertical": cut.vertical_dbm, "Horizontal": cut.horizontal_dbm}
