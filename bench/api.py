@@ -39,7 +39,14 @@ from bench.steps.common import (
     switch_on,
 )
 from bench.steps.eirp import measure_eirp
-from bench.steps.extremes import attended_check, full_check, measure_load_mismatch, measure_self_tests
+from bench.steps.extremes import (
+    attended_check,
+    emissions_check,
+    full_check,
+    measure_load_mismatch,
+    measure_self_tests,
+)
+from bench.steps.final_emissions import final_emissions_check
 from bench.steps.gnss import measure_positions
 from bench.steps.inspection import inspect_clause
 from bench.steps.pattern import measure_patterns
@@ -60,6 +67,8 @@ __all__ = [
     "capture_homing",
     "capture_light",
     "check_coding",
+    "emissions_check",
+    "final_emissions_check",
     "full_check",
     "hold_outside",
     "homing_carriers",

@@ -6,6 +6,7 @@ from bench.api import (
     HOUR_S,
     Bench,
     Durations,
+    final_emissions_check,
     operate,
     procedure,
     require_bursts,
@@ -20,7 +21,8 @@ from bench.api import (
 def _takes_s(plan: Durations) -> float:
     cold_c, hot_c = plan.number("operating.cold_c"), plan.number("operating.hot_c")
     holds_s = plan.hours("gradient.soak_h", "gradient.first_hold_h", "gradient.hold_h", "gradient.hold_h")
-    return plan.ramps(cold_c) + holds_s + 2 * HOUR_S * (hot_c - cold_c) / plan.number("gradient.rate_c_per_h")
+    gradients_s = 2 * HOUR_S * (hot_c - cold_c) / plan.number("gradient.rate_c_per_h")
+    return plan.ramps(cold_c) + holds_s + gradients_s + plan.emissions_check
 
 
 @pytest.mark.temperature
@@ -35,10 +37,13 @@ def _takes_s(plan: Durations) -> float:
 )
 def test_gradient(bench: Bench) -> None:
     """After a cold soak the beacon is switched on, held, ramped slowly to its hottest, held, ramped back and held
-    again. Every burst is measured throughout, and each hold ends with the performance check.
+    again. Every burst is measured throughout. The performance check is made at least every 10 °C on the ramps, and
+    at the end of each hold. Last, the unwanted emissions are measured.
     """
     cold_c, hot_c = bench.number("operating.cold_c"), bench.number("operating.hot_c")
     rate_c_per_h = bench.number("gradient.rate_c_per_h")
+    ramp_h = (hot_c - cold_c) / rate_c_per_h
+    check_every_h = Durations.of(bench).check_step_c / rate_c_per_h
     require_bursts(bench, remote_chamber=True)
     settle(bench, cold_c)
     soak(bench, bench.number("gradient.soak_h"))
@@ -48,9 +53,10 @@ def test_gradient(bench: Bench) -> None:
     for target_c in (hot_c, cold_c):
         if not silent:
             start_gradient(bench, target_c, rate_c_per_h)
-            silent = operate(
-                bench, f"Gradient to {target_c:g} °C", (hot_c - cold_c) / rate_c_per_h, check_at_end=False
-            )["silent"]
+            label = f"Gradient to {target_c:g} °C"
+            silent = operate(bench, label, ramp_h, check_every_h=check_every_h, check_at_end=False)["silent"]
         if not silent:
             silent = operate(bench, f"Holding {target_c:g} °C", bench.number("gradient.hold_h"))["silent"]
+    if not silent:
+        final_emissions_check(bench)
     return_to_ambient(bench)

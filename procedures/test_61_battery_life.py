@@ -6,6 +6,7 @@ from bench.api import (
     HOUR_S,
     Bench,
     Durations,
+    final_emissions_check,
     operate,
     pre_discharge,
     procedure,
@@ -24,7 +25,7 @@ def _life_h(plan: Durations) -> float:
 def _takes_s(plan: Durations) -> float:
     running_h = plan.declaration.pre_discharge_h + _life_h(plan)
     ramps_s = plan.ramps(plan.number("battery.soak_c"), plan.number("operating.cold_c"))
-    return ramps_s + plan.hours("battery.soak_h", "battery.wait_h") + running_h * HOUR_S
+    return ramps_s + plan.hours("battery.soak_h", "battery.wait_h") + running_h * HOUR_S + plan.emissions_check
 
 
 @pytest.mark.battery
@@ -46,8 +47,8 @@ def test_battery_life(bench: Bench) -> None:
     """The beacon's current is measured on the supply. A fresh battery is then pre-discharged at ambient by what it
     would lose over its life, and the beacon is checked meanwhile. After a cold soak it runs at its lowest operating
     temperature for the time required, or for the declared lifetime if that is longer. Every burst is captured, the
-    homer and AIS are monitored between bursts, and the performance check is made at the start, at intervals and at the
-    end."""
+    homer and AIS are monitored between bursts, and the homer's modulation is measured at least every 15 min. The
+    performance check is made at the start, at intervals and at the end. Last, the unwanted emissions are measured."""
     cold_c = bench.number("operating.cold_c")
     pre_discharge(bench)
     settle(bench, bench.number("battery.soak_c"))
@@ -62,4 +63,6 @@ def test_battery_life(bench: Bench) -> None:
         check_every_h=bench.number("battery.check_every_h"),
     )
     record_battery_life(bench, outcome)
+    if not outcome["silent"]:
+        final_emissions_check(bench, battery_may_end=True)
     return_to_ambient(bench)

@@ -16,8 +16,8 @@ from bench.steps.fix_check import FixCheck
 
 HOMER_TRIES = 4
 
-Seen = Callable[[Observation, str], None]
-"""Takes a quick look's capture and the id of the level in it."""
+Seen = Callable[[Observation], None]
+"""Takes a quick look's capture."""
 
 
 class Visit(NamedTuple):
@@ -63,16 +63,16 @@ def check(bench: Bench, tracker: BurstTracker | None, fix: FixCheck | None) -> l
 
 
 def look(bench: Bench, seen: Seen) -> list[Visit]:
-    """Only whether homer and AIS are still there, and how strong."""
+    """Only the homer's level, and one AIS packet."""
 
     def homer(carrier: Carrier, until_s: float) -> bool:
-        seen(homing.look(bench, carrier), "homing.power_dbm")
+        seen(homing.look(bench, carrier))
         return True
 
     def locating(visit: ais.ReportListener, until_s: float) -> bool:
         done = visit.listen(until_s)
         for observation in visit.heard.values():
-            seen(observation, "ais.power_dbm")
+            seen(observation)
         return done
 
     visits = [

@@ -6,6 +6,7 @@ from functools import partial
 
 from bench.control.bench import Bench
 from bench.errors import BeaconSilentError, NotTestedError, SpoiledCaptureError, VoidError
+from bench.measure.ais import capture_ais
 from bench.measure.ais_bursts import measure_ais_schedule
 from bench.measure.ais_spurious import measure_ais_spurious
 from bench.measure.detectors import measure_timing
@@ -29,6 +30,14 @@ def full_check(bench: Bench) -> None:
     """The schedules, the timing between signals, unwanted emissions and fixes, each from an activation of its own."""
     for measurement_id, method in _unattended(bench):
         _make(bench, measurement_id, method)
+
+
+def emissions_check(bench: Bench, *, with_ais: bool = True) -> None:
+    """The unwanted emissions of the homer and of AIS, each from an activation of its own."""
+    if bench.declaration.homing:
+        _make(bench, "homing.mask_margin_db", measure_emissions)
+    if bench.declaration.ais and with_ais:
+        _make(bench, "ais.spurious_dbm", _ais_spurious)
 
 
 def attended_check(bench: Bench) -> None:
@@ -97,6 +106,12 @@ def _widest_spectrum(bench: Bench) -> None:
 
 def _ais_signal(bench: Bench) -> None:
     measure_ais_schedule(bench, round(bench.number("ais.bursts")))
+    measure_ais_spurious(bench)
+
+
+def _ais_spurious(bench: Bench) -> None:
+    bench.beacon.activate()
+    capture_ais(bench)  # A transmitter that is not there is a failure, and not a sweep that could not be timed.
     measure_ais_spurious(bench)
 
 

@@ -12,17 +12,19 @@ from pydantic import BaseModel
 
 from bench.clock import HOUR_S
 from bench.control.bench import Bench
-from bench.errors import BeaconSilentError, BenchError, SpoiledCaptureError
-from bench.measure import homing
+from bench.errors import BeaconSilentError, SpoiledCaptureError
+from bench.measure import homing, light
 from bench.measure.burst_tracker import REARM_S, Burst, BurstTracker
-from bench.measure.homer_watch import SHORTEST_S
+from bench.measure.homer_watch import LONGEST_S, SHORTEST_S
 from bench.measure.homing import LATEST_START_S
 from bench.measure.identity import check_coding, check_elapsed_hours
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate
 from bench.signals.table import SIGNALS, Signal
 from bench.steps import between_bursts
+from bench.steps.coverage import Coverage
 from bench.steps.fix_check import FixCheck
+from bench.steps.homer_modulation import HomerModulation
 from bench.steps.period_blocks import PeriodBlocks
 from bench.steps.watching import LONG_TEST_S, Watched, Watching
 from bench.steps.worst_values import KeptValues, WorstValues
@@ -33,6 +35,9 @@ _RETRY_S = 5.0
 _LAST_WATCH_S = 2 * SHORTEST_S
 _WATCH_REARM_S = 3.0
 """Kept free before a burst is due. After a watch the analyzer has no mode to change, and little to send."""
+_CHECK_OBSERVES_S = {"ais": 15.0, "light": light.RECORD_S}
+"""What a performance check adds to the time observed. AIS sends eight packets a minute, of which it measures two."""
+_PACKET_STANDS_FOR_S = 7.5
 
 
 class Outcome(TypedDict):
@@ -68,6 +73,7 @@ class _Progress(BaseModel):
     bursts_analysed: int = 0
     worst: KeptValues = KeptValues()
     homer: Watched = Watched()
+    coverage: Coverage = Coverage()
 
 
 class Operation:
@@ -85,6 +91,7 @@ class Operation:
         self._worst = WorstValues(bench, self._state.worst)
         watched = duration_s and bench.setup.beacon.homing
         self._watching = Watching(bench, self._tracker, self._worst, self._state.homer) if watched else None
+        self._modulation = HomerModulation(bench, self._tracker, self._worst, self._state.coverage) if watched else None
         self._periods = PeriodBlocks(bench) if bench.setup.beacon.satellite else None
         self._fix: FixCheck | None = None
         self._checking: list[between_bursts.Visit] = []
@@ -98,23 +105,33 @@ class Operation:
         bench, silent = self._bench, None
         bench.announce(label, max(self._duration_s - self._elapsed_s(), 0.0) or None)
         try:
-            self._observe()
-        except BeaconSilentError as error:
-            silent = str(error)
-            self._all_silent_or_one(silent)
-        except BenchError:
+            try:
+                self._observe()
+            except BeaconSilentError as error:
+                silent = str(error)
+                self._date_silence(silent)
+            self._end_fix()
+        except BaseException:
             self._worst.flush()
             raise
-        self._end_fix()
         # A check by itself has recorded one burst in full. The others came only while it waited.
         self._worst.flush(self._tracker.ids(full=True) if self._tracker and not (self._duration_s or silent) else ())
         if self._duration_s and self._tracker:
             bench.record_value("soak.bursts_expected", self._state.bursts_expected)
             bench.record_value("soak.bursts_seen", self._state.bursts_seen)
             bench.record_value("soak.bursts_analysed", self._state.bursts_analysed)
+        if self._duration_s:
+            self._record_coverage()
         record_conduct(bench, self._state.began_s, always=bool(self._duration_s))
         heard_s = self._state.heard_s.get(silent, 0.0) if silent else self._elapsed_s()
         return Outcome(silent=silent, heard_s=heard_s, down_s=bench.state.down_s - self._state.down_s)
+
+    def _record_coverage(self) -> None:
+        state, elapsed_s = self._state, self._elapsed_s()
+        state.coverage.observed_s["homing"] = state.homer.watched_s
+        if self._tracker and state.bursts_expected:
+            state.coverage.observed_s[self._tracker.signal] = elapsed_s * state.bursts_analysed / state.bursts_expected
+        state.coverage.record(self._bench, elapsed_s)
 
     def _elapsed_s(self) -> float:
         return float(self._bench.observed_s() - self._state.start_s)
@@ -135,7 +152,7 @@ class Operation:
             self._check()
 
     def _check(self) -> None:
-        bench = self._bench
+        bench, start_s = self._bench, self._elapsed_s()
         self._fix = FixCheck(bench) if bench.setup.beacon.gnss and bench.setup.beacon.satellite else None
         self._checking = between_bursts.check(bench, self._tracker, self._fix)
         self._looking, self._full_burst_due = [], self._tracker is not None
@@ -148,6 +165,9 @@ class Operation:
             self._turn()
         self._end_fix()
         self._looked_s = self._elapsed_s()
+        for signal, observed_s in _CHECK_OBSERVES_S.items():
+            if self._state.coverage.measured_s.get(signal, -math.inf) >= start_s:
+                self._state.coverage.observed(signal, observed_s)
 
     def _end_fix(self) -> None:
         if self._fix:
@@ -167,11 +187,13 @@ class Operation:
                 bench.wait(wait_s)
             if not (self._checking or self._looking) and self._elapsed_s() >= self._looked_s + visit_every_s - 1e-3:
                 self._looking, self._looked_s = between_bursts.look(bench, self._seen), self._elapsed_s()
+            self._measure_modulation(by_s=self._next_free_s())
             self._visit(self._checking or self._looking)
             bench.poll_before(
                 self._tracker.latest_s() if self._tracker and self._free_until_s() > bench.now_s() else 0.0
             )
             self._watch()
+            self._measure_modulation_in_a_long_interval()
         except SpoiledCaptureError:
             too_long = (
                 max(bench.gaps_s(self._state.began_s), default=math.inf)
@@ -190,6 +212,8 @@ class Operation:
         self._state.bursts_seen += 1
         self._state.bursts_analysed += burst.observation is not None
         self._state.heard_s[source.signal] = self._elapsed_s()
+        if burst.observation:
+            self._state.coverage.measured(source.signal, self._elapsed_s())
         if full and burst.observation:
             bench.record(burst.observation, *source.ids(full=True))
             bench.recorder.message(burst.observation.findings.messages[0], burst.start.value)
@@ -237,7 +261,34 @@ class Operation:
         while pending and self._homer_started() and self._bench.now_s() + pending[0].needs_s <= until_s:
             if not pending[0].make(until_s):
                 return
-            self._state.heard_s[pending.pop(0).signal] = self._elapsed_s()
+            signal = pending.pop(0).signal
+            self._state.heard_s[signal] = self._elapsed_s()
+            if pending is self._checking and (signal != "light" or self._bench.oscilloscope.has("light")):
+                self._state.coverage.measured(signal, self._elapsed_s())
+
+    def _next_free_s(self) -> float:
+        """The latest time at which the analyzer is next free, once it has been handed back."""
+        return self._tracker.latest_s() + REARM_S if self._tracker else self._bench.now_s() + LONGEST_S + REARM_S
+
+    def _measure_modulation(self, by_s: float) -> None:
+        """Measure the homer's modulation now if that falls due before a time on the run's clock."""
+        if self._modulation is None or self._checking or not self._homer_started():
+            return
+        due_in_s = self._modulation.due_s() - self._elapsed_s()
+        if self._bench.now_s() + due_in_s <= by_s and self._modulation.measure(self._free_until_s()):
+            self._state.heard_s["homing"] = self._elapsed_s()
+            self._state.coverage.measured("homing", self._elapsed_s())
+
+    def _measure_modulation_in_a_long_interval(self) -> None:
+        """Wait for each measurement of the modulation that falls due before the next burst, as it can with DSC."""
+        bench = self._bench
+        while self._tracker and self._modulation and not self._checking and self._homer_started():
+            due_in_s = max(self._modulation.due_s() - self._elapsed_s(), 0.0)
+            fits = bench.now_s() + due_in_s + self._modulation.needs_s + REARM_S <= self._free_until_s()
+            if not fits or self._elapsed_s() + due_in_s >= self._duration_s:
+                return
+            bench.wait(due_in_s)
+            self._measure_modulation(by_s=math.inf)
 
     def _watch(self) -> None:
         """Give the homer's watch what is left until the next burst, if the watch is due before that."""
@@ -252,15 +303,24 @@ class Operation:
                 self._state.heard_s["homing"] = self._elapsed_s()
             if self._tracker is None:
                 return
+            self._measure_modulation(by_s=min(bench.now_s() + LONGEST_S, until_s))
 
-    def _seen(self, observation: Observation, level_id: str) -> None:
-        self._worst.offer(observation, [level_id])
+    def _seen(self, observation: Observation) -> None:
+        """Judge all that a quick look shows, and chart its level."""
+        level_id = SIGNALS[observation.signal].power_id
+        shown = [name for name in observation.measurement_ids if name in observation.findings.values]
+        self._worst.offer(observation, shown or [level_id])
+        if observation.signal == "ais":
+            self._state.coverage.measured("ais", self._elapsed_s())
+            self._state.coverage.observed("ais", _PACKET_STANDS_FOR_S)
         later_homers_mhz = [each.frequency_hz / 1e6 for each in self._bench.setup.carriers("homing")[1:]]
         if observation.conditions.get("carrier_mhz") not in later_homers_mhz:  # A history has one line a measurement.
             self._bench.recorder.history(observation.capture.start_s, {level_id: observation.findings.number(level_id)})
 
-    def _all_silent_or_one(self, signal: str) -> None:
-        """A signal that is only visited may have been heard long ago. If the bursts have stopped too, they say when."""
+    def _date_silence(self, signal: str) -> None:
+        """Date a silence. The homer and AIS are sampled only now and then, so if the bursts have stopped as well,
+        take the time at which anything was last heard.
+        """
         heard_s = self._state.heard_s
         if self._tracker and signal != self._tracker.signal and self._duration_s:
             try:

@@ -1,6 +1,7 @@
 """The watch on the homer through a long test: when to watch, what is kept of it, and the share that was watched."""
 
 import itertools
+import math
 
 from pydantic import BaseModel
 
@@ -27,13 +28,15 @@ class Watched(BaseModel):
 class Watching:
     """Watches each homing carrier in turn, whenever the share so far is not safely above the least allowed.
 
-    The rest of the time is left to the alerting signal, so that a burst too many can be heard.
+    The rest of the time is left to the alerting signal, so that a burst too many can be heard. With no such signal
+    to listen for, the watch takes all the time that there is.
     """
 
     def __init__(self, bench: Bench, tracker: BurstTracker | None, worst: WorstValues, state: Watched) -> None:
         self._bench, self._worst, self._state = bench, worst, state
         self._watches = itertools.cycle(HomerWatch(bench, each, tracker) for each in bench.setup.carriers("homing"))
-        self._aim = max(bench.recorder.bounds("soak.homer_share")[0], 0.0) + _ABOVE_LEAST_SHARE
+        least_share = max(bench.recorder.bounds("soak.homer_share")[0], 0.0)
+        self._aim = least_share + _ABOVE_LEAST_SHARE if tracker else math.inf
 
     def due_in_s(self, elapsed_s: float) -> float:
         """How long the analyzer can be left to other work."""

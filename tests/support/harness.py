@@ -36,6 +36,8 @@ BRIEF = {
     "operating.soak_h": 1.5,
     "operating.ambient_soak_h": 0.1,
     "operating.run_h": 0.05,
+    "operating.low_voltage_h": 0.05,
+    "operating.check_every_c": 45,
     "stowage.soak_h": 1.5,
     "stowage.recovery_h": 1,
     "battery.soak_h": 0.5,
