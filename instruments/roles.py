@@ -135,6 +135,14 @@ class SelfAligning(Protocol):
         """Put automatic alignments back as they were found."""
 
 
+@runtime_checkable
+class AlignmentAlert(Protocol):
+    """An analyzer that tells when its last alignment no longer warrants its accuracy."""
+
+    def wants_alignment(self) -> bool:
+        """Ask whether a full alignment is due. None is made."""
+
+
 @dataclass(frozen=True)
 class ChannelRange:
     """A DC-coupled, high-impedance channel whose screen covers at least `low_v` to `high_v`."""

@@ -27,6 +27,10 @@ class ScpiDriver(Driver):
     def apply_and_confirm(self, settings: Mapping[str, str]) -> None:
         """Set each header to its number or keyword, and raise unless it reads back so."""
         self.apply(*(f"{header} {value}" for header, value in settings.items()))
+        self.confirm_settings(settings)
+
+    def confirm_settings(self, settings: Mapping[str, str]) -> None:
+        """Raise unless each header reads back as its number or keyword."""
         queries = [f"{header}?" for header in settings]
         if self.joins_commands:
             replies = self.ask_fields(";".join(queries), len(queries), ";")

@@ -3,10 +3,14 @@
 A packet lasts 27 ms, and a sweep narrow enough to keep the noise under the limit takes longer. But packets come on a
 fixed grid. So one sweep is aimed at each packet, each a little earlier than the last, until every frequency of the band
 has been passed while a packet was on.
+
+That holds only if the analyzer passes each frequency when its sweep time says so. One that covers a band in steps
+reaches the far end late. So sweeps as wide as the widest band must first find the AIS carriers, at each of their ends.
 """
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +45,8 @@ _SEARCH_S, _AIMED_LOOK_S, _LAST_LOOK_S = 86.0, 0.4, 2.2
 _CHANNELS_RBW_HZ = 300e3
 _SET_UP_S = 3.0
 _MOST_MISSES = 6
-_PROOF_SPAN_HZ = 4e6
+_WIDEST_SWEEP_HZ = 150e6
+"""A proof sweep that ends at the carriers, near 162 MHz, can be little wider. A wider band is searched in parts."""
 _STANDS_OUT_DB = 6.0
 _MOST_IN_PACKETS = 4
 """No more sweeps than this pass one frequency during a packet."""
@@ -61,22 +66,40 @@ class PacketSweeper:
 
     def sweeps(self, low_hz: float, high_hz: float, rbw_hz: float = RBW_HZ) -> list[Capture] | None:
         """Enough of them to see every frequency during a packet; None if the packets keep to no schedule."""
-        sweep_s = round(_SWEEP_COUPLING * (high_hz - low_hz) / rbw_hz**2, 3) + _STEP_S
-        setup = SweepSetup((low_hz + high_hz) / 2, high_hz - low_hz, rbw_hz, 0, sweep_s)
-        leads_s = np.arange(-_JITTER_S - _PACKET_S / 2, sweep_s + _JITTER_S, _STEP_S).tolist()
-        traces, misses = list[Capture](), 0
-        while len(traces) < len(leads_s):
-            taken = self._in_one_burst(setup, leads_s[len(traces) :])
-            traces, misses = traces + taken, 0 if taken else misses + 1
-            if misses == _MOST_MISSES:
-                return None
-        return traces
+        setup, leads_s = _plan(low_hz, high_hz, rbw_hz)
+        traces = list(self._aimed(setup, leads_s))
+        return traces if len(traces) == len(leads_s) else None
 
     def finds_the_carriers(self) -> bool:
-        """The proof that sweeps can be timed to the packets."""
-        center_hz = self.carrier.frequency_hz
-        proof = self.sweeps(center_hz - _PROOF_SPAN_HZ / 2, center_hz + _PROOF_SPAN_HZ / 2) or []
-        return any(trace.samples.max() > self.heard_dbm for trace in proof)
+        """The proof that sweeps can be timed to the packets, at the far end of the widest band and at its near end."""
+        span_hz = max(high_hz - low_hz for low_hz, high_hz in _bands_hz(self._bench))
+        span_hz = max(span_hz, 2 * CLEAR_HZ)
+        below_hz, above_hz = self.carrier.frequency_hz - CLEAR_HZ, self.carrier.frequency_hz + CLEAR_HZ
+        at_far_end = self._finds_the_carriers_in(above_hz - span_hz, above_hz)
+        return at_far_end and self._finds_the_carriers_in(below_hz, below_hz + span_hz)
+
+    def _finds_the_carriers_in(self, low_hz: float, high_hz: float) -> bool:
+        """Try the sweeps that a search of this band would take, the likeliest first, until one shows the carriers."""
+        setup, leads_s = _plan(low_hz, high_hz, RBW_HZ)
+        share_of_sweep = (self.carrier.frequency_hz - low_hz) / (high_hz - low_hz)
+        best_lead_s = share_of_sweep * _sweep_s(setup.span_hz, RBW_HZ) - _PACKET_S / 2
+        # A search needs two sweeps in a row within a packet, one for each channel. Its first and last prove only one.
+        inner_leads_s = sorted(leads_s[1:-1], key=lambda lead_s: abs(lead_s - best_lead_s))
+        return any(self._shows_the_carriers(trace) for trace in self._aimed(setup, inner_leads_s))
+
+    def _shows_the_carriers(self, trace: Capture) -> bool:
+        """The beacon's other signals may lie in the same sweep, so only the points near the channels count."""
+        near = np.abs(homing_swept.frequencies_hz(trace) - self.carrier.frequency_hz) <= CLEAR_HZ
+        return bool(trace.samples[near].max() > self.heard_dbm)
+
+    def _aimed(self, setup: SweepSetup, leads_s: Sequence[float]) -> Iterator[Capture]:
+        """One sweep for each lead, a burst at a time. It ends early if the packets keep to no schedule."""
+        done = misses = 0
+        while done < len(leads_s) and misses < _MOST_MISSES:
+            taken = self._in_one_burst(setup, leads_s[done:])
+            done += len(taken)
+            misses = 0 if taken else misses + 1
+            yield from taken
 
     def _in_one_burst(self, setup: SweepSetup, leads_s: Sequence[float]) -> list[Capture]:
         """Its first and last packets are looked at, to show that it came as foreseen; those between are swept."""
@@ -122,6 +145,26 @@ class PacketSweeper:
         return [asked_s + int(at) / trace.rate_hz for at in 1 + np.flatnonzero(on[1:] & ~on[:-1])]
 
 
+def _sweep_s(span_hz: float, rbw_hz: float) -> float:
+    return round(_SWEEP_COUPLING * span_hz / rbw_hz**2, 3) + _STEP_S
+
+
+def _plan(low_hz: float, high_hz: float, rbw_hz: float) -> tuple[SweepSetup, list[float]]:
+    """The sweep of a band, and the leads: how long before a packet each of its repetitions starts."""
+    sweep_s = _sweep_s(high_hz - low_hz, rbw_hz)
+    setup = SweepSetup((low_hz + high_hz) / 2, high_hz - low_hz, rbw_hz, 0, sweep_s)
+    return setup, np.arange(-_JITTER_S - _PACKET_S / 2, sweep_s + _JITTER_S, _STEP_S).tolist()
+
+
+def _bands_hz(bench: Bench) -> list[tuple[float, float]]:
+    """The protected bands, each in equal parts that are no wider than a proof sweep can be."""
+    bands_hz: list[tuple[float, float]] = []
+    for low_hz, high_hz in bench.table("ais.spurious_bands_hz"):
+        parts = max(math.ceil((high_hz - low_hz) / _WIDEST_SWEEP_HZ), 1)
+        bands_hz += itertools.pairwise(np.linspace(low_hz, high_hz, parts + 1).tolist())
+    return bands_hz
+
+
 def _on_the_slot_grid(spacing_s: float) -> float:
     """A search is too coarse to time the spacing, so one that is near the standard's 75 slots is taken to be that."""
     return 2.0 if abs(spacing_s - 2.0) < _SEARCH_S / 500 else spacing_s
@@ -135,7 +178,7 @@ def measure_ais_spurious(bench: Bench) -> None:
     sweeper = PacketSweeper(bench)
     bench.announce("AIS spurious emissions")
     proved = sweeper.finds_the_carriers()
-    for low_hz, high_hz in bench.table("ais.spurious_bands_hz"):
+    for low_hz, high_hz in _bands_hz(bench):
         band = {"band_mhz": f"{low_hz / 1e6:g}–{high_hz / 1e6:g}"}
         try:
             bench.correction_db(low_hz), bench.correction_db(high_hz)

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,16 +42,30 @@ def video_bandwidth_hz(setup: SweepSetup) -> float:
 
 class SweptAnalyzer(ScpiDriver):
     role = "analyzer"
+    sweep_type_header: ClassVar[str | None] = None
+    """The setting that takes `SWE` for a true sweep, on a model that could also make a span by FFT."""
 
     def set_sweep_time(self, setup: SweepSetup) -> None:
         """A sweep that is too fast for its filter reads low, which would pass any mask. Zero span has no such limit."""
         if setup.span_hz:
-            self.apply(":SWE:TIME:AUTO ON")
+            self._choose_coupled_sweep()
         if setup.sweep_s is None:
             return
         if setup.span_hz and setup.sweep_s < (needed_s := self.ask_number(":SWE:TIME?")):
             raise self.link.error(f"this span and bandwidth need a sweep of {needed_s:g} s, not {setup.sweep_s:g} s")
         self.apply(f":SWE:TIME {self.decimal(setup.sweep_s)}")
+
+    def _choose_coupled_sweep(self) -> None:
+        """Choose a true sweep, at the rate that its filter allows.
+
+        An FFT covers a span in steps, with pauses that the sweep time leaves out, so a sweep aimed at a burst would
+        miss it. The type is sent first, because during FFT a sweep time may be refused.
+        """
+        if (header := self.sweep_type_header) is None:
+            self.apply(":SWE:TIME:AUTO ON")
+            return
+        self.apply(f"{header} SWE", ":SWE:TIME:AUTO ON")
+        self.confirm_settings({header: "SWE"})
 
     def confirm_sweep(self, setup: SweepSetup, center_hz: float, span_hz: float, rbw_hz: float, sweep_s: float) -> None:
         """Analyzers round and clip settings, and a trace under another filter is not the measurement asked for."""
@@ -162,7 +176,7 @@ class IqAnalyzer(SweptAnalyzer, ABC):
         self._start(iq=False)
         started_s = self.timer.now_s()
         self.timer.sleep(self._sweep_s)
-        # An FFT sweep takes longer than the time it states, and an alignment may come between.
+        # A sweep takes longer than the time it states, and an alignment may come between.
         poll_s = max(0.01, self._sweep_s / 50)
         timeout_s = 3 * self._sweep_s + MODE_SWITCH_S
         self.wait_past_alignment(lambda: self._progress() == "done", "the sweep", timeout_s, poll_s)

@@ -14,10 +14,20 @@ _INPUT_OVERLOAD, _OVER_RANGE = 16, 32
 # :STAT:QUES:FREQ
 _REFERENCE_UNLOCKED, _REFERENCE_MISSING = 2, 1024
 # :STAT:QUES:CAL
+_EXTENDED_NEEDED, _EXTENDED_FAILURE = 1 << 8, 1 << 9
+"""Summaries for the extended alignments, which are no part of a full one."""
 _RF_ALIGNMENT_DUE, _FULL_ALIGNMENT_DUE = 1 << 12, 1 << 14
+_ALIGNMENT_DUE = _RF_ALIGNMENT_DUE | _FULL_ALIGNMENT_DUE
+# :STAT:QUES:CAL:EXT:FAIL
+_PRESELECTOR_FAILED = 1 << 2
+"""The preselector works above 3.6 GHz only, far above any band of the bench."""
 # :SYST:ERR
 _LAST_CONDITION, _CLEARED = 799, 1000
 
+_ALERT, _WARRANTED_ALERT = ":CAL:AUTO:ALER", "TTEM"
+"""With any other setting, which no preset touches, the analyzer asks for a full alignment late or never."""
+_RUN_ALIGNMENTS = {_ALERT: _WARRANTED_ALERT, ":CAL:AUTO": "PART"}
+"""Automatic full alignments would lose bursts, so for a run the analyzer asks for them instead."""
 _NEUTRAL_INPUT = {":CORR:SA:GAIN": "0", ":CORR:CSET:ALL": "OFF", ":CORR:IMP": "50"}
 """External gain, amplitude corrections and input impedance, which no preset touches."""
 _NEUTRAL_SWEEP = {":DISP:WIND:TRAC:Y:RLEV:OFFS": "0", ":UNIT:POW": "DBM", ":TRAC1:TYPE": "WRIT"}
@@ -33,10 +43,11 @@ _HIGHEST_ATTENUATION_DB = 60
 class KeysightXSeries(StatusAnalyzer):
     driver_name = "keysight-x-series"
     models = r"^(Keysight|Agilent)[^,]*,\s*N90[0-4]\d[AB]\b"
+    sweep_type_header = ":SWE:TYPE"
     max_iq_samples = 4_000_000
     milliwatts_per_square_volt = 10.0  # Peak volts.
 
-    _alignments_found: str | None = None
+    _alignments_found: dict[str, str] | None = None
 
     def prepare(self) -> None:
         self._preset_modes: set[str] = set()
@@ -59,9 +70,8 @@ class KeysightXSeries(StatusAnalyzer):
             self.apply(":SYST:PRES", timeout_s=MODE_SWITCH_S)  # Like *RST, it presets the present mode only.
         single = (":INIT:CONT 0", ":ABOR", ":FORM:DATA REAL,32", ":FORM:BORD SWAP")
         self.apply(f":CONF:{measurement}:NDEF", *single, timeout_s=MODE_SWITCH_S)
-        if self._alignments_found is None:
-            self._alignments_found = self._ask_alignments()
-        self.apply_and_confirm({":CAL:AUTO": "PART"} | _NEUTRAL_INPUT | (_NEUTRAL_IQ if iq else _NEUTRAL_SWEEP))
+        self._remember_alignments()
+        self.apply_and_confirm(_RUN_ALIGNMENTS | _NEUTRAL_INPUT | (_NEUTRAL_IQ if iq else _NEUTRAL_SWEEP))
         self._preset_modes.add(mode)
 
     def sweep_commands(self, setup: SweepSetup) -> list[str]:
@@ -125,9 +135,19 @@ class KeysightXSeries(StatusAnalyzer):
             raise self.link.error(f"its samples hold {found_dbm:.2f} dBm, but it states {mean_dbm:.2f} dBm for them")
         self._confirmed_rates_hz.add(capture.rate_hz)
 
+    def wants_alignment(self) -> bool:
+        """The register is believed only under the alert that warrants accuracy, so that is set if it is not."""
+        command = f"{_ALERT}?;:STAT:QUES:CAL:COND?"
+        alert, calibration = self.ask_fields(command, 2, ";")
+        if not alert.strip().upper().startswith(_WARRANTED_ALERT):
+            self.abort()  # A capture that waits for its trigger would keep the setting from completing.
+            self._remember_alignments()
+            self.apply_and_confirm({_ALERT: _WARRANTED_ALERT})
+            _, calibration = self.ask_fields(command, 2, ";")
+        return bool(int(self.number(calibration, command)) & _ALIGNMENT_DUE)
+
     def align_if_due(self) -> bool:
-        due = _RF_ALIGNMENT_DUE | _FULL_ALIGNMENT_DUE
-        if not int(self.ask_number(":STAT:QUES:CAL:COND?")) & due:
+        if not self.wants_alignment():
             return False
         self.abort()
         self.check_errors(":CAL:NPEN", self.link.query(":CAL:NPEN;:SYST:ERR?"))
@@ -137,9 +157,9 @@ class KeysightXSeries(StatusAnalyzer):
             nonlocal began
             operation, calibration = self.ask_registers(":STAT:OPER:COND?;:STAT:QUES:CAL:COND?")
             began |= bool(operation & ALIGNING)
-            if operation & ALIGNING or (calibration & due and not began):
+            if operation & ALIGNING or (calibration & _ALIGNMENT_DUE and not began):
                 return False
-            if calibration:
+            if self._alignment_failed(calibration):
                 raise self.link.error(
                     f"its alignment failed (:STAT:QUES:CAL:COND? gives {calibration}); see its screen"
                 )
@@ -150,7 +170,8 @@ class KeysightXSeries(StatusAnalyzer):
 
     def restore_alignments(self) -> None:
         if (found := self._alignments_found) is not None:
-            self.insist(lambda: self.apply(":ABOR", f":CAL:AUTO {found}", timeout_s=MODE_SWITCH_S))
+            settings = [f"{header} {value}" for header, value in found.items()]
+            self.insist(lambda: self.apply(":ABOR", *settings, timeout_s=MODE_SWITCH_S))
             self._alignments_found = None
 
     def read_health(self) -> Health:
@@ -164,10 +185,23 @@ class KeysightXSeries(StatusAnalyzer):
             locked=as_chosen and not (frequency_events | frequency) & (_REFERENCE_UNLOCKED | _REFERENCE_MISSING),
         )
 
-    def _ask_alignments(self) -> str:
-        if not (found := self.link.query(":CAL:AUTO?")).isalpha():
-            self.unexpected(found, ":CAL:AUTO?")
-        return found
+    def _remember_alignments(self) -> None:
+        """Note the laboratory's own settings, before the first change to them."""
+        if self._alignments_found is not None:
+            return
+        command = ";".join(f"{header}?" for header in _RUN_ALIGNMENTS)
+        keywords = [field.strip() for field in self.ask_fields(command, len(_RUN_ALIGNMENTS), ";")]
+        if not all(keyword.isalpha() for keyword in keywords):
+            self.unexpected(";".join(keywords), command)
+        self._alignments_found = dict(zip(_RUN_ALIGNMENTS, keywords, strict=True))
+
+    def _alignment_failed(self, calibration: int) -> bool:
+        """Whether the calibration register, after a full alignment, shows a fault in what the bench uses."""
+        if calibration & ~(_EXTENDED_NEEDED | _EXTENDED_FAILURE):
+            return True
+        if not calibration & _EXTENDED_FAILURE:
+            return False
+        return bool(int(self.ask_number(":STAT:QUES:CAL:EXT:FAIL:COND?")) & ~_PRESELECTOR_FAILED)
 
     def _attenuation_command(self, reference_dbm: float) -> str:
         return f":POW:RF:ATT {attenuation_db(reference_dbm, _HIGHEST_ATTENUATION_DB)}"

@@ -9,6 +9,8 @@ from instruments.analyzers.base import MODE_SWITCH_S, video_bandwidth_hz
 from instruments.analyzers.status import StatusAnalyzer
 from instruments.roles import Health, IqSetup, SweepSetup
 
+# :STAT:QUES
+_UNALIGNED = 1 << 8
 # :STAT:QUES:POW
 _RF_OVERLOAD, _IF_OVERLOAD, _INPUT_DISCONNECTED = 1, 4, 8
 # :STAT:QUES:FREQ
@@ -17,11 +19,14 @@ _OVEN_COLD, _LO_UNLOCKED, _EXTERNAL_UNUSABLE = 1, 2, 256
 _DETECTORS = {"peak": "POS", "sample": "SAMP"}
 _SAMPLES_A_READ = 4_000_000
 _NEUTRAL = {":DISP:WIND:TRAC:Y:RLEV:OFFS": "0", ":INP:IMP": "50", ":INP:ATT:AUTO": "ON", ":AVER:STAT": "OFF"}
+_TRACE_SHOWN = {":DISP:TRAC1:MODE": "WRIT"}
+"""Switching I/Q on blanks every trace."""
 
 
 class RsFsw(StatusAnalyzer):
     driver_name = "rs-fsw"
     models = r"^Rohde ?& ?Schwarz,\s*FS(W|VA?)-?\d"
+    sweep_type_header = ":SWE:TYPE"
     max_iq_samples = 200_000_000
     milliwatts_per_square_volt = 20.0  # RMS volts.
 
@@ -44,7 +49,7 @@ class RsFsw(StatusAnalyzer):
         # Unlike a channel of its own, this can be entered any number of times.
         mode = (":TRAC:IQ:STAT ON", ":TRAC:IQ:DATA:FORM IQP") if iq else (":TRAC:IQ:STAT OFF",)
         self.apply(*mode, ":INIT:CONT OFF", ":ABOR", ":FORM REAL,32", timeout_s=MODE_SWITCH_S)
-        self.apply_and_confirm(_NEUTRAL)
+        self.apply_and_confirm(_NEUTRAL if iq else _NEUTRAL | _TRACE_SHOWN)
 
     def sweep_commands(self, setup: SweepSetup) -> list[str]:
         return [
@@ -95,6 +100,10 @@ class RsFsw(StatusAnalyzer):
             if len(pieces[-1]) != 2 * size:
                 raise self.link.error(f"it gave {len(pieces[-1]) / 2:.12g} samples in place of {size}")
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+
+    def wants_alignment(self) -> bool:
+        """Whether its screen shows "UNCAL". A self-alignment is started on the panel."""
+        return bool(int(self.ask_number(":STAT:QUES:COND?")) & _UNALIGNED)
 
     def read_health(self) -> Health:
         power_events, power, frequency_events, frequency = self.ask_registers(

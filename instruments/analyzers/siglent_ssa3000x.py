@@ -22,6 +22,7 @@ class SiglentSsa3000x(SweptAnalyzer):
     driver_name = "siglent-ssa3000x"
     models = r"^Siglent[^,]*,\s*SSA30\d\dX"
     framing = Framing(rest_s=0.04)
+    sweep_type_header = ":SWE:MODE"
     max_iq_samples = 0
 
     def prepare(self) -> None:

@@ -14,7 +14,7 @@ _STATE, _RUNNING, _ALARM = 10012, 2, 8
 _SET_SETPOINT, _SETPOINT, _ACTUAL = 11001, 11002, 11004  # °C
 _SET_RAMP_UP, _SET_RAMP_DOWN = 11068, 11072  # K/min; 0 is no ramp
 _LOWEST_INPUT, _HIGHEST_INPUT, _LOWER_ALARM, _UPPER_ALARM = 11007, 11009, 11014, 11015  # °C
-_VARIABLE_COUNT = 11018
+_VARIABLE_COUNT, _UNIT = 11018, 11023
 _SET_DIGITAL_CHANNEL, _DIGITAL_CHANNEL = 14001, 14003
 _MESSAGE_COUNT, _MESSAGE_TYPE, _MESSAGE_TEXT, _MESSAGE_ACTIVE, _ALARM_TYPE = 17002, 17005, 17007, 17009, 1
 _PROGRAM_STATUS, _STOP_PROGRAM = 19210, 19015
@@ -45,6 +45,12 @@ class WeissSimServ(ChamberDriver):
         if status != "1" or not model:
             raise self.wrong_model(reply)
         return Identity("Weiss", model, self._ask(_INFORMATION, _SERIAL), "")
+
+    def prepare(self) -> None:
+        """Refuse a controller that does not work in °C. Firmwares write the degree sign in different ways."""
+        unit = self._ask(_UNIT, _TEMPERATURE).strip()
+        if not unit.upper().endswith("C"):
+            raise self.link.error(f"its temperatures are in {unit!r}, not in °C; change the unit on its panel")
 
     def read(self) -> ChamberState:
         state = int(self._value(_STATE))

@@ -17,6 +17,7 @@ SWEEP = SweepSetup(121.5e6, 100e3, 100, reference_dbm=-10, points=3)
 TWO_SAMPLES = bytes.fromhex("0000803E 00000000 00000000 000080BE")  # 0.25 V and −0.25j V
 LEVELS = np.array([-70, -13.5, -71], "<f4").tobytes()
 SWEEP_QUERY = ":FREQ:CENT?;:FREQ:SPAN?;:BAND:RES?;:SWE:TIME?;:SWE:POIN?"
+TRUE_SWEEP = [*joined(":SWE:TYPE SWE", ":SWE:TIME:AUTO ON"), (":SWE:TYPE?", "SWE")]
 
 X_OPEN = [("*IDN?", "Agilent Technologies,N9020A,MY1,A.13.15"), NO_ERROR]
 X_SINGLE = (":INIT:CONT 0", ":ABOR", ":FORM:DATA REAL,32", ":FORM:BORD SWAP")
@@ -24,11 +25,14 @@ POLL = "*ESR?;:STAT:OPER?;:STAT:OPER:COND?"
 ARMING, WAITING, ACQUIRING, ENDED = ((POLL, reply) for reply in ("+0;+0;+0", "+0;+56;+56", "+0;+0;+24", "+1;+0;+0"))
 X_INIT = ("*CLS;:INIT:WAV;*OPC;:SYST:ERR?", '+0,"No error"')
 X_ARM = [X_INIT, WAITING]
-X_INPUT = [(":CAL:AUTO", "PART"), (":CORR:SA:GAIN", "0"), (":CORR:CSET:ALL", "OFF"), (":CORR:IMP", "50")]
-X_NEUTRAL_IQ = read_back([*X_INPUT, (":WAV:AVER", "OFF"), (":WAV:DIF:FILT:TYPE", "FLAT")], "PART;0.0E+00;0;50;0;FLAT")
+X_ALIGNMENTS = [(":CAL:AUTO:ALER", "TTEM"), (":CAL:AUTO", "PART")]
+X_INPUT = [*X_ALIGNMENTS, (":CORR:SA:GAIN", "0"), (":CORR:CSET:ALL", "OFF"), (":CORR:IMP", "50")]
+X_NEUTRAL_IQ = read_back(
+    [*X_INPUT, (":WAV:AVER", "OFF"), (":WAV:DIF:FILT:TYPE", "FLAT")], "TTEM;PART;0.0E+00;0;50;0;FLAT"
+)
 X_NEUTRAL_SWEEP = read_back(
     [*X_INPUT, (":DISP:WIND:TRAC:Y:RLEV:OFFS", "0"), (":UNIT:POW", "DBM"), (":TRAC1:TYPE", "WRIT")],
-    "PART;0.0E+00;0;50;0.0E+00;DBM;WRIT",
+    "TTEM;PART;0.0E+00;0;50;0.0E+00;DBM;WRIT",
 )
 X_IQ_QUERY = ":FREQ:CENT?;:WAV:SRAT?;:WAV:DIF:BAND?;:WAV:DIF:FILT:TYPE?"
 X_BURST = [
@@ -45,7 +49,7 @@ X_SWEEP = [
         *(":FREQ:CENT 121500000", ":FREQ:SPAN 100000", ":BAND:RES 100", ":BAND:VID 1000", ":POW:RF:ATT 10"),
         *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET:TRAC POS"),
     ),
-    *joined(":SWE:TIME:AUTO ON"),
+    *TRUE_SWEEP,
     (SWEEP_QUERY, "1.215E+08;1.0E+05;1.0E+02;2.0;3"),
     ("*CLS;:INIT:IMM;*OPC;:SYST:ERR?", '+0,"No error"'),
     ARMING,
@@ -61,7 +65,7 @@ def x_mode(mode, *, preset=True, alignments=True):
         *joined(f":INST:SEL {mode}"),
         *(joined(":SYST:PRES") if preset else []),
         *joined(f":CONF:{measurement}:NDEF", *X_SINGLE),
-        *([(":CAL:AUTO?", "ON")] if alignments else []),
+        *([(":CAL:AUTO:ALER?;:CAL:AUTO?", "WEEK;ON")] if alignments else []),
         *neutral,
     ]
 
@@ -134,18 +138,46 @@ def test_an_alignment_is_told_once_even_between_polls_and_arming_must_be_proved_
     assert seen == [("waiting", aligning) for aligning in (False, True, False, True, False, False)]
 
 
+X_DUE = ":CAL:AUTO:ALER?;:STAT:QUES:CAL:COND?"
+X_EXTENDED_FAILURES = ":STAT:QUES:CAL:EXT:FAIL:COND?"
+
+
 def x_alignment(last):
     status = ":STAT:OPER:COND?;:STAT:QUES:CAL:COND?"
-    start = [(":STAT:QUES:CAL:COND?", "+16384"), ":ABOR", DONE, (":CAL:NPEN;:SYST:ERR?", '+0,"No error"')]
+    start = [(X_DUE, "TTEM;+16384"), ":ABOR", DONE, (":CAL:NPEN;:SYST:ERR?", '+0,"No error"')]
     return [*start, (status, "+0;+16384"), (status, "+1;+16384"), (status, last)]
 
 
 def test_it_is_aligned_only_when_it_asks_and_gets_its_own_alignments_back(script, armed):
-    with script.expect((":STAT:QUES:CAL:COND?", "+0"), *x_alignment("+0;+0"), *joined(":ABOR", ":CAL:AUTO ON")):
+    restored = joined(":ABOR", ":CAL:AUTO:ALER WEEK", ":CAL:AUTO ON")
+    with script.expect((X_DUE, "TTEM;+0"), *x_alignment("+0;+0"), *restored):
         assert [armed.align_if_due(), armed.align_if_due()] == [False, True]
         armed.restore_alignments()
-    with script.expect(*x_alignment("+0;+8")), pytest.raises(InstrumentError, match="alignment failed"):
+
+
+@pytest.mark.parametrize(
+    ("calibration", "more"),
+    [(8, []), (2048, []), (16384, []), (512 + 8, []), (512, [(X_EXTENDED_FAILURES, "+36")])],
+    ids=["RF failed", "RF skipped", "still due", "RF and extended", "a chosen range failed"],
+)
+def test_a_failed_alignment_is_an_error(script, armed, calibration, more):
+    steps = [*x_alignment(f"+0;+{calibration}"), *more]
+    with script.expect(*steps), pytest.raises(InstrumentError, match=f"alignment failed .* {calibration}"):
         armed.align_if_due()
+
+
+@pytest.mark.parametrize(("calibration", "more"), [(256, []), (512, [(X_EXTENDED_FAILURES, "+4")])])
+def test_a_preselector_or_a_wish_for_an_extended_alignment_fails_no_full_one(script, armed, calibration, more):
+    with script.expect(*x_alignment(f"+0;+{calibration}"), *more):
+        assert armed.align_if_due()
+
+
+def test_a_silent_alert_is_not_believed_and_is_put_back(script, keysight):
+    switched_on = [(":CAL:AUTO:ALER?;:CAL:AUTO?", "NONE;OFF"), *read_back(X_ALIGNMENTS[:1], "TTEM")]
+    with script.expect((X_DUE, "NONE;+0"), ":ABOR", DONE, *switched_on, (X_DUE, "TTEM;+16384")):
+        assert keysight.wants_alignment()
+    with script.expect(*joined(":ABOR", ":CAL:AUTO:ALER NONE", ":CAL:AUTO OFF")):
+        keysight.restore_alignments()
 
 
 def test_conditions_in_the_error_queue_refuse_nothing(script, armed):
@@ -157,9 +189,10 @@ def test_conditions_in_the_error_queue_refuse_nothing(script, armed):
 @pytest.mark.parametrize(
     ("command", "reply", "problem"),
     [
-        (X_NEUTRAL_IQ[-1][0], "PART;-3.0E+00;0;50;0;FLAT", "GAIN was set to 0 but reads back as -3"),
-        (X_NEUTRAL_IQ[-1][0], "PART;0;1;50;0;FLAT", "CSET:ALL was set to OFF"),
-        (X_NEUTRAL_IQ[-1][0], "ON;0;0;50;0;FLAT", "AUTO was set to PART"),
+        (X_NEUTRAL_IQ[-1][0], "TTEM;PART;-3.0E+00;0;50;0;FLAT", "GAIN was set to 0 but reads back as -3"),
+        (X_NEUTRAL_IQ[-1][0], "TTEM;PART;0;1;50;0;FLAT", "CSET:ALL was set to OFF"),
+        (X_NEUTRAL_IQ[-1][0], "TTEM;ON;0;0;50;0;FLAT", "AUTO was set to PART"),
+        (X_NEUTRAL_IQ[-1][0], "NONE;PART;0;0;50;0;FLAT", "ALER was set to TTEM"),
         (X_IQ_QUERY, "406031250;2E5;1.6E5;GAUS", "reads back as GAUS"),
         (X_IQ_QUERY, "406031250;2E5;5E4;FLAT", "bandwidth is 50000 Hz"),
     ],
@@ -200,6 +233,7 @@ def test_sweeps_and_captures_alternate_and_each_mode_is_preset_once(script, arme
 @pytest.mark.parametrize(
     ("command", "reply", "problem"),
     [
+        (":SWE:TYPE?", "FFT", "TYPE was set to SWE but reads back as FFT"),
         (SWEEP_QUERY, "1.2E+08;1.0E+05;1.0E+02;2.0;3", "centre"),
         (SWEEP_QUERY, "1.215E+08;1.0E+04;1.0E+02;2.0;3", "span"),
         (SWEEP_QUERY, "1.215E+08;1.0E+05;3.0E+01;2.0;3", "resolution bandwidth"),
@@ -328,10 +362,9 @@ def test_attenuation_keeps_the_mixer_linear():
 
 
 RS_ARM = ("*CLS;:INIT:IMM;*OPC;:SYST:ERR?", '0,"No error"')
-RS_NEUTRAL = read_back(
-    [(":DISP:WIND:TRAC:Y:RLEV:OFFS", "0"), (":INP:IMP", "50"), (":INP:ATT:AUTO", "ON"), (":AVER:STAT", "OFF")],
-    "0;50;1;0",
-)
+RS_INPUT = [(":DISP:WIND:TRAC:Y:RLEV:OFFS", "0"), (":INP:IMP", "50"), (":INP:ATT:AUTO", "ON"), (":AVER:STAT", "OFF")]
+RS_NEUTRAL = read_back(RS_INPUT, "0;50;1;0")
+RS_NEUTRAL_SWEEP = read_back([*RS_INPUT, (":DISP:TRAC1:MODE", "WRIT")], "0;50;1;0;WRIT")
 RS_IQ_QUERY = ":FREQ:CENT?;:TRAC:IQ:SRAT?;:TRAC:IQ:RLEN?;:TRAC:IQ:BWID?"
 RS_SINGLE = (":INIT:CONT OFF", ":ABOR", ":FORM REAL,32")
 
@@ -379,23 +412,43 @@ def test_an_rs_filter_narrower_than_the_analysis_assumes_is_refused(script):
         analyzer.arm_iq(BURST)
 
 
-def test_rs_zero_span(script):
-    analyzer = open_rs(script, "FSW-8")
-    setup = joined(
-        *(":TRIG:SOUR IMM", ":TRIG:HOLD 0", ":FREQ:CENT 121500000", ":FREQ:SPAN 0", ":BAND 100", ":BAND:VID 1000"),
-        *(":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", ":DET SAMP"),
-    )
-    setup += joined(":SWE:TIME 4")
-    steps = [
+def rs_first_sweep(span_hz, detector):
+    return [
         *joined("*RST"),
         *joined(":TRAC:IQ:STAT OFF", *RS_SINGLE),
-        *RS_NEUTRAL,
-        *setup,
-        (SWEEP_QUERY, "121500000;0;100;4;3"),
+        *RS_NEUTRAL_SWEEP,
+        *joined(
+            *(":TRIG:SOUR IMM", ":TRIG:HOLD 0", ":FREQ:CENT 121500000", f":FREQ:SPAN {span_hz}", ":BAND 100"),
+            *(":BAND:VID 1000", ":DISP:WIND:TRAC:Y:RLEV -10", ":SWE:POIN 3", f":DET {detector}"),
+        ),
     ]
+
+
+def test_rs_zero_span(script):
+    analyzer = open_rs(script, "FSW-8")
+    steps = [*rs_first_sweep(0, "SAMP"), *joined(":SWE:TIME 4"), (SWEEP_QUERY, "121500000;0;100;4;3")]
     with script.expect(*steps, RS_ARM, ENDED, (":TRAC:DATA? TRACE1", LEVELS)):
         trace = analyzer.sweep(replace(SWEEP, span_hz=0, sweep_s=4, detector="sample"))
     assert trace.x.tolist() == [0, 2, 4]
+
+
+@pytest.mark.parametrize(
+    ("command", "reply", "problem"),
+    [
+        (":SWE:TYPE?", "AUTO", "TYPE was set to SWE but reads back as AUTO"),
+        (RS_NEUTRAL_SWEEP[-1][0], "0;50;1;0;BLAN", "MODE was set to WRIT but reads back as BLAN"),
+    ],
+)
+def test_an_rs_sweep_that_may_be_an_fft_or_is_blanked_is_refused(script, command, reply, problem):
+    analyzer, steps = open_rs(script, "FSW-8"), [*rs_first_sweep(100000, "POS"), *TRUE_SWEEP]
+    with script.expect(*changed(steps, command, reply)), pytest.raises(InstrumentError, match=problem):
+        analyzer.sweep(SWEEP)
+
+
+def test_an_rs_wants_an_alignment_when_it_shows_uncal(script):
+    analyzer = open_rs(script)
+    with script.expect((":STAT:QUES:COND?", "8"), (":STAT:QUES:COND?", "264")):
+        assert [analyzer.wants_alignment(), analyzer.wants_alignment()] == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -428,9 +481,10 @@ SIGLENT_SWEEP = [
     *one_by_one(
         *(":FREQ:CENT 121500000", ":FREQ:SPAN 100000"),
         *(":BWID 100", ":BWID:VID 1000", ":SENS:POW:RF:ATT 10", ":DISP:WIND:TRAC:Y:RLEV -10", ":DET:TRAC1 POS"),
-        ":SWE:TIME:AUTO ON",
+        *(":SWE:MODE SWE", ":SWE:TIME:AUTO ON"),
         check=(),
     ),
+    (":SWE:MODE?", "SWE"),
     *[(":FREQ:CENT?", "1.215E+08"), (":FREQ:SPAN?", "1E+05"), (":BWID?", "100"), (":SWE:TIME?", "6")],
     *[(":SWE:POIN?", "751"), (":SENS:POW:RF:ATT?", "10"), ":INIT:IMM", (":SWE:TIME?", "6"), DONE],
     (":TRAC:DATA? 1", "-7.108871e+01," * 751),
@@ -454,11 +508,12 @@ def test_siglent_waits_out_the_sweep_and_has_its_own_count_of_points(script, sig
     ("command", "reply", "problem"),
     [
         (":SENS:POW:RF:ATT?", "0", "attenuation"),
+        (":SWE:MODE?", "AUTO", "MODE was set to SWE but reads back as AUTO"),
         (":TRAC1:MODE?", "AVER", "MODE was set to WRIT but reads back as AVER"),
         (":TRAC:DATA? 1", "-70," * 750, "750 points"),
         (":TRAC:DATA? 1", "-70," * 750 + "nan,", "makes no sense"),
     ],
-    ids=["ignored setting", "averaging", "short", "text"],
+    ids=["ignored setting", "FFT", "averaging", "short", "text"],
 )
 def test_siglent_refusals(script, siglent, command, reply, problem):
     with script.expect(*changed(SIGLENT_SWEEP, command, reply)), pytest.raises(InstrumentError, match=problem):

@@ -121,10 +121,21 @@ def weiss_read(state, setpoint="-20.0"):
     return [("10012¶1", f"1¶{state}"), ("11004¶1¶1", "1¶22.7\r"), ("11002¶1¶1", f"1¶{setpoint}")]
 
 
+def weiss_open(unit="°C"):
+    return [("99997¶1¶1", "1¶LabEvent T/110"), ("99997¶1¶3", "1¶58566"), ("11023¶1¶1", f"1¶{unit}")]
+
+
 @pytest.fixture
 def weiss(script):
     script.ending = "\r"
-    return script.open(WeissSimServ, ("99997¶1¶1", "1¶LabEvent T/110"), ("99997¶1¶3", "1¶58566"))
+    return script.open(WeissSimServ, *weiss_open())
+
+
+@pytest.mark.parametrize("unit", ["°F", "K", "%rH", ""])
+def test_a_weiss_whose_first_variable_is_not_in_celsius_is_refused(script, unit):
+    script.ending = "\r"
+    with pytest.raises(InstrumentError, match="not in °C; change the unit on its panel"):
+        script.open(WeissSimServ, *weiss_open(unit))
 
 
 WEISS_SET = [("11068¶1¶1¶0", "1"), ("11072¶1¶1¶0", "1"), ("11001¶1¶1¶-20.0", "1")]
@@ -146,8 +157,7 @@ def test_weiss_tells_its_limits_and_whether_it_has_humidity(script, weiss):
 
 def test_weiss_humidity_control_is_switched_off_on_the_channel_given(script):
     script.ending = "\r"
-    identity = [("99997¶1¶1", "1¶LabEvent C/110"), ("99997¶1¶3", "1¶58566")]
-    weiss = script.open(WeissSimServ, *identity, options={"humidity_channel": "2"})
+    weiss = script.open(WeissSimServ, *weiss_open(), options={"humidity_channel": "2"})
     steps = [("19210¶1", "1¶0"), *WEISS_SET, ("10012¶1", "1¶3"), ("14003¶1¶2", "1¶1"), ("14001¶1¶2¶0", "1")]
     with script.expect(*steps, ("14003¶1¶2", "1¶0"), *weiss_read(3)):
         weiss.set_temperature(-20)

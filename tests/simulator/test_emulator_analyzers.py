@@ -39,6 +39,7 @@ def sweep(emulate_ideal):
         station = emulate_ideal(SignalRoom(tones), KEYSIGHT)
         client = station.client()
         client.apply(f":INIT:CONT 0;:FORM REAL,64;:FREQ:CENT {center_hz};SPAN {span_hz};:BAND {rbw_hz}")
+        client.apply(":SWE:TYPE SWE")
         client.apply(f":DET:TRAC {detector}", f":SWE:TIME {sweep_s}" if sweep_s else ":SWE:TIME:AUTO ON")
         x, level_dbm = client.block(":READ:SAN1?", ">f8").reshape(-1, 2).T
         return x, level_dbm, station.room

@@ -6,7 +6,7 @@ import pytest
 from bench.simulator.emulators import MODELS, Rack
 from bench.simulator.emulators.analyzers import alignments
 from instruments.errors import InstrumentError
-from instruments.roles import ChannelRange, IqSetup, ScopeSetup, SweepSetup
+from instruments.roles import AlignmentAlert, ChannelRange, IqSetup, ScopeSetup, SweepSetup
 from tests.simulator.rack_support import SignalRoom, Tone, make_world, sine_v
 from tests.simulator.test_contract_analyzer import GAIN_ERROR_DB, capture, db, every_analyzer, iq_analyzers
 
@@ -121,7 +121,33 @@ def test_automatic_alignments_deafen_it_and_partial_ones_are_rare(emulate):
     station.clock.sleep(alignments.DUE_AFTER_S)
     assert [analyzer.align_if_due(), analyzer.align_if_due()] == [True, False]
     analyzer.restore_alignments()
-    assert client.ask(":CAL:AUTO?") == "ON"
+    assert client.ask(":CAL:AUTO?;:CAL:AUTO:ALER?") == "ON;NONE"
+
+
+def test_the_last_users_alert_setting_outlasts_a_reset_and_hides_a_due_alignment(emulate):
+    station = emulate(tone(), X_SERIES)
+    client = station.client()
+    client.apply("*RST", ":CAL:AUTO PART")
+    station.clock.sleep(2 * alignments.DUE_AFTER_S)
+    for alert, calibration in (("NONE", 0), ("WEEK", 0), ("TTEM", 1 << 14)):
+        assert client.number(f":CAL:AUTO:ALER {alert};:STAT:QUES:CAL:COND?") == calibration
+
+
+@iq_analyzers
+@pytest.mark.parametrize("unaligned", [False, True])
+def test_an_analyzer_that_was_left_unaligned_says_so_before_its_first_measurement(emulate, model, unaligned):
+    analyzer = emulate(tone(), model, unaligned=unaligned).driver()
+    assert isinstance(analyzer, AlignmentAlert)
+    assert analyzer.wants_alignment() == unaligned
+
+
+def test_an_alignment_is_wanted_after_a_day_and_a_failed_preselector_does_not_spoil_it(emulate):
+    station = emulate(tone(), X_SERIES, preselector_failed=True)
+    analyzer = station.driver()
+    analyzer.arm_iq(BURST)
+    assert not analyzer.wants_alignment()
+    station.clock.sleep(alignments.DUE_AFTER_S)
+    assert [analyzer.wants_alignment(), analyzer.align_if_due(), analyzer.wants_alignment()] == [True, True, False]
 
 
 @iq_analyzers

@@ -5,6 +5,7 @@ import pytest
 
 from bench.simulator.emulators import MODELS, Rack
 from bench.simulator.emulators.noise import Noise
+from instruments.errors import InstrumentError
 from instruments.roles import ChannelRange, IqSetup, ScopeSetup, SweepSetup
 from tests.simulator.rack_support import Client, SignalRoom, Tone, make_world
 from tests.simulator.test_contract_analyzer import capture, db, every_analyzer, iq_analyzers
@@ -157,12 +158,14 @@ def test_an_espec_in_fahrenheit_looks_right_and_is_not(emulate):
     assert station.room.climate.setpoint_c == pytest.approx(20)
 
 
-def test_a_weiss_in_fahrenheit_says_so_if_asked(emulate):
+def test_a_weiss_in_fahrenheit_says_so_and_is_refused(emulate):
     station = emulate(make_world(), "weiss-simserv", fahrenheit=True)
     client = station.client()
     assert client.ask("11001¶1¶1¶68.0") == "1"
     assert [client.ask(f"{code}¶1¶1") for code in (11002, 11004, 11023)] == ["1¶68.00", "1¶73.40", "1¶°F"]
     assert station.room.climate.setpoint_c == pytest.approx(20)
+    with pytest.raises(InstrumentError, match="temperatures are in '°F', not in °C"):
+        station.driver()
 
 
 def test_a_watlow_in_fahrenheit_says_so_if_asked(emulate):

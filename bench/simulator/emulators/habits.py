@@ -30,6 +30,9 @@ class Habits:
     compression_db: float = 0.0
     spur_dbm: float = -math.inf
     lost_samples: float = 0.0
+    step_pause_s: float = 0.0
+    unaligned: bool = False
+    preselector_failed: bool = False
     gain_error: float = 0.0
     time_error: float = 0.0
     memory_points: float = math.inf
@@ -66,7 +69,7 @@ HABIT_KEYS = {
     "analyzer.arm_lag_s": HabitKey(0.15, "From `INIT` until it sweeps or waits for its trigger", high=600),
     "analyzer.mode_switch_s": HabitKey(2, "Between swept and I/Q mode", high=600),
     "analyzer.external_gain_db": HabitKey(-2.5, "Left by the last user; it is taken off every level", -100, 100),
-    "analyzer.left_overs": HabitKey(True, "The last user left a 1 dB correction and averaging on"),
+    "analyzer.left_overs": HabitKey(True, "The last user left a 1 dB correction and averaging on, and alerts off"),
     "analyzer.align_every_s": HabitKey(900, "Between automatic alignments of the X-Series, or `inf`", low=10),
     "analyzer.block_line_feed": HabitKey(True, _LINE_FEED),
     "analyzer.iq_scale_db": HabitKey(0, "I/Q alone reads high by this", -100, 100),
@@ -80,6 +83,9 @@ HABIT_KEYS = {
     "analyzer.compression_db": HabitKey(0, "A signal 6 dB under the reference level reads low by this", high=20),
     "analyzer.spur_dbm": HabitKey(-math.inf, "The analyzer's own line in I/Q, 18 kHz above the centre", -math.inf, 30),
     "analyzer.lost_samples": HabitKey(0, "So many I/Q samples in a row are lost in each 40,000", high=10_000),
+    "analyzer.step_pause_s": HabitKey(0, "Whatever its type, a sweep pauses this long after each 8 MHz", high=10),
+    "analyzer.unaligned": HabitKey(False, "An X-Series or FSW is overdue for a full alignment from the start"),
+    "analyzer.preselector_failed": HabitKey(False, "An X-Series reports that its microwave preselector has failed"),
     "oscilloscope.query_s": HabitKey(0.003, _QUERY, high=60),
     "oscilloscope.transfer_mb_per_s": HabitKey(2, _TRANSFER, low=0.001),
     "oscilloscope.arm_lag_s": HabitKey(0.05, "After arming, a forced trigger is ignored for this long", high=600),

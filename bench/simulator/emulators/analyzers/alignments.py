@@ -9,18 +9,25 @@ AUTOMATIC_S, FULL_S = 6.0, 40.0
 CRITICAL_EVERY_S = 8 * 3600.0
 """Partial alignments leave only those that cannot be put off."""
 DUE_AFTER_S = 24 * 3600.0
-"""Without automatic alignments, a full one is asked for this long after the last."""
+"""Without automatic alignments, the warranted accuracy ends this long after the last full one."""
+_ALERT_AFTER_S = {"TTEM": DUE_AFTER_S, "DAY": 86_400, "LIGH": 3 * DUE_AFTER_S, "WEEK": 7 * 86_400, "NONE": math.inf}
+"""How long after the last full alignment each setting of the alert asks for another."""
 
 
 class Alignments:
-    """The schedule of one analyzer. `mode` is `ON`, `PART` or `OFF`."""
+    """The schedule of one analyzer. `mode` is `ON`, `PART` or `OFF`, and `alert` says when it asks for a full one."""
 
     def __init__(self, every_s: float, planted: Spans, now_s: float) -> None:
         self._every_s = every_s
         self._fixed_s = list(planted.spans_s)
-        self.mode = "ON"
+        self.mode, self.alert = "ON", "TTEM"
         self._since_s = self._aligned_s = now_s
         self._aligning_until_s = -math.inf
+
+    def neglect(self) -> None:
+        """Leave the analyzer with automatic alignments off, and its last full one too long ago."""
+        self.mode = "OFF"
+        self._aligned_s -= 2 * DUE_AFTER_S
 
     def set_mode(self, mode: str, now_s: float) -> None:
         if mode == self.mode:
@@ -38,7 +45,8 @@ class Alignments:
     def is_due(self, now_s: float) -> bool:
         if self._aligned_s < self._aligning_until_s <= now_s:
             self._since_s = self._aligned_s = self._aligning_until_s
-        return self.mode != "ON" and math.isfinite(self._every_s) and now_s >= self._aligned_s + DUE_AFTER_S
+        expired = now_s >= self._aligned_s + _ALERT_AFTER_S[self.alert]
+        return self.mode != "ON" and math.isfinite(self._every_s) and expired
 
     def first_in(self, start_s: float, end_s: float) -> tuple[float, float] | None:
         """The start and end of the first alignment that reaches into a span."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from bench.simulator.emulators.analyzers.alignments import Alignments
 from bench.simulator.emulators.analyzers.receiver import Range, Receiver
 from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ, LONGEST_SWEEP_S, RBW, Setup
-from bench.simulator.emulators.analyzers.sweeps import Powers, settling_s
+from bench.simulator.emulators.analyzers.sweeps import FFT_PAUSE_S, Powers, Sweep, settling_s
 from bench.simulator.emulators.device import LONGEST_TRIGGER_WAIT_S, TIME_SLACK_S, TRIGGER_POLL_S, Wiring
 from bench.simulator.emulators.parameters import SWITCH, Choice, Number, Problem, ScpiError, block, comma_list, require
 from bench.simulator.emulators.scpi import ScpiDevice, Setting, StuckError, command
@@ -60,6 +60,8 @@ class Analyzer(ScpiDevice):
     MILLIWATT_V: ClassVar[float]
     """The magnitude of an I/Q sample at 0 dBm."""
     MOST_SAMPLES: ClassVar[int] = 0
+    WIDEST_FFT_RBW_HZ: ClassVar[float]
+    """With the sweep type on Auto, this resolution bandwidth and all narrower ones are made by FFT."""
     SETTINGS: ClassVar[tuple[Setting, ...]] = (
         Setting("[:SENSe]:FREQuency:CENTer", "setup.center_hz", FREQUENCY),
         Setting("[:SENSe]:FREQuency:SPAN", "swept.span_hz", FREQUENCY),
@@ -115,6 +117,12 @@ class Analyzer(ScpiDevice):
         """What the settings make a record wait for."""
         raise NotImplementedError
 
+    def sweep_type_used(self) -> str:
+        """`SWE` or `FFT`. Zero span is never made by FFT."""
+        setup = self.swept
+        chosen_by_auto = setup.sweep_type == "AUTO" and setup.rbw_hz <= self.WIDEST_FFT_RBW_HZ
+        return "FFT" if setup.span_hz and (setup.sweep_type == "FFT" or chosen_by_auto) else "SWE"
+
     def input_range(self) -> Range:
         return Range.of_reference(self.setup.reference_dbm)
 
@@ -169,7 +177,7 @@ class Analyzer(ScpiDevice):
 
     def trace_dbm(self) -> Powers:
         self._follow_continuous()
-        if self._trace_dbm is None:
+        if self._trace_dbm is None or self.setup.trace_mode == "BLAN":
             raise ScpiError(Problem.NO_DATA)
         return self._trace_dbm
 
@@ -289,7 +297,15 @@ class Analyzer(ScpiDevice):
         setup = self.setup
         if setup.iq:
             return self.receiver.capture_s(setup.rate_hz, setup.samples)
-        return setup.sweep_s + settling_s(setup.rbw_hz)
+        pauses_s = (len(self._sweep_steps(start_s=0)) - 1) * self._pause_s()
+        return setup.sweep_s + pauses_s + settling_s(setup.rbw_hz)
+
+    def _pause_s(self) -> float:
+        """The time between the steps of a sweep; zero for a true sweep."""
+        return self.habits.step_pause_s or (FFT_PAUSE_S if self.sweep_type_used() == "FFT" else 0.0)
+
+    def _sweep_steps(self, start_s: float) -> list[Sweep]:
+        return self.setup.sweep(start_s).in_steps(self._pause_s())
 
     def _shown_end_s(self, run: _Run, start_s: float) -> float:
         return start_s + run.duration_s + (self.habits.trigger_lag_s if run.trigger else 0.0)
@@ -355,7 +371,8 @@ class Analyzer(ScpiDevice):
                 setup.center_hz, setup.rate_hz, start_s, setup.samples, self.input_range(), volts, droop_db
             )
             return
-        trace_dbm = self.receiver.trace_dbm(setup.sweep(start_s), self.input_range()) + self.offset_db()
+        steps_dbm = [self.receiver.trace_dbm(step, self.input_range()) for step in self._sweep_steps(start_s)]
+        trace_dbm = np.concatenate(steps_dbm) + self.offset_db()
         if setup.averaging:  # With the sweep before, whatever that saw.
             earlier_dbm, setup.last_trace_dbm = setup.last_trace_dbm, trace_dbm
             if earlier_dbm is not None and len(earlier_dbm) == len(trace_dbm):

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bench.simulator.emulators.analyzers.analyzer import Analyzer, Trigger
+from bench.simulator.emulators.analyzers.analyzer import SWEEP_TIME, Analyzer, Trigger
 from bench.simulator.emulators.analyzers.receiver import Range
 from bench.simulator.emulators.analyzers.setup import HIGHEST_HZ, Setup
 from bench.simulator.emulators.device import Wiring
@@ -19,7 +19,8 @@ _DELAY = Number(-0.15, 0.5, "S")
 _RISING = Choice("POSitive")
 _UNLOCKED = 2
 _UNCALIBRATED, _OVERLOAD = 8, 16
-_ALIGNMENT_DUE = 1 << 14
+_EXTENDED_FAILURE, _ALIGNMENT_DUE = 1 << 9, 1 << 14
+_PRESELECTOR_FAILED = 1 << 2
 _AFTER_MODE_SELECTION = re.compile(r"(:?INST(?:RUMENT)?(?::SEL(?:ECT)?)?\s+\w+);.*", re.IGNORECASE)
 
 
@@ -35,7 +36,9 @@ class KeysightXSeries(Analyzer):
     CLIPS_TO_RANGE = True
     MILLIWATT_V = math.sqrt(0.1)  # Peak volts across 50 Ω.
     MOST_SAMPLES = 4_000_000
+    WIDEST_FFT_RBW_HZ = 210.0
     SETTINGS = (
+        Setting(":CALibration:AUTO:ALERt", "alignments.alert", Choice("TTEMperature", "LIGHt", "DAY", "WEEK", "NONE")),
         Setting("[:SENSe]:SWEep:POINts", "swept.points", Whole(1, 40001)),
         Setting(
             "[:SENSe]:DETector:TRACe1", "swept.detector", Choice("NORMal", "AVERage", "POSitive", "SAMPle", "NEGative")
@@ -74,6 +77,10 @@ class KeysightXSeries(Analyzer):
         self._conditions: set[Problem] = set()
         self.setup = Setup()
         super().__init__(wiring)
+        if wiring.habits.left_overs:
+            self.alignments.alert = "NONE"
+        if wiring.habits.unaligned:
+            self.alignments.neglect()
 
     def preset(self) -> None:
         mode = self._mode()
@@ -161,6 +168,36 @@ class KeysightXSeries(Analyzer):
     def _preset_waveform(self) -> None:
         self._modes["BASIC"] = replace(_preset_iq(), continuous=self.sampled.continuous, center_hz=self.setup.center_hz)
         self.use(self._modes["BASIC"])
+
+    @command("[:SENSe]:SWEep:TYPE")
+    def _set_sweep_type(self, name: str) -> None:
+        self.swept.sweep_type = Choice("FFT", "SWEep").parse(name)
+        self.changed("swept.")
+
+    @command("[:SENSe]:SWEep:TYPE?")
+    def _sweep_type(self) -> str:
+        return self.sweep_type_used()
+
+    @command("[:SENSe]:SWEep:TYPE:AUTO")
+    def _set_sweep_type_auto(self, state: str) -> None:
+        self.swept.sweep_type = "AUTO" if SWITCH.parse(state) else self.sweep_type_used()
+        self.changed("swept.")
+
+    @command("[:SENSe]:SWEep:TYPE:AUTO?")
+    def _sweep_type_auto(self) -> bool:
+        return self.swept.sweep_type == "AUTO"
+
+    @command("[:SENSe]:SWEep:TIME")
+    def _set_sweep_time(self, text: str) -> None:
+        require(self.sweep_type_used() == "SWE", Problem.CONFLICT)
+        self.swept.sweep_s = self.accept(SWEEP_TIME, text)
+        self.changed("swept.")
+
+    @command("[:SENSe]:SWEep:TIME:AUTO")
+    def _set_sweep_time_auto(self, state: str) -> None:
+        require(self.sweep_type_used() == "SWE", Problem.CONFLICT)
+        self.swept.sweep_auto = SWITCH.parse(state)
+        self.changed("swept.")
 
     @command(":INITiate:SANalyzer")
     def _initiate_swept(self) -> None:
@@ -256,7 +293,12 @@ class KeysightXSeries(Analyzer):
 
     @command(":STATus:QUEStionable:CALibration:CONDition?")
     def _alignment_condition(self) -> int:
-        return _ALIGNMENT_DUE if self.alignments.is_due(self.now_s()) else 0
+        due = self.alignments.is_due(self.now_s())
+        return _ALIGNMENT_DUE * due | _EXTENDED_FAILURE * self.habits.preselector_failed
+
+    @command(":STATus:QUEStionable:CALibration:EXTended:FAILure:CONDition?")
+    def _extended_failures(self) -> int:
+        return _PRESELECTOR_FAILED * self.habits.preselector_failed
 
     @command(":CALibration:AUTO")
     def _set_alignments(self, mode: str) -> None:

@@ -19,6 +19,7 @@ _CHANNEL_TYPE = Choice("SANalyzer", "IQ")
 _COMPATIBLE_BLOCK = 512 * 1024
 _REFERENCE_UNUSABLE, _LO_UNLOCKED = 256, 2
 _IF_OVERLOAD = 4
+_UNALIGNED = 1 << 8
 _MIXER_DBM, _ATTENUATOR_STEP_DB, _LEAST_AUTOMATIC_DB = -10.0, 5.0, 10.0
 
 
@@ -28,7 +29,9 @@ class RsFsw(Analyzer):
     ERROR_FORMAT = '{code},"{text}{cause}"'
     MILLIWATT_V = math.sqrt(0.05)  # RMS volts across 50 Ω.
     MOST_SAMPLES = _MOST_SAMPLES
+    WIDEST_FFT_RBW_HZ = 100e3  # It takes the quicker type, and where that changes is chosen, not measured.
     SETTINGS = (
+        Setting("[:SENSe]:SWEep:TYPE", "swept.sweep_type", Choice("AUTO", "FFT", "SWEep")),
         Setting("[:SENSe]:SWEep[:WINDow1]:POINts", "swept.points", Whole(101, 100001)),
         Setting("[:SENSe]:SWEep:TIME", "duration_s", SWEEP_TIME),
         Setting(
@@ -37,7 +40,9 @@ class RsFsw(Analyzer):
             Choice("APEak", "POSitive", "NEGative", "SAMPle", "RMS", "AVERage"),
         ),
         Setting(
-            ":DISPlay[:WINDow1][:SUBWindow1]:TRACe1:MODE", "setup.trace_mode", Choice("WRITe", "MAXHold", "MINHold")
+            ":DISPlay[:WINDow1][:SUBWindow1]:TRACe1:MODE",
+            "setup.trace_mode",
+            Choice("WRITe", "MAXHold", "MINHold", "BLANk"),
         ),
         Setting(":INPut1:ATTenuation", "setup.attenuation_db", Number(0, 79, "DB")),
         Setting(":INPut1:IMPedance", "impedance_ohm", Number(50, 50)),
@@ -54,7 +59,7 @@ class RsFsw(Analyzer):
         Setting(":TRACe:IQ:BWIDth", "sampled.iq_bandwidth_hz", Number(80, 28e6, "HZ")),
         Setting(":TRACe:IQ:RLENgth", "sampled.samples", _LENGTH),
         Setting(":TRACe:IQ:DATA:FORMat", "iq_order", Choice("IQPair", "IQBLock", "COMPatible")),
-        Setting(":TRACe:IQ[:STATe]", "setup.iq", SWITCH),
+        Setting(":TRACe:IQ[:STATe]", "takes_iq", SWITCH),
         Setting(":SYSTem:DISPlay:UPDate", "display_on", SWITCH),
         Setting(":CALCulate1:MARKer1[:STATe]", "marker_on", SWITCH),
     )
@@ -94,6 +99,18 @@ class RsFsw(Analyzer):
     @duration_s.setter
     def duration_s(self, duration_s: float) -> None:
         setattr(self.setup, "capture_s" if self.setup.iq else "sweep_s", duration_s)
+        self.changed("setup.")
+
+    @property
+    def takes_iq(self) -> bool:
+        return self.setup.iq
+
+    @takes_iq.setter
+    def takes_iq(self, iq: bool) -> None:
+        """Switching I/Q on blanks the trace, and switching it off is taken not to undo that."""
+        self.setup.iq = iq
+        if iq:
+            self.setup.trace_mode = "BLAN"
         self.changed("setup.")
 
     @property
@@ -153,6 +170,10 @@ class RsFsw(Analyzer):
     @command(":INSTrument:LIST?")
     def _channel_list(self) -> str:
         return ",".join(f"'{'IQ' if setup.iq else 'SANALYZER'}','{name}'" for name, setup in self._channels.items())
+
+    @command("[:SENSe]:SWEep:TYPE:USED?")
+    def _sweep_type_used(self) -> str:
+        return self.sweep_type_used()
 
     @command(":INITiate:CONMeas")
     def _continue(self) -> None:
@@ -232,6 +253,10 @@ class RsFsw(Analyzer):
     @command(":STATus:OPERation[:EVENt]?")
     def _operation_latch(self) -> int:
         return self.operation_events()
+
+    @command(":STATus:QUEStionable:CONDition?")
+    def _questionable_condition(self) -> int:
+        return _UNALIGNED * self.habits.unaligned
 
     @command(":STATus:QUEStionable:FREQuency:CONDition?")
     def _frequency_condition(self) -> int:

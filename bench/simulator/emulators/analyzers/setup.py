@@ -30,6 +30,7 @@ class Setup:
     center_hz: float = HIGHEST_HZ / 2
     span_hz: float = HIGHEST_HZ
     points: int = 1001
+    sweep_type: str = "AUTO"
     detector: str = "NORM"
     trace_mode: str = "WRIT"
     reference_dbm: float = 0.0

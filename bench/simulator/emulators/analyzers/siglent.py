@@ -13,7 +13,9 @@ class SiglentSsa3000x(Analyzer):
     IDENTITY = "Siglent Technologies,SSA3032X,{serial},1.3.9.8"
     REAL_FORMAT = ".9E"
     ERROR_FORMAT = None
+    WIDEST_FFT_RBW_HZ = 10e3
     SETTINGS = (
+        Setting("[:SENSe]:SWEep:MODE", "swept.sweep_type", Choice("AUTO", "FFT", "SWEep")),
         Setting("[:SENSe]:BANDwidth|BWIDth[:RESolution]", "swept.rbw_hz", Stepped(1, 1e6, "HZ", steps=(1, 3))),
         Setting(
             "[:SENSe]:DETector:TRACe1", "swept.detector", Choice("NORMal", "AVERage", "POSitive", "SAMPle", "NEGative")

@@ -20,6 +20,9 @@ USABLE_SHARE = 0.8
 LOOKS_PER_RBW = 4.0
 """The filter's output is detected at this many times its bandwidth."""
 
+STEP_HZ, FFT_PAUSE_S = 8e6, 0.025
+"""An FFT sweep covers this much at a time, and then computes for this long. Both figures are chosen, not measured."""
+
 _SIGMA_TIMES_RBW = math.sqrt(math.log(2)) / math.pi
 _REACH_SIGMAS = 5.0
 _SKIRT_RBWS = 3.0  # The filter is 108 dB down this far off tune.
@@ -71,6 +74,14 @@ class Sweep:
             start_s=self.start_s + first * self.dwell_s,
             points=min(count, self.points - first),
         )
+
+    def in_steps(self, pause_s: float) -> list["Sweep"]:
+        """The parts of a sweep that pauses after each `STEP_HZ`, for a time that its stated duration leaves out."""
+        if not (pause_s and self.step_hz):
+            return [self]
+        points_per_step = math.ceil(STEP_HZ / self.step_hz)
+        parts = (self.part(first, points_per_step) for first in range(0, self.points, points_per_step))
+        return [replace(part, start_s=part.start_s + number * pause_s) for number, part in enumerate(parts)]
 
     def response(self, frequency_hz: float) -> Powers:
         """The filter's power gain for a carrier, in each cell at its nearest."""
