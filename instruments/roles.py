@@ -14,7 +14,11 @@ from numpy.typing import NDArray
 
 
 class Timer(Protocol):
-    """The bench's clock, through which drivers pace their commands and wait for sweeps and motors."""
+    """The bench's clock, through which drivers pace their commands and wait for sweeps and motors.
+
+    A driver waits only in `sleep` or in its link, which reads the timer while a reply is slow to come. The bench takes
+    any other long time without a call for a frozen process.
+    """
 
     def now_s(self) -> float: ...
 

@@ -3,6 +3,7 @@
 import contextlib
 from collections import deque
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import TypeVar
 
 from instruments.driver import Driver
@@ -10,7 +11,15 @@ from instruments.transport import Link
 
 D = TypeVar("D", bound=Driver)
 
-Step = str | tuple[str, str | bytes | BaseException]
+
+@dataclass(frozen=True)
+class Raw:
+    """Bytes exactly as they are on the wire, with no ending added: a binary frame, or a reply that is no plain line."""
+
+    data: bytes
+
+
+Step = str | tuple[str | Raw, str | bytes | Raw | BaseException]
 """A command without a reply, or a command and its reply: a line, a block's payload, or an exception to raise."""
 
 ADDRESS = "transcript"
@@ -20,8 +29,9 @@ ADDRESS = "transcript"
 class Transcript:
     """Stands in for the instrument and the clock, and fails on anything unexpected or left over."""
 
-    def __init__(self, ending: str = "\n") -> None:
+    def __init__(self, ending: str = "\n", greeting: bytes = b"") -> None:
         self.ending = ending
+        self.greeting = greeting
         self.sent_at_s: list[float] = []
         self._now_s = 0.0
         self._steps: deque[Step] = deque()
@@ -47,16 +57,21 @@ class Transcript:
         return self._now_s
 
     def sleep(self, duration_s: float) -> None:
-        _require(self._unanswered is None, f"waiting, with no reply to show that {self._unanswered!r} arrived")
+        # After a command with no ending, a pause is what marks its end.
+        may_wait = self._unanswered is None or not self.ending
+        _require(may_wait, f"waiting, with no reply to show that {self._unanswered!r} arrived")
         self._now_s += duration_s
 
     def answer(self, line: str) -> bytes | BaseException:
         _require(bool(self._steps), f"{line!r} was sent after the last step")
         step = self._steps.popleft()
         command, reply = (step, None) if isinstance(step, str) else step
-        _require(line == command + self.ending, f"{line!r} was sent in place of {command + self.ending!r}")
+        expected = command.data.decode("latin-1") if isinstance(command, Raw) else command + self.ending
+        _require(line == expected, f"{line!r} was sent in place of {expected!r}")
         self.sent_at_s.append(self._now_s)
-        self._unanswered = command if reply is None else None
+        self._unanswered = step if isinstance(step, str) else None
+        if isinstance(reply, Raw):
+            return reply.data
         if isinstance(reply, bytes):
             return b"#9%09d%b\n" % (len(reply), reply)
         if isinstance(reply, str):
@@ -68,7 +83,7 @@ class _ScriptedWire:
     def __init__(self, transcript: Transcript, address: str) -> None:
         self._transcript = transcript
         self._prefix = "" if address == ADDRESS else f"{address}: "
-        self._unread = b""
+        self._unread = transcript.greeting
 
     def send(self, data: bytes, deadline_s: float) -> None:
         _require(not self._unread, f"the reply {self._unread[:40]!r} was not read")
@@ -85,6 +100,9 @@ class _ScriptedWire:
 
     def read_block_end(self, deadline_s: float) -> bytes:
         return self.read_line(deadline_s)
+
+    def read_if_any(self, quiet_s: float, deadline_s: float) -> bytes:
+        return self._take(len(self._unread)) if self._unread else b""
 
     def close(self) -> None:
         self._unread = b""

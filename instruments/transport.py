@@ -1,21 +1,27 @@
-"""The one link to an instrument: line endings, deadlines, blocks, pacing and the log.
+"""The one link to an instrument: lines, blocks and frames, their deadlines, pacing and the log.
 
 A late reply would answer the next query, and nothing on a raw socket can cancel it. So an exchange that fails or is
 interrupted closes the link, and it stays closed until it is opened again.
 """
 
 import logging
+import re
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NoReturn
+from dataclasses import replace
+from typing import NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from instruments.errors import InstrumentError, LinkError
+from instruments.framing import Framing, IsComplete, Reader
 from instruments.roles import Timer
-from instruments.wires import MissingSupportError, Wire, open_wire
+from instruments.wires import MissingSupportError, Wire, before_each_wait, open_wire
+
+__all__ = ["Framing", "Link", "Log", "Opener"]
+
+T = TypeVar("T")
 
 Log = Callable[[str, str, str], None]
 """Takes the role, a direction (">" sent, "<" received, "!" fault) and the text."""
@@ -24,16 +30,8 @@ Opener = Callable[[str, str, float], Wire]
 _BLOCK_PIECE_BYTES = 1 << 20
 """A block is allowed one timeout for each piece of this size."""
 _LOGGED_CHARACTERS = 400
-
-
-@dataclass(frozen=True)
-class Framing:
-    """How a model's lines look. Every reply ends in LF, with or without a CR before it."""
-
-    ending: str = "\n"
-    encoding: str = "ascii"
-    rest_s: float = 0.0
-    """The pause that the instrument needs between a reply and the next command."""
+_TIMER_READING_S = 1.0
+"""While a link is busy it reads the timer this often, by which the bench tells a slow reply from a frozen process."""
 
 
 class Link:
@@ -59,6 +57,7 @@ class Link:
         self._wire: Wire | None = None
         self._why_closed = "it has not been opened"
         self._rested_at_s: float | None = None
+        self._timer_read_at_s = time.monotonic()
 
     @property
     def is_open(self) -> bool:
@@ -79,13 +78,16 @@ class Link:
     def open(self) -> None:
         self.close()
         try:
-            self._wire = self._opener(self.address, self._backend, self.timeout_s)
+            with before_each_wait(self._read_timer):
+                self._wire = self._opener(self.address, self._backend, self.timeout_s)
         except MissingSupportError as error:
             raise self.error(str(error)) from None
         except TimeoutError:
             self.fail(f"could not be opened within {self.timeout_s:g} s")
         except OSError as error:
             self.fail(f"could not be opened: {error}")
+        if greeting := self.framing.greeting:
+            self._exchange(f"the connection, which should bring {greeting!r},", self.timeout_s, Reader.skip_greeting)
 
     def close(self) -> None:
         wire, self._wire = self._wire, None
@@ -100,43 +102,49 @@ class Link:
 
     def write(self, command: str) -> None:
         """Send a command that has no reply. Only a later reply shows that it arrived."""
-        wire, data = self._ready_for(command)
-        try:
-            wire.send(data, time.monotonic() + self.timeout_s)
-        except BaseException as error:
-            self._abandon(command, error, self.timeout_s)
 
-    def query(self, command: str, *, timeout_s: float = 0.0, rest_s: float = 0.0) -> str:
-        """Send a command and return its one line. The arguments lengthen the link's timeout and pause for once."""
-        wire, data = self._ready_for(command)
+        def text_before_prompt(reader: Reader) -> str:
+            return self._decode(reader.reply()) if self.framing.prompt else ""
+
+        objection = self._command(command, self.timeout_s, text_before_prompt)
+        if self.framing.prompt or not self.framing.ending:
+            self._rest(self.framing.rest_s)
+        if objection:
+            raise self.error(f"it answered {command[:80]!r} with {objection[:80]!r}")
+
+    def query(self, command: str, *, timeout_s: float = 0.0, rest_s: float = 0.0, length: int = 1) -> str:
+        """Send a command and return its reply.
+
+        `timeout_s` and `rest_s` lengthen the link's timeout and pause for once. Where replies have no ending, silence
+        ends this one only after `length` bytes.
+        """
         timeout_s = max(timeout_s, self.timeout_s)
-        try:
-            deadline_s = time.monotonic() + timeout_s
-            wire.send(data, deadline_s)
-            reply = self._decode(wire.read_line(deadline_s))
-        except BaseException as error:
-            self._abandon(command, error, timeout_s)
+        reply = self._command(command, timeout_s, lambda reader: self._decode(reader.reply(length)))
         self._received(reply, rest_s)
         return reply
 
     def query_block(self, command: str, max_bytes: int) -> NDArray[np.uint8]:
         """Send a command and return the payload of its IEEE 488.2 definite-length block, with or without its LF."""
-        wire, data = self._ready_for(command)
-        try:
-            deadline_s = time.monotonic() + self.timeout_s
-            wire.send(data, deadline_s)
-            payload = np.empty(_read_block_size(wire, deadline_s, max_bytes), np.uint8)
-            for start in range(0, len(payload), _BLOCK_PIECE_BYTES):
-                if start:
-                    deadline_s = time.monotonic() + self.timeout_s
-                wire.read_into(payload.data[start : start + _BLOCK_PIECE_BYTES], deadline_s)
-            # A wire of a laboratory's own may know only blocks that end in a line feed.
-            if getattr(wire, "read_block_end", wire.read_line)(deadline_s).strip(b"\r\n"):
-                raise ConnectionError("the block is longer than its header says")
-        except BaseException as error:
-            self._abandon(command, error, self.timeout_s)
+        payload = self._command(command, self.timeout_s, lambda reader: self._read_block(reader, max_bytes))
         self._received(f"[block of {len(payload)} bytes]", 0.0)
         return payload
+
+    def query_frame(self, frame: bytes, is_complete: IsComplete) -> bytes:
+        """Send bytes as they are, and return those that answer, once `is_complete` accepts them.
+
+        No ending, echo or prompt applies. The driver checks the frame's sum, and calls `fail` if that is wrong.
+        """
+
+        def send_and_read(reader: Reader) -> bytes:
+            reader.wire.send(frame, reader.deadline_s)
+            return reader.frame(is_complete)
+
+        self.check_open()
+        shown = frame.hex(" ")
+        self._announce(shown)
+        reply = self._exchange(repr(shown[:80]), self.timeout_s, send_and_read)
+        self._received(reply.hex(" "), 0.0)
+        return reply
 
     def error(self, problem: str, kind: type[InstrumentError] = InstrumentError) -> InstrumentError:
         """An exception to raise, logged, that names the role and the address."""
@@ -149,15 +157,50 @@ class Link:
         self._why_closed = problem
         raise self.error(problem, LinkError) from None
 
-    def _ready_for(self, command: str) -> tuple[Wire, bytes]:
-        wire = self.check_open()
+    def _command(self, command: str, timeout_s: float, read: Callable[[Reader], T]) -> T:
+        """Send a command, drop its echo, and return what `read` makes of the rest."""
+        self.check_open()
         data = self._encode(command)
+
+        def send_and_read(reader: Reader) -> T:
+            reader.wire.send(data, reader.deadline_s)
+            reader.skip_echo(command)
+            return read(reader)
+
+        self._announce(command)
+        return self._exchange(repr(command[:80]), timeout_s, send_and_read)
+
+    def _exchange(self, what: str, timeout_s: float, action: Callable[[Reader], T]) -> T:
+        """Use the wire, and close the link unless the action is completed."""
+        reader = Reader(self.check_open(), self.framing, time.monotonic() + timeout_s)
+        try:
+            with before_each_wait(self._read_timer):
+                return action(reader)
+        except BaseException as error:
+            self._abandon(what, error, timeout_s)
+
+    def _read_block(self, reader: Reader, max_bytes: int) -> NDArray[np.uint8]:
+        payload = np.empty(_read_block_size(reader.wire, reader.deadline_s, max_bytes), np.uint8)
+        for start in range(0, len(payload), _BLOCK_PIECE_BYTES):
+            if start:
+                reader = replace(reader, deadline_s=time.monotonic() + self.timeout_s)
+            reader.wire.read_into(payload.data[start : start + _BLOCK_PIECE_BYTES], reader.deadline_s)
+        if reader.after_block().strip(b"\r\n"):
+            raise ConnectionError("the block is longer than its header says")
+        return payload
+
+    def _announce(self, text: str) -> None:
+        """Wait out the instrument's pause, and log what is about to be sent."""
         if self._rested_at_s is not None:
             if (left_s := self._rested_at_s - self.timer.now_s()) > 0:
                 self.timer.sleep(left_s)
             self._rested_at_s = None
-        self._note(">", command)
-        return wire, data
+        self._note(">", text)
+
+    def _read_timer(self) -> None:
+        if time.monotonic() >= self._timer_read_at_s + _TIMER_READING_S:
+            self._timer_read_at_s = time.monotonic()
+            self.timer.now_s()
 
     def _encode(self, command: str) -> bytes:
         try:
@@ -170,24 +213,28 @@ class Link:
     def _decode(self, line: bytes) -> str:
         try:
             reply = line.decode(self.framing.encoding).strip(" \t\r\n")
-            if reply.isprintable():
-                return reply
+            lines = re.split(r"[\r\n]+", reply) if self.framing.prompt else [reply]
+            if all(each.isprintable() for each in lines):
+                return "\n".join(lines)
         except UnicodeDecodeError:
             pass
         raise ConnectionError(f"the reply {line[:40]!r} is not text")
 
     def _received(self, reply: str, rest_s: float) -> None:
-        if rest_s := max(rest_s, self.framing.rest_s):
-            self._rested_at_s = self.timer.now_s() + rest_s
+        self._rest(max(rest_s, self.framing.rest_s))
         self._note("<", reply)
 
-    def _abandon(self, command: str, error: BaseException, timeout_s: float) -> NoReturn:
+    def _rest(self, rest_s: float) -> None:
+        if rest_s:
+            self._rested_at_s = self.timer.now_s() + rest_s
+
+    def _abandon(self, what: str, error: BaseException, timeout_s: float) -> NoReturn:
         self.close()
         if isinstance(error, TimeoutError):
-            self.fail(f"{command[:80]!r} was not answered in full within {timeout_s:g} s")
+            self.fail(f"{what} was not answered in full within {timeout_s:g} s")
         if isinstance(error, OSError):
-            self.fail(f"{command[:80]!r} failed: {error}")
-        self._why_closed = f"{command[:80]!r} was interrupted"
+            self.fail(f"{what} failed: {error}")
+        self._why_closed = f"{what} was interrupted"
         self._note("!", self._why_closed)
         raise error
 

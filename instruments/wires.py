@@ -12,8 +12,9 @@ import socket
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
@@ -32,6 +33,10 @@ _WAKE_S = 0.2
 """Windows delivers Ctrl-C only between waits, so none is longer than this."""
 _CLOSE_S = 1.0
 _KEEPALIVE = {"TCP_KEEPIDLE": 60, "TCP_KEEPINTVL": 60, "TCP_KEEPCNT": 5}
+_DTR_DSR_PORT = "serial.serialwin32"
+"""The only one of PySerial's kinds of port that heeds DSR. The others take the setting and ignore it."""
+
+_before_wait: ContextVar[Callable[[], None]] = ContextVar("before_wait", default=lambda: None)
 
 
 class _Support(NamedTuple):
@@ -77,7 +82,20 @@ class Wire(Protocol):
     def read_block_end(self, deadline_s: float) -> bytes:
         """What follows a block's payload: a line ending, or nothing. One that comes late is dropped."""
 
+    def read_if_any(self, quiet_s: float, deadline_s: float) -> bytes:
+        """One byte or more, or nothing if none comes in `quiet_s`."""
+
     def close(self) -> None: ...
+
+
+@contextlib.contextmanager
+def before_each_wait(action: Callable[[], None]) -> Iterator[None]:
+    """Within this block, and on this thread, the wires call an action before each of their short waits."""
+    token = _before_wait.set(action)
+    try:
+        yield
+    finally:
+        _before_wait.reset(token)
 
 
 def is_serial(address: str) -> bool:
@@ -91,6 +109,7 @@ def open_wire(address: str, backend: str, timeout_s: float, serial_port: SerialP
     interface = getattr(session, "interface", None)
     try:
         if serial_port is not None:
+            _check_flow_control(serial_port, interface)
             _within(time.monotonic() + timeout_s, lambda: _set_serial_port(resource, serial_port))
         return SocketWire(resource, interface) if isinstance(interface, socket.socket) else VisaWire(resource)
     except BaseException:
@@ -127,6 +146,15 @@ def _check_support(address: str, problem: str) -> None:
             )
         if "install" in problem.lower():
             raise MissingSupportError(f"this address needs {support.library} on this computer ({problem})")
+
+
+def _check_flow_control(port: SerialPort, interface: object) -> None:
+    """Refuse a handshake that PyVISA-py would not carry out. Under a vendor's VISA there is no `interface`."""
+    if port.flow_control == "dtr-dsr" and interface is not None and type(interface).__module__ != _DTR_DSR_PORT:
+        raise MissingSupportError(
+            "flow_control is dtr-dsr, which PyVISA-py carries out only on a COM port of Windows. "
+            "Choose rts-cts, xon-xoff or none, here and on the instrument's panel, or a vendor's VISA as visa_backend"
+        )
 
 
 def _set_serial_port(resource: Any, port: SerialPort) -> None:
@@ -172,7 +200,7 @@ class SocketWire:
     def read_line(self, deadline_s: float) -> bytes:
         data = self._unread
         while not (end := data.find(b"\n") + 1):
-            _check_line_length(data)
+            check_reply_length(data)
             data += self._receive(deadline_s)
         self._unread = data[end:]
         return data[:end]
@@ -191,6 +219,12 @@ class SocketWire:
             self._ending_may_follow = True
             return b""
         return self.read_line(deadline_s)
+
+    def read_if_any(self, quiet_s: float, deadline_s: float) -> bytes:
+        if not self._unread and self._selector.select(quiet_s):
+            return self._receive(deadline_s)
+        data, self._unread = self._unread, b""
+        return data
 
     def close(self) -> None:
         self._selector.close()
@@ -233,7 +267,7 @@ class VisaWire:
         self._drop_late_ending(deadline_s)
         data, self._unread = self._unread, b""
         while not data.endswith(b"\n") and (self._is_stream or not data):
-            _check_line_length(data)
+            check_reply_length(data)
             data += self._call(deadline_s, "\n", self._resource.read_raw)
         return data
 
@@ -247,14 +281,22 @@ class VisaWire:
         target[:], self._unread = self._unread[: len(target)], self._unread[len(target) :]
 
     def read_block_end(self, deadline_s: float) -> bytes:
-        if not self._unread and not self._message_ended:
-            # VISA itself must time out here, or a thread left behind would take the next reply.
-            try:
-                self._unread = self._call(deadline_s, "", lambda: self._read_stream(1, time.monotonic() + _BLOCK_END_S))
-            except TimeoutError:
-                _next_wait_s(deadline_s)
-                self._ending_may_follow = self._is_stream
-        return self.read_line(deadline_s) if self._unread else b""
+        self._unread = self.read_if_any(_BLOCK_END_S, deadline_s)
+        if self._unread:
+            return self.read_line(deadline_s)
+        self._ending_may_follow = self._is_stream
+        return b""
+
+    def read_if_any(self, quiet_s: float, deadline_s: float) -> bytes:
+        if self._unread or self._message_ended:
+            data, self._unread = self._unread, b""
+            return data
+        # VISA itself must time out here, or a thread left behind would take the next reply.
+        try:
+            return self._call(deadline_s, "", lambda: self._read_stream(1, time.monotonic() + quiet_s))
+        except TimeoutError:
+            _next_wait_s(deadline_s)
+            return b""
 
     def close(self) -> None:
         _close(self._resource)
@@ -320,13 +362,14 @@ def _timeout_ms(deadline_s: float) -> int:
 
 
 def _next_wait_s(deadline_s: float) -> float:
+    _before_wait.get()()
     left_s = deadline_s - time.monotonic()
     if left_s <= 0:
         raise TimeoutError
     return min(left_s, _WAKE_S)
 
 
-def _check_line_length(data: bytes) -> None:
+def check_reply_length(data: bytes) -> None:
     if len(data) > MAX_LINE_BYTES:
         raise ConnectionError("the reply has no end")
 

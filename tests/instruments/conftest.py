@@ -8,8 +8,8 @@ from tests.instruments.loopback import Loopback
 def serve():
     servers = []
 
-    def start(replies):
-        servers.append(Loopback(replies))
+    def start(replies, greeting=b""):
+        servers.append(Loopback(replies, greeting))
         return servers[-1]
 
     yield start

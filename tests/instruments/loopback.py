@@ -17,10 +17,14 @@ def block(payload):
 
 
 class Loopback:
-    """`replies` maps a command to bytes, or to a function that is given the connection."""
+    """`replies` maps a command to bytes, or to a function that is given the connection.
 
-    def __init__(self, replies):
+    A command given as text is a line. One given as bytes is matched as it stands, and needs no ending.
+    """
+
+    def __init__(self, replies, greeting=b""):
         self.replies = replies
+        self.greeting = greeting
         self.received = []
         self.stopping = threading.Event()
         self._listener = socket.create_server(("127.0.0.1", 0))
@@ -42,11 +46,20 @@ class Loopback:
 
     def _serve(self, connection):
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        with contextlib.suppress(OSError), connection, connection.makefile("rb") as lines:
-            for line in lines:
-                self.received.append(line)
-                reply = self.replies.get(line.decode("latin-1").strip(), b"")
+        with contextlib.suppress(OSError), connection, connection.makefile("rb") as stream:
+            connection.sendall(self.greeting)
+            while command := self._next_command(stream):
+                self.received.append(command)
+                reply = self.replies.get(command) or self.replies.get(command.decode("latin-1").strip(), b"")
                 if callable(reply):
                     reply(connection)
                 else:
                     connection.sendall(reply)
+
+    def _next_command(self, stream):
+        if not any(isinstance(command, bytes) for command in self.replies):
+            return stream.readline()
+        command = b""
+        while command not in self.replies and (byte := stream.read(1)):
+            command += byte
+        return command

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import pyvisa
 
-from instruments import catalog, roles
+from instruments import catalog, roles, wires
 from instruments.catalog import Connection, connect, driver_names
 from instruments.errors import IdentityError, InstrumentError, LinkError
 from instruments.wires import SerialPort
@@ -195,3 +195,19 @@ def test_serial_settings_reach_the_port_and_are_refused_for_any_other_address(se
         resource = supply.link.check_open()._resource
         port = resource.visalib.sessions[resource.session].interface
         assert (port.baudrate, port.bytesize, port.parity, port.stopbits, port.rtscts) == (19200, 7, "E", 2, True)
+
+
+def test_a_handshake_that_would_be_ignored_is_refused_before_anything_is_sent(serve):
+    server = serve(SUPPLY)
+    server.address = f"ASRLsocket://127.0.0.1:{server.port}::INSTR"
+    with pytest.raises(InstrumentError, match=r"flow_control is dtr-dsr, .* as visa_backend$"):
+        attempt(server, serial_port=SerialPort(flow_control="dtr-dsr"))
+    assert not server.received
+
+
+def test_dtr_dsr_is_set_on_a_kind_of_port_that_heeds_it(serve, monkeypatch):
+    monkeypatch.setattr(wires, "_DTR_DSR_PORT", "serial.urlhandler.protocol_socket")
+    server = serve(SUPPLY)
+    server.address = f"ASRLsocket://127.0.0.1:{server.port}::INSTR"
+    with closing(attempt(server, serial_port=SerialPort(flow_control="dtr-dsr"))) as supply:
+        assert supply.link.check_open()._resource.flow_control == pyvisa.constants.ControlFlow.dtr_dsr

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import pyvisa
 
-from instruments import wires
+from instruments import transport, wires
 from instruments.driver import Driver
 from instruments.errors import InstrumentError, LinkError
 from instruments.transport import Framing, Link
@@ -290,6 +290,20 @@ def test_a_failing_log_does_not_hold_back_a_command(serve, link_to, caplog):
 
     assert link_to(serve({"OUTP?": b"0\n"}), log=full_disk).query("OUTP?") == "0"
     assert "No space left" in caplog.text
+
+
+def test_the_timer_is_read_while_a_reply_is_slow_to_come(serve, link_to, opener, monkeypatch):
+    monkeypatch.setattr(transport, "_TIMER_READING_S", 0.0)
+    readings = threading.Semaphore(0)
+
+    def answer_after_four_more_readings(connection):
+        while readings.acquire(blocking=False):
+            pass
+        connection.sendall(b"%d\n" % all(readings.acquire(timeout=PATIENT_S / 8) for _ in range(4)))
+
+    link = link_to(serve({"*OPC?": answer_after_four_more_readings}), opener)
+    link.timer.now_s = readings.release
+    assert link.query("*OPC?") == "1"
 
 
 def test_a_serial_resource_takes_the_plain_wire(serve, link_to):
