@@ -9,6 +9,7 @@ from typing import Any
 
 from bench.run.left_running import is_left_running
 from bench.run.simulated_bench import parse_settings
+from bench.run.stored_bench import wiring_of
 from bench.setup.loading import Setup, load_setup
 from limits.errors import InputError
 from reports.record import Run
@@ -86,10 +87,11 @@ class RunRequest:
         return None
 
     def stored(self) -> dict[str, Any]:
-        """What a resumed run reads again, and must match."""
+        """What a resumed run reads again and must match, and what makes the bench safe without its file."""
         setup = self.setup
         return {
             "bench": setup.bench_source,
+            "wiring": None if setup.self_simulated else wiring_of(setup.bench),
             "beacon": setup.beacon_source,
             "limits": list(setup.extra_limits),
             "declaration": setup.beacon.model_dump(mode="json"),

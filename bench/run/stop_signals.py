@@ -2,7 +2,8 @@
 
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 from bench.errors import RunStopped, ShutDown
@@ -45,3 +46,14 @@ class Stopper:
         self._held = self._held or signal.Signals(number).name
         if self._listening:
             self.release()
+
+
+@contextmanager
+def signals_held() -> Iterator[Stopper]:
+    """A stopper that has the signals for the length of the block."""
+    stopper = Stopper()
+    hand_back = stopper.install()
+    try:
+        yield stopper
+    finally:
+        hand_back()
