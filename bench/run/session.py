@@ -28,6 +28,7 @@ from bench.run.options import RunRequest
 from bench.run.progress import Display
 from bench.run.record_header import make_header
 from bench.run.resume import as_typed, refuse_other_bench
+from bench.run.safeguards import safeguarded
 from bench.run.simulated_bench import Simulation, resume_gap_s, simulated_clock
 from bench.run.stop_signals import Stopper
 from instruments.errors import InstrumentError
@@ -90,6 +91,7 @@ class Session:
                 manifest.unseal(request.folder)
             disk_space.set_reserve_aside(request.folder)
             stack.callback(disk_space.release_reserve, request.folder)
+            stack.enter_context(safeguarded(request, header, self.display.say, lambda: self.ended_safe))
             self._writer = RecordWriter(request.folder, durable=not setup.self_simulated)
             stack.callback(self._writer.close)
             self.bench = bench = self._begin(connections, operator, clock, header)
