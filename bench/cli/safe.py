@@ -2,8 +2,12 @@
 
 import sqlite3
 import sys
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
+
+from pydantic import ValidationError
 
 from bench.clock import RealClock
 from bench.control.connections import Connections
@@ -11,69 +15,215 @@ from bench.control.operator import AbsentOperator
 from bench.control.state import BenchState
 from bench.errors import RunStopped
 from bench.run import disk_space, locks
+from bench.run.bench_note import note_outcome
+from bench.run.found_run import FoundBench, FoundRun, find_run, is_run_folder
+from bench.run.last_notices import DEFAULT_BENCH, NEEDS_ATTENTION, send_last_notice
 from bench.run.left_running import is_left_running, record_given_up
 from bench.run.options import NO_DEADLINE, Options, read_options
 from bench.run.progress import Display
 from bench.run.resume import earlier_run
 from bench.run.session import Session
-from bench.run.stop_signals import Stopper
+from bench.run.stop_signals import Stopper, signals_held
+from bench.run.terminal import outlast_terminal
+from bench.run.stored_bench import SWITCHED_ROLES, bench_from, salvaged_wiring
 from bench.setup.bench_file import BY_HAND, BenchFile
 from bench.setup.loading import load_bench
 from instruments.errors import InstrumentError
 from limits.errors import InputError
 from limits.loading import load_limits
 from reports import manifest
-from reports.record import Run, read_run
+from reports.record import Run
 
 _GIVEN_UP = "its process had ended, and the bench was made safe afterwards"
 
 
+@dataclass
+class _Outcome:
+    """What has come of making a real bench safe, as far as it has got."""
+
+    news: list[str] = field(default_factory=list)
+    """What somebody who is away must be told, even if the bench is safe."""
+    faults: list[str] = field(default_factory=list)
+    read_back: str = ""
+
+    @property
+    def safe(self) -> bool:
+        return bool(self.read_back) and not self.faults
+
+    def lines(self) -> list[str]:
+        return [f"NOT SAFE: {fault}" for fault in self.faults] or list(filter(None, [self.read_back]))
+
+
 def make_bench_safe(bench: str | None, run_folder: Path | None) -> bool:
-    """Needs neither the beacon's file nor every instrument: whatever answers is made safe."""
-    run = read_run(run_folder) if run_folder else None
-    if run and "world" in run.resume:
-        return _make_simulation_safe(run.folder) if is_left_running(run) else _told_as_it_ended(run)
-    _, file = load_bench(bench or (run.header.setup.get("bench") if run else None))
-    if file.simulator is not None:
-        print("A simulated bench exists only with its run. To make that safe: epirb-bench safe RUN")
-        return True
-    ambient_c = (run.header.limits if run else load_limits(["class-2"])).number("ambient_c")
-    faults, read_back = _make_real_bench_safe(file, ambient_c)
-    supply = file.instruments.supply
+    """Make the bench of a run or of a bench file safe, as far as its instruments answer. No beacon file is needed."""
+    outlast_terminal()
+    if run_folder is None:
+        return _make_safe_by_file(bench)
+    found = find_run(run_folder)
+    if found.run and found.run.header.kind != "campaign":
+        raise InputError(f"{run_folder}: is the analysis of a recording, which has no bench")
+    if found.run and not found.is_real:
+        return _make_simulation_safe(run_folder) if is_left_running(found.run) else _told_as_it_ended(found.run)
+    news = [f"{run_folder} is abandoned, by epirb-bench safe."] if found.run and is_left_running(found.run) else []
+    return abandon(found, news, bench)
+
+
+def abandon(found: FoundRun, news: list[str], bench: str | None = None) -> bool:
+    """Make the bench of a real run safe, close its record if it was left running, and send the notice.
+
+    `news` opens the notice. `bench` names a bench file to use in place of what the run has stored.
+    """
+    run, folder = found.run, found.folder
+    with _told(news, bench or found.source, folder.parent) as outcome:
+        if run is None:
+            _tell_of_unreadable_record(found, outcome)
+        file, doubt = _bench_of(found, bench)
+        with locks.locked([locks.folder_name(folder), *locks.bench_names(file)]):
+            state, ambient_c = _state_of(run) if found.may_be_on else None, _ambient_c(run)
+            _make_instruments_safe(file, state, ambient_c, outcome)
+            if found.may_be_on and doubt:
+                outcome.faults.append(doubt)
+            if found.may_be_on:
+                note_outcome(folder, may_be_on=not outcome.safe)
+                outcome.faults += _left_to_a_person(state, file, ambient_c)
+            if run and is_left_running(run):
+                _give_up(folder, outcome)
+    return outcome.safe
+
+
+def _make_safe_by_file(bench: str | None) -> bool:
+    with _told([], bench, None) as outcome:
+        if bench is None and not Path(DEFAULT_BENCH).exists():
+            raise InputError(f"there is no {DEFAULT_BENCH} here, so nothing was made safe; name a run or --bench FILE")
+        file = _read_leniently(bench or DEFAULT_BENCH)
+        if file.simulator is not None:
+            print("A simulated bench exists only with its run. To make that safe: epirb-bench safe RUN")
+            return True
+        with locks.locked(locks.bench_names(file)):
+            _make_instruments_safe(file, None, _ambient_c(None), outcome)
+    return outcome.safe
+
+
+@contextmanager
+def _told(news: list[str], bench_source: str | None, runs_folder: Path | None) -> Iterator[_Outcome]:
+    """An outcome that is printed and sent however the work on it ends. No signal cuts the work or the notice short."""
+    outcome = _Outcome(list(news))
+    with signals_held():
+        try:
+            yield outcome
+        except locks.InUseError:  # A live run has the bench, and sends its own notices.
+            outcome.news.clear()
+            raise
+        except Exception as error:
+            outcome.news.append(str(error))
+            raise
+        finally:
+            if outcome.news or outcome.faults:
+                title = "the bench was made safe" if outcome.safe else NEEDS_ATTENTION
+                send_last_notice(title, "\n".join([*outcome.news, *outcome.lines()]), bench_source, runs_folder)
+            for line in outcome.lines():
+                print(line)
+
+
+def _tell_of_unreadable_record(found: FoundRun, outcome: _Outcome) -> None:
+    try:
+        is_a_run = is_run_folder(found.folder)
+    except OSError:  # The folder is closed to this account.
+        is_a_run = False
+    if not is_a_run:
+        raise InputError(found.fault)
+    text = f"The run cannot be closed; once the bench is safe, move it out of the folder of runs. {found.fault}"
+    print(text)
+    outcome.news.append(text)
+
+
+def _bench_of(found: FoundRun, bench: str | None) -> FoundBench:
+    if bench:
+        file = _read_leniently(bench)
+        if file.simulator is not None:
+            raise InputError(f"--bench {bench}: is a simulated bench, which {found.folder} did not use")
+        return FoundBench(file)
+    if known := found.bench():
+        return known
+    raise InputError(
+        f"{found.folder}: does not hold its instruments' addresses, and {found.source or DEFAULT_BENCH} does not give "
+        "them, so nothing was made safe; use epirb-bench safe RUN --bench FILE"
+    )
+
+
+def _read_leniently(source: str) -> BenchFile:
+    """A bench file or, if it has a fault that does not touch its wiring, that wiring."""
+    try:
+        return load_bench(source)[1]
+    except InputError as fault:
+        with suppress(InputError):
+            file = bench_from(salvaged_wiring(source), source)
+            print(f"Only the instruments are read from the bench file, which has a fault: {fault}")
+            return file
+        raise
+
+
+def _state_of(run: Run | None) -> BenchState | None:
+    with suppress(ValidationError):
+        return BenchState.model_validate(run.resume.get("posture") if run else None)
+    return None
+
+
+def _ambient_c(run: Run | None) -> float:
+    return (run.header.limits if run else load_limits(["class-2"])).number("ambient_c")
+
+
+def _make_instruments_safe(file: BenchFile, state: BenchState | None, ambient_c: float, outcome: _Outcome) -> None:
+    chamber, supply = file.instruments.chamber, file.instruments.supply
+    if chamber and chamber.driver == BY_HAND:
+        print(f"The chamber has no remote control: set it to {ambient_c:g} °C by hand.")
     if supply is None or supply.channels.relay is None:
         print("There is no relay: if the beacon is on its own battery, switch it off by hand.")
-    if not (run and is_left_running(run)):
-        return _told(faults, read_back)
-    faults += _left_to_a_person(run, file, ambient_c)
-    try:
-        _give_up(run.folder, faults, read_back)
-    finally:
-        safe = _told(faults, read_back)
-    return safe
+    with closing(Connections(file, RealClock())) as connections:
+        outcome.faults += _open_and_switch_off(connections, file, state, ambient_c)
+        outcome.read_back = connections.read_back()
 
 
-def _left_to_a_person(run: Run, file: BenchFile, ambient_c: float) -> list[str]:
-    """What the record shows to be on, and no instrument can switch off."""
-    if "posture" not in run.resume:
-        return []
-    state, chamber, found = BenchState.model_validate(run.resume["posture"]), file.instruments.chamber, []
-    if state.beacon.switch_on and state.beacon.power == "battery":
-        found.append("The beacon is on its own battery and may still be transmitting: switch it off by hand.")
-    if chamber and chamber.driver == BY_HAND and state.climate.commanded_c != ambient_c:
-        found.append(f"The chamber may still be set to {state.climate.commanded_c:g} °C.")
+def _open_and_switch_off(
+    connections: Connections, file: BenchFile, state: BenchState | None, ambient_c: float
+) -> list[str]:
+    """Open what a run can leave on, and make it safe. `state` is the run's, if known. Returns what was not done."""
+    faults = []
+    for role, entry in file.instruments.by_role().items():
+        if role in SWITCHED_ROLES and entry.driver != BY_HAND:
+            try:
+                connections.open(role, entry, AbsentOperator(), 0.0)
+            except InstrumentError as error:
+                faults.append(str(error))
+    return faults + connections.make_safe(ambient_c)
+
+
+def _left_to_a_person(state: BenchState | None, file: BenchFile, ambient_c: float) -> list[str]:
+    """What no instrument can switch off, and the run's state shows to be on. Without that state, all that could be."""
+    chamber, supply, found = file.instruments.chamber, file.instruments.supply, []
+    if state:
+        on_by_hand = state.beacon.switch_on and state.beacon.power == "battery"
+    else:
+        on_by_hand = supply is None or supply.channels.relay is None
+    if on_by_hand:
+        found.append("The beacon may still be transmitting on its own battery: switch it off by hand.")
+    if chamber and chamber.driver == BY_HAND:
+        if state is None:
+            found.append("The chamber's set point is unknown.")
+        elif state.climate.commanded_c != ambient_c:
+            found.append(f"The chamber may still be set to {state.climate.commanded_c:g} °C.")
     return found
 
 
-def _give_up(folder: Path, faults: list[str], read_back: str) -> None:
-    with locks.locked([locks.folder_name(folder)]):
-        run = earlier_run(Options(run_dir=str(folder)))
-        try:
-            manifest.unseal(folder)
-            disk_space.release_reserve(folder)
-            record_given_up(run, _GIVEN_UP, faults, read_back)
-            _report(folder)
-        except (OSError, sqlite3.Error) as error:
-            raise InputError(f"{folder}: its record cannot be closed ({error})") from error
+def _give_up(folder: Path, outcome: _Outcome) -> None:
+    run = earlier_run(Options(run_dir=str(folder)))
+    try:
+        manifest.unseal(folder)
+        disk_space.release_reserve(folder)
+        record_given_up(run, _GIVEN_UP, outcome.faults, outcome.read_back)
+        _report(folder)
+    except (OSError, sqlite3.Error) as error:
+        raise InputError(f"{folder}: its record cannot be closed ({error})") from error
     print(f"The run is closed, and its procedure abandoned. Report: {folder / 'report.html'}")
 
 
@@ -85,27 +235,9 @@ def _report(folder: Path) -> Run:
     return run
 
 
-def _make_real_bench_safe(file: BenchFile, ambient_c: float) -> tuple[list[str], str]:
-    """What could not be done, and what was read back."""
-    faults = []
-    hand_back = Stopper().install()
-    try:
-        with locks.locked(locks.bench_names(file)), closing(Connections(file, RealClock())) as connections:
-            for role, entry in file.instruments.by_role().items():
-                if entry.driver == BY_HAND and role == "chamber":
-                    print(f"The chamber has no remote control: set it to {ambient_c:g} °C by hand.")
-                elif entry.driver != BY_HAND and role in ("supply", "chamber", "positioner"):
-                    try:
-                        connections.open(role, entry, AbsentOperator(), 0.0)
-                    except InstrumentError as error:
-                        faults.append(str(error))
-            return faults + connections.make_safe(ambient_c), connections.read_back()
-    finally:
-        hand_back()
-
-
 def _make_simulation_safe(folder: Path) -> bool:
-    """Its state is in its record, so the run is opened again and ended."""
+    """Open the run again and end it, since a simulated bench's state is in its record."""
+    disk_space.check_writable(folder)
     options = Options(run_dir=str(folder), resume=True, until=NO_DEADLINE)
     session = Session(read_options(options, earlier_run(options)), Display(sys.stdout), None)
     with suppress(RunStopped), session.opened(0, Stopper()):
@@ -116,9 +248,5 @@ def _make_simulation_safe(folder: Path) -> bool:
 
 def _told_as_it_ended(run: Run) -> bool:
     last = next((event.text for event in reversed(run.events) if event.kind == "safe"), "The record does not say more.")
-    return _told([] if run.progress.safe else [last], last)
-
-
-def _told(faults: list[str], read_back: str) -> bool:
-    print("\n".join(f"NOT SAFE: {fault}" for fault in faults) or read_back)
-    return not faults
+    print(last if run.progress.safe else f"NOT SAFE: {last}")
+    return bool(run.progress.safe)

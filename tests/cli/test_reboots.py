@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import pytest
 
-from bench.cli import recover
 from bench.cli.simulate import write_bench_file
 from bench.clock import RealClock, moment
 from bench.errors import ShutDown
+from bench.run import resumability
 from bench.run.options import Options
 from bench.run.resume import read_request
 from bench.run.simulated_bench import Simulation
@@ -90,7 +90,7 @@ def test_a_run_that_cannot_go_on_is_made_safe_and_given_up(held, tmp_path, cli, 
     if "11 min" in why:
         then = read_run(folder).resume["moment"]
         monkeypatch.setattr(
-            recover, "moment", lambda: moment() | {key: then[key] + 660 for key in ("wall_s", "uptime_s")}
+            resumability, "moment", lambda: moment() | {key: then[key] + 660 for key in ("wall_s", "uptime_s")}
         )
         status, printed = cli("recover", folder.parent)
     else:
