@@ -18,8 +18,8 @@ from bench.run.found_run import FoundRun, find_run, run_folders
 from bench.run.last_notices import NEEDS_ATTENTION, send_last_notice
 from bench.run.resumability import BenchUse, time_to_spare_s, why_not_resumable
 from bench.run.stop_signals import signals_held
-from bench.run.terminal import outlast_terminal
 from bench.run.stored_bench import SWITCHED_ROLES
+from bench.run.terminal import outlast_terminal
 from bench.setup.bench_file import ROLES
 from instruments.errors import InstrumentError
 from limits.errors import InputError

@@ -24,8 +24,8 @@ from bench.run.progress import Display
 from bench.run.resume import earlier_run
 from bench.run.session import Session
 from bench.run.stop_signals import Stopper, signals_held
-from bench.run.terminal import outlast_terminal
 from bench.run.stored_bench import SWITCHED_ROLES, bench_from, salvaged_wiring
+from bench.run.terminal import outlast_terminal
 from bench.setup.bench_file import BY_HAND, BenchFile
 from bench.setup.loading import load_bench
 from instruments.errors import InstrumentError

@@ -1,6 +1,6 @@
 """`bench.json` in a run folder: which instruments the run switches, and whether they may still be on.
 
-The record says the same, but a database can be unreadable after a power cut. This file is no part of the evidence.
+The record says the same, but a database can be unreadable after a power cut. This file is not in the run's digest.
 """
 
 import os
@@ -10,6 +10,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from limits.errors import InputError
+from reports import manifest
 from reports.files import write_whole
 from reports.model import InstrumentUsed
 
@@ -54,5 +56,7 @@ def note_outcome(folder: Path, *, may_be_on: bool) -> None:
     """Bring the note up to date, if the disk allows. One that stays as it was only has the bench made safe again."""
     note = read_note(folder) or BenchNote(may_be_on=False)
     if note.may_be_on != may_be_on:
-        with suppress(OSError):
+        with suppress(OSError, InputError):
             write_note(folder, note.model_copy(update={"may_be_on": may_be_on}))
+            if manifest.is_sealed(folder):
+                manifest.reseal(folder, [BENCH_NOTE])
