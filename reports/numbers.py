@@ -124,6 +124,11 @@ def format_duration(duration_s: float) -> str:
     return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02d} min"
 
 
+def format_share(share: float) -> str:
+    """A share in per cent, rounded down so that it never claims more: 0.9996 is 99.9 %."""
+    return f"{math.floor(1000 * share + 1e-9) / 10:g} %" if share == 0 or share >= 0.001 else "under 0.1 %"
+
+
 def _places(size: float, digits: int) -> int:
     """The decimal places that give so many significant digits."""
     return digits - 1 - int(f"{size:.{digits - 1}e}".partition("e")[2])

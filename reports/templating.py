@@ -65,6 +65,7 @@ def _environment() -> Environment:
         "moment": moment,
         "plain": names.plain_name,
         "plain_title": names.plain_title,
+        "share": numbers.format_share,
         "some_of": wording.some_of,
         "unbroken": unbroken,
         "words": wording.status_words,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from limits.judging import SEVERITY, Judgement
-from limits.model import Conditions, Limit, LimitSet, Scalar, as_text
+from limits.model import SET_VOLTAGE, Conditions, Limit, LimitSet, Scalar, as_text
 from reports.conformance import Assessment, ClauseResult, Entry
 from reports.model import Reading
 from reports.names import plain_value
@@ -121,8 +121,8 @@ def margin_text(reading: Reading, judgement: Judgement | None) -> str:
 
 
 def conditions_text(conditions: Conditions) -> str:
-    """The conditions that a reader needs. The set point gives way to the temperature read back."""
-    unsaid = {*_REFERENCES, *(["setpoint_c"] if "temperature_c" in conditions else [])}
+    """The conditions that a reader needs. What was set gives way to what was read back."""
+    unsaid = {*_REFERENCES, SET_VOLTAGE, *(["setpoint_c"] if "temperature_c" in conditions else [])}
     said = {name: value for name, value in conditions.items() if name not in unsaid and value is not False}
     return ", ".join(_condition(name, value) for name, value in said.items() if _USUAL.get(name) != value)
 

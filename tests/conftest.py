@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from bench.cli import main
+from bench.errors import RunStopped
 
 try:
     from hypothesis import settings
@@ -28,6 +29,15 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--no-skips", default=False):
         report.outcome, report.longrepr = "failed", f"No test may skip here. {report.longrepr[-1]}"
     return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """A run that stops itself raises a KeyboardInterrupt, which must fail one test and not end them all."""
+    try:
+        return (yield)
+    except RunStopped as error:
+        raise AssertionError(f"the run stopped: {getattr(error, 'warning', error)}") from error
 
 
 @pytest.fixture(scope="session")

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TextIO
 
 from bench.clock import Clock
+from reports.files import INSTRUMENT_LOG
 
-FILE = "instruments.log"
+FILE = INSTRUMENT_LOG
 ROUTINE_AFTER = 500
 """A query that has had the same reply so often is routine, and is then only counted."""
 _SHOWN_BEFORE_A_FAULT = 100

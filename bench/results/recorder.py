@@ -19,6 +19,7 @@ from bench.signals.findings import Estimate, Message, Value
 from limits.judging import bounds
 from limits.model import Conditions, DecisionRule, LimitSet, Scalar
 from reports.captures import last_number, write_capture
+from reports.files import is_stray
 from reports.model import Attempt, Contribution, DecodedMessage, Event, Line, Plot, PlotKind, Reading
 from reports.record import RecordWriter
 
@@ -205,7 +206,7 @@ class Recorder:
         folder = self.folder / "attachments"
         folder.mkdir(exist_ok=True)
         plain = "".join(char if char.isascii() and (char.isalnum() or char in ".-") else "_" for char in path.name)
-        name = f"{sum(1 for _ in folder.iterdir()) + 1:03d}-{plain[-80:].rstrip('.')}"
+        name = f"{sum(not is_stray(each.name) for each in folder.iterdir()) + 1:03d}-{plain[-80:].rstrip('.')}"
         shutil.copyfile(path, folder / name)
         return f"attachments/{name}"
 

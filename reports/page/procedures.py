@@ -10,6 +10,7 @@ from reports.drawing import Picture, draw, draw_history
 from reports.model import Attempt
 from reports.names import plain_name
 from reports.numbers import is_number
+from reports.page import observed
 from reports.page.calculations import in_tables
 from reports.page.histories import History, panels, read_histories
 from reports.record import Run
@@ -112,7 +113,7 @@ def _noted(entries: Sequence[Entry], assessment: Assessment) -> Iterator[Noted]:
         reading = entry.reading
         if (
             not reading.judgements
-            and reading.id not in _BURSTS
+            and reading.id not in (*_BURSTS, observed.OPERATING, observed.SHARE, observed.LONGEST)
             and reading.origin != "attested"
             and not in_tables(entry)
         ):

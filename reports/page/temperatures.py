@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from limits.model import SET_VOLTAGE, Conditions
 from reports import wording
 from reports.conformance import Assessment, Entry
 from reports.numbers import Scale, difference_unit, format_bare, format_size, is_number, scale_for
@@ -12,8 +13,7 @@ from reports.rows import Row, judged, series, worst_rows
 
 _MOST_COLUMNS = 9
 _MOST_SET_POINTS = 5
-"""A procedure with more is a ramp, and has one column."""
-_SUPPLY = ("supply_v", "power")
+"""A procedure that has readings at more, with no soak at them, is a ramp and has one column."""
 _SOAK, _RANGE = "soak.duration_h", "normal_range_c"
 
 
@@ -66,7 +66,8 @@ def _even_parts(columns: list[Column]) -> list[list[Column]]:
     return [columns[len(columns) * part // parts : len(columns) * (part + 1) // parts] for part in range(parts)]
 
 
-def _temperature_c(entry: Entry) -> int | None:
+def temperature_of(entry: Entry) -> int | None:
+    """The chamber's set point at a reading, in whole degrees Celsius."""
     conditions = entry.reading.conditions
     value = conditions.get("setpoint_c", conditions.get("temperature_c"))
     return round(float(value)) if value is not None and is_number(value) else None
@@ -76,7 +77,7 @@ def _in_the_chamber(assessment: Assessment) -> dict[str, list[Entry]]:
     """The readings of each procedure that left the normal range of temperature."""
     found: dict[str, list[Entry]] = {}
     for entry in assessment.entries:
-        if _temperature_c(entry) is not None and entry.reading.origin != "attested":
+        if temperature_of(entry) is not None and entry.reading.origin != "attested":
             found.setdefault(entry.attempt.procedure, []).append(entry)
     return {name: found[name] for name in found if not all(_normal(entry, assessment) for entry in found[name])}
 
@@ -87,36 +88,45 @@ def _normal(entry: Entry, assessment: Assessment) -> bool:
 
 def climate_of(entry: Entry, assessment: Assessment) -> Literal["cold", "ambient", "hot"]:
     """Where a reading was taken against the normal range. One outside the chamber is at ambient."""
-    temperature_c = _temperature_c(entry)
+    temperature_c = temperature_of(entry)
     if temperature_c is None or _RANGE not in assessment.limits.parameters:
         return "ambient"
     low_c, high_c = assessment.limits.table(_RANGE)[0]
     return "cold" if temperature_c < low_c else "hot" if temperature_c > high_c else "ambient"
 
 
-def _degrees(*temperatures_c: int) -> str:
+def degrees(*temperatures_c: int) -> str:
     return " to ".join(f"{each:+d}".replace("-", "−") for each in temperatures_c) + " °C"
 
 
 def _columns(procedure: str, entries: Sequence[Entry], assessment: Assessment) -> Iterator[Column]:
     on_beacon = {limit.measurement for limit in assessment.limits.limits if limit.otherwise == "fail"}
-    set_points = sorted({_temperature_c(entry) or 0 for entry in entries if entry.reading.id in on_beacon})
-    ramp = len(set_points) > _MOST_SET_POINTS
+    set_points = sorted({temperature_of(entry) or 0 for entry in entries if entry.reading.id in on_beacon})
+    soaked_c = {temperature_of(entry) for entry in entries if entry.reading.id == _SOAK}
+    ramp = len(set(set_points) - soaked_c) > _MOST_SET_POINTS
     groups: dict[tuple[int, float, str], list[Entry]] = {}
     stowed = ""
     for entry in entries:
-        conditions, temperature_c = entry.reading.conditions, _temperature_c(entry) or 0
+        conditions, temperature_c = entry.reading.conditions, temperature_of(entry) or 0
         if entry.reading.id == _SOAK:
-            stowed = "" if _normal(entry, assessment) else f", after {_degrees(temperature_c)}"
+            stowed = "" if _normal(entry, assessment) else f", after {degrees(temperature_c)}"
         elif entry.reading.id in on_beacon:
-            detail = wording.conditions_text({name: conditions[name] for name in _SUPPLY if name in conditions})
+            supply = _supply_as_set(conditions)
+            detail = wording.conditions_text(supply)
             detail += stowed if _normal(entry, assessment) and not ramp else ""
-            key = 0 if ramp else temperature_c, float(conditions.get("supply_v", 0.0)), detail.removeprefix(", ")
+            key = 0 if ramp else temperature_c, float(supply.get("supply_v", 0.0)), detail.removeprefix(", ")
             groups.setdefault(key, []).append(entry)
     for (temperature_c, _, detail), group in sorted(groups.items(), key=lambda pair: pair[0][:2]):
         if rows := worst_rows(judged(group), assessment.limits):
-            label = _degrees(set_points[0], set_points[-1]) if ramp else _degrees(temperature_c)
+            label = degrees(set_points[0], set_points[-1]) if ramp else degrees(temperature_c)
             yield Column(procedure, label, detail, {series(row.entry, row.judgement): row for row in rows})
+
+
+def _supply_as_set(conditions: Conditions) -> Conditions:
+    """The power that a column stands for. It goes by the set voltage, since the last digit read back varies."""
+    if "supply_v" in conditions:
+        return {"supply_v": conditions.get(SET_VOLTAGE, conditions["supply_v"])}
+    return {"power": conditions["power"]} if "power" in conditions else {}
 
 
 def _table(columns: list[Column], assessment: Assessment) -> Table:
