@@ -17,9 +17,10 @@ from bench.errors import BenchError, NotTestedError, SpoiledCaptureError
 from bench.results.recorder import Recorder
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
-from instruments.roles import Analyzer, IqSetup, SelfAligning, SweepSetup, Trace
+from instruments.roles import AlignmentAlert, Analyzer, IqSetup, SelfAligning, SweepSetup, Trace
 from limits.errors import InputError
 from reports.captures import Capture, in_16_bits
+from reports.names import plain_name
 
 R = TypeVar("R")
 
@@ -129,6 +130,17 @@ class AnalyzerControl:
         self.disarm()
         if "analyzer" in self._connections.links and self._connections.analyzer.use(_align_if_due):
             self._recorder.event("alignment", "The analyzer asked for a full alignment, which was made.")
+
+    def note_alignment_due(self) -> None:
+        """At the end of a procedure: say in the report if the analyzer has come to need a full alignment."""
+        if "analyzer" not in self._connections.links:
+            return
+        self.disarm()
+        if self._connections.analyzer.use(_wants_alignment):
+            self._recorder.caveat(
+                f"By the end of “{plain_name(self._recorder.attempt.procedure)}” the analyzer asked for a full "
+                "alignment. Its levels may have been out by a few tenths of a decibel more than their budgets allow."
+            )
 
     def prepare(self, capture_setup: CaptureSetup) -> None:
         """Arm the analyzer now for the next `triggered`, so that a burst at the very moment of activation is caught."""
@@ -354,6 +366,10 @@ def _was_aligning(analyzer: Analyzer) -> bool:
 
 def _align_if_due(analyzer: Analyzer) -> bool:
     return isinstance(analyzer, SelfAligning) and analyzer.align_if_due()
+
+
+def _wants_alignment(analyzer: Analyzer) -> bool:
+    return isinstance(analyzer, AlignmentAlert) and analyzer.wants_alignment()
 
 
 @functools.cache

@@ -17,6 +17,7 @@ import numpy as np
 
 from bench.control.bench import Bench
 from bench.measure import homing_swept
+from bench.measure.ais import capture_ais
 from bench.measure.burst_tracker import TRIGGER_BELOW_DB
 from bench.results.entry import Entry
 from bench.results.fixture import NOT_COUPLED
@@ -186,6 +187,8 @@ def measure_ais_spurious(bench: Bench) -> None:
             bench.record_value(_ID, None, band, note=str(error))
             continue
         if not proved or (found := _search(bench, sweeper, low_hz, high_hz, RBW_HZ)) is None:
+            if bench.analyzer.has_iq:
+                capture_ais(bench)  # A transmitter that has stopped is silent, and not merely hard to time.
             note = "The sweeps could not be timed to the packets."
             bench.record_value(_ID, None, band, withheld="inconclusive", note=note)
             continue

@@ -184,6 +184,8 @@ class Campaign:
                 call()
                 self._record_omissions(procedure)
             self._tidy()
+            if "analyzer" in procedure.roles:
+                bench.analyzer.note_alignment_due()
         except UnsafeError as error:
             bench.recorder.event("error", f"{name}: {error.warning}")
             self._close(attempt, "error", error.warning)

@@ -6,7 +6,6 @@ from functools import partial
 
 from bench.control.bench import Bench
 from bench.errors import BeaconSilentError, NotTestedError, SpoiledCaptureError, VoidError
-from bench.measure.ais import capture_ais
 from bench.measure.ais_bursts import measure_ais_schedule
 from bench.measure.ais_spurious import measure_ais_spurious
 from bench.measure.detectors import measure_timing
@@ -111,7 +110,6 @@ def _ais_signal(bench: Bench) -> None:
 
 def _ais_spurious(bench: Bench) -> None:
     bench.beacon.activate()
-    capture_ais(bench)  # A transmitter that is not there is a failure, and not a sweep that could not be timed.
     measure_ais_spurious(bench)
 
 

@@ -6,7 +6,6 @@ from contextlib import nullcontext
 from bench.control.bench import Bench
 from bench.errors import BeaconSilentError, SpoiledCaptureError
 from bench.measure import homing
-from bench.measure.ais import capture_ais
 from bench.measure.ais_spurious import measure_ais_spurious
 from bench.steps.common import step
 
@@ -31,7 +30,7 @@ def final_emissions_check(bench: Bench, *, battery_may_end: bool = False) -> Non
             if bench.declaration.homing:
                 _until_unspoiled(bench, _homer_emissions)
             if bench.declaration.ais and bench.analyzer.has_iq:
-                _until_unspoiled(bench, _ais_emissions)
+                _until_unspoiled(bench, measure_ais_spurious)
     except BeaconSilentError:
         if battery_may_end:
             bench.caveat(_RAN_OUT)
@@ -41,11 +40,6 @@ def _homer_emissions(bench: Bench) -> None:
     homing.measure_emissions(bench)
     for carrier in bench.setup.carriers("homing"):
         homing.look(bench, carrier)  # A band is clean only if the homer was still there when it was swept.
-
-
-def _ais_emissions(bench: Bench) -> None:
-    capture_ais(bench)
-    measure_ais_spurious(bench)
 
 
 def _until_unspoiled(bench: Bench, measure: Callable[[Bench], None]) -> None:

@@ -126,3 +126,17 @@ def test_a_value_is_kept_when_the_check_of_the_bench_ends_the_attempt(tmp_path):
     (reading,) = run.readings("homing.depth")
     assert (reading.value, reading.verdict) == (0.5, "inconclusive")
     assert "protection tripped" in reading.note
+
+
+@pytest.mark.parametrize(("model", "unaligned", "said"), [("rs-fsw", "yes", True), ("rs-fsw", "no", False)])
+def test_an_analyzer_that_wants_an_alignment_gets_a_caveat(tmp_path, model, unaligned, said):
+    run = harness.run(
+        tmp_path, "sweep", truth={"analyzer.unaligned": unaligned}, bench={"simulator": {"analyzer": model}}
+    )
+    assert any("asked for a full alignment" in text for text in run.events("caveat")) == said
+
+
+def test_a_procedure_that_outlasts_the_alignment_says_so(tmp_path):
+    run = harness.run(tmp_path, ["sweep", "stowage"])
+    assert [text for text in run.events("caveat") if "full alignment" in text and "stowage" in text]
+    assert not [text for text in run.events("caveat") if "“sweep”" in text]
