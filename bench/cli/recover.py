@@ -135,7 +135,7 @@ def _resume_side_by_side(runs: Sequence[FoundRun]) -> int:
 
 
 def _wait_and_abandon(found: FoundRun, why: str) -> int:
-    _wait_for_instruments(found, SWITCHED_ROLES, LEAST_PATIENCE_S)
+    _wait_for_instruments(found, (*SWITCHED_ROLES, "analyzer"), LEAST_PATIENCE_S)
     return _abandon(found, why)
 
 

@@ -12,11 +12,13 @@ from pydantic import ValidationError
 from bench.clock import RealClock
 from bench.control.connections import Connections
 from bench.control.operator import AbsentOperator
+from bench.control.silence import needs_no_listening
 from bench.control.state import BenchState
 from bench.errors import RunStopped
 from bench.run import disk_space, locks
 from bench.run.bench_note import note_outcome
 from bench.run.found_run import FoundBench, FoundRun, find_run, is_run_folder
+from bench.run.last_listen import UNKNOWN_BEACON, Listening, listen, listening_for
 from bench.run.last_notices import DEFAULT_BENCH, NEEDS_ATTENTION, send_last_notice
 from bench.run.left_running import is_left_running, record_given_up
 from bench.run.options import NO_DEADLINE, Options, read_options
@@ -32,6 +34,7 @@ from instruments.errors import InstrumentError
 from limits.errors import InputError
 from limits.loading import load_limits
 from reports import manifest
+from reports.numbers import format_duration
 from reports.record import Run
 
 _GIVEN_UP = "its process had ended, and the bench was made safe afterwards"
@@ -80,7 +83,7 @@ def abandon(found: FoundRun, news: list[str], bench: str | None = None) -> bool:
         file, doubt = _bench_of(found, bench)
         with locks.locked([locks.folder_name(folder), *locks.bench_names(file)]):
             state, ambient_c = _state_of(run) if found.may_be_on else None, _ambient_c(run)
-            _make_instruments_safe(file, state, ambient_c, outcome)
+            _make_instruments_safe(file, ambient_c, listening_for(found, state), outcome)
             if found.may_be_on and doubt:
                 outcome.faults.append(doubt)
             if found.may_be_on:
@@ -100,7 +103,7 @@ def _make_safe_by_file(bench: str | None) -> bool:
             print("A simulated bench exists only with its run. To make that safe: epirb-bench safe RUN")
             return True
         with locks.locked(locks.bench_names(file)):
-            _make_instruments_safe(file, None, _ambient_c(None), outcome)
+            _make_instruments_safe(file, _ambient_c(None), UNKNOWN_BEACON, outcome)
     return outcome.safe
 
 
@@ -173,21 +176,24 @@ def _ambient_c(run: Run | None) -> float:
     return (run.header.limits if run else load_limits(["class-2"])).number("ambient_c")
 
 
-def _make_instruments_safe(file: BenchFile, state: BenchState | None, ambient_c: float, outcome: _Outcome) -> None:
+def _make_instruments_safe(file: BenchFile, ambient_c: float, listening: Listening, outcome: _Outcome) -> None:
     chamber, supply = file.instruments.chamber, file.instruments.supply
     if chamber and chamber.driver == BY_HAND:
         print(f"The chamber has no remote control: set it to {ambient_c:g} °C by hand.")
     if supply is None or supply.channels.relay is None:
         print("There is no relay: if the beacon is on its own battery, switch it off by hand.")
     with closing(Connections(file, RealClock())) as connections:
-        outcome.faults += _open_and_switch_off(connections, file, state, ambient_c)
-        outcome.read_back = connections.read_back()
+        outcome.faults += _open_and_switch_off(connections, file, ambient_c)
+        if needs_no_listening(file, listening.power or file.power):
+            outcome.read_back = connections.read_back()
+            return
+        print(f"Listening for {format_duration(listening.duration_s)}, to show that the beacon is silent.", flush=True)
+        outcome.faults += filter(None, [listen(connections, file, listening)])
+        outcome.read_back = f"{listening.shown} {connections.read_back()}"
 
 
-def _open_and_switch_off(
-    connections: Connections, file: BenchFile, state: BenchState | None, ambient_c: float
-) -> list[str]:
-    """Open what a run can leave on, and make it safe. `state` is the run's, if known. Returns what was not done."""
+def _open_and_switch_off(connections: Connections, file: BenchFile, ambient_c: float) -> list[str]:
+    """Open what a run can leave on, and make it safe. Returns what was not done."""
     faults = []
     for role, entry in file.instruments.by_role().items():
         if role in SWITCHED_ROLES and entry.driver != BY_HAND:

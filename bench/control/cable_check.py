@@ -6,13 +6,13 @@ from collections.abc import Callable
 from bench.clock import Clock
 from bench.control.analyzer import AnalyzerControl
 from bench.control.beacon import BeaconControl
-from bench.control.listening import Band, Heard, Listener, band_of
+from bench.control.listening import KEEN_RBW_HZ, Band, Heard, Listener, band_of
 from bench.errors import BenchError
 from bench.setup.loading import Carrier, Setup
 
 FAINT_DB = 20.0
 """Under the declared power. It is the level on which the analyzer triggers."""
-_RBW_HZ = 1e6
+_WIDE_RBW_HZ = 1e6
 """So wide that a beacon which is only off its frequency is heard."""
 _HOLDS_FOR_S = 20.0
 """The failures that one capture shows are recorded together, and one check serves them all."""
@@ -56,35 +56,45 @@ class CableCheck:
         return self._remark
 
     def _check(self, signal: str) -> str:
-        faint: Band | None = None
+        bands = []
         detector_agrees = False
         for carrier in self._carriers(signal):
             band = band_of(carrier, self._setup.limits, self._beacon.age_s())
             heard = self._listen(band)
-            assert heard.level_dbm is not None
-            if heard.level_dbm > self._analyzer.expected_dbm(carrier) - FAINT_DB:
+            if self._is_strong(heard, carrier):
                 return ""  # All the beacon's signals share the path, and this one came through.
             if heard.detected:
                 raise BenchError(f"the oscilloscope shows the beacon on {band}, but the analyzer does not; {_FIX}.")
             detector_agrees |= heard.detected is not None
-            faint = faint or (band if heard.transmitting else None)
+            bands.append((carrier, band))
         self._compare_with_current(detector_agrees)
-        if faint and not detector_agrees:
+        if detector_agrees:
+            return ""
+        for carrier, band in bands:
+            self._require_not_faint(carrier, band)
+        return "" if self._beacon.on_supply else _UNCONFIRMED
+
+    def _require_not_faint(self, carrier: Carrier, band: Band) -> None:
+        """Raise `BenchError` for a trace of the signal. A loose cable leaves one, and a dead beacon does not."""
+        heard = self._listen(band, KEEN_RBW_HZ)
+        if heard.transmitting and not self._is_strong(heard, carrier):
             raise BenchError(
-                f"the beacon is received on {faint}, but over {FAINT_DB:g} dB too faintly, and no band detector can "
+                f"the beacon is received on {band}, but over {FAINT_DB:g} dB too faintly, and no band detector can "
                 f"show whether it is weak itself; {_FIX}."
             )
-        return "" if detector_agrees or self._beacon.on_supply else _UNCONFIRMED
+
+    def _is_strong(self, heard: Heard, carrier: Carrier) -> bool:
+        return heard.level_dbm is not None and heard.level_dbm > self._analyzer.expected_dbm(carrier) - FAINT_DB
 
     def _carriers(self, signal: str) -> list[Carrier]:
         """The first carrier of the signal in question, and then those of the others that come often enough."""
         names = dict.fromkeys((signal, "homing", "406", "dsc"))
         return [carrier for name in names for carrier in self._setup.carriers(name)[:1]]
 
-    def _listen(self, band: Band) -> Heard:
+    def _listen(self, band: Band, rbw_hz: float = _WIDE_RBW_HZ) -> Heard:
         self._analyzer.disarm()
         conducted = self._beacon.state.route == "conducted"
-        heard = self._listener.listen(band, _RBW_HZ, self._analyzer.usual_reference_dbm(), by_detector=conducted)
+        heard = self._listener.listen(band, rbw_hz, self._analyzer.usual_reference_dbm(), by_detector=conducted)
         if heard.fault:
             raise BenchError(f"{heard.fault}.")
         return heard
@@ -110,7 +120,8 @@ class CableCheck:
             running = declared is not None and min(currents_a) >= _USUAL_SHARE * declared.operating_a
             at_work = running and not detector_agrees
             what = f"its usual {1000 * min(currents_a):.0f} mA"
-        if at_work and not self._is_back(carrier, band):
+        # If the analyzer hears it again now, the current was that of a beacon which had restarted.
+        if at_work and not self._is_strong(self._listen(band), carrier):
             raise BenchError(f"the beacon draws {what}, but the analyzer does not hear it; {_FIX}.")
 
     def _currents_a(self, duration_s: float) -> list[float]:
@@ -119,8 +130,3 @@ class CableCheck:
             currents_a.append(self._beacon.current_a())
             self._wait(_CURRENT_POLL_S)
         return currents_a
-
-    def _is_back(self, carrier: Carrier, band: Band) -> bool:
-        """Whether the analyzer hears the beacon again. Its current is then that of a beacon which has restarted."""
-        level_dbm = self._listen(band).level_dbm
-        return level_dbm is not None and level_dbm > self._analyzer.expected_dbm(carrier) - FAINT_DB

@@ -19,6 +19,8 @@ from reports.captures import Capture
 
 HOMER_S = 4.0
 """Longer than a keyed homer's off time and a pause for a 406 MHz burst together."""
+KEEN_RBW_HZ = 30e3
+"""Holds a carrier anywhere in its tolerance, and keeps the noise low enough to hear a beacon through a bad cable."""
 DETECTED_V = 0.25
 """A band detector gives about 1 V, so this is a signal within some 12 dB of its usual power."""
 _AIS_S = 67.0
@@ -131,7 +133,7 @@ class Listener:
 
     def _sweep(self, setup: SweepSetup) -> tuple[Heard, Trace | None]:
         if "analyzer" not in self._connections.links:
-            return Heard(None, None, "the bench has no analyzer"), None
+            return Heard(None, None, "no analyzer answers"), None
         noise_hz = setup.center_hz + _NOISE_OFFSET_RBWS * setup.rbw_hz
         beside = SweepSetup(noise_hz, 0, setup.rbw_hz, setup.reference_dbm, _NOISE_SWEEP_S)
         try:

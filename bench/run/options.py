@@ -92,6 +92,7 @@ class RunRequest:
         return {
             "bench": setup.bench_source,
             "wiring": None if setup.self_simulated else wiring_of(setup.bench),
+            "figures": setup.bench.figures(),
             "beacon": setup.beacon_source,
             "limits": list(setup.extra_limits),
             "declaration": setup.beacon.model_dump(mode="json"),

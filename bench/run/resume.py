@@ -44,7 +44,7 @@ def earlier_run(options: Options) -> Run:
 
 
 def refuse_other_bench(request: RunRequest, now: Header, then: Header) -> None:
-    """A run goes on only with the instruments and corrections that it began with."""
+    """A run goes on only with the instruments, corrections and uncertainties that it began with."""
     used = [{each.role: (each.model, each.serial) for each in header.instruments} for header in (now, then)]
     changes = [
         f"the {role}" for role in sorted(used[0].keys() | used[1].keys()) if used[0].get(role) != used[1].get(role)
@@ -56,6 +56,8 @@ def refuse_other_bench(request: RunRequest, now: Header, then: Header) -> None:
         and now.settings[name] != then.settings[name]
         and name not in (SIMULATION, COMMISSIONING)
     ]
+    figures = now.setup["figures"]
+    changes += [key for key, value in then.setup.get("figures", {}).items() if figures.get(key, value) != value]
     if changes:
         raise InputError(
             f"{request.folder}: cannot be resumed, since {changes[0]} has changed; restore it or start a new run"

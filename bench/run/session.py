@@ -16,6 +16,7 @@ from bench.control.bench import Bench
 from bench.control.connections import Connections
 from bench.control.gaps import WatchedClock
 from bench.control.operator import AbsentOperator, Operator
+from bench.control.silence import SILENT
 from bench.control.state import BeaconState, BenchState, ClimateState
 from bench.errors import BenchError, ShutDown
 from bench.results.recorder import Recorder
@@ -282,8 +283,9 @@ class Session:
 
     def _read_back(self) -> str:
         """What showed the bench to be safe."""
+        read_back = self.bench.connections.read_back()
         listened = self.bench.state.beacon.silent_s is not None
-        return ("The beacon was listened for, and is silent. " if listened else "") + self.bench.connections.read_back()
+        return f"{SILENT} {read_back}" if listened else read_back
 
 
 def _refuse(reasons: Iterator[str]) -> None:

@@ -1,6 +1,6 @@
 """bench.yaml: the laboratory, its instruments and their wiring."""
 
-from typing import Annotated, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -27,6 +27,11 @@ from limits.parsing.yaml_file import Strict
 ROLES = ("analyzer", "oscilloscope", "chamber", "supply", "positioner", "thermometer")
 BY_HAND = "operator"
 """The driver name of a chamber or positioner that has no remote control."""
+_NO_FIGURES = {
+    *("address", "driver", "serial", "calibration_due", "timeout_s", "options", "serial_port"),
+    *("losses", "antenna_factor", "track"),
+}
+"""The keys that say how an instrument is reached and which one it is, and those that name files."""
 _BEST_BUILT_IN_REFERENCE = 1e-10
 """Better than any oven-controlled crystal is on the day of its adjustment."""
 
@@ -319,6 +324,17 @@ class BenchFile(Figures):
     simulator: dict[str, Text] | None = Field(
         None, description="Makes this a simulated bench: each role's emulated MODEL [over LINK], operator or none"
     )
+
+    def figures(self) -> dict[str, Any]:
+        """Every key of the instruments, the paths and the GNSS signal that enters a reading, by its dotted name."""
+        blocks: dict[str, Strict | None] = {f"instruments.{role}": getattr(self.instruments, role) for role in ROLES}
+        blocks |= {f"paths.{name}": path for name, path in self.paths} | {"gnss": self.gnss}
+        return {
+            f"{block}.{key}": value
+            for block, entry in blocks.items()
+            if entry is not None
+            for key, value in entry.model_dump(mode="json", exclude=_NO_FIGURES).items()
+        }
 
     @model_validator(mode="after")
     def _reachable_and_calibrated(self) -> Self:

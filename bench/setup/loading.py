@@ -34,6 +34,16 @@ class Carrier(NamedTuple):
     power_dbm: float
 
 
+def carriers_of(beacon: BeaconFile, limits: LimitSet) -> list[Carrier]:
+    """Every transmission that a beacon declares."""
+    found = []
+    for signal in RADIO:
+        if declared := getattr(beacon, signal.trait):
+            carriers_hz = limits.numbers(signal.channels) if signal.channels else declared.carriers_hz
+            found += [Carrier(signal.name, carrier_hz, declared.power_dbm) for carrier_hz in carriers_hz]
+    return found
+
+
 @dataclass(frozen=True)
 class Setup:
     """Every set-up file of a run, read and checked."""
@@ -75,13 +85,7 @@ class Setup:
 
     def carriers(self, signal: str | None = None) -> list[Carrier]:
         """The beacon's declared transmissions; those of one signal, if it is named."""
-        found = []
-        for each in self.signals():
-            if signal in (None, each.name):
-                declared = getattr(self.beacon, each.trait)
-                carriers_hz = self.limits.numbers(each.channels) if each.channels else declared.carriers_hz
-                found += [Carrier(each.name, carrier_hz, declared.power_dbm) for carrier_hz in carriers_hz]
-        return found
+        return [each for each in carriers_of(self.beacon, self.limits) if signal in (None, each.signal)]
 
     def hazards(self) -> list[str]:
         """Why this bench must not activate this beacon, each with its remedy."""

@@ -201,7 +201,8 @@ class Operation:
             )
             if too_long and self._elapsed_s() >= self._duration_s:
                 raise
-            bench.wait(_RETRY_S)
+            if self._tracker is None:  # Else the next turn waits, and must be armed in time for the burst.
+                bench.wait(_RETRY_S)
 
     def _take(self, source: BurstTracker) -> None:
         bench, full = self._bench, self._full_burst_due

@@ -84,7 +84,12 @@ def test_the_operator_can_be_the_chamber_and_the_switch(tmp_path):
         tmp_path, ["operating_temperature", "battery_projection"], "vhf-dsc", parameters=BRIEF, bench=by_hand
     )
     assert run.status("M.693-1:1-temperature") == "pass"
-    assert {round(each.conditions["temperature_c"] / 5) * 5 for each in run.readings("dsc.power_dbm")} == {25, -20, 55}
+    assert {round(each.conditions["temperature_c"] / 5) * 5 for each in run.readings("dsc.power_dbm")} == {
+        25,
+        -20,
+        20,
+        55,
+    }
     assert {each.verdict for each in run.readings("supply.voltage_v")} == {"not-tested"}
     assert run.run.attempts[1].note == "the bench has no supply."
     assert run.run.progress.safe

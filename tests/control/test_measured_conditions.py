@@ -3,6 +3,7 @@
 import pytest
 
 from bench import steps
+from bench.api import capture_light
 from bench.clock import VirtualClock
 from bench.control.gaps import STALL_S, WatchedClock
 from bench.run.session import Session
@@ -14,6 +15,12 @@ from tests.support import harness
 def soak(bench):
     steps.switch_on(bench)
     steps.operate(bench, "Soak", 0.5, check_at_end=False)
+
+
+def two_records_of_the_light(bench):
+    bench.beacon.activate()
+    for _ in range(2):
+        bench.record(capture_light(bench), "light.effective_cd")
 
 
 def error_of(run):
@@ -28,9 +35,10 @@ def test_a_reading_carries_the_voltage_that_was_read_back(tmp_path):
 
 
 def test_a_limit_for_one_voltage_goes_by_the_set_one(tmp_path):
-    limits = harness.overrides_file(tmp_path, {"M.690-3/homing.depth": {"min": 0.99, "when": {"supply_v": 9}}})
+    limit = {"min": 0.99, "when": {"supply_v": 9}, "standing": "laboratory"}
+    limits = harness.write_yaml(tmp_path, {"id": "OURS", "title": "Ours", "limits": {"homing.depth": limit}})
     run = harness.run(tmp_path, "modulation", truth={"supply.output_error": 0.006}, limits=[limits])
-    assert run.verdicts("M.690-3/homing.depth") == {"fail"}
+    assert run.verdicts("OURS/homing.depth") == {"fail"}
 
 
 @pytest.mark.parametrize("error", [0.08, -0.02])
@@ -88,7 +96,7 @@ def test_time_lost_between_two_polls_hides_no_excursion(tmp_path, monkeypatch):
     [
         ("analyzer.stale", "epirb", "satellite_signal", {}),
         ("analyzer.stale", "homing", "modulation", {"simulator": {"analyzer": "siglent-ssa3000x"}}),
-        ("oscilloscope.stale", "homing", "modulation", {}),
+        ("oscilloscope.stale", "epirb", two_records_of_the_light, {}),
     ],
 )
 def test_two_identical_captures_are_a_bench_error(tmp_path, key, beacon, procedure, bench):

@@ -4,6 +4,7 @@ import pytest
 
 from bench import steps
 from bench.api import procedure
+from bench.errors import UnsafeError
 from instruments.analyzers.status import StatusAnalyzer
 from instruments.errors import InstrumentError
 from tests.support import harness
@@ -69,7 +70,9 @@ def test_bursts_lost_to_an_alignment_are_a_gap_and_the_series_is_made_again(tmp_
 
 
 def test_an_alignment_that_never_ends_is_the_benchs_error(tmp_path):
-    run = harness.run(tmp_path, "dsc_schedule", "vhf-dsc", {"fault.align": "100"})
+    with pytest.raises(UnsafeError):  # Nor can it listen for the beacon afterwards.
+        harness.run(tmp_path, "dsc_schedule", "vhf-dsc", {"fault.align": "100"}, run_dir=str(tmp_path / "run"))
+    run = harness.outcome(tmp_path / "run")
     assert run.states() == ["error"]
     assert not run.with_verdict("fail")
 
@@ -77,7 +80,8 @@ def test_an_alignment_that_never_ends_is_the_benchs_error(tmp_path):
 def test_alignments_come_between_procedures_and_are_handed_back(tmp_path):
     def a_day(bench):
         steps.performance_check(bench)
-        bench.clock.sleep(25 * 3600)
+        bench.beacon.deactivate()
+        bench.wait(25 * 3600)
 
     truth = {"analyzer.align_every_s": 20}
     run, analyzer = counted(tmp_path, [a_day, "dsc_schedule"], "vhf-dsc", truth, parameters=FEW_DSC)
@@ -94,7 +98,7 @@ def test_an_analyzer_that_is_gone_at_the_end_does_not_spoil_the_ending(tmp_path)
         with pytest.raises(InstrumentError):
             bench.connections.analyzer.driver.health()
 
-    assert harness.run(tmp_path, then_dead, "vhf-dsc", {"fault.dead": "analyzer@900"}).run.progress.safe
+    assert harness.run(tmp_path, then_dead, "homing", {"fault.dead": "analyzer@900"}).run.progress.safe
 
 
 @pytest.mark.parametrize("model", IQ_MODELS)
@@ -103,10 +107,15 @@ def test_a_soak_leaves_the_attenuator_and_the_mode_alone(tmp_path, model):
     def soak(bench):
         steps.switch_on(bench)
         steps.operate(bench, "Soak", 0.6)
+        analyzer = session._simulation.rack.devices["analyzer"]
+        moves.append((analyzer.attenuator_moves, analyzer.mode_switches))
 
-    run, analyzer = counted(tmp_path, [soak], "epirb", bench=with_analyzer(model), parameters=BRIEF)
+    moves = []
+    with harness.opened(tmp_path, "epirb", bench=with_analyzer(model), parameters=BRIEF) as (campaign, session):
+        harness.perform(campaign, session, soak)
+    run = harness.outcome(session.request.folder)
     assert not run.with_verdict("fail", "error", "inconclusive")
-    assert (analyzer.attenuator_moves, analyzer.mode_switches) == (1, 1)
+    assert moves == [(1, 1)]
     powers_dbm = [each.value for each in run.readings("homing.power_dbm")]
     assert len(powers_dbm) > 1
     assert max(powers_dbm) - min(powers_dbm) < 0.1

@@ -73,9 +73,8 @@ def test_resuming_skips_what_is_done_and_disturbs_neither_beacon_nor_chamber(kil
     assert run.states() == ["finished", "finished"]
     assert run.status(CLAUSE) == "pass"
     assert run.run.readings[: len(before.readings)] == before.readings
-    assert (
-        run.run.resume["world"]["runs"] == before.resume["world"]["runs"] + 5
-    )  # Two more voltages, and three at +55 °C.
+    # Two more voltages, one stop on the way, and three voltages at +55 °C.
+    assert run.run.resume["world"]["runs"] == before.resume["world"]["runs"] + 6
     assert max(each.value for each in run.readings("soak.longest_gap_s")) == pytest.approx(590, abs=10)
     cold_checks_s = [each.time_s for each in run.readings("dsc.ecc_valid") if each.conditions["setpoint_c"] == -20]
     assert max(cold_checks_s) > before.resume["posture"]["beacon"]["activated_s"] + 3600 + 590  # The gap adds no time.
@@ -96,7 +95,8 @@ def test_a_soak_that_cannot_be_verified_is_void_and_starts_over(killed, truth, c
     run = resume(killed, truth=truth)
     assert run.states() == ["finished", "void", "finished"]
     assert cause in run.run.attempts[1].note
-    assert {each.conditions["setpoint_c"] for each in run.readings("dsc.index") if each.attempt == 3} == {23, -20, 55}
+    measured_c = {each.conditions["setpoint_c"] for each in run.readings("dsc.index") if each.attempt == 3}
+    assert measured_c == {23, -20, 18, 55}
 
 
 def test_a_changed_beacon_limit_instrument_or_path_is_refused_and_the_run_left_as_it_was(killed):
@@ -139,3 +139,34 @@ def test_a_run_whose_evidence_was_changed_cannot_be_resumed_into_a_fresh_seal(ki
     next((killed / "captures").glob("*-data")).write_bytes(b"other")
     with pytest.raises(InputError, match="changed after it ended"):
         resume(killed)
+
+
+def bench_file(**analyzer):
+    return {"instruments": {"analyzer": analyzer}}
+
+
+@pytest.mark.parametrize(
+    ("edited", "key"),
+    [
+        (bench_file(reference_accuracy=1e-7), "instruments.analyzer.reference_accuracy"),
+        ({"paths": {"conducted": {"uncertainty_db": 0.4}}}, "paths.conducted.uncertainty_db"),
+    ],
+)
+def test_a_run_does_not_go_on_with_other_uncertainties(tmp_path, edited, key):
+    folder = harness.run(tmp_path, "sweep").run.folder
+    with pytest.raises(InputError, match=f"since {key} has changed"):
+        harness.run(tmp_path, "carrier", run_dir=str(folder), resume=True, bench=edited)
+
+
+@pytest.mark.parametrize(("due", "obstacles"), [("2020-01-01", 1), ("2098-01-01", 0)])
+def test_a_calibration_date_that_is_corrected_meanwhile_counts(tmp_path, due, obstacles):
+    folder = harness.run(tmp_path, "sweep").run.folder
+    run = harness.run(tmp_path, "carrier", run_dir=str(folder), resume=True, bench=bench_file(calibration_due=due))
+    assert [text for text in (*run.events("obstacle"), *run.events("calibration")) if due in text]
+    assert sum(due in text for text in run.assessment.obstacles) == obstacles
+
+
+def test_a_harmless_edit_of_the_beacon_file_loses_no_soak(killed, tmp_path):
+    declared = yaml.safe_load((EXAMPLES / "vhf-dsc.yaml").read_text("utf-8"))
+    edited = harness.write_yaml(tmp_path, declared | {"firmware": "1.10", "customer": {"name": "ACME"}})
+    assert resume(killed, edited).states() == ["finished", "finished"]

@@ -71,7 +71,7 @@ def test_a_failure_is_stored_after_a_doubtful_value_has_used_up_the_cap(tmp_path
 def test_a_soak_that_is_cut_short_keeps_its_failure_and_its_worst_values(tmp_path, monkeypatch, ending):
     end_at_call(monkeypatch, SatelliteTracker, "next", 4, ending)
     beacon = harness.write_yaml(tmp_path, bare(FIRST))
-    run = ended(tmp_path, soak, beacon, {"406.power_dbm": 35.15}, bench={"decision_rule": "guard-band"})
+    run = ended(tmp_path, soak, beacon, {"406.power_dbm": 35.4}, bench={"decision_rule": "guard-band"})
     failure = run.readings("406.power_dbm")[0]
     assert (failure.verdict, failure.value > 35) == ("fail", True)
     assert failure.series_extreme is None, "it was recorded at once"
