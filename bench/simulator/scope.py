@@ -28,6 +28,7 @@ class Scope:
         laboratory = next(iter(variants.values())).truth  # Its faults take no condition, so any variant has them.
         self._photodiode_gain = laboratory.number("fault.photodiode_gain")
         self._homer_leak = laboratory.number("fault.ais_detector_leak")
+        self._negative = SCOPE_CHANNELS.get(laboratory.text("fault.negative_detector"))
         names = laboratory.text("fault.scope_swap").lower().split(",")
         swapped = [SCOPE_CHANNELS[name] for name in names if name]
         self._swaps = dict(zip(swapped, reversed(swapped), strict=True))
@@ -44,7 +45,7 @@ class Scope:
                     self._add_detector(volts, grid, transmitter, stretch, share)
             if detector == PHOTODIODE and beacon.light:
                 self._add_flashes(volts, grid, beacon.light, stretch)
-        return volts
+        return -volts if detector == self._negative else volts
 
     def _share(self, transmitter: Transmitter, detector: int) -> float:
         """How much of a transmitter's voltage a detector shows."""

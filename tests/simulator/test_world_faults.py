@@ -109,6 +109,12 @@ def test_the_ais_detector_can_see_the_homer(leak, share):
     assert trace(leaking, 3) - trace(sound, 3) == pytest.approx(share * (trace(sound, 1) - 0.02), abs=1e-6)
 
 
+def test_one_detector_can_be_negative():
+    sound, negative = active(), active(EPIRB, {"fault.negative_detector": "homer"})
+    assert np.array_equal(trace(negative, 1), -trace(sound, 1))
+    assert np.array_equal(trace(negative, 2), trace(sound, 2))
+
+
 def test_two_inputs_can_change_places():
     sound, swapped = active(), active(EPIRB, {"fault.scope_swap": "homer,light"})
     for channel, source in {1: 4, 2: 2, 3: 3, 4: 1}.items():

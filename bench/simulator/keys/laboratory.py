@@ -1,12 +1,13 @@
 """The faults of the laboratory: its plant, its paths and its wiring. They take no condition."""
 
-from bench.simulator.keys.forms import CLOCK, FLAG, SPAN, Key, matching, number
+from bench.simulator.keys.forms import CLOCK, FLAG, SPAN, Key, choice, matching, number
 
 SCOPE_CHANNELS = {"homer": 1, "satellite": 2, "ais": 3, "light": 4}
 """Where each detector is plugged in on a sound bench."""
 
 _PATH_ERROR = number(-60, 60)
 _INPUT = "|".join(SCOPE_CHANNELS).upper()
+_ONE_INPUT = choice(*SCOPE_CHANNELS)
 _TWO_INPUTS = matching(rf"({_INPUT}),(?!\1)({_INPUT})", f"two of {', '.join(SCOPE_CHANNELS)}, with a comma between")
 _SHARE = number(0, 1, no=0, yes=1)
 
@@ -24,6 +25,7 @@ TABLE = (
     Key("fault.photodiode_gain", number(0, 1000), "1", "The photodiode's output, as a ratio to its calibration"),
     Key("fault.gnss_silent", FLAG, "no", "The GNSS simulator gives no signal"),
     Key("fault.ais_detector_leak", _SHARE, "no", "The AIS detector sees the homer: yes, or this share of its voltage"),
+    Key("fault.negative_detector", _ONE_INPUT, None, "This input's output is negative, as the homer's may be"),
     Key("fault.scope_swap", _TWO_INPUTS, None, "Two oscilloscope inputs change places, such as homer,light"),
 )
 # fmt: on
