@@ -77,12 +77,13 @@ def commission(
     bench: BenchOption = None,
     beacon: BeaconOption = None,
     turntable: Annotated[
-        bool, typer.Option("--turntable", help="Ask for the beacon on the turntable, to check the polarization.")
+        bool,
+        typer.Option("--attended", "--turntable", help="Also make the checks that need a person, as on the turntable."),
     ] = False,
     sim_set: SimSetOption = None,
     sim_seed: int | None = None,
 ) -> None:
-    """Prove the bench in about ten minutes, with the beacon as its source. This activates the beacon."""
+    """Prove the bench in about half an hour, with the beacon as its source. This activates the beacon."""
     from bench.commissioning import sequence
     from bench.run.options import Options
 

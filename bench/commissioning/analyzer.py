@@ -1,14 +1,19 @@
 """Checks of the analyzer: the campaign's own captures and sweeps, and what could be silently wrong in them."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
+from bench.commissioning import artefacts, reception
 from bench.commissioning.checklist import NOT_HEARD, CheckFailedError, Checklist, expect
+from bench.commissioning.reception import Levels
+from bench.commissioning.reference import offset_of
 from bench.control.bench import Bench
 from bench.measure import homing, homing_emissions, homing_swept, level_check
 from bench.measure.level_check import Source, iq_level_dbm
+from bench.setup.loading import Carrier
 from bench.signals.common.arrays import three_point_peak
 from instruments.roles import SweepSetup
 from reports.captures import Capture
@@ -18,27 +23,47 @@ RETUNING = 0.35
 FLATNESS_DB = 0.3
 RATE_TOLERANCE = 2e-4
 """Ten times what a carrier's drift and the transform's resolution leave uncertain."""
-PATH_TOLERANCE_DB = 6.0
-"""More than a working beacon differs from its declared power, and less than a forgotten 10 dB attenuator."""
+_CREST_DB = 1.0
+"""By how much the peaks of a filtered burst may stand above its median."""
+IQ_LEVEL, LOST_SAMPLES = "I/Q level", "lost samples"
 
 
-def check_analyzer(checklist: Checklist) -> None:
+def check_captures(checklist: Checklist, swept: Levels, captures: Mapping[Carrier, Capture]) -> None:
+    """Check the I/Q captures against the sweeps and against each other, and take the campaign's longest.
+
+    `swept` and `captures` hold each carrier as it has been received in both ways.
+    """
     bench = checklist.bench
+    if bench.analyzer.has_iq:
+        with checklist.guarded(IQ_LEVEL):
+            _check_iq(checklist, swept, captures)
     if bench.setup.beacon.homing:
         checklist.make("homing captures and sweeps", partial(_homing_work, bench))
-    if not bench.analyzer.has_iq:
-        return
-    with checklist.guarded("I/Q level"):
-        if (levels := level_check.compare_levels(bench)) is None:
-            raise CheckFailedError(f"no signal is received both in I/Q and in a sweep; {NOT_HEARD}")
-        checklist.make("I/Q level", partial(expect, levels.agree, str(levels), level_check.LEVEL_FIX))
-        if not bench.setup.sealed:
-            checklist.make("path loss", partial(_path_loss, bench, levels))
-        with checklist.guarded("retuning"):
-            retuning = _Retuning(levels.source)
-            checklist.make("I/Q flatness", partial(retuning.flatness, levels.iq_dbm))
-            checklist.make("sign of frequency", retuning.sign)
-            checklist.make("sample rate", retuning.rate)
+
+
+def _check_iq(checklist: Checklist, swept: Levels, captures: Mapping[Carrier, Capture]) -> None:
+    if (levels := level_check.compare_levels(checklist.bench)) is None:
+        raise CheckFailedError(f"no signal is received both in I/Q and in a sweep; {NOT_HEARD}")
+    checklist.make(IQ_LEVEL, partial(_iq_levels, levels, swept, captures))
+    checklist.make(LOST_SAMPLES, partial(artefacts.lost_samples, checklist.bench, levels.source.carrier))
+    with checklist.guarded("retuning"):
+        carrier = levels.source.carrier
+        retuning = _Retuning(levels.source, abs(offset_of(carrier, captures[carrier]).ratio) * carrier.frequency_hz)
+        checklist.make("I/Q flatness", partial(retuning.flatness, levels.iq_dbm))
+        checklist.make("sign of frequency", retuning.sign)
+        checklist.make("sample rate", retuning.rate)
+
+
+def _iq_levels(levels: level_check.Levels, swept: Levels, captures: Mapping[Carrier, Capture]) -> str:
+    """One signal closely, as a run compares it, and each burst against the peak that a sweep has shown."""
+    found = [expect(levels.agree, str(levels), level_check.LEVEL_FIX)]
+    for carrier, capture in captures.items():
+        if carrier.signal != "homing" and carrier != levels.source.carrier:
+            apart_db = iq_level_dbm(capture) - swept[carrier]
+            agree = -levels.allowed_db - _CREST_DB <= apart_db <= levels.allowed_db
+            text = f"I/Q reads {apart_db:+.2f} dB against a sweep at {reception.megahertz(carrier)}"
+            found.append(expect(agree, text, level_check.LEVEL_FIX))
+    return "; ".join(found)
 
 
 def _homing_work(bench: Bench) -> str:
@@ -61,22 +86,12 @@ def _homing_work(bench: Bench) -> str:
     return f"{len(sweeps) + 1} kinds of sweep, and I/Q captures of up to {max(counts):,} samples, are taken"
 
 
-def _path_loss(bench: Bench, levels: level_check.Levels) -> str:
-    carrier = levels.source.carrier
-    loss_db = bench.correction_db(carrier.frequency_hz)
-    power_dbm = levels.swept_dbm + loss_db
-    return expect(
-        abs(power_dbm - carrier.power_dbm) <= PATH_TOLERANCE_DB,
-        f"with {loss_db:.1f} dB of loss the beacon gives {power_dbm:.1f} dBm, and declares {carrier.power_dbm:g}",
-        "check the attenuator against paths.conducted.losses, and the declared power",
-    )
-
-
 class _Retuning:
     """The signal captured near each edge of the I/Q band. Above, below and above again, so that its drift cancels."""
 
-    def __init__(self, source: Source) -> None:
-        self._offset_hz = RETUNING * source.rate_hz
+    def __init__(self, source: Source, carrier_error_hz: float) -> None:
+        """A carrier that is off its nominal frequency is that much nearer to one edge already."""
+        self._offset_hz = round(RETUNING * source.rate_hz - carrier_error_hz, -2)
         taken = [source.iq(side * self._offset_hz) for side in (1, -1, 1)]
         self._captures = [capture for capture in taken if capture]
         if len(self._captures) < len(taken):

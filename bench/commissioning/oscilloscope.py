@@ -6,12 +6,15 @@ from functools import partial
 
 import numpy as np
 
+from bench.commissioning.analyzer import IQ_LEVEL
 from bench.commissioning.checklist import CheckFailedError, Checklist, expect
+from bench.commissioning.levels import COMPRESSION, PATH_LOSS
 from bench.control.bench import Bench
 from bench.control.oscilloscope import Input
-from bench.errors import NotTestedError
+from bench.errors import BeaconSilentError, NotTestedError
 from bench.measure import detectors, homing, light
 from bench.results.observation import Observation
+from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
 from reports.captures import Capture
 
@@ -22,9 +25,13 @@ TIME_BASE_TOLERANCE = 0.002
 """Between the sweep rates that both instruments read, beyond their own uncertainties."""
 BURST_TIME_TOLERANCE_S = 0.05
 """Beyond the uncertainty of polling: the oscilloscope's start is known only to within a reply."""
+_WIDE_RANGE = (-2.3, 1.5)
+"""In crests. Over 2.5 times the usual range, and so another step of any oscilloscope's 1-2-5 sequence."""
+_SCALING = "oscilloscope scaling"
 
 
-def check_oscilloscope(checklist: Checklist) -> None:
+def check_detectors(checklist: Checklist) -> None:
+    """Check the homer's detector against the analyzer, and that the photodiode shows the light."""
     bench = checklist.bench
     homers = bench.setup.carriers("homing")
     if homers and bench.oscilloscope.has("homer"):
@@ -33,7 +40,9 @@ def check_oscilloscope(checklist: Checklist) -> None:
             with checklist.guarded("envelope detector"):
                 homing.started(bench)
                 by_analyzer, by_scope = homing.modulation(bench, homers[0]), homing.envelope(bench, homers[0])
-                checklist.make("oscilloscope scaling", partial(_scaling, bench, by_analyzer, by_scope))
+                checklist.make(_SCALING, partial(_scaling, bench, by_scope))
+                if checklist.may_check("detector's gain", after=(_SCALING, COMPRESSION, PATH_LOSS, IQ_LEVEL)):
+                    _check_gain(checklist, homers[0], by_analyzer, by_scope)
                 checklist.make("envelope detector", partial(_linearity, bench, by_analyzer, by_scope))
                 checklist.make("oscilloscope time base", partial(_time_base, by_analyzer, by_scope))
     if bench.setup.beacon.light:
@@ -59,31 +68,47 @@ def timing_detectors(checklist: Checklist) -> detectors.Detectors | None:
     return None
 
 
-def _top_v(record: Capture) -> float:
-    """The crest of a modulated envelope, clear of noise."""
-    volts = record.values()
-    return float(np.quantile(volts[volts > (volts.min() + volts.max()) / 2], 0.9))
+def _swing_v(record: Capture, zero_v: float) -> float:
+    """The crest of a modulated envelope from the detector's zero, clear of noise. A negative detector's is negative."""
+    volts = record.values() - zero_v
+    sign = 1.0 if volts.max() >= -volts.min() else -1.0
+    envelope_v = sign * volts
+    return sign * float(np.quantile(envelope_v[envelope_v > (envelope_v.min() + envelope_v.max()) / 2], 0.9))
 
 
-def _scaling(bench: Bench, by_analyzer: Observation, by_scope: Observation) -> str:
-    """One signal on two ranges with different offsets and, if the detector is calibrated, against the analyzer."""
-    top_v, zero_v = _top_v(by_scope.capture), homing.zero_v_of(by_scope)
-    wide = bench.oscilloscope.record_on("homer", (-2 * top_v, 1.5 * top_v), homing.ENVELOPE_S, homing.ENVELOPE_POINTS)
-    found = expect(
-        abs(_top_v(wide) - top_v) <= RANGE_TOLERANCE * (top_v - zero_v),
-        f"the homer's crest reads {top_v:.3f} V on one range and {_top_v(wide):.3f} V on another",
+def _scaling(bench: Bench, by_scope: Observation) -> str:
+    """One signal on two ranges with different offsets."""
+    zero_v = homing.zero_v_of(by_scope)
+    swing_v = _swing_v(by_scope.capture, zero_v)
+    crest_v = zero_v + swing_v
+    low_v, high_v = sorted(share * crest_v for share in _WIDE_RANGE)
+    wide = bench.oscilloscope.record_on("homer", (low_v, high_v), homing.ENVELOPE_S, homing.ENVELOPE_POINTS)
+    wide_swing_v = _swing_v(wide, zero_v)
+    return expect(
+        abs(wide_swing_v - swing_v) <= RANGE_TOLERANCE * abs(swing_v),
+        f"the homer's crest reads {crest_v:.3f} V on one range and {zero_v + wide_swing_v:.3f} V on another",
         "its volts are scaled wrongly; report this with instruments.log",
     )
-    entry = bench.setup.bench.instruments.oscilloscope
+
+
+def _check_gain(checklist: Checklist, homer: Carrier, by_analyzer: Observation, by_scope: Observation) -> None:
+    """The homer's power by a calibrated detector and by the analyzer. The declared power says which is the suspect."""
+    entry = checklist.bench.setup.bench.instruments.oscilloscope
     power = by_analyzer.findings.values.get("homing.power_dbm")
     if entry is None or entry.homer_one_volt_dbm is None or not isinstance(power, Estimate):
-        return f"{found}; give homer_one_volt_dbm to have its gain checked too"
-    apart_db = entry.homer_one_volt_dbm + 20 * math.log10(top_v - zero_v) - power.value
-    return expect(
-        abs(apart_db) <= DETECTOR_TOLERANCE_DB,
-        f"{found}, which is {apart_db:+.1f} dB against the analyzer",
-        "check the probe factor, the detector's termination and homer_one_volt_dbm",
+        return
+    swing_v = abs(_swing_v(by_scope.capture, homing.zero_v_of(by_scope)))
+    detected_dbm = entry.homer_one_volt_dbm + 20 * math.log10(swing_v)
+    agree = abs(detected_dbm - power.value) <= DETECTOR_TOLERANCE_DB
+    found = (
+        f"the homer has {power.value:.1f} dBm by the analyzer and {detected_dbm:.1f} dBm by its detector, "
+        f"and declares {homer.power_dbm:g}"
     )
+    if agree or abs(detected_dbm - homer.power_dbm) > abs(power.value - homer.power_dbm):
+        name, fix = "detector's gain", "check the probe factor, the detector's termination and homer_one_volt_dbm"
+    else:
+        name, fix = f"{PATH_LOSS} by the detector", "check the cable to the analyzer against paths.conducted.losses"
+    checklist.make(name, partial(expect, agree, found, fix))
 
 
 def _both(measurement_id: str, *observations: Observation) -> list[Estimate]:
@@ -115,16 +140,16 @@ def _time_base(by_analyzer: Observation, by_scope: Observation) -> str:
 
 def _photodiode(bench: Bench) -> str:
     bench.beacon.activate()
-    (peak,) = _both("light.peak_cd", light.capture_light(bench))
+    try:
+        (peak,) = _both("light.peak_cd", light.capture_light(bench))
+    except BeaconSilentError as error:
+        raise CheckFailedError("the photodiode shows no flashes; check its aim, its cable and the light") from error
     return f"it shows flashes of {peak.value:.3g} cd at their peak"
 
 
-def burst_times(bench: Bench, record: detectors.Record, starts: Sequence[Estimate]) -> str:
-    """When the analyzer saw each 406 MHz burst, against the detector's record. Each declared band must show there."""
-    beacon = bench.setup.beacon
-    declared: dict[Input, object] = {"satellite": beacon.satellite, "homer": beacon.homing, "ais": beacon.ais}
-    silent = [name for name, signal in declared.items() if signal and not record.spans[name]]
-    expect(not silent, f"the oscilloscope shows nothing on {' and '.join(silent)}", "check the detectors and channels")
+def burst_times(record: detectors.Record, starts: Sequence[Estimate]) -> str:
+    """When the analyzer saw each 406 MHz burst, against the detector's record."""
+    expect(bool(record.spans["satellite"]), "the oscilloscope shows no 406 MHz burst", "check its detector and cable")
     within = [start for start in starts if start.value < record.start_s + record.duration_s]
     if not within:
         raise NotTestedError("the analyzer timed no burst during the oscilloscope's record.")

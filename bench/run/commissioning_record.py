@@ -14,17 +14,21 @@ FILE = "commissioning.json"
 _REMEDY = "epirb-bench commission"
 
 
+Outcome = Literal["ok", "PROBLEM", "not checked", "not shown"]
+"""`not checked` is for what this commissioning left out, and `not shown` for what needs an outside standard."""
+
+
 class Check(BaseModel):
     """One line of a commissioning."""
 
     name: str
-    outcome: Literal["ok", "PROBLEM", "not checked"]
+    outcome: Outcome
     text: str
     """What was found and, for a problem, the fix."""
 
 
 class Commissioning(BaseModel):
-    """One finished commissioning."""
+    """One commissioning that was finished, or had found a problem when it was stopped."""
 
     format: Literal[1] = 1
     software: str
@@ -62,10 +66,15 @@ def cite(setup: Setup, instruments: tuple[InstrumentUsed, ...]) -> Citation:
         except (OSError, ValidationError):
             return Citation("", f"The bench's commissioning in {path.parent.name} cannot be read; run {_REMEDY} again.")
         if found.bench == Path(setup.bench_source).name:
-            passed = f"{len(found.named('ok'))} of {len(found.checks)} checks passed"
-            text = f"{found.started:%Y-%m-%d %H:%M} UTC, in {FOLDER}/{path.parent.name}: {passed}"
+            text = f"{found.started:%Y-%m-%d %H:%M} UTC, in {FOLDER}/{path.parent.name}: {_tally(found)}"
             return Citation(text, _shortfall(found, setup, instruments), _obstacle(found))
     return Citation("", f"This bench has not been commissioned; {_REMEDY} does that.")
+
+
+def _tally(found: Commissioning) -> str:
+    not_shown = found.named("not shown")
+    passed = f"{len(found.named('ok'))} of {len(found.checks) - len(not_shown)} checks passed"
+    return f"{passed}; not shown: {', '.join(not_shown)}" if not_shown else passed
 
 
 def _obstacle(found: Commissioning) -> str:

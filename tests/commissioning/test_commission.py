@@ -2,11 +2,15 @@
 
 import json
 import re
+import shutil
 from dataclasses import replace
 from itertools import cycle
+from pathlib import Path
 
 import pytest
 
+from bench.run.commissioning_record import FILE, cite
+from bench.setup.loading import load_setup
 from bench.simulator.emulators.rack import MODELS
 from instruments.oscilloscopes.keysight_infiniivision import KeysightInfiniiVision
 from reports.record import read_run
@@ -21,23 +25,6 @@ RACKS = [
 """Between them, every emulated model."""
 
 
-@pytest.fixture
-def commission(cli, tmp_path, monkeypatch):
-    """Gives the exit status, what was printed, and the names of the checks by their outcome."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(beacon, *settings, **bench):
-        options = [f"--sim-set={each}" for each in settings]
-        options += ["--bench", harness.write_yaml(tmp_path, {"simulator": {}} | bench)] if bench else []
-        status, printed = cli("commission", "--beacon", f"example:{beacon}", *options)
-        names = {"ok": set(), "PROBLEM": set(), "not checked": set()}
-        for outcome, name in re.findall(r"^(ok|PROBLEM|not checked) +([^:]+):", printed, re.MULTILINE):
-            names[outcome].add(name)
-        return status, printed, names
-
-    return run
-
-
 def latest(tmp_path):
     return max((tmp_path / "commissioning").iterdir())
 
@@ -50,14 +37,28 @@ def test_every_model_passes_and_is_left_safe(commission, tmp_path, rack):
     assert {"supply read-back", "chamber", "oscilloscope scaling", "polarization"} <= names["ok"]
     assert ({"I/Q level", "burst times", "AIS schedule"} <= names["ok"]) != swept_only
     assert trials.is_safe(read_run(latest(tmp_path)))
-    assert swept_only or json.loads((latest(tmp_path) / "commissioning.json").read_bytes())["duration_s"] < 15 * 60
+    assert swept_only or json.loads((latest(tmp_path) / "commissioning.json").read_bytes())["duration_s"] < 35 * 60
 
 
 @pytest.mark.parametrize("beacon", ["vhf-dsc", "second-generation"])
-def test_any_beacon_serves_as_the_source(commission, beacon):
-    status, printed, names = commission(beacon)
-    assert status == 0, printed
+@pytest.mark.parametrize("options", [["--sim-seed=3"], ["--sim-seed=4", "--bench=simulated:sealed"]])
+def test_any_beacon_serves_as_the_source(commission, beacon, options):
+    status, printed, names = commission(beacon, options=options)
+    assert (status, names["not checked"]) == (0, set()), printed
     assert {"I/Q level", "I/Q flatness", "sample rate", "burst schedule", "polarization"} <= names["ok"]
+
+
+def test_a_beacon_at_the_edges_of_its_tolerances_serves_too(commission):
+    edges = ("406.power_dbm=38.9", "406.offset_hz=950", "homing.power_dbm=14.1", "homing.offset_hz=-5900")
+    status, printed, _ = commission("epirb", *edges, "ais.power_dbm=27.2", "homing.coherent=no")
+    assert status == 0, printed
+
+
+def test_a_negative_detector_and_a_chamber_set_by_hand_pass(commission):
+    by_hand = {"chamber": "operator", "positioner": "operator", "thermometer": next(iter(MODELS["thermometer"]))}
+    status, printed, names = commission("homing", "fault.negative_detector=homer", simulator=by_hand)
+    assert status == 0, printed
+    assert {"oscilloscope scaling", "detector's gain", "thermometer", "radiated path"} <= names["ok"]
 
 
 @pytest.mark.parametrize(
@@ -76,7 +77,7 @@ def test_any_beacon_serves_as_the_source(commission, beacon):
         (
             "homing",
             ["analyzer.iq_swapped=yes", "oscilloscope.gain_error=0.25"],
-            {"sign of frequency", "oscilloscope scaling"},
+            {"sign of frequency", "detector's gain"},
         ),
         ("homing", ["oscilloscope.time_error=0.01"], {"oscilloscope time base"}),
         ("homing", ["oscilloscope.memory_points=100000"], {"oscilloscope depth"}),
@@ -97,7 +98,7 @@ def test_volts_that_depend_on_the_range_are_found_without_a_calibrated_detector(
 
     def misread(scope, channel):
         waveform = fetch(scope, channel)
-        return replace(waveform, volts=waveform.volts + 10 * waveform.step_v)
+        return replace(waveform, volts=waveform.volts + 5 * waveform.step_v)
 
     monkeypatch.setattr(KeysightInfiniiVision, "fetch", misread)
     _, printed, names = commission("homing", instruments={"oscilloscope": {"homer_one_volt_dbm": None}})
@@ -106,14 +107,20 @@ def test_volts_that_depend_on_the_range_are_found_without_a_calibrated_detector(
 
 def test_a_dead_beacon_commissions_nothing(commission):
     status, printed, names = commission("vhf-dsc", "beacon.fails_below_c=40")
-    assert status == 1
-    assert {"I/Q level", "burst schedule"} <= names["PROBLEM"], printed
+    assert (status, names["PROBLEM"]) == (1, {"reception"}), printed
+    assert "analyzer and oscilloscope" in names["not checked"]
 
 
-def test_with_nobody_there_only_the_polarization_is_left_out(commission):
+def test_with_nobody_there_only_the_antenna_range_is_left_out(commission):
     status, printed, names = commission("vhf-dsc", "operator=absent")
-    assert (status, names["not checked"]) == (0, {"polarization"})
-    assert "--turntable" in printed
+    assert (status, names["not checked"]) == (0, {"antenna range"})
+    assert "--attended" in printed
+
+
+def test_no_antenna_is_fitted_outside_a_shielded_room(commission):
+    status, printed, names = commission("vhf-dsc", shielding="closed-coaxial-path")
+    assert (status, names["not checked"]) == (0, {"antenna range"})
+    assert "needs a shielded room" in printed
 
 
 def test_no_beacon_is_activated_without_shielding(commission, tmp_path):
@@ -136,6 +143,20 @@ def test_it_sends_every_command_of_the_procedures(commission, tmp_path):
     assert commands(run.folder) - commands(latest(tmp_path)) <= aligning
 
 
+def test_a_problem_is_an_obstacle_until_a_commissioning_passes(commission, first_problem, tmp_path):
+    def obstacle():
+        return cite(load_setup(None, "example:vhf-dsc"), ()).obstacle
+
+    assert obstacle() == ""
+    (old := tmp_path / "commissioning" / "2000-01-01_000000_01").mkdir(parents=True)
+    shutil.copy(Path(__file__).with_name("commissioning-1.1.0.json"), old / FILE)
+    assert "I/Q level" in obstacle()
+    commission("vhf-dsc", "operator=absent")
+    assert obstacle() == ""
+    first_problem("vhf-dsc", "chamber.fahrenheit=yes")
+    assert "chamber" in obstacle()
+
+
 def test_a_run_cites_the_latest_commissioning_or_has_a_caveat(commission, tmp_path):
     def cited(beacon="vhf-dsc", **options):
         run = harness.run(tmp_path, [], beacon, **options)
@@ -148,6 +169,7 @@ def test_a_run_cites_the_latest_commissioning_or_has_a_caveat(commission, tmp_pa
     commission("vhf-dsc")
     text, caveat = cited()
     assert (latest(tmp_path).name in text, caveat) == (True, "")
+    assert "not shown: frequency reference" in text
     assert "lacks: the 121.5 and 243 MHz signal" in cited("homing")[1]
     stored = latest(tmp_path) / "commissioning.json"
     stored.write_bytes(stored.read_bytes().replace(b'"firmware": "', b'"firmware": "older ', 1))
