@@ -5,7 +5,7 @@ import importlib
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
-from tests.benchmarks import soaks
+from tests.benchmarks import soaks, whole_runs
 from tests.campaigns import conditions as matrix
 from tests.campaigns.condition_faults import why_not_asked
 
@@ -89,10 +89,15 @@ def fault_kinds():
     table(*soaks.by_kind_of_fault())
 
 
+def whole_run():
+    found = list(whole_runs.results())
+    for counts in (whole_runs.by_beacon, whole_runs.by_disturbance, whole_runs.by_check):
+        table(*counts(found))
+
+
 if __name__ == "__main__":
-    sections = {
-        each.__name__: each for each in (speed, campaigns, accuracy, detection, conditions, faults, fault_kinds)
-    }
+    functions = (speed, campaigns, accuracy, detection, conditions, faults, fault_kinds, whole_run)
+    sections = {each.__name__: each for each in functions}
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="SECTION", help=f"any of {', '.join(sections)}; all by default")
     names = parser.parse_args().names or list(sections)
