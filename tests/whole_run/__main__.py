@@ -1,7 +1,6 @@
 """Runs the case of a seed, and prints it in words with what was found. The status is 1 if anything was."""
 
 import argparse
-import itertools
 import sys
 from pathlib import Path
 
@@ -9,15 +8,18 @@ from tests.whole_run.drawing import draw
 from tests.whole_run.mutations import MUTATIONS
 from tests.whole_run.simulation import simulate
 
+_SEARCHED = 20_000
+
 
 def search(mutation, first_seed):
     """The result for the first seed that finds something with a defect put back, and nothing without it."""
-    for seed in itertools.count(first_seed):
+    for seed in range(first_seed, first_seed + _SEARCHED):
         if MUTATIONS[mutation].worth_trying(draw(seed)):
             print(f"Trying {seed}", file=sys.stderr)
             result = simulate(seed, mutation)
             if result.findings and not simulate(seed).findings:
                 return result
+    raise SystemExit(f"None of {_SEARCHED} seeds from {first_seed} on finds it.")
 
 
 def main():

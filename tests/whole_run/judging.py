@@ -1,4 +1,4 @@
-"""A second opinion on the values of an analysis. It takes their limits and uncertainty from the bench, and no verdict."""
+"""A second opinion on the values of an analysis. It takes limits and uncertainties from the bench, but no verdict."""
 
 import math
 

@@ -34,7 +34,7 @@ class Mutation:
 
 
 def _returning(owner, name, result):
-    return mock.patch.object(owner, name, lambda *args, **kwargs: result)
+    return around(owner, name, lambda *args, **kwargs: result)
 
 
 def _judged_only_under_the_cap(original, worst, name, value, *rest):

@@ -35,20 +35,22 @@ class History:
 def run(case, folder, mutation=None):
     """Run a case in an empty folder. `mutation` names a defect to put into the product meanwhile."""
     sequel, runs = case.sequel, [folder / "first"]
-    history = History([_first_run(case, _job(case, runs[0], mutation))])
+    limits = _limits(folder, case.parameters)
+    history = History([_first_run(case, _job(case, runs[0], limits, mutation))])
     if sequel.not_copied:
         history.left_behind = _copy_in_part(runs[0], folder / "copy", sequel.not_copied.split())
         runs[0] = folder / "copy"
-    changed = case.parameters | (UNRELATED_CHANGE if sequel.rejudge else {})
+    if sequel.rejudge:
+        limits = _limits(folder, case.parameters | UNRELATED_CHANGE)
     if sequel.retest:
         runs.append(folder / "retest")
-        again = replace(case, fault=case.fault if sequel.fault_returns else None, bench_faults=(), parameters=changed)
-        history.truths.append(process.perform(_job(again, runs[1], mutation), _before_the_run(case)))
+        again = replace(case, fault=case.fault if sequel.fault_returns else None, bench_faults=())
+        history.truths.append(process.perform(_job(again, runs[1], limits, mutation), _before_the_run(case)))
     history.crashes = [crash for truth in history.truths for crash in truth.crashes]
     try:
         with mutations.applied(mutation):
             if sequel.rejudge:
-                made = rejudging.rejudge(runs, _limits(folder, changed), None, Extras())
+                made = rejudging.rejudge(runs, limits, None, Extras())
             else:
                 made = joining.report(runs, None, Extras())
         history.report = assess([_as_if_standard(each) for each in made[0].runs])
@@ -68,11 +70,11 @@ def _limits(folder, parameters):
     return [harness.overrides_file(folder, parameters, harness.SHORTENED)] if parameters else []
 
 
-def _job(case, run_folder, mutation):
+def _job(case, run_folder, limits, mutation):
     options = Options(
         bench=harness.write_yaml(run_folder.parent, case.bench),
         beacon=f"example:{case.beacon}",
-        limits=_limits(run_folder.parent, case.parameters),
+        limits=limits,
         run_dir=str(run_folder),
         sim_set=[*case.beacon_settings, *(each.setting for each in case.bench_faults)],
         sim_seed=case.seed,

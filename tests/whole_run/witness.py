@@ -48,7 +48,7 @@ class Witness:
                 (Recorder, "add", self._on_reading),
             ):
                 stack.enter_context(around(owner, name, wrapper))
-            stack.enter_context(mock.patch.object(session, "resume_gap_s", lambda settings: gap_s))
+            stack.enter_context(mock.patch.object(session, "resume_gap_s", return_value=gap_s))
             yield
 
     @property
