@@ -1,0 +1,1 @@
+"""The test procedures: one pytest module a requirement."""
