@@ -33,7 +33,7 @@ class InUseError(InputError):
 
 def bench_names(bench: BenchFile) -> list[str]:
     """The instruments that a run holds. A simulated bench starts its own."""
-    return [f"{_INSTRUMENT}{entry.address}" for entry in bench.instruments.by_role().values() if entry.address]
+    return [f"{_INSTRUMENT}{entry.address}" for entry in bench.instruments.by_key().values() if entry.address]
 
 
 def folder_name(folder: Path) -> str:

@@ -17,7 +17,7 @@ from reports.model import InstrumentUsed
 
 SWITCHED_ROLES = ("supply", "chamber", "positioner")
 """The instruments that a run can leave on."""
-_KEYS = {"instruments", "visa_backend", "paths", "power", "switch_left_on", "shielding"}
+_KEYS = {"instruments", "visa_backend", "paths", "positions", "power", "switch_left_on", "shielding"}
 """Never `notify`: its URLs hold passwords, and a run folder is handed to customers."""
 _TOP_LEVEL_LINE = re.compile(r"^(?=[^\s#\]}-])", re.MULTILINE)
 
@@ -31,7 +31,7 @@ def bench_from(wiring: dict[str, Any], source: str, used: Sequence[InstrumentUse
     """The bench with this wiring. It has the serial numbers that were `used`, since an address can pass to another."""
     bench = validate(wiring, BenchFile, source)
     entries = bench.instruments.by_role()
-    if any(":" in (entry.driver or "") for entry in entries.values()):
+    if any(":" in (entry.driver or "") for entry in bench.instruments.by_key().values()):
         sys.path.append(str(Path(source).absolute().parent))  # A laboratory's own driver may lie beside its bench file.
     named = {
         each.role: entries[each.role].model_copy(update={"serial": each.serial})
@@ -68,6 +68,8 @@ def _keys_in(text: str, source: str) -> dict[str, Any]:
 
 def switched_places(bench: BenchFile) -> dict[str, object]:
     """Where each thing that a run can leave on is reached: the addresses, and the supply's channels."""
+    if bench.positions:
+        return {"positions": [switched_places(view) for view in bench.views()]}
     entries, supply = bench.instruments.by_role(), bench.instruments.supply
     addresses = {role: entries[role].address for role in SWITCHED_ROLES if role in entries}
     return {**addresses, "channels": supply and supply.channels}

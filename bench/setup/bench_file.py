@@ -2,10 +2,12 @@
 
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, field_validator, model_validator
 
 from bench.setup.beacon_file import AsText, Party
 from bench.setup.plausible import require_between
+from bench.setup.positions import MAIN_SUPPLY, check_positions
+from bench.setup.working_hours import WorkingHours
 from instruments.roles import Sensor
 from limits.parsing.fields import (
     Celsius,
@@ -24,7 +26,7 @@ from limits.parsing.fields import (
 )
 from limits.parsing.yaml_file import Strict
 
-ROLES = ("analyzer", "oscilloscope", "chamber", "supply", "positioner", "thermometer")
+ROLES = ("analyzer", "oscilloscope", "chamber", "supply", "positioner", "thermometer", "switch")
 BY_HAND = "operator"
 """The driver name of a chamber or positioner that has no remote control."""
 _NO_FIGURES = {
@@ -179,8 +181,14 @@ class SupplyChannels(Strict):
 class SupplyEntry(InstrumentEntry):
     plausible = InstrumentEntry.plausible | {"auxiliary_v": Span(1, 30, "V")}
 
-    channels: SupplyChannels
+    channels: SupplyChannels = Field(SupplyChannels(), description="Left out on a bench with positions")
     auxiliary_v: Volts = Field(5.0, gt=0, description="For the relay and the GNSS switch")
+
+
+class SwitchEntry(InstrumentEntry):
+    plausible = InstrumentEntry.plausible | {"rated_dbm": Span(-10, 53, "dBm")}
+
+    rated_dbm: Dbm = Field(20.0, description="The most power under which it may switch, or that it may terminate")
 
 
 class ProbeChannels(Strict):
@@ -210,6 +218,8 @@ class Instruments(Strict):
     supply: SupplyEntry | None = None
     positioner: InstrumentEntry | None = None
     thermometer: ThermometerEntry | None = None
+    switch: SwitchEntry | None = None
+    supplies: dict[str, SupplyEntry] = Field({}, description="Further supplies by name, for the positions")
 
     @property
     def probes(self) -> ProbeChannels:
@@ -217,6 +227,26 @@ class Instruments(Strict):
 
     def by_role(self) -> dict[str, InstrumentEntry]:
         return {role: entry for role in ROLES if (entry := getattr(self, role)) is not None}
+
+    def by_key(self) -> dict[str, InstrumentEntry]:
+        """Every instrument, the further supplies too, by its dotted key under `instruments`."""
+        return self.by_role() | {f"supplies.{name}": entry for name, entry in self.supplies.items()}
+
+    def supplies_by_name(self) -> dict[str, SupplyEntry]:
+        """The main supply and the further ones."""
+        return ({MAIN_SUPPLY: self.supply} if self.supply else {}) | self.supplies
+
+
+class PositionEntry(Figures):
+    """One beacon's place in the chamber, and its wiring."""
+
+    plausible = {"candela_per_volt": ScopeEntry.plausible["candela_per_volt"]}
+
+    port: Count | None = Field(None, ge=1, description="Of the switch. Default: the position's place in the list")
+    supply: Text = Field(MAIN_SUPPLY, description="A name in instruments.supplies. Default: the main supply")
+    channels: SupplyChannels = SupplyChannels()
+    losses: tuple[Text, ...] = Field(description="From the beacon to the switch's port")
+    candela_per_volt: Number | None = Field(None, gt=0, description="Of its photodiode. Default: the oscilloscope's")
 
 
 class PathEntry(Figures):
@@ -297,6 +327,13 @@ class SoakEntry(Strict):
     )
 
 
+def _working_hours(given: object) -> WorkingHours:
+    return given if isinstance(given, WorkingHours) else WorkingHours.read(str(given))
+
+
+Hours = Annotated[WorkingHours, PlainValidator(_working_hours, json_schema_input_type=str), PlainSerializer(str)]
+
+
 class BenchFile(Figures):
     """The laboratory's bench."""
 
@@ -312,6 +349,7 @@ class BenchFile(Figures):
     visa_backend: Text = Field("@py", description="@py is PyVISA-py; @ivi or a library's path is a vendor's VISA")
     instruments: Instruments
     paths: Paths
+    positions: tuple[PositionEntry, ...] = Field((), description="For a batch: one for each beacon in the chamber")
     power: Literal["supply", "battery"] = Field("supply", description="How the beacon is wired when a run starts")
     switch_left_on: Flag = Field(False, description="With no relay: the beacon starts whenever the supply comes on")
     gnss: GnssEntry | None = None
@@ -319,6 +357,7 @@ class BenchFile(Figures):
     decision_rule: Literal["shared-risk", "guard-band", "four-state"] = "shared-risk"
     guard_factor: Number = Field(1.0, gt=0, description="The guard band over the expanded uncertainty")
     soak: SoakEntry = SoakEntry()
+    working_hours: Hours | None = Field(None, description="Such as 08:00-17:00, or Mon-Sat 07:30-16:00")
     answers: Text | None = Field(None, description="A file of prepared answers to the inspections")
     notify: tuple[Text, ...] = Field((), description="Apprise URLs")
     simulator: dict[str, Text] | None = Field(
@@ -336,17 +375,43 @@ class BenchFile(Figures):
             for key, value in entry.model_dump(mode="json", exclude=_NO_FIGURES).items()
         }
 
+    def ports(self) -> list[int]:
+        """The switch's port for each position."""
+        return [position.port or number for number, position in enumerate(self.positions, start=1)]
+
+    def at_position(self, number: int) -> Self:
+        """The bench as the beacon at one position has it, counted from 1: an ordinary bench, with a switch."""
+        count = len(self.positions) or 1
+        if not 1 <= number <= count:
+            raise ValueError(f"there is no position {number}; the bench has room for {count}")
+        if not self.positions:
+            return self
+        position, scope, common = self.positions[number - 1], self.instruments.oscilloscope, self.paths.from_chamber
+        supply = self.instruments.supplies_by_name().get(position.supply)
+        if supply:
+            supply = supply.model_copy(update={"channels": position.channels})
+        if scope and position.candela_per_volt:
+            scope = scope.model_copy(update={"candela_per_volt": position.candela_per_volt})
+        instruments = self.instruments.model_copy(update={"supply": supply, "supplies": {}, "oscilloscope": scope})
+        whole_path = common.model_copy(update={"losses": (*position.losses, *common.losses)})
+        paths = self.paths.model_copy(update={"conducted": whole_path})
+        return self.model_copy(update={"instruments": instruments, "paths": paths, "positions": ()})
+
+    def views(self) -> list[Self]:
+        """The bench at each of its positions. One without positions is its own only view."""
+        return [self.at_position(number) for number in range(1, len(self.positions) + 1)] or [self]
+
     @model_validator(mode="after")
     def _reachable_and_calibrated(self) -> Self:
-        for role, entry in self.instruments.by_role().items():
-            where = f"instruments.{role}"
-            if entry.driver == BY_HAND and role not in ("chamber", "positioner"):
+        for key, entry in self.instruments.by_key().items():
+            where = f"instruments.{key}"
+            if entry.driver == BY_HAND and key not in ("chamber", "positioner"):
                 raise ValueError(f"{where}: the operator can be a chamber or a positioner only")
             if self.simulator is not None and entry.address is not None:
                 raise ValueError(f"{where}: a simulated bench has no addresses; remove address or simulator")
             if self.simulator is None and entry.address is None and entry.driver != BY_HAND:
                 raise ValueError(f"{where}: address is missing")
-            if entry.calibration_due is None and role != "positioner":
+            if entry.calibration_due is None and key not in ("positioner", "switch"):
                 raise ValueError(f"{where}: calibration_due is missing")
         chamber = self.instruments.chamber
         if self.instruments.thermometer and chamber is None:
@@ -355,9 +420,23 @@ class BenchFile(Figures):
             raise ValueError(
                 "instruments.thermometer.channels.air: a remote chamber is read by its own sensor; remove this"
             )
-        supply = self.instruments.supply
-        if self.power == "supply" and (supply is None or supply.channels.beacon is None):
-            raise ValueError("power: no supply channel feeds the beacon; add one, or write power: battery")
+        return self
+
+    @model_validator(mode="after")
+    def _wired(self) -> Self:
+        if self.positions:
+            check_positions(self)
+        else:
+            self._check_single_wiring()
         if self.power == "battery" and self.switch_left_on:
             raise ValueError("switch_left_on: on its own battery the beacon would be transmitting; remove this")
         return self
+
+    def _check_single_wiring(self) -> None:
+        supply = self.instruments.supply
+        if self.instruments.supplies:
+            raise ValueError("instruments.supplies: only positions can use further supplies; add them, or remove this")
+        if supply and "channels" not in supply.model_fields_set:
+            raise ValueError("instruments.supply.channels: is missing; add it")
+        if self.power == "supply" and (supply is None or supply.channels.beacon is None):
+            raise ValueError("power: no supply channel feeds the beacon; add one, or write power: battery")

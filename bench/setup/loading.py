@@ -11,6 +11,7 @@ from bench.files.tracks import read_track
 from bench.setup.answers_file import Answer, read_answers
 from bench.setup.beacon_file import BeaconFile
 from bench.setup.bench_file import BY_HAND, ROLES, BenchFile, GnssEntry
+from bench.setup.positions import MAIN_SUPPLY, Position
 from bench.setup.rf_paths import FixturePath, RadiatedPath, SignalPath
 from bench.signals.table import RADIO, Signal
 from limits.files import is_shipped
@@ -18,12 +19,14 @@ from limits.loading import load_limits
 from limits.model import DecisionRule, LimitSet
 from limits.parsing.yaml_file import load_model, read_yaml, validate
 
-SIMULATED, SEALED = "simulated", "simulated:sealed"
-SHIPPED_BENCHES = (SIMULATED, SEALED)
+SIMULATED, SEALED, BATCH = "simulated", "simulated:sealed", "simulated:batch"
+SHIPPED_BENCHES = (SIMULATED, SEALED, BATCH)
 EXAMPLES = Path(__file__).parent.parent / "examples"
 EXAMPLE_BEACONS = ("epirb", "homing", "vhf-dsc", "second-generation")
 POWER_ALLOWANCE_DB = 3.0
 """How far above its nominal power a beacon is assumed to be when the analyzer's damage level is checked."""
+_NEVER_DUE = {"calibration_due": "2099-12-31"}
+"""The calibration of an emulator."""
 
 
 class Carrier(NamedTuple):
@@ -65,6 +68,10 @@ class Setup:
     answers: dict[str, Answer]
     notes: tuple[str, ...] = ()
     """What was inferred or passed over in the tables and the track, each led by the file's name."""
+    position: Position | None = None
+    """On a bench with positions, the one of which `bench` and `path` are the view."""
+    path_to_switch: SignalPath | None = None
+    """The position's own part of `path`."""
 
     @property
     def self_simulated(self) -> bool:
@@ -87,6 +94,13 @@ class Setup:
         """The beacon's declared transmissions; those of one signal, if it is named."""
         return [each for each in carriers_of(self.beacon, self.limits) if signal in (None, each.signal)]
 
+    def level_at_switch_dbm(self) -> float:
+        """The most power that this beacon may bring to its port of the RF switch."""
+        own = self.path_to_switch
+        return POWER_ALLOWANCE_DB + max(
+            carrier.power_dbm - (own.loss_db(carrier.frequency_hz) if own else 0.0) for carrier in self.carriers()
+        )
+
     def hazards(self) -> list[str]:
         """Why this bench must not activate this beacon, each with its remedy."""
         found = []
@@ -108,11 +122,20 @@ class Setup:
 
 
 def load_setup(
-    bench: str | None = None, beacon: str | None = None, limits: Sequence[str] = (), answers: str | None = None
+    bench: str | None = None,
+    beacon: str | None = None,
+    limits: Sequence[str] = (),
+    answers: str | None = None,
+    position: int = 1,
 ) -> Setup:
-    """Read the files that the options name, or the defaults."""
-    bench_source, bench_file = load_bench(bench)
+    """Read the files that the options name, or the defaults. A bench with positions is seen from one of them."""
+    bench_source, whole_bench = load_bench(bench)
     folder = EXAMPLES if bench_source in SHIPPED_BENCHES else Path(bench_source).parent
+    try:
+        bench_file = whole_bench.at_position(position)
+    except ValueError as error:
+        raise InputError(f"{bench_source}: {error}") from error
+    place, path_to_switch = _position(whole_bench, position, folder, bench_source)
     beacon_source, beacon_file = _load_beacon(beacon, simulated=bench_file.simulator is not None)
     extra = tuple(name if is_shipped(name) else str(Path(name).absolute()) for name in limits)
     listed = [name if is_shipped(name) else str(folder / name) for name in bench_file.limits]
@@ -138,6 +161,8 @@ def load_setup(
         true_position=track.position_at if track else _fixed_position(gnss),
         answers=read_answers(answers_path, limit_set, beacon_file.serial) if answers_path else {},
         notes=tuple(dict.fromkeys(notes)),
+        position=place,
+        path_to_switch=path_to_switch,
     )
     _check_frequencies(setup)
     if bench_file.power == "supply" and beacon_file.supply is None:
@@ -148,20 +173,33 @@ def load_setup(
     return setup
 
 
+def _position(bench: BenchFile, number: int, folder: Path, source: str) -> tuple[Position | None, SignalPath | None]:
+    """A position and its path to the switch, on a bench that has positions."""
+    if not bench.positions:
+        if bench.instruments.switch:
+            raise InputError(f"{source}: instruments.switch: no beacon is on its ports; add positions, or remove it")
+        return None, None
+    entry = bench.positions[number - 1]
+    own_part = bench.paths.from_chamber.model_copy(update={"losses": entry.losses})
+    position = Position(number, bench.ports()[number - 1], entry.supply, len(bench.positions))
+    return position, SignalPath(own_part, folder, source, f"positions[{number}]")
+
+
 def load_bench(source: str | None) -> tuple[str, BenchFile]:
     """The bench file and its full path, or the simulated bench. A faulty file never falls back to simulation."""
     if source == SIMULATED or (source is None and not Path("bench.yaml").exists()):
         return SIMULATED, validate(_simulated({"simulator": {}}, SIMULATED), BenchFile, SIMULATED)
-    if source == SEALED:
-        return SEALED, validate(_simulated(read_yaml(EXAMPLES / "sealed.yaml"), SEALED), BenchFile, SEALED)
+    if source in (SEALED, BATCH):
+        given = read_yaml(EXAMPLES / f"{source.removeprefix(f'{SIMULATED}:')}.yaml")
+        return source, validate(_simulated(given, source), BenchFile, source)
     source = source or "bench.yaml"
     if source.startswith(f"{SIMULATED}:"):
-        raise InputError(f"--bench {source}: the simulated benches are {' and '.join(SHIPPED_BENCHES)}")
+        raise InputError(f"--bench {source}: the simulated benches are {SIMULATED}, {SEALED} and {BATCH}")
     data = read_yaml(source)
     if isinstance(data, dict) and "simulator" in data:
         return str(Path(source).absolute()), validate(_simulated(data, source), BenchFile, source)
     path, file = Path(source).absolute(), load_model(source, BenchFile)
-    if any(":" in (entry.driver or "") for entry in file.instruments.by_role().values()):
+    if any(":" in (entry.driver or "") for entry in file.instruments.by_key().values()):
         sys.path.append(str(path.parent))  # A laboratory's own driver may lie beside its bench file.
     return str(path), file
 
@@ -177,6 +215,8 @@ def _simulated(given: dict[str, Any], source: str) -> dict[str, Any]:
         del base["gnss"]
     if isinstance(given.get("paths"), dict) and "fixture" in given["paths"]:
         del base["paths"]["conducted"]
+    if given.get("positions"):
+        _make_way_for_positions(base, given["positions"])
     data = _laid_over(base, given | {"simulator": given["simulator"] or {}})
     if not isinstance(data["simulator"], dict) or not isinstance(data["instruments"], dict):
         return data
@@ -185,16 +225,27 @@ def _simulated(given: dict[str, Any], source: str) -> dict[str, Any]:
             raise InputError(f"{source}: simulator.{role}: unknown role; the roles are {', '.join(ROLES)}")
         if role == "thermometer" and model != "none":  # The shipped bench has none.
             probes = {"beacon": 101} | ({"air": 102} if data["simulator"].get("chamber") == BY_HAND else {})
-            data["instruments"][role] = {"calibration_due": "2099-12-31", "channels": probes} | (
-                data["instruments"].get(role) or {}
-            )
+            data["instruments"][role] = _NEVER_DUE | {"channels": probes} | (data["instruments"].get(role) or {})
         if model == "none":
             data["instruments"][role] = None
         elif model == BY_HAND:
-            data["instruments"][role]["driver"] = BY_HAND
-    if data["instruments"]["supply"] is None:
+            data["instruments"][role] = (data["instruments"].get(role) or {}) | {"driver": BY_HAND}
+    if data["instruments"]["supply"] is None and not data["instruments"].get("supplies"):
         data["power"] = "battery"
     return data
+
+
+def _make_way_for_positions(base: dict[str, Any], positions: object) -> None:
+    """Give the shipped bench a switch and the supplies that are named, and take out what each position gives."""
+    instruments = base["instruments"]
+    entries = [each for each in positions if isinstance(each, dict)] if isinstance(positions, list) else []
+    names = dict.fromkeys(str(entry.get("supply", MAIN_SUPPLY)) for entry in entries)
+    instruments["switch"] = {}
+    instruments["supply"] = _NEVER_DUE if MAIN_SUPPLY in names else None
+    instruments["supplies"] = {name: _NEVER_DUE for name in names if name != MAIN_SUPPLY}
+    if conducted := base["paths"].get("conducted"):
+        _pad, *cables = conducted["losses"]
+        conducted["losses"] = cables
 
 
 def _laid_over(base: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
@@ -232,6 +283,8 @@ def _check_frequencies(setup: Setup) -> None:
             known = ", ".join(f"{channel_hz / 1e6:.3f}" for channel_hz in channels_hz)
             raise InputError(f"{setup.beacon_source}: satellite.frequency_hz: not a channel; write one of {known} MHz")
     for carrier in setup.carriers():
+        if setup.path_to_switch:
+            setup.path_to_switch.check(carrier.frequency_hz)
         setup.path.check(carrier.frequency_hz)
         if setup.radiated and carrier.signal != "ais":
             setup.radiated.check(carrier.frequency_hz)

@@ -25,9 +25,10 @@ class SignalPath:
     plausible_loss = Span(0, 90, "dB")
     """Of each part and of their sum. Nobody amplifies a beacon's output, so a negative loss has the wrong sign."""
 
-    def __init__(self, entry: PathEntry, folder: Path, source: str) -> None:
+    def __init__(self, entry: PathEntry, folder: Path, source: str, key: str = "") -> None:
+        """`key` is where the bench file gives the losses, if not under paths."""
         self.entry = entry
-        self._where = where = f"{source}: paths.{self.name}"
+        self._where = where = f"{source}: {key or f'paths.{self.name}'}"
         self.notes: list[str] = []
         """What was inferred or passed over in its tables, each led by the table's name."""
         self._losses = [self._correction(text, "loss", folder, f"{where}.losses") for text in entry.losses]

@@ -49,6 +49,12 @@ instruments:
   #   calibration_due: 2000-01-01
   #   channels: {beacon: 101}     # add air: 102 if the chamber is set by hand
   #   sensor: K                   # E, J, K, N, T or PT100
+  # switch:                       # for a batch of beacons; see positions below, and docs/batches.md
+  #   address: TCPIP::127.0.0.1::5029::SOCKET
+  #   driver: mini-circuits-rc    # or scpi-route, with the option channels
+  #   rated_dbm: 20               # the most under which it may switch, or that it may terminate
+  # supplies:                     # further supplies, which the positions name
+  #   second: {address: "TCPIP::127.0.0.1::5030::SOCKET", calibration_due: 2000-01-01}
 
 power: supply                     # how the beacon is wired when a run starts; or battery, a fresh one
 
@@ -64,6 +70,11 @@ paths:
   #   range_m: 3
   #   uncertainty_db: 2
 
+# For a batch, one to six. Leave the supply's channels out above; paths.conducted then starts at the switch.
+# positions:
+#   - {port: 1, channels: {beacon: 2, relay: 3}, losses: [30 dB, 0.2 dB]}
+#   - {port: 2, supply: second, channels: {beacon: 2, relay: 3}, losses: [30 dB, 0.3 dB]}
+
 # The beacon's true position: a surveyed point, or the track that your GNSS simulator plays.
 # gnss: {latitude_deg: 50.0, longitude_deg: -5.0}
 # gnss: {track: drift.gpx}
@@ -71,5 +82,6 @@ paths:
 decision_rule: shared-risk        # or guard-band, four-state
 limits: []                        # such as [M.690-2, EN300066, our-overrides.yaml]
 # soak: {on_shutdown: hold}       # a reboot leaves a long test running; read docs/soaks.md first
+# working_hours: 08:00-17:00      # Monday to Friday, or with days: Mon-Sat 07:30-16:00
 # answers: inspections.yaml       # prepared answers to the inspections
 # notify: ["mailto://user:password@example.com"]
