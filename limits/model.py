@@ -195,6 +195,15 @@ class LimitSet(Frozen):
             if all(_holds(conditions, name, text) for name, text in limit.when.items())
         ]
 
+    def selectors(self, measurement_id: str) -> tuple[str, ...]:
+        """The names of the conditions by which the limits on a measurement are chosen, in alphabetical order.
+
+        Readings that differ in one of them may have different limits. Where a reading has `SET_VOLTAGE`, that
+        condition stands for `supply_v`.
+        """
+        limits = self._by_measurement.get(measurement_id, ())
+        return tuple(sorted({name for limit in limits for name in limit.when}))
+
     def least(self, measurement_id: str) -> float:
         """The highest lower bound among the limits that always apply to a measurement; 0 if there is none."""
         return max((limit.low or 0.0 for limit in self.applying(measurement_id, {})), default=0.0)

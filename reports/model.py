@@ -15,6 +15,28 @@ Origin = Literal["capture", "derived", "estimate", "attested"]
 Withheld = Literal["inconclusive", "error", "not-tested"]
 PlotKind = Literal["xy", "polar", "timeline"]
 SeriesExtreme = Literal["lowest", "highest"]
+EventKind = Literal[
+    "start",
+    "resume",
+    "capture",
+    "gap",
+    "link",
+    "range",
+    "level",
+    "alignment",
+    "chamber",
+    "supply",
+    "calibration",
+    "operator",
+    "caveat",
+    "obstacle",
+    "safe",
+    "error",
+    "notice",
+    "stop",
+]
+"""The kinds of event that this release writes. A `caveat` is something that the bench could not check. An `obstacle`
+keeps every campaign that includes the run from conforming, and its text says why."""
 
 
 class Party(Frozen):
@@ -184,9 +206,7 @@ class Reading(Frozen):
 class Event(Frozen):
     time_s: float
     kind: str
-    """`start`, `resume`, `capture`, `gap`, `link`, `range`, `level`, `alignment`, `chamber`, `supply`, `calibration`,
-    `operator`, `caveat`, `obstacle`, `safe`, `error`, `notice` or `stop`. A `caveat` is something that the bench could
-    not check. An `obstacle` keeps every campaign that includes the run from conforming, and its text says why."""
+    """An `EventKind` when it is written. Any text is read, since another release may have other kinds."""
     text: str
 
 

@@ -78,3 +78,15 @@ def test_a_file_that_changes_nothing_is_refused(tmp_path, text):
 def test_an_unknown_set_is_refused_with_the_shipped_names():
     with pytest.raises(InputError, match=r"EN300067: no such limits file.*EN300066"):
         load_limits(HOMING, ["EN300067"])
+
+
+def test_a_measurements_selectors_are_the_conditions_that_its_limits_name(saved):
+    ours = saved(
+        "id: OURS\ntitle: Ours\nlimits:\n"
+        "  dsc.index@cold: {when: {setpoint_c: -20, supply_v: 9}, min: 1.9, standing: laboratory}\n"
+        "  dsc.index@hot: {when: {setpoint_c: 55, load: open}, min: 1.9, standing: laboratory}\n",
+        "ours.yaml",
+    )
+    limits = load_limits({"dsc", "class-2"}, [str(ours)])
+    assert limits.selectors("dsc.index") == ("load", "setpoint_c", "supply_v")
+    assert limits.selectors("dsc.mmsi") == limits.selectors("homing.depth") == ()
