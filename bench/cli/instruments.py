@@ -95,9 +95,11 @@ def safe(
     run_folder: Annotated[
         Path | None, typer.Argument(metavar="[RUN]", help="An interrupted run, which is then abandoned.")
     ] = None,
-    bench: BenchOption = None,
+    bench: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Default: the bench that RUN used, else bench.yaml here.")
+    ] = None,
 ) -> None:
-    """Switch the outputs off, stop the motors and send the chamber to ambient, and say what was read back."""
+    """Switch the outputs off, stop the motors, send the chamber to ambient, and listen for the beacon."""
     from bench.cli.safe import make_bench_safe
 
     raise typer.Exit(0 if make_bench_safe(bench, run_folder) else 1)

@@ -79,12 +79,9 @@ def is_fresh(bench: Bench) -> str:
 
 
 def _read(bench: Bench, name: Input, lit: Capture, dark: Capture) -> _Channel:
-    swing_v = lit.values() - np.mean(dark.values())
-    negative = bool(-swing_v.min() > swing_v.max())
+    swing_v, negative = detectors.swing_of(lit, float(np.mean(dark.values())))
     noise_v = max(float(np.std(dark.values())), lit.step or 0.0)
-    spans = timeline.on_spans(
-        -swing_v if negative else swing_v, lit.rate_hz, zero_v=0.0, noise_v=noise_v, bridge_s=detectors.BRIDGE_S
-    )
+    spans = timeline.on_spans(swing_v, lit.rate_hz, zero_v=0.0, noise_v=noise_v, bridge_s=detectors.BRIDGE_S)
     duration_s = len(swing_v) / lit.rate_hz
     lengths_s = [end_s - start_s for start_s, end_s in spans if start_s > 0 and end_s < duration_s]
     (number,) = bench.oscilloscope.require([name])

@@ -70,10 +70,9 @@ def timing_detectors(checklist: Checklist) -> detectors.Detectors | None:
 
 def _swing_v(record: Capture, zero_v: float) -> float:
     """The crest of a modulated envelope from the detector's zero, clear of noise. A negative detector's is negative."""
-    volts = record.values() - zero_v
-    sign = 1.0 if volts.max() >= -volts.min() else -1.0
-    envelope_v = sign * volts
-    return sign * float(np.quantile(envelope_v[envelope_v > (envelope_v.min() + envelope_v.max()) / 2], 0.9))
+    envelope_v, negative = detectors.swing_of(record, zero_v)
+    crest_v = float(np.quantile(envelope_v[envelope_v > (envelope_v.min() + envelope_v.max()) / 2], 0.9))
+    return -crest_v if negative else crest_v
 
 
 def _scaling(bench: Bench, by_scope: Observation) -> str:

@@ -13,8 +13,6 @@ from bench.measure.current import FAR_FACTOR, POLL_S
 from instruments.roles import Supply
 
 READ_BACK = "supply read-back"
-VOLTAGE_TOLERANCE = 0.01
-"""Of the set voltage. The listed supplies set and read back within 0.3 %."""
 _SETTLING_S = 1.0
 _LEAST_CURRENT_A = 0.001
 """Above the noise of a supply's meter, and below what any transmitter draws."""
@@ -50,13 +48,14 @@ def read_back(bench: Bench) -> str:
         beacon.set_voltage(nominal_v)
     if not readings:
         raise NotTestedError("no output is in use while the beacon is on its own battery.")
+    tolerance = bench.number("supply.tolerance")
     for channel, set_v, measured_v in readings:
         expect(
-            abs(measured_v / set_v - 1) <= VOLTAGE_TOLERANCE,
+            abs(measured_v / set_v - 1) <= tolerance,
             f"output {channel} is set to {set_v:g} V and reads {measured_v:.3f} V",
             "measure it with a meter, and check the supply's sense leads and calibration",
         )
-    return f"{len(readings)} voltages read back within {VOLTAGE_TOLERANCE * 100:g} %"
+    return f"{len(readings)} voltages read back within {tolerance * 100:g} %"
 
 
 def _measured_v(channel: int, supply: Supply) -> float:

@@ -15,7 +15,9 @@ from bench.results.methods import EvidenceOnly
 from bench.results.observation import Observation
 from bench.results.plots import line
 from bench.signals import timeline
+from bench.signals.common.constants import Array
 from bench.signals.findings import Estimate, Findings
+from reports.captures import Capture
 
 TIMING_INPUTS: tuple[Input, ...] = ("homer", "satellite", "ais")
 POINTS = 2_000_000
@@ -36,11 +38,13 @@ class Record:
     start_s: float
     duration_s: float
     interval_s: float
+    negative: tuple[bool, ...]
+    """For each capture, whether its detector's output falls when the signal is on."""
 
     @cached_property
     def peaks(self) -> list[Observation]:
-        """The captures with only the highest of every few points."""
-        return [_peaks(each) for each in self.captures]
+        """The captures with only the strongest of every few points."""
+        return [_peaks(each, negative=falls) for each, falls in zip(self.captures, self.negative, strict=True)]
 
     def findings(self, activated: Estimate | None = None) -> Findings:
         """`activated` is when the beacon was switched on, on the bench's clock, if that was during the record."""
@@ -76,14 +80,22 @@ class Detectors:
         self, duration_s: float, meanwhile: Callable[[], object] = lambda: None, *, only: Sequence[Input] = ()
     ) -> Record:
         records = self._bench.oscilloscope.record_once(only or self._names, duration_s, self._points, meanwhile)
-        spans, captures = {}, []
+        spans, captures, negative = {}, [], []
         for name, record in records.items():
             zero_v, noise_v = self._zeros_v[name]
-            spans[name] = timeline.on_spans(
-                record.values(), record.rate_hz, zero_v=zero_v, noise_v=noise_v, bridge_s=BRIDGE_S
-            )
+            swing_v, falls = swing_of(record, zero_v)
+            spans[name] = timeline.on_spans(swing_v, record.rate_hz, zero_v=0.0, noise_v=noise_v, bridge_s=BRIDGE_S)
             captures.append(self._bench.observe(record, EvidenceOnly(), name))
-        return Record(spans, captures, record.start_s, len(record.samples) / record.rate_hz, 1 / record.rate_hz)
+            negative.append(falls)
+        duration_s = len(record.samples) / record.rate_hz
+        return Record(spans, captures, record.start_s, duration_s, 1 / record.rate_hz, tuple(negative))
+
+
+def swing_of(record: Capture, zero_v: float) -> tuple[Array, bool]:
+    """A detector's output from its zero, with the signal upwards, and whether the detector is a negative one."""
+    swing_v = record.values() - zero_v
+    negative = bool(-swing_v.min() > swing_v.max())
+    return -swing_v if negative else swing_v, negative
 
 
 def measure_timing(bench: Bench, record_s: float, records: int, *, keep_whole: bool = True) -> None:
@@ -109,12 +121,11 @@ def _record(bench: Bench, record: Record, found: Findings, measurement_ids: Sequ
     bench.record_findings(found, *measurement_ids, captures=captures)
 
 
-def _peaks(observation: Observation) -> Observation:
+def _peaks(observation: Observation, *, negative: bool) -> Observation:
     record = observation.capture
     blocks = record.samples[: len(record.samples) // _PEAK_OVER * _PEAK_OVER].reshape(-1, _PEAK_OVER)
-    return replace(
-        observation, capture=replace(record, samples=blocks.max(axis=1), rate_hz=record.rate_hz / _PEAK_OVER)
-    )
+    peaks = blocks.min(axis=1) if negative else blocks.max(axis=1)
+    return replace(observation, capture=replace(record, samples=peaks, rate_hz=record.rate_hz / _PEAK_OVER))
 
 
 def _plot(bench: Bench, record: Record, title: str, until_s: float) -> None:

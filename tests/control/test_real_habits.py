@@ -182,3 +182,11 @@ def test_the_homing_procedures_pass_over_every_link(tmp_path, links):
     assert len(marked) >= 5
     assert verdicts == {"pass"}
     assert all(address.endswith("::INSTR") for address in addresses)
+
+
+def test_a_negative_envelope_detector_does_not_fail_the_timing(tmp_path):
+    run = harness.run(
+        tmp_path, "timing", "epirb", {"fault.negative_detector": "homer"}, parameters={"timing.records": 1}
+    )
+    assert not run.with_verdict("fail", "error")
+    assert run.value("timing.homer_duty") > 0.5
