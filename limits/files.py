@@ -12,6 +12,27 @@ from limits.parsing.fields import Flag, Number, Text
 from limits.parsing.yaml_file import Strict, load_model
 
 _STANDARDS = Path(__file__).with_name("standards")
+Group = Literal[
+    "modulation",
+    "along-sweep",
+    "sweep",
+    "carrier",
+    "keying",
+    "406-burst",
+    "t001-burst",
+    "t018-burst",
+    "406-spectrum",
+    "t018-spectrum",
+    "self-test-burst",
+    "stability",
+    "dsc-burst",
+    "ais-packet",
+    "ais-schedule",
+    "light",
+    "timing-from-activation",
+    "timing",
+]
+"""The groups of measurements in `quantities.yaml`. One kind of capture yields all of a group."""
 
 
 class Applicable(Strict):
@@ -118,6 +139,12 @@ class QuantityEntry(Strict):
     per_cent: Flag = False
 
 
+class ShippedQuantityEntry(QuantityEntry):
+    """A row of `quantities.yaml`. Its group says how the bench measures, so it is no part of a run's limits."""
+
+    group: Group | None = None
+
+
 class LimitsFile(Applicable):
     """One standard, limit set or overrides file, as it is written."""
 
@@ -175,8 +202,17 @@ def read_limits(name: str) -> LimitsFile:
 
 @cache
 def shipped_quantities() -> dict[str, Quantity]:
-    entries = load_model(Path(__file__).with_name("quantities.yaml"), RootModel[dict[str, QuantityEntry]]).root
-    return {name: Quantity(**entry.model_dump()) for name, entry in entries.items()}
+    return {name: Quantity(**entry.model_dump(exclude={"group"})) for name, entry in _quantity_entries().items()}
+
+
+def measurements_in(group: Group) -> tuple[str, ...]:
+    """The ids of a group's measurements, in the order of `quantities.yaml`."""
+    return tuple(name for name, entry in _quantity_entries().items() if entry.group == group)
+
+
+@cache
+def _quantity_entries() -> dict[str, ShippedQuantityEntry]:
+    return load_model(Path(__file__).with_name("quantities.yaml"), RootModel[dict[str, ShippedQuantityEntry]]).root
 
 
 @cache
