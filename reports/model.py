@@ -32,7 +32,6 @@ EventKind = Literal[
     "obstacle",
     "safe",
     "error",
-    "notice",
     "stop",
 ]
 """The kinds of event that this release writes. A `caveat` is something that the bench could not check. An `obstacle`
