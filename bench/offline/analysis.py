@@ -1,10 +1,10 @@
 """One file, from its name to its assessment."""
 
 from pathlib import Path
-from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
 
 from bench.errors import InputError
+from bench.offline.examiners import examine
 from bench.offline.judging import write_record
 from bench.offline.request import Request
 from bench.offline.sheet import Sheet
@@ -31,9 +31,8 @@ def analyze(request: Request) -> Assessment:
         _refuse_used(request.report)
     beacon = _declaration(request)
     sheet = Sheet(request, open_source(request), beacon)
-    examiner = "bench.offline.spectrum:examine" if sheet.source.kind == "spectrum" else request.recorded.examiner
     try:
-        resolve_name(examiner)(sheet)
+        examine(sheet)
     except UnusableCaptureError as error:
         raise InputError(f"{request.path}: {_cause(error)}") from error
     if request.report:

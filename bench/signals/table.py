@@ -1,6 +1,6 @@
 """The signals that a beacon can send: the one table from which the other modules learn of them.
 
-It is plain data and imports nothing heavy, so code is named by its path and loaded only when it is needed.
+It is plain data and imports nothing heavy, so the command line can read it and still start quickly.
 """
 
 from collections.abc import Mapping
@@ -47,8 +47,6 @@ class Recorded:
     assumed_traits: tuple[str, ...]
     """By which a file is judged when there is no declaration."""
     file_kinds: tuple[FileKind, ...]
-    examiner: str
-    """The function that fills the worksheet."""
     audio_form: Literal["am-audio", "fm-audio"] = "fm-audio"
 
 
@@ -75,6 +73,8 @@ class Signal:
     channels: str = ""
     """The parameter that holds its carriers; empty where the declaration gives them."""
     mask: Masked | None = None
+    alerting: bool = False
+    """Whether it raises the alert, in bursts of which a long test catches and times every one."""
     tracker: str = ""
     """For an alerting signal, the class that catches and times every burst."""
     history_ids: tuple[str, ...] = ()
@@ -101,7 +101,6 @@ HOMING = Signal(
             "homing",
             ("homing", "satellite"),
             ("iq", "audio", "envelope", "magnitude", "spectrum"),
-            "bench.offline.homing:examine",
             "am-audio",
         ),
     ),
@@ -124,13 +123,12 @@ SATELLITE = Signal(
     change_id="406.power_change_db",
     identity_id="406.hex_id",
     mask=Masked("406.mask", "406.mask_margin_db", 100.0),
+    alerting=True,
     tracker="bench.measure.satellite:SatelliteTracker",
     history_ids=("406.frequency_hz", "406.power_dbm", "406.slope_per_min", "406.residual"),
     recorded=(
-        Recorded(
-            "406", "t001", ("satellite", "t001", "long"), ("iq", "audio", "spectrum"), "bench.offline.satellite:examine"
-        ),
-        Recorded("406-sgb", "t018", ("satellite", "t018"), ("iq", "spectrum"), "bench.offline.satellite:examine"),
+        Recorded("406", "t001", ("satellite", "t001", "long"), ("iq", "audio", "spectrum")),
+        Recorded("406-sgb", "t018", ("satellite", "t018"), ("iq", "spectrum")),
     ),
     figures={
         "power": Figure("406 MHz burst", TIME, Axis("Power", "dBm"), ("406.power_dbm",)),
@@ -151,7 +149,7 @@ AIS = Signal(
     identity_id="ais.mmsi",
     channels="ais.channels_hz",
     mask=Masked("ais.mask", "ais.mask_margin_db", 1000.0),
-    recorded=(Recorded("ais", "ais", ("satellite", "ais"), ("iq", "audio", "spectrum"), "bench.offline.ais:examine"),),
+    recorded=(Recorded("ais", "ais", ("satellite", "ais"), ("iq", "audio", "spectrum")),),
     figures={
         "power": Figure(
             "AIS power against time",
@@ -174,9 +172,10 @@ DSC = Signal(
     change_id="dsc.power_change_db",
     identity_id="dsc.mmsi",
     channels="dsc.channel_hz",
+    alerting=True,
     tracker="bench.measure.dsc:DscTracker",
     history_ids=("dsc.frequency_hz", "dsc.power_dbm"),
-    recorded=(Recorded("dsc", "dsc", ("dsc",), ("iq", "audio"), "bench.offline.dsc:examine"),),
+    recorded=(Recorded("dsc", "dsc", ("dsc",), ("iq", "audio")),),
     figures={"spectrum": Figure("DSC spectrum", OFFSET, _DBC), "phase": Figure("DSC modulation", TIME, _PHASE)},
 )
 LIGHT = Signal(

@@ -23,5 +23,5 @@ def test_everything_that_the_table_names_exists(signal):
         signal.trait,
         *(trait for each in signal.recorded for trait in (each.trait, *each.assumed_traits)),
     } <= TRAITS
-    assert all(callable(resolve_name(each.examiner)) for each in signal.recorded)
+    assert signal.alerting == bool(signal.tracker)
     assert not signal.tracker or resolve_name(signal.tracker).signal == signal.name
