@@ -8,45 +8,53 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import metadata
 
+from instruments.analyzers.keysight_x_series import KeysightXSeries
+from instruments.analyzers.rs_fsw import RsFsw
+from instruments.analyzers.siglent_ssa3000x import SiglentSsa3000x
+from instruments.chambers.espec_p300 import EspecP300
+from instruments.chambers.watlow_f4t import WatlowF4t
+from instruments.chambers.weiss_simserv import WeissSimServ
 from instruments.driver import Driver
 from instruments.errors import IdentityError, InstrumentError, LinkError
+from instruments.oscilloscopes.keysight_infiniivision import KeysightInfiniiVision
+from instruments.oscilloscopes.rigol_ds import RigolDs
+from instruments.oscilloscopes.tektronix_mso import TektronixMso
+from instruments.positioners.ets_2090 import Ets2090
+from instruments.positioners.innco_co3000 import InncoCo3000
 from instruments.roles import Instrument, Timer
+from instruments.supplies.keysight_e36300 import KeysightE36300
+from instruments.supplies.rigol_dp800 import RigolDp800
+from instruments.supplies.rs_hmp import RsHmp
+from instruments.switches.mini_circuits_rc import MiniCircuitsRc
+from instruments.switches.scpi_route import ScpiRoute
+from instruments.thermometers.keithley_daq6510 import KeithleyDaq6510
+from instruments.thermometers.keysight_daq import KeysightDaq
 from instruments.transport import Link, Log
 from instruments.wires import SerialPort, is_serial, open_wire
 
 ENTRY_POINT_GROUP = "epirb_bench.drivers"
 
-_BUILT_IN = {
-    "analyzer": {
-        "keysight-x-series": "instruments.analyzers.keysight_x_series:KeysightXSeries",
-        "rs-fsw": "instruments.analyzers.rs_fsw:RsFsw",
-        "siglent-ssa3000x": "instruments.analyzers.siglent_ssa3000x:SiglentSsa3000x",
-    },
-    "oscilloscope": {
-        "keysight-infiniivision": "instruments.oscilloscopes.keysight_infiniivision:KeysightInfiniiVision",
-        "tektronix-mso": "instruments.oscilloscopes.tektronix_mso:TektronixMso",
-        "rigol-ds": "instruments.oscilloscopes.rigol_ds:RigolDs",
-    },
-    "chamber": {
-        "espec-p300": "instruments.chambers.espec_p300:EspecP300",
-        "weiss-simserv": "instruments.chambers.weiss_simserv:WeissSimServ",
-        "watlow-f4t": "instruments.chambers.watlow_f4t:WatlowF4t",
-    },
-    "supply": {
-        "keysight-e36300": "instruments.supplies.keysight_e36300:KeysightE36300",
-        "rs-hmp": "instruments.supplies.rs_hmp:RsHmp",
-        "rigol-dp800": "instruments.supplies.rigol_dp800:RigolDp800",
-    },
-    "positioner": {
-        "ets-2090": "instruments.positioners.ets_2090:Ets2090",
-        "innco-co3000": "instruments.positioners.innco_co3000:InncoCo3000",
-    },
-    "thermometer": {
-        "keysight-daq": "instruments.thermometers.keysight_daq:KeysightDaq",
-        "keithley-daq6510": "instruments.thermometers.keithley_daq6510:KeithleyDaq6510",
-    },
-}
-ROLES = tuple(_BUILT_IN)
+_SHIPPED: tuple[type[Driver], ...] = (
+    KeysightXSeries,
+    RsFsw,
+    SiglentSsa3000x,
+    KeysightInfiniiVision,
+    TektronixMso,
+    RigolDs,
+    EspecP300,
+    WeissSimServ,
+    WatlowF4t,
+    KeysightE36300,
+    RsHmp,
+    RigolDp800,
+    Ets2090,
+    InncoCo3000,
+    KeysightDaq,
+    KeithleyDaq6510,
+    MiniCircuitsRc,
+    ScpiRoute,
+)
+ROLES = tuple(dict.fromkeys(kind.role for kind in _SHIPPED))
 
 
 @dataclass(frozen=True)
@@ -124,7 +132,9 @@ def _naming_advice(role: str) -> str:
 
 
 def _named(link: Link, name: str) -> type[Driver]:
-    target = name if ":" in name else {**_offered(), **_BUILT_IN[link.role]}.get(name)
+    if shipped := _shipped(link.role).get(name):
+        return shipped
+    target = name if ":" in name else _offered().get(name)
     if target is None:
         raise link.error(f"there is no {link.role} driver {name!r}. The drivers: {', '.join(driver_names(link.role))}")
     try:
@@ -136,8 +146,12 @@ def _named(link: Link, name: str) -> type[Driver]:
     return kind
 
 
+def _shipped(role: str) -> dict[str, type[Driver]]:
+    return {kind.driver_name: kind for kind in _SHIPPED if kind.role == role}
+
+
 def _drivers(role: str) -> dict[str, type[Driver]]:
-    found = {name: _load(target) for name, target in _BUILT_IN.get(role, {}).items()}
+    found = _shipped(role)
     for name, target in _offered().items():
         try:
             if (kind := _load(target)).role == role:

@@ -296,3 +296,19 @@ class Positioner(Instrument, Protocol):
 
     def make_safe(self) -> None:
         """Stop every axis."""
+
+
+class RfSwitch(Instrument, Protocol):
+    """Connects one of its ports, counted from 1, to the common line.
+
+    What it reads back may be only its controller's state, so it does not prove where a signal comes from.
+    """
+
+    @property
+    def ports(self) -> int: ...
+
+    def select(self, port: int | None) -> None:
+        """Connect a port, or none, wait for the contacts, and read the state back."""
+
+    def selected(self) -> int | None:
+        """The port that is connected, if any. A state that is neither raises."""

@@ -18,7 +18,15 @@ SUPPLY = {"*IDN?": b"Keysight Technologies,E36312A,MY1,2.1.0\n", ":SYST:ERR?": b
 PROTOCOLS = dict(
     zip(
         catalog.ROLES,
-        (roles.Analyzer, roles.Oscilloscope, roles.Chamber, roles.Supply, roles.Positioner, roles.Thermometer),
+        (
+            roles.Analyzer,
+            roles.Oscilloscope,
+            roles.Chamber,
+            roles.Supply,
+            roles.Positioner,
+            roles.Thermometer,
+            roles.RfSwitch,
+        ),
         strict=True,
     )
 )
@@ -51,6 +59,8 @@ def attempt(server, role="supply", **arguments):
         ("RIGOL TECHNOLOGIES,DP832,1,00.01.14", "rigol-dp800"),
         ("EMCO,2090-TT,0,REV 3.11", "ets-2090"),
         ("inncoCO3000/1/1.02.62", "innco-co3000"),
+        ("Agilent Technologies,34980A,MY1,2.43-2.42-1.19", "scpi-route"),
+        ("Rohde&Schwarz,OSP320,100001,2.10.17", "scpi-route"),
         ("KEYSIGHT TECHNOLOGIES,DSO-X 92004A,1,06.00", None),
         ("Rohde&Schwarz,FSWP-8,1,3.00", None),
         ("HEWLETT-PACKARD,E3631A,0,2.1-5.0-1.0", None),

@@ -1,0 +1,1 @@
+"""RF switches, which connect one beacon of a batch at a time."""
