@@ -4,9 +4,10 @@ It switches nothing on and moves nothing, but it programs the same protections a
 """
 
 import math
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
 from datetime import date, timedelta
+from itertools import chain
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -21,11 +22,14 @@ from bench.errors import BenchError, NotTestedError
 from bench.measure import detectors
 from bench.results.uncertainty import COVERAGE_FACTOR
 from bench.run import locks, readiness
+from bench.run.simulated_batch import BatchSimulation
 from bench.run.simulated_bench import Simulation
-from bench.setup.bench_file import BY_HAND, ROLES, AnalyzerEntry, InstrumentEntry, ScopeEntry, SupplyEntry
+from bench.setup.bench_file import BY_HAND, ROLES, AnalyzerEntry, InstrumentEntry, ScopeEntry, SupplyEntry, SwitchEntry
 from bench.setup.loading import Setup, load_setup
 from bench.setup.understood import understood_lines
 from instruments.errors import InstrumentError
+from instruments.roles import RfSwitch
+from instruments.switches.base import port_in_words
 from limits.errors import InputError
 
 CAMPAIGN = timedelta(days=14)
@@ -40,10 +44,13 @@ class Finding(NamedTuple):
 def check_bench(bench: str | None, beacon: str | None, transcript_path: Path | None) -> bool:
     """Print the findings, and say whether the bench is fit for a run."""
     setup = load_setup(bench, beacon)
+    count = setup.position.count if setup.position else 1
+    setups = [setup, *(load_setup(bench, beacon, position=number) for number in range(2, count + 1))]
     clock: Clock = VirtualClock(RealClock().utc()) if setup.self_simulated else RealClock()
-    transcript, entries, problems = InstrumentLog(clock), setup.bench.instruments.by_role(), 0
+    transcript, problems = InstrumentLog(clock), 0
+    entries = [each.bench.instruments.by_role() for each in setups]
     with ExitStack() as stack:
-        stack.enter_context(locks.locked(locks.bench_names(setup.bench)))
+        stack.enter_context(locks.locked(name for each in setups for name in locks.bench_names(each.bench)))
         if transcript_path:
             try:
                 transcript.open(transcript_path)
@@ -52,16 +59,23 @@ def check_bench(bench: str | None, beacon: str | None, transcript_path: Path | N
         stack.callback(transcript.close)
         if setup.self_simulated:
             print("Checking the simulated bench.")
-            simulation = Simulation(setup, clock, 0, {})
-            stack.callback(simulation.close)
-            entries = simulation.entries
+            entries = _simulated_entries(setups, clock, stack)
         connections = Connections(setup.bench, clock, transcript)
         stack.callback(connections.close)
-        for level, text in _findings(setup, connections, entries, clock):
+        findings = [_findings(setup, connections, entries[0], clock)]
+        findings += [_position(each, connections, own, clock) for each, own in zip(setups, entries, strict=True)]
+        for level, text in chain(*findings):
             problems += level == "PROBLEM"
             print(f"{level:<8} {text}", flush=True)
     print(f"{problems} to correct before a run." if problems else "The bench is ready.")
     return not problems
+
+
+def _simulated_entries(setups: Sequence[Setup], clock: Clock, stack: ExitStack) -> list[dict[str, InstrumentEntry]]:
+    """Start the emulators, and give their addresses for each position."""
+    if setups[0].position is None:
+        return [stack.enter_context(closing(Simulation(setups[0], clock, 0, {}))).entries]
+    return [unit.entries for unit in stack.enter_context(closing(BatchSimulation(setups, clock, 0, {}))).units]
 
 
 def _findings(
@@ -72,23 +86,59 @@ def _findings(
         yield Finding("ok", f"shielding is declared ({setup.bench.shielding}), and no signal can damage the analyzer")
     yield from (Finding("note", note) for note in (*understood_lines(setup), *setup.notes))
     for role in ROLES:
+        if role == "switch" and role not in entries:
+            continue
         if role == "thermometer" and role not in entries:
             yield Finding("note", "thermometer: none is configured, so soaks are timed from the chamber's air")
             continue
         if role not in entries:
             yield Finding("note", f"{role}: none is configured, so what needs one will not be tested")
             continue
-        yield from _calibration(role, entries[role], clock.utc().date())
-        try:
-            yield from _instrument(setup, connections, role, entries[role], clock)
-        except (InstrumentError, BenchError) as error:
-            yield Finding("PROBLEM", str(error))
+        yield from _role(setup, connections, role, entries[role], clock)
     if connections.links.keys() >= {role for role, entry in entries.items() if entry.driver != BY_HAND}:
         yield from (Finding("PROBLEM", reason) for reason in readiness.beacon_refusals(setup, connections))
     if setup.radiated is None:
         yield Finding("note", "paths: there is no radiated path, so the patterns will not be tested")
     if setup.beacon.gnss and setup.true_position is None:
         yield Finding("note", "gnss: there is no surveyed point or track, so the positions will not be tested")
+
+
+def _position(
+    setup: Setup, connections: Connections, entries: dict[str, InstrumentEntry], clock: Clock
+) -> Iterator[Finding]:
+    """The findings at a position, if the bench has any. The first one's path and supply come with the bench's."""
+    position, switch = setup.position, setup.bench.instruments.switch
+    if position is None or switch is None:
+        return
+    findings = list(_switch_port(setup, connections, switch, position.port))
+    if position.number > 1:
+        findings += [Finding("PROBLEM", hazard) for hazard in setup.hazards()]
+        findings += [Finding("note", note) for note in (understood_lines(setup)[0], *setup.notes)]
+        if "supply" in connections.links:  # Positions may share a supply that takes one client at a time.
+            connections.links.pop("supply").driver.close()
+        if "supply" in entries:
+            findings += _role(setup, connections, "supply", entries["supply"], clock)
+    yield from (Finding(level, f"position {position.number}: {text}") for level, text in findings)
+
+
+def _switch_port(setup: Setup, connections: Connections, entry: SwitchEntry, port: int) -> Iterator[Finding]:
+    link = connections.links.get("switch")
+    if link and port > link.driver.ports:
+        yield Finding("PROBLEM", f"the switch has no port {port}, only {link.driver.ports}; correct port")
+    level_dbm = setup.level_at_switch_dbm()
+    level = f"up to {level_dbm:.1f} dBm reaches port {port} of the switch, which is rated for {entry.rated_dbm:g} dBm"
+    if level_dbm > entry.rated_dbm:
+        yield Finding("PROBLEM", f"{level}; add attenuation before the switch")
+    else:
+        yield Finding("ok", level)
+
+
+def _role(setup: Setup, connections: Connections, role: str, entry: InstrumentEntry, clock: Clock) -> Iterator[Finding]:
+    yield from _calibration(role, entry, clock.utc().date())
+    try:
+        yield from _instrument(setup, connections, role, entry, clock)
+    except (InstrumentError, BenchError) as error:
+        yield Finding("PROBLEM", str(error))
 
 
 def _calibration(role: str, entry: InstrumentEntry, today: date) -> Iterator[Finding]:
@@ -128,6 +178,9 @@ def _instrument(
         for place, channel in connections.probes:
             if channel is not None:
                 yield Finding("ok", f"thermometer: the {place} probe reads {connections.probe_c(channel):.1f} °C")
+    elif role == "switch":
+        switch: RfSwitch = driver
+        yield Finding("ok", f"switch: it has {switch.ports} ports, and is on {port_in_words(switch.selected())}")
     elif role == "positioner":
         connections.positioner.driver.make_safe()
         if not connections.positioner.driver.has_mast:

@@ -17,9 +17,13 @@ from bench.setup.bench_file import BY_HAND, ROLES
 from bench.setup.loading import Setup, load_setup
 from bench.simulator.emulators import FAULT_KEYS
 from bench.simulator.emulators.habits import HABIT_KEYS
+from bench.simulator.rf_switch import SWITCH_KEYS
 from bench.simulator.truth import KEYS
 from limits.errors import InputError
 from limits.model import as_text
+
+_PORT_ORDER = (*(role for role in ROLES if role != "switch"), "mast")
+"""What gets the ports from --port on."""
 
 
 def serve(
@@ -35,8 +39,10 @@ def serve(
     setup = load_setup(bench, beacon)
     if not setup.self_simulated:
         raise InputError(f"{setup.bench_source}: has no simulator block, so it names nothing to emulate")
+    if setup.position:
+        raise InputError(f"{setup.bench_source}: has positions, and simulate serves a bench for one beacon only")
     setup = _with_links(setup, links)
-    ports = {name: port for port, name in enumerate((*ROLES, "mast"), first_port)} if first_port else {}
+    ports = {name: port for port, name in enumerate(_PORT_ORDER, first_port)} if first_port else {}
     stopper = Stopper()
     hand_back = stopper.install()
     with closing(Simulation(setup, RealClock(), seed, parse_settings(sim_set), ports=ports)) as simulation:
@@ -84,6 +90,6 @@ def write_bench_file(path: Path, setup: Setup, simulation: Simulation) -> None:
 def key_lines() -> list[str]:
     """Every key of --sim-set, with its meaning and default."""
     habits = {name: f"{key.meaning} (default {as_text(key.default)})" for name, key in HABIT_KEYS.items()}
-    meanings = KEYS | habits | FAULT_KEYS | RUN_KEYS
+    meanings = KEYS | habits | SWITCH_KEYS | FAULT_KEYS | RUN_KEYS
     width = max(map(len, meanings))
     return [f"{name:<{width}}  {meaning}" for name, meaning in meanings.items()]

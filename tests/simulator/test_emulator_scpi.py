@@ -7,6 +7,7 @@ import pytest
 
 from bench.simulator.emulators.rack import DEVICES, MODELS
 from bench.simulator.emulators.scpi import ScpiDevice
+from tests.simulator.batch_support import batch_room
 from tests.simulator.rack_support import SignalRoom, Tone, make_world
 
 pytest_plugins = ["tests.simulator.rack_fixtures"]
@@ -133,7 +134,7 @@ def headers_of(kind):
 def test_any_header_with_any_values_leaves_it_answering(emulate_ideal, model):
     # A sweep of the longest time, which chance may ask for, would take minutes to draw from the virtual beacon.
     room = SignalRoom([Tone(121.5e6, -10)]) if model in MODELS["analyzer"] else make_world(active=True)
-    station = emulate_ideal(room, model)
+    station = emulate_ideal(batch_room() if model in MODELS["switch"] else room, model)
     client, rng = station.client(), random.Random(1)
     identity = client.ask("*IDN?")
     headers = [header for header in headers_of(SCPI_MODELS[model]) if header != "*IDN?"]

@@ -2,6 +2,6 @@
 
 from bench.simulator.emulators.faults import FAULT_KEYS
 from bench.simulator.emulators.habits import HABIT_KEYS
-from bench.simulator.emulators.rack import DEFAULT_MODELS, LINKS, MODELS, Endpoint, Rack
+from bench.simulator.emulators.rack import DEFAULT_MODELS, LINKS, MODELS, Endpoint, Rack, UnitSupply
 
-__all__ = ["DEFAULT_MODELS", "FAULT_KEYS", "HABIT_KEYS", "LINKS", "MODELS", "Endpoint", "Rack"]
+__all__ = ["DEFAULT_MODELS", "FAULT_KEYS", "HABIT_KEYS", "LINKS", "MODELS", "Endpoint", "Rack", "UnitSupply"]

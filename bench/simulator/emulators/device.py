@@ -40,6 +40,10 @@ class Device(ABC):
 
     COMMAND_END: ClassVar[bytes] = b"\n"
     REPLY_END: ClassVar[bytes] = b"\n"
+    GREETING: ClassVar[bytes] = b""
+    """What it sends on a new connection. One that greets is served over a socket only."""
+    DRIVER_OPTIONS: ClassVar[tuple[tuple[str, str], ...]] = ()
+    """What a laboratory would write in its bench file about the way this one is wired."""
 
     def __init__(self, wiring: Wiring) -> None:
         self.wiring = wiring

@@ -67,6 +67,18 @@ class Faults:
     align: Spans = field(default_factory=Spans)
 
 
+def roles_struck(key: str, value: str) -> set[str]:
+    """The roles that one of `FAULT_KEYS` names or implies."""
+    return {_role_and_time(key, item)[0] for item in value.split(",")}
+
+
+def _role_and_time(key: str, item: str) -> tuple[str, str]:
+    if key in _IMPLIED_ROLES:
+        return _IMPLIED_ROLES[key], item
+    role, _, when = item.strip().partition("@")
+    return role, when
+
+
 def turn_knob(room: Room, turns: Moments) -> None:
     """Raise the voltage of the beacon's output once for each turn of the knob that is due."""
     while turns.take(room.clock.now_s()):
@@ -82,7 +94,7 @@ def schedule(settings: Mapping[str, str], roles: Collection[str], now_s: float) 
             raise ValueError(f"unknown fault {key!r}; the choices are {', '.join(FAULT_KEYS)}")
         name = key.removeprefix("fault.")
         for item in value.split(","):
-            role, _, when = (_IMPLIED_ROLES[key], "", item) if key in _IMPLIED_ROLES else item.strip().partition("@")
+            role, when = _role_and_time(key, item)
             if role not in faults:
                 raise ValueError(
                     f"{key}={value}: {role!r} is not a role on this bench; the choices are {', '.join(roles)} "

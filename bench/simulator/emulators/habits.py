@@ -106,6 +106,7 @@ HABIT_KEYS = {
     "chamber.sensor_error_c": HabitKey(0, "The sensor, on which the controller regulates, reads high by this", -50, 50),
     "thermometer.swapped": HabitKey(False, "The probes on the beacon and in the air change places"),
     "thermometer.beacon_error_c": HabitKey(0, "The probe on the beacon reads high by this", -100, 100),
+    "switch.query_s": HabitKey(0.003, _QUERY, high=60),
     "positioner.query_s": HabitKey(0.003, _QUERY, high=60),
     "positioner.polarization_reversed": HabitKey(False, "The antenna is horizontal when it is said to be vertical"),
 }

@@ -13,6 +13,8 @@ from bench.simulator.emulators.analyzers.traces import detected_mw
 from bench.simulator.emulators.device import Wiring
 from bench.simulator.emulators.noise import Noise
 from bench.simulator.phase_noise import add_phase_noise
+from bench.simulator.ports import RfPort
+from bench.simulator.switched_ports import SummedPort
 
 _GAIN_ERROR_DB = 0.3
 _UNLOCKED_ERROR = 5e-6
@@ -32,6 +34,10 @@ _COMPRESSED_AT_DB = -6.0
 _SPUR_OFFSET_HZ = 18e3
 _BUFFER_SAMPLES = 40_000
 """The habit `lost_samples` takes its samples from the start of each stretch of this length."""
+_UNSEEN_BELOW_NOISE_DB = 15.0
+"""Leakage this far under the noise raises it by 0.14 dB at most, and is not worked out."""
+_SKIRTS_HZ, _SETTLING_S = 400e3, 1.0
+"""What a record may hold beyond its own band, both sides together, and before or after its own span."""
 
 
 class _Reference(NamedTuple):
@@ -73,6 +79,7 @@ class Range:
 class Receiver:
     def __init__(self, wiring: Wiring) -> None:
         self._rf, self._rng, self._faults = wiring.room.rf, wiring.rng, wiring.faults
+        self._summed = self._rf if isinstance(self._rf, SummedPort) else None
         self._gain_db = float(self._rng.uniform(-_GAIN_ERROR_DB, _GAIN_ERROR_DB))
         self._errors = {each: float(self._rng.uniform(-each.error, each.error)) for each in (_EXTERNAL, _INTERNAL)}
         self._habits = wiring.habits
@@ -110,7 +117,8 @@ class Receiver:
         """I/Q samples, with one milliwatt at the magnitude `volts`, behind a filter with this loss at its edges."""
         end_s = start_s + self.capture_s(rate_hz, count)
         rate_hz = self._true_rate_hz(rate_hz)
-        samples = self._rf.iq(center_hz * self._tuning(start_s, end_s), rate_hz, start_s, self._samples_taken(count))
+        rf = self._input_above(limits.noise_mw_per_hz * rate_hz, center_hz, rate_hz, start_s, end_s)
+        samples = rf.iq(center_hz * self._tuning(start_s, end_s), rate_hz, start_s, self._samples_taken(count))
         add_phase_noise(samples, rate_hz, start_s, center_hz, self._reference.phase_noise_db, _NOISE_SEED)
         if self._habits.compression_db:
             samples *= np.sqrt(self._compression(np.abs(samples) ** 2, limits))
@@ -136,16 +144,26 @@ class Receiver:
     def trace_dbm(self, sweep: Sweep, limits: Range) -> Powers:
         end_s = sweep.start_s + sweep.duration_s
         low_hz = sweep.low_hz * self._tuning(sweep.start_s, end_s)
-        input_mw = detected_mw(self._rf, replace(sweep, low_hz=low_hz, step_hz=sweep.step_hz * self._pace))
+        noise_mw = limits.noise_mw_per_hz * sweep.rbw_hz * _NOISE_BANDWIDTH_RBWS
+        rf = self._input_above(noise_mw, sweep.center_hz, 2 * sweep.reach_hz, sweep.start_s, end_s)
+        input_mw = detected_mw(rf, replace(sweep, low_hz=low_hz, step_hz=sweep.step_hz * self._pace))
         power_mw = input_mw * self._compression(input_mw, limits) * self._gain(sweep.start_s, end_s, limits)
         full_scale_mw = limits.full_scale_mw
         if self._faults.overload.touch(sweep.start_s, end_s):
             full_scale_mw = min(full_scale_mw, power_mw.max() * _FAULT_COMPRESSION)
         # The converter comes before the resolution filter, so it is the whole signal that overloads it.
-        peak_mw = self._rf.peak_mw(sweep.center_hz, sweep.width_hz + sweep.rbw_hz, sweep.start_s, sweep.duration_s, 1)
+        peak_mw = rf.peak_mw(sweep.center_hz, sweep.width_hz + sweep.rbw_hz, sweep.start_s, sweep.duration_s, 1)
         self.clipped |= bool(max(power_mw.max(), peak_mw[0] * _mw(self._gain_db)) > full_scale_mw)
-        noise_mw = limits.noise_mw_per_hz * sweep.rbw_hz * _NOISE_BANDWIDTH_RBWS
         return 10 * np.log10(self._with_noise(np.minimum(power_mw, full_scale_mw), noise_mw, sweep))
+
+    def _input_above(self, noise_mw: float, center_hz: float, width_hz: float, start_s: float, end_s: float) -> RfPort:
+        """The input for one record, without the beacons of a batch that are lost in its noise."""
+        if self._summed is None:
+            return self._rf
+        floor_mw = noise_mw * _mw(-_UNSEEN_BELOW_NOISE_DB)
+        return self._summed.above(
+            floor_mw, center_hz, width_hz + _SKIRTS_HZ, start_s - _SETTLING_S, end_s + _SETTLING_S
+        )
 
     def _true_rate_hz(self, stated_hz: float) -> float:
         return stated_hz * (1 + self._habits.iq_rate_error) * self._pace

@@ -93,6 +93,8 @@ class Dialogue:
 
 def serve_socket(connection: socket.socket, dialogue: Dialogue) -> None:
     try:
+        if greeting := dialogue.device.GREETING:
+            connection.sendall(greeting)
         while received := connection.recv(LONGEST_LINE):
             for line in dialogue.lines(received):
                 if reply := dialogue.answer(line):
