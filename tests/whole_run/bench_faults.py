@@ -27,20 +27,29 @@ _WEIGHTS = {
     "voltage error": 0.5,
     "current error": 1,
 }
+_BLINDING = ("drop", "stall", "overload", "align")
 _OF_A_LINK = ("drop", "late", "dead", "reboot")
-_LENGTHS_S = {"unlock": (12, 120, 1500), "overload": (12, 120, 1500), "align": (5, 30, 90), "stall": (45, 400, 4000)}
+_LENGTHS_S = {"unlock": (12, 120, 1500), "overload": (12, 120, 1500), "align": (5, 30, 90), "stall": (45, 400, 6000)}
 _KEYS_WITH_A_TIME = {"stuck relay": "relay_stuck", "loose cable": "loose_cable"}
 """A loose cable stays loose. One that is tight again before the bench can check it is a drop-out to any instrument."""
 
 
-def draw(rng, count, roles, draw_time_s, *, has_relay, has_turntable):
-    """So many faults, each of another kind. `roles` are the instruments that the run talks to."""
+def weights(*, has_relay, has_turntable, hiding):
+    """How often each kind is drawn. With `hiding`, those that could hide a passing fault of the beacon are favoured."""
     fitted = {"stuck relay": has_relay, "stuck turntable": has_turntable}
-    weights = {kind: weight for kind, weight in _WEIGHTS.items() if fitted.get(kind, True)}
-    faults = []
+    return {
+        kind: weight * (3 if hiding and kind in _BLINDING else 1)
+        for kind, weight in _WEIGHTS.items()
+        if fitted.get(kind, True)
+    }
+
+
+def draw(rng, count, kinds, roles, draw_time_s):
+    """So many faults, each of another kind. `kinds` has their weights, and `roles` the instruments in use."""
+    left, faults = dict(kinds), []
     for _ in range(count):
-        (kind,) = rng.choices(list(weights), list(weights.values()))
-        del weights[kind]
+        (kind,) = rng.choices(list(left), list(left.values()))
+        del left[kind]
         faults.append(_fault(rng, kind, roles, draw_time_s()))
     return tuple(faults)
 

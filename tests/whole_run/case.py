@@ -6,6 +6,11 @@ from tests.whole_run import beacon_faults
 from tests.whole_run.beacon_faults import Condition, Fault
 
 
+def has_relay(bench):
+    """Whether a bench file leaves the shipped bench its relay."""
+    return "channels" not in bench["instruments"].get("supply", {})
+
+
 @dataclass(frozen=True)
 class BenchFault:
     """One fault of the laboratory."""

@@ -5,6 +5,7 @@ A check yields one item for each thing that it had to look at: what is wrong, or
 
 from tests.whole_run import blind_times, disturbances, procedures
 from tests.whole_run.beacon_faults import EPIRBS
+from tests.whole_run.case import has_relay
 from tests.whole_run.outcome import outcome, passes
 
 _VERIFYING_S = 30.0
@@ -108,7 +109,7 @@ def _has_all_it_needs(case):
         "every burst": bench["soak"]["bursts_per_hour"] == "all",
     }
     needs = {"I/Q", *(need for each in chosen for need in each.needs)}
-    if "relay" in bench["instruments"].get("supply", {}).get("channels", {}):  # It is named only to leave it out.
+    if not has_relay(bench):
         needs.add("operator")
     if case.beacon in EPIRBS and any(each.checks for each in chosen):
         needs |= {"oscilloscope", "every burst"}

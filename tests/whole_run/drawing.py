@@ -8,7 +8,7 @@ from random import Random
 from bench.simulator.emulators import MODELS
 from tests.whole_run import bench_faults
 from tests.whole_run.beacon_faults import DSC, FAULTS, FIRST, HOMING, SECOND, Condition, Seen
-from tests.whole_run.case import Case, Sequel, Stop
+from tests.whole_run.case import Case, Sequel, Stop, has_relay
 from tests.whole_run.procedures import PROCEDURES
 
 _BEACONS = {DSC: 35, HOMING: 33, FIRST: 24, SECOND: 8}
@@ -30,8 +30,9 @@ def draw(seed):
     beacon, main, chosen = _procedures(stream("procedures"))
     fault, condition = _beacon_fault(stream("beacon"), beacon, main)
     bench, attended = _settings(stream("settings"), fault)
-    times = partial(_time_s, chosen, main, _fault_begins_s(beacon, fault, condition))
-    faults = _bench_faults(stream("bench faults"), bench, chosen, times)
+    fault_begins_s = _fault_begins_s(beacon, fault, condition)
+    times = partial(_time_s, chosen, main, fault_begins_s)
+    faults = _bench_faults(stream("bench faults"), bench, chosen, times, hiding=fault_begins_s is not None)
     for late in (each for each in faults if each.kind.startswith("late")):
         bench["instruments"].setdefault(late.kind.split()[1], {})["timeout_s"] = _LATE_REPLY_TIMEOUT_S
     return Case(
@@ -68,7 +69,8 @@ def _beacon_fault(rng, beacon, main):
     if rng.random() < _GOOD_SHARE:
         return None, None
     possible = [each for each in FAULTS if beacon in each.beacons]
-    fault = rng.choice([each for each in possible if main.judges(each)] or possible)
+    judged = [each for each in possible if main.judges(each)] or possible
+    fault = _pick(rng, {each: 3 if each.seen is Seen.SCHEDULE else 1 for each in judged})
     weights = dict.fromkeys(_CONDITIONS, 0.05) | {"always": 1} | dict.fromkeys(main.meets, 1)
     if main.watches_for_s:
         weights["window"] = 4
@@ -83,9 +85,10 @@ def _beacon_fault(rng, beacon, main):
         return fault, Condition(kind, low_c, low_c + width_c)
     if kind == "window":
         watch_h = (main.watches_for_s or _CHEAP_S) / 3600
-        from_h = round(watch_h * rng.uniform(0.03, 0.6), 3)
-        has_end = fault.good is not None and rng.random() < 0.75
-        until_h = round(from_h + (watch_h - from_h) * rng.uniform(0.4, 0.95), 3) if has_end else math.inf
+        from_h = round(watch_h * rng.uniform(0.03, 0.5), 3)
+        # A spur beyond the checks' reach is seen only if it lasts to the end.
+        has_end = fault.good is not None and rng.random() < (0.25 if fault.seen is Seen.SWEEP else 0.8)
+        until_h = round(from_h + (watch_h - from_h) * rng.uniform(0.5, 0.95), 3) if has_end else math.inf
         return fault, Condition(kind, from_h, until_h)
     return fault, Condition(kind)
 
@@ -96,11 +99,11 @@ def _settings(rng, fault):
     models["analyzer"] = _pick(rng, {"keysight-x-series": 10, "rs-fsw": 9, "siglent-ssa3000x": 1})
     if rng.random() < 0.2:
         models["oscilloscope"] = "none"
-    has_relay = rng.random() < 0.75
+    with_relay = rng.random() < 0.75
     rule = _pick(rng, {"shared-risk": 4, "guard-band": 1, "four-state": 1})
     bench = {
         "simulator": models,
-        "instruments": {} if has_relay else {"supply": {"channels": {"gnss": 1, "beacon": 2, "relay": None}}},
+        "instruments": {} if with_relay else {"supply": {"channels": {"gnss": 1, "beacon": 2, "relay": None}}},
         "power": _pick(rng, {"supply": 3, "battery": 1}),
         "decision_rule": "guard-band" if fault and fault.in_guard_band else rule,
         "soak": {
@@ -124,7 +127,7 @@ def _time_s(chosen, main, fault_begins_s, rng):
     """A time in the run: near the beacon's fault, or while the main procedure watches, or in any one procedure."""
     starts_s = list(itertools.accumulate((each.takes_s for each in chosen), initial=15))
     watch_from_s = starts_s[chosen.index(main)] + main.watches_from_s
-    if main.watches_for_s and fault_begins_s and rng.random() < 0.5:
+    if main.watches_for_s and fault_begins_s and rng.random() < 0.6:
         return max(round(watch_from_s + fault_begins_s + rng.uniform(-300, 150)), 1)
     if main.watches_for_s and rng.random() < 0.5:
         return round(watch_from_s + main.watches_for_s * rng.random())
@@ -132,14 +135,14 @@ def _time_s(chosen, main, fault_begins_s, rng):
     return round(starts_s[chosen.index(struck)] + struck.takes_s * rng.random())
 
 
-def _bench_faults(rng, bench, chosen, times):
+def _bench_faults(rng, bench, chosen, times, *, hiding):
     has_turntable = any(each.name == "pattern" for each in chosen)
     roles = ["analyzer", "supply", "chamber", *(["positioner"] if has_turntable else [])]
     if bench["simulator"]["oscilloscope"] != "none":
         roles.append("oscilloscope")
     count = _pick(rng, {0: 3, 1: 4, 2: 2, 3: 1})
-    has_relay = "supply" not in bench["instruments"]
-    return bench_faults.draw(rng, count, roles, partial(times, rng), has_relay=has_relay, has_turntable=has_turntable)
+    weights = bench_faults.weights(has_relay=has_relay(bench), has_turntable=has_turntable, hiding=hiding)
+    return bench_faults.draw(rng, count, weights, roles, partial(times, rng))
 
 
 def _stops(rng, times, attended):
