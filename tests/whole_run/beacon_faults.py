@@ -16,7 +16,7 @@ class Seen(Enum):
 
     BURST = "in each 406 MHz or DSC burst"
     SCHEDULE = "in the time between two bursts"
-    MODULATION = "in each measurement of the homer's modulation"
+    MODULATION = "in each measurement of the homer's modulation, carrier and near mask"
     KEYING = "in the watch on the homer"
     AIS = "at each visit to AIS"
     CHECK = "in each performance check"
@@ -96,8 +96,8 @@ FAULTS = (
     Fault("a homer that drops out for 25 s in every 40", HOMERS, Seen.KEYING,
           "homing.off_time_s homing.transmit_duty", "homing.dropout_s", 25, 0, "keying",
           besides=("homing.dropout_every_s=40",)),
-    Fault("a spur 18 kHz from the homer", HOMERS, Seen.CHECK, "homing.mask_margin_db", "homing.spur_db", -15, -150,
-          "unwanted_emissions"),
+    Fault("a spur 18 kHz from the homer", HOMERS, Seen.MODULATION, "homing.mask_margin_db", "homing.spur_db", -15,
+          -150, "unwanted_emissions"),
     Fault("a spur 60 kHz from the homer", HOMERS, Seen.SWEEP, "", "homing.spur_db", -10, -150, "unwanted_emissions",
           besides=("homing.spur_offset_hz=60000",)),
     Fault("a spur at 460 MHz", HOMERS, Seen.SWEEP, "homing.spurious_dbm", "homing.harmonic_dbm", 0, -100,

@@ -29,7 +29,12 @@ _WEIGHTS = {
 }
 _BLINDING = ("drop", "stall", "overload", "align")
 _OF_A_LINK = ("drop", "late", "dead", "reboot")
-_LENGTHS_S = {"unlock": (12, 120, 1500), "overload": (12, 120, 1500), "align": (5, 30, 90), "stall": (45, 400, 6000)}
+_LENGTHS_S = {
+    "unlock": (12, 120, 1500),
+    "overload": (12, 120, 1500),
+    "align": (5, 30, 90),
+    "stall": (45, 400, 1500, 6000),
+}
 _KEYS_WITH_A_TIME = {"stuck relay": "relay_stuck", "loose cable": "loose_cable"}
 """A loose cable stays loose. One that is tight again before the bench can check it is a drop-out to any instrument."""
 

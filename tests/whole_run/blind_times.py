@@ -2,7 +2,7 @@
 
 import math
 
-from tests.whole_run.beacon_faults import COLD_BELOW_C, DSC, FIRST, HOT_ABOVE_C, LOW_BELOW_V, SECOND, Seen
+from tests.whole_run.beacon_faults import COLD_BELOW_C, DSC, FIRST, HOT_ABOVE_C, LOW_BELOW_V, SECOND, Condition, Seen
 
 MODULATION_EVERY_S = 900.0
 VISIT_EVERY_S = 600.0
@@ -14,15 +14,22 @@ _NEAR_A_BURST_S = {FIRST: 10.0, SECOND: 15.0, DSC: 35.0}
 """The width of the window in which a burst may come, and time for the analyzer to be armed again."""
 
 
-def unmet_conditions(procedure, spells):
-    """The conditions that a procedure is there to meet, and under which the beacon never ran."""
+def why_not_met(procedure, spells, disturbances):
+    """Why an attempt has not met the conditions of its procedure, whatever the beacon is like. Empty if it has."""
     met = {
         "cold": any(each.coldest_c < COLD_BELOW_C for each in spells),
         "hot": any(each.hottest_c > HOT_ABOVE_C for each in spells),
         "band": True,  # Where a band lies, only its fault says.
         "low voltage": any(each.supply_v and each.supply_v < LOW_BELOW_V for each in spells),
     }
-    return [condition for condition in procedure.meets if not met[condition]]
+    if unmet := [Condition(kind) for kind in procedure.meets if not met[kind]]:
+        return f"the beacon never ran {unmet[0]}"
+    watched = _watched(procedure, spells) if procedure.checks and spells else []
+    for each in disturbances if watched else ():
+        unobserved_s = min(each.until_s, watched[-1].end_s) - max(each.from_s, watched[0].start_s)
+        if each.kind in ("stall", "stop") and unobserved_s > LONGEST_GAP_S:
+            return f"a {each.kind} left the beacon unobserved for {unobserved_s:.0f} s"
+    return ""
 
 
 def why_seen(case, procedure, spells, missing_bursts, disturbances):

@@ -26,7 +26,7 @@ def no_false_pass(case, history):
         for attempt in (each for each in run.attempts if each.state == "finished"):
             name, procedure = attempt.procedure, by_name[attempt.procedure]
             spells = [each for each in truth.spells if attempt.start_s <= each.start_s < attempt.end_s]
-            reasons = [f"the beacon never ran {each}" for each in blind_times.unmet_conditions(procedure, spells)]
+            reasons = [blind_times.why_not_met(procedure, spells, disturbed)]
             if has_fault:
                 reasons.append(blind_times.why_seen(case, procedure, spells, truth.missing_bursts, disturbed))
             if reason := next(filter(None, reasons), ""):

@@ -79,8 +79,8 @@ def _wiring_taken_as_confirmed(original, earlier):
     return state
 
 
-def _has(case, kind, lasting_s=0):
-    return any(each.kind == kind and (each.until_s or math.inf) - each.from_s > lasting_s for each in case.bench_faults)
+def _has(case, kind):
+    return any(each.kind == kind for each in case.bench_faults)
 
 
 def _is(case, seen, *conditions):
@@ -103,7 +103,7 @@ MUTATIONS = {
     ),
     "the commanded voltage is believed": Mutation(
         lambda: [mock.patch.object(BeaconControl, "_verify_voltage", _voltage_as_set)],
-        lambda case: (_has(case, "knob") or _has(case, "voltage error")) and _is(case, Seen, "low voltage"),
+        lambda case: _has(case, "voltage error") and "operating_temperature" in case.procedures,
     ),
     "nobody listens after switching off": Mutation(
         lambda: [_returning(SilenceCheck, "warning", "")],
@@ -111,7 +111,7 @@ MUTATIONS = {
     ),
     "a stall is not noticed": Mutation(
         lambda: [_returning(WatchedClock, "take_stalls", [])],
-        lambda case: _has(case, "stall", lasting_s=1000) and _is(case, Seen, "window"),
+        lambda case: _has(case, "stall") and "battery_life" in case.procedures,
     ),
     "any gap excuses a missing burst": Mutation(
         lambda: [around(BurstTracker, "_later_burst", _excused_by_any_gap)],
