@@ -238,6 +238,9 @@ soak.longest_unmeasured_s: {title: Longest time between two measurements of the 
 soak.bursts_expected: {title: Bursts expected}
 soak.bursts_seen: {title: Bursts seen}
 soak.bursts_analysed: {title: Bursts analysed}
+batch.observed_share: {title: Share of the test for which the analyzer attended this unit, per_cent: yes}
+batch.longest_unheard_s: {title: Longest time for which this unit was unheard, unit: s}
+batch.isolation_db: {title: Isolation from the other ports of the RF switch, unit: dB}
 
 declared.homing: {title: Declares a 121.5 MHz homer}
 declared.gnss: {title: Declares a GNSS receiver}

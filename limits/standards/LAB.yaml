@@ -77,6 +77,17 @@ limits:
   soak.homer_share: {applies: [homing], min: 50 %, otherwise: inconclusive, standing: laboratory}
   soak.unobserved_s: {max: 30 min, otherwise: inconclusive, standing: laboratory}
 
+  # A batch, whose units the analyzer visits in turn. The rarer a beacon's bursts, the longer each visit must last.
+  batch.observed_share: {min: 10 %, otherwise: inconclusive, standing: laboratory}
+  batch.longest_unheard_s: {applies: [not t018, not dsc], max: 30 min, otherwise: inconclusive, standing: laboratory}
+  batch.longest_unheard_s@t018:
+    {applies: [t018, not dsc], max: 45 min, otherwise: inconclusive, standing: laboratory,
+     source: The bursts of a second-generation beacon come 120 s apart}
+  batch.longest_unheard_s@dsc:
+    {applies: [dsc], max: 4 h, otherwise: inconclusive, standing: laboratory,
+     source: The interval between DSC alerts grows to half an hour}
+  batch.isolation_db: {min: 60, otherwise: error, standing: laboratory}
+
 parameters:
   ambient_c: {value: 23, standing: laboratory}
   normal_range_c: {value: [[15, 35]], standing: unconfirmed, source: Normal test conditions of IEC 60945 and ETSI}

@@ -20,8 +20,8 @@ KINDS = [
     {"dsc", "class-0"},
 ]
 SETS = [(traits, load_limits(traits, extra)) for traits in KINDS for extra in ((), ("M.690-2", "47CFR80", "EN300066"))]
-# These have their boundary tests in tests/steps, test_benches.py and test_resume.py.
-TESTED_APART = re.compile(r"battery\.|soak\.|chamber\.|inspection\.|.*_disagreement|.*_change_db")
+# These have their boundary tests in tests/steps, test_benches.py, test_resume.py and test_batch_limits.py.
+TESTED_APART = re.compile(r"batch\.|battery\.|soak\.|chamber\.|inspection\.|.*_disagreement|.*_change_db")
 
 
 @pytest.mark.parametrize(("traits", "limits"), SETS)
