@@ -12,7 +12,7 @@ from reports.files import is_stray, write_whole
 LISTING = "batch.json"
 INDEX = "index.html"
 _LISTING_FORMAT = 1
-_OWN_FILES = (LISTING, INDEX, "pytest.html", "junit.xml")
+OWN_FILES = (LISTING, INDEX, "pytest.html", "junit.xml")
 """What lies beside the units' folders, in lower case."""
 _LONGEST_NAME_BYTES = 100
 """Leaves room for the run's own path and a capture's name within the 260 characters of a Windows path."""
@@ -79,6 +79,12 @@ def batch_of(unit_folder: Path) -> Path | None:
         return None
 
 
+def refuse_batch(folder: Path) -> None:
+    """Raise an InputError that names the units' folders, if a batch's folder stands where one run's is needed."""
+    if units := unit_folders(folder):
+        raise InputError(f"{folder}: this is a batch, not one run; its units' folders are {', '.join(map(str, units))}")
+
+
 def _fault_in(names: Sequence[str]) -> str:
     """What makes names unfit for a listing, as the end of a sentence; empty if nothing does."""
     if not names:
@@ -98,5 +104,5 @@ def _is_portable(name: str) -> bool:
     if not name or not name.isprintable() or _FORBIDDEN_CHARACTERS & set(name):
         return False
     trimmed_by_windows = name.startswith(" ") or name.endswith((".", " "))
-    reserved = name.lower() in _OWN_FILES or is_stray(name) or _WINDOWS_DEVICE.fullmatch(name)
+    reserved = name.lower() in OWN_FILES or is_stray(name) or _WINDOWS_DEVICE.fullmatch(name)
     return not trimmed_by_windows and not reserved and len(name.encode()) <= _LONGEST_NAME_BYTES

@@ -70,7 +70,7 @@ def assess(runs: Sequence[Run]) -> Assessment:
     """Assess runs of one beacon, oldest first, whose readings were judged by the last run's limits."""
     limits = runs[-1].header.limits
     loosened = tuple(_loosened(runs[-1]))
-    standing = _standing_attempts(runs)
+    standing = standing_attempts(runs)
     entries: list[Entry] = []
     for run in runs:
         attempts = {attempt.number: attempt for attempt in run.attempts}
@@ -149,7 +149,7 @@ def _basis(clause: Clause, included: Sequence[ClauseResult]) -> Basis:
     return "both" if len(kinds) > 1 else next(iter(kinds), "measured")
 
 
-def _standing_attempts(runs: Sequence[Run]) -> dict[str, Attempt]:
+def standing_attempts(runs: Sequence[Run]) -> dict[str, Attempt]:
     """For each procedure the latest attempt that ran to its end, else the latest."""
     standing: dict[str, Attempt] = {}
     for run in runs:

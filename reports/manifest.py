@@ -88,6 +88,15 @@ def verify(folder: Path) -> list[str]:
     return [each.text for each in _differences(folder)]
 
 
+def problems(folder: Path) -> list[str]:
+    """All that keeps a run from verifying: its differences from the manifest, and what its record cites in vain."""
+    found = verify(folder)
+    if found and is_sealed(folder):
+        return found
+    # A seal covers only what was there when it was made. With no seal, this also says if there is no run at all.
+    return found + lacking(read_run(folder))
+
+
 def changed_evidence(folder: Path) -> list[str]:
     """As `verify`, but without the documents, which can be made again."""
     return [each.text for each in _differences(folder) if each.in_evidence]

@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from pydantic_core import to_json
 
 from limits.errors import InputError
+from reports.batch import refuse_batch
 from reports.model import FORMAT, Attempt, DecodedMessage, Event, Header, Plot, Progress, Reading
 
 DATABASE = "record.sqlite"
@@ -156,6 +157,7 @@ def read_only_uri(path: PurePath) -> str:
 def _reading(folder: Path) -> Iterator[sqlite3.Connection]:
     path = folder / DATABASE
     if not path.is_file():
+        refuse_batch(folder)
         raise InputError(f"{folder}: not a run folder, since it holds no {DATABASE}")
     try:
         with closing(sqlite3.connect(read_only_uri(path.resolve()), uri=True, timeout=30)) as database:

@@ -2,8 +2,10 @@
 
 import json
 import math
+from dataclasses import asdict
 from typing import Any
 
+from reports.batch_facts import BatchFacts, batch_facts
 from reports.conformance import Assessment, ClauseResult, Entry
 from reports.document_info import Issue
 from reports.model import FORMAT
@@ -44,6 +46,8 @@ def results(assessment: Assessment, issue: Issue | None = None) -> dict[str, Any
         "procedures": [{"run": run.header.run_id} | each.model_dump() for run in runs for each in run.attempts],
         "events": [{"run": run.header.run_id} | each.model_dump() for run in runs for each in run.events],
     }
+    if facts := batch_facts(assessment):
+        found["batch"] = _batch(facts)
     return {name: _finite(value) for name, value in found.items()}
 
 
@@ -73,6 +77,20 @@ def _run(run: Run, issue: Issue) -> dict[str, Any]:
         "safe": progress.safe,
         "instruments": [instrument.model_dump(mode="json") for instrument in header.instruments],
         "settings": header.settings,
+    }
+
+
+def _batch(facts: BatchFacts) -> dict[str, Any]:
+    latest = facts.places[-1]
+    return {
+        "position": latest.position,
+        "port": latest.port,
+        "serials": latest.serials,
+        "runs": [asdict(place) for place in facts.places],
+        "required_share": facts.least_share.bound,
+        "allowed_unheard_s": facts.longest_unheard.bound,
+        "least_share": facts.least_share.value,
+        "longest_unheard_s": facts.longest_unheard.value,
     }
 
 

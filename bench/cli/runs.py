@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from bench.errors import UNUSABLE_INPUT
 from limits.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,12 +33,14 @@ def report(
     csv: CsvOption = False,
     paper: PaperOption = "A4",
 ) -> None:
-    """Write a run's report again, also after a crash, or join runs of one beacon into one report."""
-    from reports import joining
+    """Write a run's or a batch's reports again, also after a crash, or join runs of one beacon into one report."""
+    from reports.batch import unit_folders
 
-    with _refusals():
-        assessment, paths = joining.report(_runs_to_join(runs), output, _extras(pdf, csv, paper))
-    _conclude(assessment, paths)
+    extras = _extras(pdf, csv, paper)
+    if len(runs) == 1 and output is None and (units := unit_folders(runs[0])):
+        _report_batch(runs[0], units, extras)
+    else:
+        _report_runs(runs, output, extras)
 
 
 def verify(
@@ -45,25 +48,19 @@ def verify(
     recompute: Annotated[bool, typer.Option("--recompute", help="Derive the values again from the captures.")] = False,
     digest: Annotated[str | None, typer.Option(metavar="HEX", help="The digest printed on a report in hand.")] = None,
 ) -> None:
-    """Check that no file of a run has been changed, removed or added."""
-    from reports import manifest
-    from reports.completeness import lacking
-    from reports.record import read_run
+    """Check that no file of a run, or of a batch's runs, has been changed, removed or added."""
+    from reports.batch import unit_folders
 
-    with _refusals():
-        problems, sealed = manifest.verify(run), manifest.sealed_digest(run)
-        # A seal covers only what was there when it was made. With no seal, this also says if there is no run at all.
-        if not (sealed and problems):
-            problems += lacking(read_run(run))
-    if digest is not None and sealed and "".join(digest.split()).lower() != sealed:
-        problems.append("the digest given is not this run's")
-    if recompute:
-        problems += _recomputed(run, already_failed=bool(problems))
-    _say(_first_of(problems))
-    if problems:
-        _say([f"{run} did NOT verify."])
-        raise typer.Exit(FAILED)
-    _say([f"{run} verified: every file is as it was sealed.", f"Digest of the evidence: {sealed}"])
+    units = unit_folders(run)
+    if not units:
+        _verify_run(run, recompute=recompute, digest=digest)
+        return
+    if digest is not None:
+        folders = ", ".join(map(str, units))
+        raise InputError(f"--digest: {run} is a batch, and each unit has its own digest; name one of {folders}")
+    statuses = _for_each_unit(units, lambda unit: _verify_run(unit, recompute=recompute, digest=None))
+    _say([f"{statuses.count(0)} of {len(units)} units verified."])
+    raise typer.Exit(max(statuses))
 
 
 def rejudge(
@@ -104,7 +101,10 @@ def compare(
 ) -> None:
     """Plot margins across nights or units, and mark drift toward a limit."""
     from reports import comparing
+    from reports.batch import refuse_batch
 
+    for path in runs:
+        refuse_batch(path)
     with _refusals():
         comparison = comparing.compare(_without_documents(runs))
         path = comparing.write_page(comparison, output)
@@ -128,6 +128,56 @@ def watch(
         server.serve_forever()
 
 
+def _report_runs(runs: list[Path], output: Path | None, extras: "Extras") -> None:
+    from reports import joining
+
+    with _refusals():
+        assessment, paths = joining.report(_runs_to_join(runs), output, extras)
+    _conclude(assessment, paths)
+
+
+def _report_batch(folder: Path, units: list[Path], extras: "Extras") -> None:
+    from reports.batch_page import publish_index
+
+    statuses = _for_each_unit(units, lambda unit: _report_runs([unit], None, extras))
+    with _refusals():
+        _say([f"Wrote {publish_index(folder)}"])
+    raise typer.Exit(max(statuses))
+
+
+def _verify_run(run: Path, *, recompute: bool, digest: str | None) -> None:
+    from reports import manifest
+
+    with _refusals():
+        problems, sealed = manifest.problems(run), manifest.sealed_digest(run)
+    if digest is not None and sealed and "".join(digest.split()).lower() != sealed:
+        problems.append("the digest given is not this run's")
+    if recompute:
+        problems += _recomputed(run, already_failed=bool(problems))
+    _say(_first_of(problems))
+    if problems:
+        _say([f"{run} did NOT verify."])
+        raise typer.Exit(FAILED)
+    _say([f"{run} verified: every file is as it was sealed.", f"Digest of the evidence: {sealed}"])
+
+
+def _for_each_unit(units: list[Path], command: Callable[[Path], None]) -> list[int]:
+    """Run a command on each unit's folder under a heading, and give the exit statuses. No unit stops the others."""
+    statuses = []
+    for position, unit in enumerate(units, 1):
+        _say([f"Position {position}: {unit.name}"])
+        try:
+            command(unit)
+            statuses.append(0)
+        except typer.Exit as stopped:
+            statuses.append(stopped.exit_code)
+        except InputError as error:
+            _say([str(error)])
+            statuses.append(UNUSABLE_INPUT)
+        _say([""])
+    return statuses
+
+
 def _runs_to_join(paths: list[Path]) -> list[Path]:
     """As `_without_documents`, but a report is skipped only if its runs are given, so that none drops out unseen."""
     from reports.issued import require_its_runs
@@ -148,13 +198,15 @@ def _without_documents(paths: list[Path]) -> list[Path]:
 
 
 def _is_document(path: Path) -> bool:
+    from reports.batch import LISTING, OWN_FILES
     from reports.files import INSTRUMENT_LOG, REPORT, is_stray
     from reports.record import DATABASE
 
     if path.is_file():
-        return path.suffix == ".html" or is_stray(path.name)
+        of_a_batch = path.name in OWN_FILES and path.with_name(LISTING).is_file()
+        return of_a_batch or path.suffix == ".html" or is_stray(path.name)
     # A run that has lost its record still has its other files, and must not be passed over.
-    of_a_run = (DATABASE, "captures", INSTRUMENT_LOG, "junit.xml")
+    of_a_run = (DATABASE, "captures", INSTRUMENT_LOG, "junit.xml", LISTING)
     return (path / REPORT).is_file() and not any((path / name).exists() for name in of_a_run)
 
 

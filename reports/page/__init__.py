@@ -1,6 +1,7 @@
 """`report.html`. Each module here prepares one part of it for the template of the same name."""
 
 from reports import wording
+from reports.batch_facts import batch_facts
 from reports.conformance import Assessment
 from reports.document_info import Issue
 from reports.page import (
@@ -34,6 +35,7 @@ def report_html(assessment: Assessment, issue: Issue, *, paper: str | None = Non
         recording=header.kind == "recording",
         number=basis.report_number(assessment, issue),
         overview=overview.overview(assessment, cited),
+        batch=batch_facts(assessment),
         clauses=clauses.clause_views(assessment),
         approval=approval.summary(assessment) if header.kind == "campaign" else [],
         calculations=calculations.calculations(assessment),
