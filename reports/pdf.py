@@ -4,6 +4,8 @@ import contextlib
 import io
 from types import ModuleType
 
+from PIL import ImageFile
+
 from limits.errors import InputError
 
 
@@ -17,6 +19,8 @@ def weasyprint() -> ModuleType:
         raise InputError(f"--pdf needs WeasyPrint: pip install weasyprint, {advice}") from error
     except OSError as error:
         raise InputError(f"--pdf: WeasyPrint cannot load the Pango library; install Pango, {advice}") from error
+    # Importing WeasyPrint makes Pillow accept pictures that are cut short, which a report must not show as whole.
+    ImageFile.LOAD_TRUNCATED_IMAGES = False
     return library  # type: ignore[no-any-return]
 
 
