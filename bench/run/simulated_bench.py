@@ -291,10 +291,14 @@ class ScriptedOperator:
                 self.world.operate(action, value)
 
     def read(self, reading: str, unit: str, question: str) -> float:
-        if reading != "chamber":
-            raise InputError(f"the scripted operator cannot answer: {question}")
         with self.lock:
-            return round(self.room.climate.air_c(), 1)
+            if reading == "chamber":
+                return round(self.room.climate.air_c(), 1)
+            if reading == "azimuth":
+                return self.world.true_azimuth_deg()
+            if reading == "height":
+                return self.world.true_height_m()
+        raise InputError(f"the scripted operator cannot answer: {question}")
 
     def inspect(self, clause: Clause, inspection: Inspection, today: date) -> Answer:
         if self.inspector:

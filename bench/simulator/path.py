@@ -1,5 +1,6 @@
 """From the beacon's output to the analyzer's input, by cable, through a fixture or through the air."""
 
+import functools
 import math
 
 import numpy as np
@@ -29,6 +30,11 @@ _FIELD_TO_POWER_DB = 10 * math.log10(30 / 50)
 """E = √(30·EIRP)/d, and the receiver takes V²/50 Ω."""
 
 
+@functools.lru_cache(maxsize=64)
+def _cable_loss_db(frequency_hz: float) -> float:
+    return float(np.interp(frequency_hz, list(CABLE_LOSS_DB), list(CABLE_LOSS_DB.values())))
+
+
 class Path:
     def __init__(self, truth: Truth, *, sealed: bool = False) -> None:
         self._truth = truth
@@ -37,7 +43,6 @@ class Path:
         self._conducted_error_db = CONDUCTED_SIGMA_DB * normal(truth.seed, "conducted")
         self._radiated_error_db = RADIATED_SIGMA_DB * normal(truth.seed, "radiated")
         self._loose_s = span_s(truth.text("fault.loose_cable"))
-        self._cable = np.array(list(CABLE_LOSS_DB.items())).T.copy()
         self._antenna_factor = np.array(list(ANTENNA_FACTOR_DB.items())).T.copy()
 
     def gain(self, frequency_hz: float, state: State, time_s: float) -> float:
@@ -52,6 +57,16 @@ class Path:
         at_hz = 0.0 if self._fixture is None else min(FIXTURE_LOSS_DB, key=FIXTURE_LOSS_DB.__getitem__)
         return math.pow(10, self._gain_db(at_hz, _AT_REST, 0.0) / 10)
 
+    def azimuth_deg(self, state: State, time_s: float) -> float:
+        """Where the beacon truly stands, whatever the turntable reports."""
+        turntable = _AT_REST.turntable if self._truth.flag("fault.turntable_stuck") else state.turntable
+        return turntable.at(time_s)
+
+    def height_m(self, state: State, time_s: float) -> float:
+        """Where the receive antenna truly is, whatever the mast reports."""
+        mast = _AT_REST.mast if self._truth.flag("fault.mast_stuck") else state.mast
+        return mast.at(time_s) / 100
+
     def _gain_db(self, frequency_hz: float, state: State, time_s: float) -> float:
         """With every connector tight."""
         if state.connection == "conducted" and self._fixture is not None:
@@ -62,14 +77,12 @@ class Path:
         else:
             gain_db = self._radiated_error_db + self._radiated_db(frequency_hz, state, time_s)
         gain_db += self._truth.number(f"fault.{state.connection}_gain_db")
-        return gain_db - float(np.interp(frequency_hz, *self._cable))
+        return gain_db - _cable_loss_db(frequency_hz)
 
     def _radiated_db(self, frequency_hz: float, state: State, time_s: float) -> float:
-        turntable = _AT_REST.turntable if self._truth.flag("fault.turntable_stuck") else state.turntable
-        mast = _AT_REST.mast if self._truth.flag("fault.mast_stuck") else state.mast
-        azimuth_deg = turntable.at(time_s)
+        azimuth_deg = self.azimuth_deg(state, time_s)
         if state.elevation_deg is None:
-            height_m = mast.at(time_s) / 100
+            height_m = self.height_m(state, time_s)
             elevation_deg, distance_m = math.degrees(math.atan2(height_m, RANGE_M)), math.hypot(height_m, RANGE_M)
         else:
             elevation_deg, distance_m = state.elevation_deg, RANGE_M

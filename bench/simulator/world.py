@@ -57,6 +57,16 @@ class World:
         """The operator's hands; `operator_actions.ACTIONS` lists what they can do."""
         operator_actions.operate(self._timeline, action, value)
 
+    def true_azimuth_deg(self) -> float:
+        """The beacon's azimuth as a person sees it, whatever the turntable reports."""
+        now_s = self.clock.now_s()
+        return self._variants[self._timeline.held(now_s)].path.azimuth_deg(self._timeline.state, now_s)
+
+    def true_height_m(self) -> float:
+        """The receive antenna's height as a person sees it, whatever the mast reports."""
+        now_s = self.clock.now_s()
+        return self._variants[self._timeline.held(now_s)].path.height_m(self._timeline.state, now_s)
+
     def transmitting(self) -> bool:
         """Whether the beacon is activated and working, be it in a burst or between two."""
         state = self._timeline.state

@@ -8,9 +8,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from bench.run.simulated_bench import ScriptedOperator
 from bench.simulator.emulators.rack import MODELS
 from bench.simulator.plant.controls import Chamber
+from tests.support import harness
 
 THERMOMETER = {"thermometer": next(iter(MODELS["thermometer"]))}
 PROBED = {"simulator": THERMOMETER}
@@ -90,11 +90,23 @@ def test_a_temperature_that_never_moves_is_found(first_problem, monkeypatch, rea
     assert re.match(cause, first_problem("homing", **(PROBED if reading == "beacon_c" else {})))
 
 
-@pytest.mark.parametrize(("seen_deg", "status"), [(85, 0), (0, 1)])
-def test_the_operator_is_asked_about_a_turn_that_changes_no_level(commission, monkeypatch, seen_deg, status):
-    monkeypatch.setattr(ScriptedOperator, "read", lambda operator, reading, unit, question: seen_deg)
-    found, printed, names = commission("vhf-dsc", "antenna.ripple_db=0")
-    assert (found, "turntable" in names["ok"]) == (status, status == 0), printed
+@pytest.mark.parametrize(("stuck", "status", "problems"), [("no", 0, set()), ("yes", 1, {"turntable"})])
+def test_the_operator_is_asked_about_a_turn_that_changes_no_level(commission, stuck, status, problems):
+    settings = ("antenna.ripple_db=0", f"fault.turntable_stuck={stuck}")
+    found, printed, names = commission("vhf-dsc", *settings, options=["--attended"])
+    assert (found, names["PROBLEM"]) == (status, problems), printed
+    assert ("the operator sees it there" in printed) == (stuck == "no")
+
+
+@pytest.mark.parametrize(("stuck", "seen"), [("no", (90, 2)), ("yes", (0, 0.5))])
+def test_the_scripted_operator_sees_where_each_axis_truly_stands(tmp_path, stuck, seen):
+    truth = {"fault.turntable_stuck": stuck, "fault.mast_stuck": stuck}
+    with harness.opened(tmp_path, truth=truth) as (_, session):
+        bench = session.bench
+        bench.connections.positioner.use(lambda positioner: (positioner.turn_to(90), positioner.raise_to(2)))
+        azimuth_deg = bench.operator.read("azimuth", "deg", "Where does the beacon stand?")
+        height_m = bench.operator.read("height", "m", "How high is the antenna?")
+    assert (azimuth_deg, height_m) == pytest.approx(seen)
 
 
 def test_what_needs_an_outside_standard_is_listed_as_not_shown(commission, tmp_path):
