@@ -3,6 +3,8 @@
 import base64
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,6 +55,20 @@ def _inspects(clause: Clause, entry: Entry) -> bool:
     return clause.inspection is not None and entry.attempt.procedure == clause.procedures[-1]
 
 
+@contextmanager
+def _refusing_damaged_pictures() -> Iterator[None]:
+    """Have Pillow raise for a picture that is cut short or doubtful. Importing WeasyPrint turns the first off."""
+    from PIL import ImageFile
+
+    was_lenient = ImageFile.LOAD_TRUNCATED_IMAGES
+    ImageFile.LOAD_TRUNCATED_IMAGES = False
+    try:
+        with warnings.catch_warnings(action="error"):
+            yield
+    finally:
+        ImageFile.LOAD_TRUNCATED_IMAGES = was_lenient
+
+
 def thumbnail(folder: Path, name: str) -> str | None:
     """A small JPEG of a picture in the run, as a data URI; None for any other file, which is then only linked."""
     from PIL import Image, ImageOps
@@ -61,7 +77,7 @@ def thumbnail(folder: Path, name: str) -> str | None:
     if not (path.is_relative_to(folder.resolve()) and path.is_file()):
         return None
     try:
-        with warnings.catch_warnings(action="error"), Image.open(path, formats=_FORMATS) as image:
+        with _refusing_damaged_pictures(), Image.open(path, formats=_FORMATS) as image:
             image.thumbnail((_THUMBNAIL_PX, _THUMBNAIL_PX))
             upright = ImageOps.exif_transpose(image).convert("RGBA")
         on_white = Image.alpha_composite(Image.new("RGBA", upright.size, "white"), upright).convert("RGB")

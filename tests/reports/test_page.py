@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageFile
 
 from bench import SOFTWARE
 from limits.model import Override
@@ -127,13 +127,16 @@ def test_attested_stands_apart_from_measured(campaign):
     assert "attachments/002%20%23b.pdf" in attested.values("href")
 
 
-def test_only_a_sound_picture_inside_the_run_is_embedded(tmp_path):
+@pytest.mark.parametrize("lenient", [False, True], ids=["alone", "as WeasyPrint leaves Pillow"])
+def test_only_a_sound_picture_inside_the_run_is_embedded(tmp_path, monkeypatch, lenient):
+    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", lenient)
     (tmp_path / "run").mkdir()
     whole = picture_bytes((900, 600))
     for name, content in {"outside.png": whole, "run/whole.png": whole, "run/cut.png": whole[:100]}.items():
         (tmp_path / name).write_bytes(content)
     names = ("whole.png", "cut.png", "../outside.png", "absent.png")
     assert [name for name in names if thumbnail(tmp_path / "run", name)] == ["whole.png"]
+    assert ImageFile.LOAD_TRUNCATED_IMAGES is lenient
 
 
 def test_results_by_temperature_give_the_worst_under_each_condition(campaign):
