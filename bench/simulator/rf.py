@@ -87,9 +87,14 @@ class Rf:
         steps, peaks_mw = Grid(start_s, step_s, count), np.zeros(count)
         for emission in self._inside(center_hz, bandwidth_hz, start_s, start_s + count * step_s):
             first, stop = max(math.floor((emission.start_s - start_s) / step_s), 0), steps.before(emission.end_s)
-            if first < stop:
-                amplitudes = _highest(emission, steps.part(first, stop, emission.origin_s))
-                np.maximum(peaks_mw[first:stop], self._level_mw(emission) * amplitudes**2, out=peaks_mw[first:stop])
+            if first >= stop:
+                continue
+            level_mw = self._level_mw(emission)
+            # A long step holds many emissions of one level, and only the first needs its envelope worked out.
+            if stop - first == 1 and level_mw <= peaks_mw[first]:
+                continue
+            amplitudes = _highest(emission, steps.part(first, stop, emission.origin_s))
+            np.maximum(peaks_mw[first:stop], level_mw * amplitudes**2, out=peaks_mw[first:stop])
         return peaks_mw
 
     def rising_edge_s(

@@ -46,6 +46,9 @@ class SecondGeneration(Satellite):
         self._chip_rate_hz = truth.number("406.chip_rate_hz")
         self._half_sine = truth.text("406.pulse") == "half-sine"
         self._wide_spur_share = self._share_for_wide_spurs()
+        self._last_burst: tuple[Run, int, Conditions] | None = None
+        self._last_chips: list[Real] = []
+        """Kept, since a zero-span sweep asks for one burst thousands of times."""
 
     def delay_s(self, run_number: int, index: int) -> float:
         early = min(index, EARLY_PERIODS)
@@ -62,8 +65,9 @@ class SecondGeneration(Satellite):
 
     def modulation(self, run: Run, index: int, conditions: Conditions, grid: Grid) -> Complex:
         """I on the cosine and Q on the sine, which is I − jQ. The chips start with the power ramp."""
-        in_phase, quadrature = self._chips(run, index, conditions)
-        quadrature *= -1
+        if (run, index, conditions) != self._last_burst:
+            self._last_burst, self._last_chips = (run, index, conditions), self._chips(run, index, conditions)
+        in_phase, quadrature = self._last_chips
         middle_s = self.gate.knots_s[0] + CHIPS / self._chip_rate_hz / 2
         half_variation = self.truth.number("406.chip_rate_variation_hz_per_s") / 2
         middle_chip = CHIPS / 2 - half_variation * (CHIPS / self._chip_rate_hz / 2) ** 2
@@ -75,7 +79,7 @@ class SecondGeneration(Satellite):
             squares = np.minimum(times_s * times_s, 1.0)
             position = middle_chip + self._chip_rate_hz * times_s + half_variation * squares
             out.real = self._shaped(in_phase, position, grid)
-            out.imag = self._shaped(quadrature, position - self.truth.number("406.iq_offset_chips"), grid)
+            out.imag = -self._shaped(quadrature, position - self.truth.number("406.iq_offset_chips"), grid)
             out *= phasor_of_turns(chirp / 2 * squares)
         return samples
 
