@@ -53,12 +53,25 @@ def tables(assessment: Assessment) -> list[Table]:
     packed: list[list[Column]] = []
     for procedure, entries in _in_the_chamber(assessment).items():
         columns = list(_columns(procedure, entries, assessment))
-        for part in _even_parts(columns):
+        for part in _parts(columns):
             if packed and len(packed[-1]) + len(part) <= _MOST_COLUMNS:
                 packed[-1] += part
             else:
                 packed.append(part)
     return [_table(columns, assessment) for columns in packed]
+
+
+def _parts(columns: list[Column]) -> list[list[Column]]:
+    """One procedure's columns, in as many tables as they need.
+
+    The temperatures that have several supplies stay together, so that cold and hot can be read side by side.
+    """
+    if len(columns) <= _MOST_COLUMNS:
+        return _even_parts(columns)
+    supplies = Counter(column.temperature for column in columns)
+    corners = [column for column in columns if supplies[column.temperature] > 1]
+    on_the_way = [column for column in columns if supplies[column.temperature] == 1]
+    return [*_even_parts(corners), *_even_parts(on_the_way)]
 
 
 def _even_parts(columns: list[Column]) -> list[list[Column]]:
