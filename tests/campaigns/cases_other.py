@@ -144,6 +144,9 @@ TRIALS = (
     Trial("homer mostly off", "homing", ("keying",), (
         Move("homing.on_s", 1.52, 1.48, "low", "LAB/homing.transmit_duty"),
     ), {"homing.off_s": 1.5}),
+    Trial("long silence", "homing", ("keying",), (
+        Move("homing.off_s", 4.98, 5.02, "high", "LAB/homing.off_time_s"),
+    ), {"homing.on_s": 6}),
     Trial("spurious", "homing", ("unwanted_emissions",), (
         Move("homing.harmonic_dbm", -16.7, -15.3, "high", "LAB/homing.spurious_dbm EN300066/homing.spurious_dbm"),
     ), sets=("EN300066",)),

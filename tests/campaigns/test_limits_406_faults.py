@@ -112,7 +112,8 @@ def test_each_step_of_the_first_generation_mask_holds(offset_hz, ceiling_db):
     ],
 )
 def test_both_ends_of_the_gain_and_eirp_ranges_hold(gain_dbi, power_dbm, broken):
-    truth = {"antenna.gain_dbi": gain_dbi, "antenna.ripple_db": 0, "406.power_dbm": power_dbm}
-    outcome = Trial(FIRST, "satellite_eirp", truth, {"pattern.burst_step_deg": 360}).outcome
+    """The gain is 0.1 dB above and below the figure at alternate stops: enough to show that the table turns."""
+    truth = {"antenna.gain_dbi": gain_dbi, "antenna.ripple_db": 0.2, "406.power_dbm": power_dbm}
+    outcome = Trial(FIRST, "satellite_eirp", truth, {"pattern.burst_step_deg": 90}).outcome
     assert outcome.with_verdict("fail") == broken
     assert outcome.value("406.gain_share") + outcome.value("406.eirp_share") == 2 - len(broken)

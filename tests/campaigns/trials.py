@@ -106,7 +106,8 @@ def _soak(folder, trial, resume, tally):
     truth = trial.faults | {"battery.life_h": REQUIRED_H * (1.5 if trial.good else 0.9), "resume.gap_s": trial.gap_s}
     standard = CLAUSES[trial.beacon].partition(":")[0]
     limits = {f"{standard}/battery.life_h": {"min": REQUIRED_H}, "battery.check_every_h": 1, "battery.wait_h": 1.2}
-    quick = {role: {"timeout_s": 0.5} for role in ("analyzer", "chamber", "supply")}
+    # A late reply costs a whole timeout of real time. The analyzer's must outlast its emulator's work on a sweep.
+    quick = {"analyzer": {"timeout_s": 3}, "chamber": {"timeout_s": 0.5}, "supply": {"timeout_s": 0.5}}
     signal.signal(signal.SIGHUP, signal.SIG_DFL)  # Under nohup it is inherited as ignored, which a run respects.
     stopper = Stopper()
     stopper.install()

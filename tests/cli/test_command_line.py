@@ -40,7 +40,8 @@ def test_a_whole_campaign_conforms_and_takes_as_long_as_planned(tmp_path):
 def test_a_failure_and_a_bench_error_are_told_apart_and_notices_go_out(tmp_path, notices):
     url, received = notices
     bench = harness.write_yaml(tmp_path, {"simulator": {}, "notify": [url]})
-    faults = ["--sim-set", "dsc.index=2.5", "--sim-set", "fault.unlock=100"]
+    # The reference is lost as the second procedure begins, before that one can see the wrong index too.
+    faults = ["--sim-set", "dsc.index=2.5", "--sim-set", "fault.unlock=54"]
     done = call(tmp_path, *BENCH, "run", *DSC, "-m", "dsc", "--bench", bench, "--run-dir", "run", *faults)
     assert done.returncode == 1
     assert "The beacon failed." in done.stdout
@@ -57,7 +58,9 @@ def test_a_failure_and_a_bench_error_are_told_apart_and_notices_go_out(tmp_path,
 
     again = call(tmp_path, *BENCH, "run", "--resume", "--run-dir", "run", "--sim-set", "fault.unlock=0-1")
     assert again.returncode == 1
-    assert re.search(r"fail +dsc_signal \(done earlier\).*\npass +dsc_schedule", again.stdout)
+    assert re.search(r"fail +dsc_signal \(done earlier\).*\nfail +dsc_schedule .*modulation index", again.stdout)
+    status = {each["id"]: each["status"] for each in results(tmp_path / "run")["clauses"]}
+    assert status["M.693-1:3-bursts"] == "pass"
     assert manifest.verify(tmp_path / "run") == []
 
 

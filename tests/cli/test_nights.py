@@ -31,8 +31,7 @@ def test_not_safe_is_the_last_line_and_fails_a_run_whose_readings_pass(tmp_path)
     options = ["--beacon", "example:homing", "-k", "sweep", "--sim-set", "fault.dead=chamber@20", "--run-dir", "run"]
     done = call(tmp_path, *BENCH, "run", *options)
     assert done.returncode == 1
-    assert done.stdout.splitlines()[-1].startswith("NOT SAFE: The chamber could not be made safe")
-    assert "The link to the chamber is lost" in done.stdout
+    assert done.stdout.splitlines()[-1].startswith("NOT SAFE: The chamber could not be made safe: the link was lost")
     assert list(junit(tmp_path / "run")) == ["safe"]
     assert manifest.verify(tmp_path / "run") == []
 

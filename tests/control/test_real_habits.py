@@ -106,8 +106,9 @@ def test_a_soak_leaves_the_attenuator_and_the_mode_alone(tmp_path, model):
     @procedure(measures=["homing.depth"])  # It names no level, so the level cross-check is not counted.
     def soak(bench):
         steps.switch_on(bench)
-        steps.operate(bench, "Soak", 0.6)
         analyzer = session._simulation.rack.devices["analyzer"]
+        moves.append((analyzer.attenuator_moves, analyzer.mode_switches))
+        steps.operate(bench, "Soak", 0.6)
         moves.append((analyzer.attenuator_moves, analyzer.mode_switches))
 
     moves = []
@@ -115,7 +116,9 @@ def test_a_soak_leaves_the_attenuator_and_the_mode_alone(tmp_path, model):
         harness.perform(campaign, session, soak)
     run = harness.outcome(session.request.folder)
     assert not run.with_verdict("fail", "error", "inconclusive")
-    assert moves == [(1, 1)]
+    # The run first listens in zero span. An X-Series then brings up its I/Q mode at 10 dB, before the beacon is on.
+    at_activation = (3 if model == "keysight-x-series" else 1, 1)
+    assert moves == [at_activation, at_activation]
     powers_dbm = [each.value for each in run.readings("homing.power_dbm")]
     assert len(powers_dbm) > 1
     assert max(powers_dbm) - min(powers_dbm) < 0.1

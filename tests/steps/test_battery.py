@@ -61,12 +61,13 @@ def test_every_burst_is_caught_and_every_signal_checked_throughout(tmp_path):
     assert all(abs(each.conditions["temperature_c"] + 20) < 1 for each in in_the_cold(run, "406.power_dbm"))
 
 
-def test_the_beacon_is_heard_at_the_end_of_a_pre_discharge_that_keeps_its_length(tmp_path):
+def test_the_beacon_is_heard_at_the_end_of_a_pre_discharge_that_keeps_its_length(tmp_path, battery_spans_s):
     run = two_hours(tmp_path)
     (declared,), check = run.readings("battery.pre_discharge_h"), run.readings("406.mask_margin_db")[0]
     assert check.conditions["temperature_c"] == pytest.approx(23, abs=1)
-    assert 0 < declared.time_s - check.time_s < 20 * 60
-    assert declared.time_s == pytest.approx(3600 * declared.value, abs=60)
+    on_s, off_s = battery_spans_s[0]
+    assert 0 < off_s - check.time_s < 20 * 60
+    assert off_s - on_s == pytest.approx(3600 * declared.value, abs=30)
 
 
 def test_the_bench_file_chooses_how_many_bursts_are_analysed_and_kept(tmp_path):

@@ -54,9 +54,15 @@ def test_every_signal_is_checked_on_the_gradient(tmp_path):
     truth = in_band("homing.depth", 0.5, 0.93, 0) | in_band("ais.offset_hz", 3000, 0, 0)
     truth |= in_band("light.effective_cd", 0.1, 1.2, 0) | in_band("406.spur_db", -15, -90, 0)
     quick = {"gradient.rate_c_per_h": 40, "gradient.hold_h": 0.01, "gradient.first_hold_h": 0.01, "operating.hot_c": 25}
-    quick["ais.spurious_bands_hz"] = [[406.0e6, 406.1e6]]
+    quick["ais.spurious_bands_hz"] = [[130e6, 131e6]]
     run = harness.run(tmp_path, "gradient", "epirb", truth, parameters=EVERY_TEN_DEGREES | quick)
     assert run.with_verdict("fail") >= {"homing.depth", "ais.frequency_hz", "light.effective_cd", "406.mask_margin_db"}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_band_that_lies_wholly_beside_another_carrier_is_not_passed_for_ais(tmp_path):
+    run = harness.run(tmp_path, "ais_signal", "epirb", parameters={"ais.spurious_bands_hz": [[406.0e6, 406.1e6]]})
+    assert [(each.value, each.verdict) for each in run.readings("ais.spurious_dbm")] == [(None, "not-tested")]
 
 
 @pytest.mark.parametrize("temperature", ["ambient_c", "operating.cold_c", "operating.hot_c"])

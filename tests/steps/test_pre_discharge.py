@@ -102,16 +102,26 @@ def discharged(tmp_path, name, operating_a, **options):
 
 @pytest.mark.parametrize(
     ("declared_a", "used_a", "remarked"),
-    [(0.4, 0.04, True), (0.042, 0.04, False), (0.038, 0.038, False), (0.004, 0.04, True)],
+    [(0.058, 0.04, True), (0.042, 0.04, False), (0.038, 0.038, False), (0.028, 0.028, True)],
 )
 def test_the_measured_current_times_the_pre_discharge_and_a_higher_declared_one_never_does(
-    tmp_path, declared_a, used_a, remarked
+    tmp_path, battery_spans_s, declared_a, used_a, remarked
 ):
     run = discharged(tmp_path, "homing", declared_a)
-    (worked_out,), (drawn,) = run.readings("battery.pre_discharge_mah"), run.readings("battery.pre_discharge_h")
+    (drawn,), ((on_s, off_s),) = run.readings("battery.pre_discharge_h"), battery_spans_s
     assert drawn.value == pytest.approx(160 / (1000 * used_a), rel=0.01)
-    assert drawn.time_s - worked_out.time_s == pytest.approx(3600 * drawn.value, abs=30)
+    assert off_s - on_s == pytest.approx(3600 * drawn.value, abs=30)
     assert any("is declared" in text for text in run.events("caveat")) == remarked
+
+
+@pytest.mark.parametrize("declared_a", [0.026, 0.062])
+def test_a_current_far_from_the_declared_one_is_a_bench_error_and_costs_no_battery(
+    tmp_path, battery_spans_s, declared_a
+):
+    run = discharged(tmp_path, "homing", declared_a)
+    assert run.states() == ["error"]
+    assert f"but {1000 * declared_a:g} mA is declared" in run.run.attempts[-1].note
+    assert battery_spans_s == []
 
 
 def test_the_second_generations_first_half_hour_is_not_taken_for_its_current(tmp_path):

@@ -21,7 +21,9 @@ def test_operation_is_checked_at_three_temperatures_and_three_voltages(tmp_path)
         tuple(each.conditions[name] for name in ("setpoint_c", "supply_v", "carrier_mhz"))
         for each in run.readings("homing.depth")
     }
-    assert seen == {(c, v, mhz) for c in (23, -20, 55) for v in (7.65, 9, 9.9) for mhz in (121.5, 243)}
+    corners = {(c, v, mhz) for c in (23, -20, 55) for v in (7.65, 9, 9.9) for mhz in (121.5, 243)}
+    halfway_at_nominal_voltage = {(18, 9, 121.5), (18, 9, 243)}
+    assert seen == corners | halfway_at_nominal_voltage
     over_five_minutes = pairwise(temperatures(run)[::5])
     assert max(abs(to_c - from_c) / (to_s - from_s) * 60 for (from_s, from_c), (to_s, to_c) in over_five_minutes) < 1.05
 
