@@ -78,7 +78,7 @@ def test_periods_that_stop_being_random_fail(tmp_path):
 )
 def test_the_homer_is_watched_for_half_the_time_and_a_drop_out_fails(tmp_path, beacon, bench):
     good = soak(tmp_path, beacon, bench=bench)
-    # With no bursts to wait for, the watch takes all the time, unless a swept analyzer needs it for the modulation.
+    # With no bursts to wait for, an I/Q analyzer watches nearly all the time.
     least_share, most_share = (0.95, 1) if beacon == "homing" and bench != SWEPT_ALONE else (0.5, 0.8)
     assert least_share <= good.value("soak.homer_share") < most_share
     assert max(each.value for each in good.readings("homing.off_time_s")) < 1
