@@ -3,6 +3,8 @@
 A check yields one item for each thing that it had to look at: what is wrong, or an empty text if nothing is.
 """
 
+from dataclasses import replace
+
 from tests.whole_run import blind_times, disturbances, procedures
 from tests.whole_run.beacon_faults import EPIRBS
 from tests.whole_run.case import has_relay
@@ -24,7 +26,7 @@ def no_false_pass(case, history):
         has_fault = case.fault and (index == 0 or case.sequel.fault_returns)
         disturbed = disturbances.of_run(case, history, index)
         for attempt in (each for each in run.attempts if each.state == "finished"):
-            name, procedure = attempt.procedure, by_name[attempt.procedure]
+            name, procedure = attempt.procedure, _as_far_as_it_can_go(by_name[attempt.procedure], case, run)
             spells = [each for each in truth.spells if attempt.start_s <= each.start_s < attempt.end_s]
             reasons = [blind_times.why_not_met(procedure, spells, disturbed)]
             if has_fault:
@@ -80,6 +82,17 @@ def no_crash(case, history):
 
 
 CHECKS = (no_false_pass, no_false_failure, never_unsafe, no_failure_lost, good_beacon_passes, no_crash)
+
+
+def _as_far_as_it_can_go(procedure, case, run):
+    """A procedure, less the low voltage where the bench keeps the beacon on its battery and the report says so.
+
+    Such a beacon has only its battery's voltage, so by design the procedure passes there, with a caveat.
+    """
+    admitted = any(event.kind == "caveat" and "voltage" in event.text for event in run.events)
+    if case.bench["power"] == "battery" and admitted:
+        return replace(procedure, meets=tuple(each for each in procedure.meets if each != "low voltage"))
+    return procedure
 
 
 def _in_words(reading):
