@@ -9,17 +9,19 @@ from bench.measure.ais_eirp import measure_ais_eirp
 from bench.measure.ais_spurious import measure_ais_spurious
 from bench.measure.current import measure_current
 from bench.measure.detectors import measure_timing
-from bench.measure.homing import capture as capture_homing
 from bench.measure.homing import measure_carrier, measure_emissions, measure_keying, measure_modulation, measure_sweep
 from bench.measure.homing import started as homing_carriers
+from bench.measure.homing_iq import capture as capture_homing
 from bench.measure.identity import check_coding, measure_operational_coding
 from bench.measure.light import capture_light
+from bench.measure.pattern import RADIATED_NEEDS
 from bench.measure.self_test import measure_self_test, measure_self_test_order
 from bench.pytest_run.marker import procedure
+from bench.results.needs import Needs
 from bench.results.observation import Observation
 from bench.run.plan import Durations
 from bench.signals.findings import Estimate
-from bench.steps.ageing import work_out_ageing
+from bench.steps.ageing import AGEING_NEEDS, work_out_ageing
 from bench.steps.battery import pre_discharge, record_battery_life
 from bench.steps.burst_series import measure_burst_series, measure_dsc_intervals
 from bench.steps.common import (
@@ -38,7 +40,7 @@ from bench.steps.common import (
     switch_off,
     switch_on,
 )
-from bench.steps.eirp import measure_eirp
+from bench.steps.eirp import EIRP_NEEDS, measure_eirp
 from bench.steps.extremes import (
     attended_check,
     emissions_check,
@@ -54,11 +56,15 @@ from bench.steps.positions import measure_gnss_self_test, measure_position_hold,
 from bench.steps.second_generation import measure_between_bursts, measure_cancellation, measure_rotating_fields
 
 __all__ = [
+    "AGEING_NEEDS",
+    "EIRP_NEEDS",
     "HOUR_S",
+    "RADIATED_NEEDS",
     "Bench",
     "BenchError",
     "Durations",
     "Estimate",
+    "Needs",
     "NotTestedError",
     "Observation",
     "attended_check",

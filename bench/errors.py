@@ -1,5 +1,6 @@
 """Unusable input, and how a procedure can end early without the beacon being to blame."""
 
+from instruments.errors import InstrumentError
 from limits.errors import InputError as InputError
 
 UNUSABLE_INPUT = 2
@@ -27,7 +28,15 @@ class VoidError(Exception):
 
 
 class BeaconSilentError(Exception):
-    """There is nothing more to measure. The failure has been recorded already."""
+    """A signal is not there, so there is nothing more to measure. The failure has been recorded already."""
+
+    def __init__(self, signal: str) -> None:
+        super().__init__(signal)
+        self.signal = signal
+
+
+BENCH_FAULTS = (BenchError, InstrumentError, VoidError)
+"""What a faulty bench raises."""
 
 
 class RunStopped(KeyboardInterrupt):

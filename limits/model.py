@@ -1,5 +1,6 @@
 """A resolved set of limits: what one beacon is judged against. A run stores it whole."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Literal
@@ -194,6 +195,14 @@ class LimitSet(Frozen):
             for limit in self._by_measurement.get(measurement_id, ())
             if all(_holds(conditions, name, text) for name, text in limit.when.items())
         ]
+
+    def bounds(self, measurement_id: str, conditions: Conditions | None = None) -> tuple[float, float]:
+        """The tightest fixed bounds on a measurement; infinite where it has none."""
+        applying = self.applying(measurement_id, conditions or {})
+        return (
+            max((limit.low for limit in applying if limit.low is not None), default=-math.inf),
+            min((limit.high for limit in applying if limit.high is not None), default=math.inf),
+        )
 
     def selectors(self, measurement_id: str) -> tuple[str, ...]:
         """The names of the conditions by which the limits on a measurement are chosen, in alphabetical order.

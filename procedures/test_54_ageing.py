@@ -2,7 +2,7 @@
 
 import pytest
 
-from bench.api import Bench, procedure, work_out_ageing
+from bench.api import AGEING_NEEDS, Bench, procedure, work_out_ageing
 
 
 @pytest.mark.temperature
@@ -11,6 +11,7 @@ from bench.api import Bench, procedure, work_out_ageing
     "satellite",
     roles=[],
     takes=lambda plan: 0,
+    needs=AGEING_NEEDS,
     measures=["ageing.offset_hz"],
     measures_if={"tcxo": ["ageing.residual", "ageing.slope_per_min"]},
 )

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bench.api import Bench, Durations, measure_eirp, procedure
+from bench.api import EIRP_NEEDS, Bench, Durations, measure_eirp, procedure
 
 
 def _takes_s(plan: Durations) -> float:
@@ -17,6 +17,7 @@ def _takes_s(plan: Durations) -> float:
     roles=["analyzer", "positioner"],
     takes=_takes_s,
     operator="puts the beacon on the turntable; places the antenna where the mast does not reach",
+    needs=EIRP_NEEDS,
     measures=["406.power_dbm", "406.eirp_share", "406.linear_share"],
 )
 def test_satellite_eirp(bench: Bench) -> None:

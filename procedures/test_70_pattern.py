@@ -2,7 +2,7 @@
 
 import pytest
 
-from bench.api import Bench, Durations, measure_patterns, procedure
+from bench.api import RADIATED_NEEDS, Bench, Durations, measure_patterns, procedure
 
 BOTH_TURNS_DEG = 720
 POINT_S = 7.0
@@ -22,6 +22,7 @@ def _takes_s(plan: Durations) -> float:
     takes=_takes_s,
     operator="puts the beacon on the turntable",
     route="radiated",
+    needs=RADIATED_NEEDS,
     measures=["pattern.vertical_ratio_db", "pattern.variation_db", "pattern.peak_erp_dbm"],
 )
 def test_pattern(bench: Bench) -> None:

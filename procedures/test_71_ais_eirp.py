@@ -2,7 +2,7 @@
 
 import pytest
 
-from bench.api import Bench, measure_ais_eirp, procedure
+from bench.api import RADIATED_NEEDS, Bench, measure_ais_eirp, procedure
 
 
 @pytest.mark.pattern
@@ -13,6 +13,7 @@ from bench.api import Bench, measure_ais_eirp, procedure
     route="radiated",
     takes=lambda plan: 480,
     operator="puts the beacon on the turntable",
+    needs=RADIATED_NEEDS,
     measures=["ais.eirp_lowest_dbm", "ais.eirp_median_dbm"],
 )
 def test_ais_eirp(bench: Bench) -> None:

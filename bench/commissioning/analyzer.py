@@ -11,10 +11,11 @@ from bench.commissioning.checklist import NOT_HEARD, CheckFailedError, Checklist
 from bench.commissioning.reception import Levels
 from bench.commissioning.reference import offset_of
 from bench.control.bench import Bench
-from bench.measure import homing, homing_emissions, homing_swept, level_check
+from bench.measure import homing, homing_emissions, homing_iq, homing_swept, level_check
 from bench.measure.level_check import Source, iq_level_dbm
 from bench.setup.loading import Carrier
 from bench.signals.common.arrays import three_point_peak
+from instruments.abilities import Ability
 from instruments.roles import SweepSetup
 from reports.captures import Capture
 
@@ -34,7 +35,7 @@ def check_captures(checklist: Checklist, swept: Levels, captures: Mapping[Carrie
     `swept` and `captures` hold each carrier as it has been received in both ways.
     """
     bench = checklist.bench
-    if bench.analyzer.has_iq:
+    if Ability.IQ in bench.analyzer.abilities:
         with checklist.guarded(IQ_LEVEL):
             _check_iq(checklist, swept, captures)
     if bench.setup.beacon.homing:
@@ -79,10 +80,10 @@ def _homing_work(bench: Bench) -> str:
     homing_swept.heard(bench, carrier)
     for setup in sweeps:
         bench.analyzer.sweep(carrier, setup)
-    if not bench.analyzer.has_iq:
+    if Ability.IQ not in bench.analyzer.abilities:
         homing_swept.level(bench, carrier, homing_swept.KEYING_S)
         return f"{len(sweeps) + 2} kinds of sweep are taken"
-    counts = [len(homing.capture(bench, carrier, for_keying=long).capture.samples) for long in (False, True)]
+    counts = [len(homing_iq.capture(bench, carrier, for_keying=long).capture.samples) for long in (False, True)]
     return f"{len(sweeps) + 1} kinds of sweep, and I/Q captures of up to {max(counts):,} samples, are taken"
 
 

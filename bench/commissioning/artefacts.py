@@ -18,6 +18,7 @@ from bench.setup.loading import Carrier
 from bench.signals.common.constants import TINY
 from bench.signals.common.spectra import hann
 from bench.signals.table import SIGNALS
+from instruments.abilities import Ability
 from instruments.roles import SweepSetup
 from reports.captures import Capture
 
@@ -41,7 +42,7 @@ def analyzer_is_fresh(bench: Bench) -> str:
     carrier = reception.quickest(bench.setup)
     sweep = SweepSetup(carrier.frequency_hz, 0, level_check.RBW_HZ, 0, homing_swept.SNIPPET_S, detector="sample")
     require_fresh("analyzer", "sweep", lambda: bench.analyzer.sweep(carrier, sweep).level_dbm)
-    if not bench.analyzer.has_iq:
+    if Ability.IQ not in bench.analyzer.abilities:
         return "two sweeps differ in their noise"
     capture = CaptureSetup(carrier, ais.RATE_HZ, homing_swept.SNIPPET_S)
     require_fresh("analyzer", "I/Q capture", lambda: bench.analyzer.capture(capture).samples)
@@ -81,7 +82,7 @@ def own_spurs(bench: Bench) -> str:
 
 
 def _lines_in_iq(bench: Bench) -> Iterator[_Line]:
-    for carrier in reception.carriers(bench.setup) if bench.analyzer.has_iq else ():
+    for carrier in reception.carriers(bench.setup) if Ability.IQ in bench.analyzer.abilities else ():
         capture = bench.analyzer.capture(CaptureSetup(carrier, ais.RATE_HZ, _QUIET_S))
         samples = capture.values()
         frames = samples[: len(samples) - len(samples) % _TRANSFORM_SAMPLES].reshape(-1, _TRANSFORM_SAMPLES)
@@ -99,7 +100,7 @@ def _lowest_mask_dbc(bench: Bench, carrier: Carrier) -> float:
 def _lines_in_sweeps(bench: Bench) -> Iterator[_Line]:
     for signal in ("homing", "ais") if not bench.setup.sealed else ():
         for carrier in bench.setup.carriers(signal)[:1]:
-            _, allowed_dbm = bench.recorder.bounds(f"{signal}.spurious_dbm")
+            _, allowed_dbm = bench.setup.limits.bounds(f"{signal}.spurious_dbm")
             for low_hz, high_hz in bench.table(f"{signal}.spurious_bands_hz"):
                 trace = bench.analyzer.sweep(carrier, homing_emissions.band_sweep(low_hz, high_hz))
                 yield from _strongest_line(bench, trace.x, trace.level_dbm, allowed_dbm)

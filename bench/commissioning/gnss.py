@@ -14,7 +14,7 @@ def first_fix(bench: Bench) -> str:
     if bench.setup.true_position and bench.operator.present and (supply is None or supply.channels.gnss is None):
         bench.beacon.gnss(on=True)
     try:
-        bench.tracker = None
+        bench.beacon.activation.stop_tracking()
         tracker, check, start_s = burst_tracker(bench), FixCheck(bench), bench.now_s()
         while check.awaits_burst:
             check.offer_burst(tracker.next())

@@ -13,6 +13,7 @@ from bench.measure.ais_spurious import RBW_HZ, PacketSweeper
 from bench.measure.burst_tracker import REARM_S
 from bench.signals.findings import Estimate
 from bench.steps.common import burst_tracker, switch_on
+from instruments.abilities import Ability
 from instruments.roles import SweepSetup
 
 _POLLS = 20
@@ -22,7 +23,7 @@ _QUICKER = "use a raw socket or HiSLIP on a direct LAN, or a quicker analyzer or
 def check_bursts(checklist: Checklist) -> list[Estimate]:
     """Start the beacon afresh and follow it. Returns when its 406 MHz bursts began, on the bench's clock."""
     bench, starts = checklist.bench, list[Estimate]()
-    if bench.analyzer.has_iq and any(signal.tracker for signal in bench.setup.signals()):
+    if Ability.IQ in bench.analyzer.abilities and any(signal.alerting for signal in bench.setup.signals()):
         checklist.make("burst schedule", partial(_follow, bench, starts))
         checklist.make("trigger polling", partial(_polling, bench))
         checklist.make("change of mode", partial(_change_of_mode, bench))

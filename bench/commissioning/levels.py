@@ -44,7 +44,7 @@ def compression(bench: Bench, usual: Levels) -> str:
 
 def tolerance_db(bench: Bench, carrier: Carrier) -> float:
     """How far a good beacon may be from its declared power: half its standard's window, and 3 dB at most."""
-    low_dbm, high_dbm = bench.recorder.bounds(SIGNALS[carrier.signal].power_id, {"load": "matched"})
+    low_dbm, high_dbm = bench.setup.limits.bounds(SIGNALS[carrier.signal].power_id, {"load": "matched"})
     return min((high_dbm - low_dbm) / 2, POWER_ALLOWANCE_DB)
 
 

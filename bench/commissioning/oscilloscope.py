@@ -13,6 +13,7 @@ from bench.control.bench import Bench
 from bench.control.oscilloscope import Input
 from bench.errors import BeaconSilentError, NotTestedError
 from bench.measure import detectors, homing, light
+from bench.measure.homer_methods import homer_method
 from bench.results.observation import Observation
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
@@ -39,7 +40,7 @@ def check_detectors(checklist: Checklist) -> None:
         if "analyzer" in bench.connections.links:
             with checklist.guarded("envelope detector"):
                 homing.started(bench)
-                by_analyzer, by_scope = homing.modulation(bench, homers[0]), homing.envelope(bench, homers[0])
+                by_analyzer, by_scope = homer_method(bench).modulation(homers[0]), homing.envelope(bench, homers[0])
                 checklist.make(_SCALING, partial(_scaling, bench, by_scope))
                 if checklist.may_check("detector's gain", after=(_SCALING, COMPRESSION, PATH_LOSS, IQ_LEVEL)):
                     _check_gain(checklist, homers[0], by_analyzer, by_scope)

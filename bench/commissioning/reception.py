@@ -66,7 +66,7 @@ def listen(bench: Bench, carrier: Carrier, duration_s: float, reference_dbm: flo
             reference_dbm += RANGE_STEP_DB
     raise CheckFailedError(
         "the analyzer is overloaded on every range, so the path loses far less than its table says; "
-        f"check the attenuator against paths.{bench.state.beacon.route}.losses"
+        f"check the attenuator against paths.{bench.beacon.state.route}.losses"
     )
 
 

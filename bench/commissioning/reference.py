@@ -14,7 +14,7 @@ from bench.commissioning.reception import megahertz
 from bench.control.analyzer import CaptureSetup, TriggerWait
 from bench.control.bench import Bench
 from bench.errors import NotTestedError
-from bench.measure import ais, homing, homing_swept
+from bench.measure import ais, homing, homing_iq, homing_swept
 from bench.measure.burst_tracker import TRIGGER_BELOW_DB
 from bench.measure.level_check import Source
 from bench.results.methods import AisPacket
@@ -22,6 +22,7 @@ from bench.setup.loading import Carrier
 from bench.signals.findings import UnusableCaptureError
 from bench.signals.table import SIGNALS
 from bench.steps.common import burst_tracker
+from instruments.abilities import Ability
 from instruments.roles import SweepSetup
 from limits.judging import bounds
 from reports.captures import Capture
@@ -94,7 +95,7 @@ def _within_tolerance(bench: Bench, offset: Offset) -> bool:
 
 
 def _measure(bench: Bench, carrier: Carrier, captures: dict[Carrier, Capture]) -> Offset | None:
-    if not bench.analyzer.has_iq:
+    if Ability.IQ not in bench.analyzer.abilities:
         return _swept_offset(bench, carrier) if carrier.signal == "homing" else None
     if carrier.signal == "ais":
         return _packet_offset(bench, carrier, captures)
@@ -138,7 +139,7 @@ def stability(bench: Bench) -> str:
 
     If that is not plainly low, the beacon is given its time to warm up, and the homer is asked whether it scatters too.
     """
-    _, limit = bench.recorder.bounds("406.residual")
+    _, limit = bench.setup.limits.bounds("406.residual")
     scatter, _ = _scatters(bench, _FIRST_BURSTS, homer=None)
     homer_scatter = None
     if scatter > _PLAINLY_STEADY * limit:
@@ -159,14 +160,14 @@ def stability(bench: Bench) -> str:
 def _scatters(bench: Bench, bursts: int, homer: Carrier | None) -> tuple[float, float | None]:
     """The fractional scatter of so many 406 MHz bursts, and that of a homer which is captured after each."""
     bench.beacon.activate()
-    bench.tracker = None
+    bench.beacon.activation.stop_tracking()
     tracker, satellite_hz, homer_hz = burst_tracker(bench), {}, {}
     for _ in range(bursts):
         burst = tracker.next().measured
         if "406.frequency_hz" not in burst.findings.values:
             raise NotTestedError("a burst did not show its frequency.")
         satellite_hz[burst.capture.start_s] = burst.findings.number("406.frequency_hz")
-        if homer and "homing.frequency_hz" in (heard := homing.capture(bench, homer)).findings.values:
+        if homer and "homing.frequency_hz" in (heard := homing_iq.capture(bench, homer)).findings.values:
             homer_hz[heard.capture.start_s] = heard.findings.number("homing.frequency_hz")
     return _scatter(satellite_hz), _scatter(homer_hz) if len(homer_hz) >= _FIRST_BURSTS else None
 

@@ -22,6 +22,7 @@ from bench.errors import NotTestedError
 from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
+from instruments.abilities import Ability
 from reports.captures import Capture
 
 _FIXTURE = "fixture"
@@ -130,7 +131,7 @@ class Stages:
 
         if checklist.passed(channels.CHANNELS) and (bands := oscilloscope.timing_detectors(checklist)):
             with checklist.guarded("burst times"):
-                if not ("analyzer" in self._remote and bench.analyzer.has_iq):
+                if not ("analyzer" in self._remote and Ability.IQ in bench.analyzer.abilities):
                     raise NotTestedError("the bench has no analyzer that can time a burst.")
                 record = bands.record(bench.number("timing.record_s"), meanwhile=follow_bursts)
                 checklist.make("burst times", partial(oscilloscope.burst_times, record, starts))
@@ -140,7 +141,7 @@ class Stages:
         """What takes several 406 MHz bursts of one activation."""
         checklist, bench = self._checklist, self._bench
         beacon = bench.setup.beacon
-        if beacon.satellite is None or not bench.analyzer.has_iq:
+        if beacon.satellite is None or Ability.IQ not in bench.analyzer.abilities:
             return
         if beacon.gnss and bench.setup.bench.gnss:
             checklist.make("GNSS signal", partial(gnss.first_fix, bench))

@@ -40,7 +40,7 @@ def read_back(bench: Bench) -> str:
             bench.wait(_SETTLING_S)
             beacon.verify_supply()
             settings = output_settings(bench.setup, voltage_v)
-            for channel in sorted(bench.state.beacon.outputs):
+            for channel in sorted(bench.beacon.state.outputs):
                 measured_v = bench.connections.supply.use(partial(_measured_v, channel))
                 readings.append((channel, settings[channel].voltage_v, measured_v))
     finally:

@@ -70,8 +70,7 @@ def goes_silent(bench: Bench, *, by_analyzer: bool) -> str:
 @contextmanager
 def _output_alone(bench: Bench, channel: int, *, on: bool) -> Iterator[None]:
     """Switch one output and no other. Afterwards the beacon is deactivated as usual."""
-    bench.connections.supply.use(lambda supply: supply.switch(channel, on))
-    bench.state.beacon.outputs ^= {channel}
+    bench.beacon.switch_output_alone(channel, on=on)
     try:
         yield
     finally:

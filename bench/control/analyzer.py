@@ -17,6 +17,8 @@ from bench.errors import BenchError, NotTestedError, SpoiledCaptureError
 from bench.results.recorder import Recorder
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
+from bench.signals.table import HOMING
+from instruments.abilities import Ability, abilities_of
 from instruments.roles import AlignmentAlert, Analyzer, IqSetup, SelfAligning, SweepSetup, Trace
 from limits.errors import InputError
 from reports.captures import Capture, in_16_bits
@@ -119,10 +121,24 @@ class AnalyzerControl:
         self._quiet = deque[_QuietSpan](maxlen=_QUIET_SPANS_KEPT)
         self.armed_s = -math.inf
         """When the analyzer began to listen for its last capture."""
+        self._levels_agree = False
 
     @property
-    def has_iq(self) -> bool:
-        return self._connections.analyzer.driver.max_iq_samples > 0
+    def abilities(self) -> Ability:
+        """What the analyzer can do."""
+        return abilities_of(self._connections.analyzer.driver)
+
+    def measures(self, signal: str) -> bool:
+        """Whether the analyzer can measure a signal. A burst needs I/Q, and a homer can do with sweeps."""
+        return Ability.IQ in self.abilities or (signal == HOMING.name and Ability.SWEEP in self.abilities)
+
+    @property
+    def levels_agree(self) -> bool:
+        """Whether this process has checked the I/Q level against the swept level."""
+        return self._levels_agree
+
+    def note_levels_agree(self) -> None:
+        self._levels_agree = True
 
     def reset(self) -> None:
         """Between procedures: back to the usual range, and aligned if the analyzer asks for it."""
@@ -255,7 +271,7 @@ class AnalyzerControl:
         return min(self.usual_reference_dbm() + self._raised_db, HIGHEST_REFERENCE_DBM)
 
     def _iq_setup(self, capture_setup: CaptureSetup) -> IqSetup:
-        if not self.has_iq:
+        if Ability.IQ not in self.abilities:
             raise NotTestedError(NO_IQ)
         below_db, carrier = capture_setup.trigger_below_db, capture_setup.carrier
         return IqSetup(

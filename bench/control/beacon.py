@@ -4,19 +4,19 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from bench.clock import Clock
-from bench.control.connections import Connections
-from bench.control.operator import Operator
+from bench.control.activation import Activation
 from bench.control.silence import SilenceCheck
-from bench.control.state import BeaconState, Load, Power, Route
+from bench.control.state import Load, Power, Route
 from bench.errors import BenchError, NoAnswerError, NotTestedError, RunStopped, VoidError
-from bench.results.recorder import Recorder
 from bench.setup.bench_file import SupplyChannels
 from bench.setup.loading import Setup
 from bench.signals.findings import Estimate
 from instruments.roles import OutputState, Supply
+
+if TYPE_CHECKING:
+    from bench.control.unit import Unit
 
 OVER_VOLTAGE = 1.1
 """The supply's own protection trips this far above the highest voltage asked of it."""
@@ -81,35 +81,32 @@ def protect_supply(supply: Supply, setup: Setup, beacon_v: float) -> None:
 class BeaconControl:
     """Brings the beacon's power, wiring and switch to what a procedure asks for, and keeps the state of each."""
 
-    def __init__(
-        self,
-        setup: Setup,
-        connections: Connections,
-        operator: Operator,
-        clock: Clock,
-        recorder: Recorder,
-        state: BeaconState,
-        silence: SilenceCheck,
-        commit: Callable[[], None],
-    ) -> None:
-        self._setup = setup
-        self._connections = connections
-        self._operator = operator
-        self._clock = clock
-        self._recorder = recorder
-        self._commit = commit
-        self._supply = setup.bench.instruments.supply
+    def __init__(self, unit: "Unit", silence: SilenceCheck) -> None:
+        self._unit = unit
+        self._setup = unit.setup
+        self._connections = unit.connections
+        self._operator = unit.operator
+        self._clock = unit.station.clock
+        self._recorder = unit.recorder
+        self._commit = unit.station.checkpoint
+        self._supply = unit.setup.bench.instruments.supply
         self._channels = self._supply.channels if self._supply else SupplyChannels()
-        self._switching_s = clock.now_s()
+        self._switching_s = self._clock.now_s()
         self._self_test_within_s = SELF_TEST_WITHIN_S
-        self.state = state
+        self._protected = False
+        """Whether the supply is known to have its voltages and trips."""
+        self.state = unit.state.beacon
         self.silence = silence
-        self.protected = False
-        """Whether the supply is known to have its voltages and trips. One whose link was lost may have rebooted."""
+        self.activation = Activation()
 
     @property
     def active(self) -> bool:
         return self.state.activated_s is not None
+
+    @property
+    def may_be_on(self) -> bool:
+        """Whether an output was last read back as on, or the beacon has not been shown to be silent since it was."""
+        return bool(self.state.outputs) or self.state.may_be_active or self.left_on
 
     @property
     def on_supply(self) -> bool:
@@ -176,12 +173,11 @@ class BeaconControl:
     def handled(self) -> Iterator[None]:
         """Around a question that has a person handle the beacon, its cables or its antenna.
 
-        The beacon is first switched off and shown to be silent. Its wiring then counts as unknown until the person
-        has answered or declined, so that a run which stops meanwhile cannot go on with it.
+        Every beacon of the station is first switched off and shown to be silent. This one's wiring then counts as
+        unknown until the person has answered or declined, so that a run which stops meanwhile cannot go on with it.
         """
         if self._operator.present:
-            self.deactivate()
-            self.silence.require()
+            self._unit.station.safety.require_all_silent()
         confirmed_before = self.state.wiring_confirmed
         self.state.wiring_confirmed = False
         self._commit()
@@ -196,6 +192,37 @@ class BeaconControl:
         """Have the operator do something to the beacon or its wiring, once it is shown to be silent."""
         with self.handled():
             self._ask(action, value, instruction)
+
+    def confirm_wiring(self) -> None:
+        """Note that a person has vouched for the wiring as the state has it."""
+        self.state.wiring_confirmed = True
+
+    def hold_outside(self, temperature_c: float) -> None:
+        """Have the beacon taken out of the chamber and kept at a temperature."""
+        instruction = f"Take the beacon out of the chamber, still wired, and keep it at {temperature_c:g} °C."
+        self.have_handled("hold", temperature_c, instruction)
+        self.state.held_outside = True
+
+    def put_back(self, instruction: str) -> None:
+        """Have the beacon put back into the chamber."""
+        self.have_handled("hold", None, instruction)
+        self.state.held_outside = False
+
+    def note_drop_out(self) -> None:
+        """Note that the active beacon has been silent, so that it is listened to for longer once it is off."""
+        self.state.erratic = True
+
+    def note_battery_spent(self) -> None:
+        """Note that a test is running the battery down, so that the next procedure gets a fresh one."""
+        self.state.battery_spent = True
+
+    def note_no_gnss_signal(self) -> None:
+        """Note that a fix was awaited in vain, with no means to switch a signal on."""
+        self.state.lacks_gnss_signal = True
+
+    def doubt_protection(self) -> None:
+        """Note that the supply may have rebooted, so that its trips are set again before it is next switched on."""
+        self._protected = False
 
     @contextmanager
     def self_tests_within(self, within_s: float) -> Iterator[None]:
@@ -280,7 +307,7 @@ class BeaconControl:
         if self._supply is None:
             return
         self._connections.supply.use(lambda supply: protect_supply(supply, self._setup, self.state.voltage_v))
-        self.protected = True
+        self._protected = True
 
     def verify_supply(self, *, feed_only: bool = False) -> None:
         """Check that the supply's outputs are as they were set, and that the beacon has its voltage.
@@ -289,7 +316,7 @@ class BeaconControl:
         With `feed_only`, only the output that feeds the beacon is read, if it is on.
         """
         feed = self._channels.beacon
-        for channel in self._channels.in_use():
+        for channel in self.own_channels():
             expected = channel in self.state.outputs
             if feed_only and not (channel == feed and expected):
                 continue
@@ -303,11 +330,23 @@ class BeaconControl:
             if channel == feed and expected:
                 self._verify_voltage(channel, state.measured_v)
 
+    def own_channels(self) -> list[int]:
+        """The supply's channels that can be switched off without disturbing another unit."""
+        lent = {channel for other in self._on_same_supply() for channel in other.beacon.state.outputs}
+        return [channel for channel in self._channels.in_use() if channel not in lent]
+
+    def _on_same_supply(self) -> list["Unit"]:
+        return [other for other in self._unit.others if other.supply_key == self._unit.supply_key]
+
+    def switch_output_alone(self, channel: int, *, on: bool) -> None:
+        """Switch one output and no other, to show what the relay does by itself."""
+        self._output(channel, on=on)
+
     def released(self) -> None:
         """Note that the supply's outputs have all been read back as off."""
         self.state.outputs.clear()
         self.state.gnss_on_s = self.state.gnss_on_s if self._channels.gnss is None else None
-        self.protected = False  # The supply may have rebooted unseen meanwhile.
+        self._protected = False  # The supply may have rebooted unseen meanwhile.
         if not self.left_on:
             self._note_switched_off()
 
@@ -320,6 +359,7 @@ class BeaconControl:
         if self.active and not self.on_supply:
             self.state.battery_used_s += self.age_s()
         self.state.activated_s = None
+        self.activation = Activation()
 
     def _note_battery_connected(self) -> None:
         """A beacon whose relay has stuck starts as soon as it has a battery, so it is listened for."""
@@ -394,7 +434,7 @@ class BeaconControl:
             return
 
         def switch(supply: Supply) -> None:
-            if on and not self.protected:
+            if on and not self._protected:
                 self.protect()
             self._switching_s = self._clock.now_s()
             supply.switch(channel, on)

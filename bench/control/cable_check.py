@@ -1,14 +1,11 @@
 """Telling a silent beacon from a loose cable, by the oscilloscope and by the current that the beacon draws."""
 
 import math
-from collections.abc import Callable
 
-from bench.clock import Clock
-from bench.control.analyzer import AnalyzerControl
-from bench.control.beacon import BeaconControl
-from bench.control.listening import KEEN_RBW_HZ, Band, Heard, Listener, band_of
+from bench.control.listening import KEEN_RBW_HZ, Band, Heard, band_of
+from bench.control.unit import Unit
 from bench.errors import BenchError
-from bench.setup.loading import Carrier, Setup
+from bench.setup.loading import Carrier
 
 FAINT_DB = 20.0
 """Under the declared power. It is the level on which the analyzer triggers."""
@@ -27,21 +24,13 @@ _UNCONFIRMED = "No other instrument could confirm that the beacon was silent; ch
 class CableCheck:
     """Asks the other instruments before a beacon that the analyzer does not hear is failed."""
 
-    def __init__(
-        self,
-        setup: Setup,
-        listener: Listener,
-        analyzer: AnalyzerControl,
-        beacon: BeaconControl,
-        clock: Clock,
-        wait: Callable[[float], None],
-    ) -> None:
-        self._setup = setup
-        self._listener = listener
-        self._analyzer = analyzer
-        self._beacon = beacon
-        self._clock = clock
-        self._wait = wait
+    def __init__(self, unit: Unit) -> None:
+        self._setup = unit.setup
+        self._listener = unit.listener
+        self._analyzer = unit.analyzer
+        self._beacon = unit.beacon
+        self._clock = unit.station.clock
+        self._wait = unit.station.wait
         self._checked_s = -math.inf
         self._remark = ""
 
@@ -84,7 +73,7 @@ class CableCheck:
             )
 
     def _is_strong(self, heard: Heard, carrier: Carrier) -> bool:
-        return heard.level_dbm is not None and heard.level_dbm > self._analyzer.expected_dbm(carrier) - FAINT_DB
+        return heard.is_above(self._analyzer.expected_dbm(carrier) - FAINT_DB)
 
     def _carriers(self, signal: str) -> list[Carrier]:
         """The first carrier of the signal in question, and then those of the others that come often enough."""

@@ -4,18 +4,19 @@ Stepping works on every controller, and leaves a chamber that has lost its compu
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Protocol
 
 from bench.clock import Clock
 from bench.control.connections import Connections
-from bench.control.state import BenchState
+from bench.control.state import StationState
 from bench.errors import BenchError, NotTestedError
-from bench.results.recorder import Recorder
 from instruments.errors import InstrumentError
 from instruments.manual import ManualChamber
 from instruments.roles import Chamber, ChamberState, DryChamber, LimitedChamber
 from limits.model import LimitSet
+from reports.model import EventKind
 
 PROTECTION_MARGIN_C = 10.0
 """How far beyond the campaign's extremes the chamber's own alarm limits are set."""
@@ -28,15 +29,27 @@ _ROUNDING_C = 0.06
 _EXTREMES = ("operating.cold_c", "operating.hot_c", "stowage.cold_c", "stowage.hot_c", "battery.soak_c")
 
 
-def extremes_c(limits: LimitSet) -> tuple[float, float]:
-    """The lowest and the highest temperature of a whole campaign."""
-    temperatures_c = [limits.number(name) for name in _EXTREMES]
+class Surroundings(Protocol):
+    """What the chamber's control needs of the station."""
+
+    def event(self, kind: EventKind, text: str) -> None: ...
+
+    def caveat(self, text: str) -> None: ...
+
+    def note_gap(self, start_s: float, cause: str) -> None: ...
+
+    def beacons_follow_the_air(self) -> bool: ...
+
+
+def extremes_c(*limits: LimitSet) -> tuple[float, float]:
+    """The lowest and the highest temperature of whole campaigns with these limits."""
+    temperatures_c = [each.number(name) for each in limits for name in _EXTREMES]
     return min(temperatures_c), max(temperatures_c)
 
 
-def protect_chamber(chamber: Chamber, limits: LimitSet) -> list[str]:
+def protect_chamber(chamber: Chamber, *limits: LimitSet) -> list[str]:
     """Program the controller's own limits, which then hold with no computer. Returns what the report must say."""
-    coldest_c, hottest_c = extremes_c(limits)
+    coldest_c, hottest_c = extremes_c(*limits)
     low_c, high_c = coldest_c - PROTECTION_MARGIN_C, hottest_c + PROTECTION_MARGIN_C
     caveats = []
     if not chamber.protect(low_c, high_c):
@@ -67,23 +80,19 @@ class ChamberControl:
     """Steps the set point towards a target at each poll, and notes how well the chamber follows."""
 
     def __init__(
-        self,
-        connections: Connections,
-        clock: Clock,
-        recorder: Recorder,
-        state: BenchState,
-        note_gap: Callable[[float, str], None],
+        self, connections: Connections, clock: Clock, limits: LimitSet, state: StationState, station: Surroundings
     ) -> None:
         self._connections = connections
         self._clock = clock
-        self._recorder = recorder
+        self._limits = limits
         self._whole = state
-        self._note_gap = note_gap
+        self._station = station
         self._stepped_s = clock.now_s()
         self._sent_c: float | None = None
         self._astray = False
+        self._protected_for: Sequence[LimitSet] = [limits]
         self.state = state.climate
-        self.ambient_c = recorder.limits.number("ambient_c")
+        self.ambient_c = limits.number("ambient_c")
         self.measured_c: float | None = None
         self.beacon_c: float | None = None
         """What the probe on the beacon read at the last poll, if there is one and it answered."""
@@ -106,7 +115,7 @@ class ChamberControl:
 
     @property
     def tolerance_c(self) -> float:
-        return self._recorder.bounds("chamber.departure_c")[1]
+        return self._limits.bounds("chamber.departure_c")[1]
 
     @property
     def ramping(self) -> bool:
@@ -116,9 +125,42 @@ class ChamberControl:
     def extreme(self) -> bool:
         return not self._is_normal(self.state.commanded_c)
 
-    def protect(self) -> None:
-        for caveat in self._connections.chamber.use(lambda chamber: protect_chamber(chamber, self._recorder.limits)):
-            self._recorder.caveat(caveat)
+    @property
+    def is_set_to_ambient(self) -> bool:
+        return self.state.commanded_c == self.state.target_c == self.ambient_c
+
+    @property
+    def doubt(self) -> str:
+        """Why a failure cannot be blamed on the beacon: the excursion, if this procedure has had one."""
+        return self._whole.doubt
+
+    def clear_doubt(self) -> None:
+        """Forget an excursion, since a procedure or a soak starts afresh."""
+        self._whole.doubt = ""
+
+    def protect(self, limits: Sequence[LimitSet]) -> None:
+        """Program the controller's own limits for the campaigns of all the units."""
+        self._protected_for = limits
+        for caveat in self._connections.chamber.use(lambda chamber: protect_chamber(chamber, *limits)):
+            self._station.caveat(caveat)
+
+    def find_out_if_at_ambient(self) -> None:
+        """Read the chamber at the start of a process. If it is hot or cold, the beacons must first recover."""
+        if self.present and not self.typed:
+            self.state.at_ambient &= self._is_normal(self.read().measured_c)
+
+    def note_recovery_due(self) -> None:
+        """Note that a beacon which was kept at another temperature has been put in."""
+        self.state.at_ambient = False
+
+    def note_recovered(self) -> None:
+        """Note that the beacons have had their time at ambient."""
+        self.state.at_ambient = True
+        self.state.changing_until_s = -1.0
+
+    def note_shock(self, changing_for_s: float) -> None:
+        """Note that a beacon's temperature now changes for a time, though the air's does not."""
+        self.state.changing_until_s = self._clock.now_s() + changing_for_s
 
     def start_ramp(self, target_c: float, rate_c_per_s: float, *, watched: bool = False) -> None:
         """Head for a temperature; `poll` steps the set point."""
@@ -142,8 +184,13 @@ class ChamberControl:
         if self.typed and self.measured_c is not None:  # No poll follows, so the reading on arrival counts.
             self._note_departure(self.measured_c)
 
-    def take_departure_c(self) -> float:
-        """The largest departure since the last call."""
+    def stop_watching(self) -> None:
+        self.state.watched = False
+
+    def take_departure_c(self) -> float | None:
+        """The largest departure since the last call, or None if the chamber is not being watched."""
+        if not self.state.watched:
+            return None
         if manual := self.typed:
             for which in ("lowest", "highest"):
                 self._note_departure(self._confirmed_c(manual, manual.logged_c(which)))
@@ -151,22 +198,31 @@ class ChamberControl:
         return departure_c
 
     def poll(self) -> None:
-        """Read the chamber, hold it to account, and take the ramp's next step."""
+        """Check the chamber, and take the ramp's next step."""
+        now_s = self._clock.now_s()
+        if (found := self.check()) and not self.manual:
+            self._step(found, now_s)
+
+    def check(self) -> ChamberState | None:
+        """Read the chamber and hold it to account, with nothing set. None if it cannot be read, or has an alarm."""
         if not self.present:
-            return
+            return None
         self._follow_beacon()
         if self.typed:
-            return
-        state, now_s, found = self.state, self._clock.now_s(), self.read()
+            return None
+        found = self.read()
         if found.alarms:
-            self._recorder.event("chamber", f"Alarm: {', '.join(found.alarms)}.")
-            if state.watched or not state.at_ambient:
+            self._station.event("chamber", f"Alarm: {', '.join(found.alarms)}.")
+            if self.state.watched or not self.state.at_ambient:
                 raise BenchError(f"the chamber raised an alarm ({', '.join(found.alarms)}).")
-            return
-        if state.watched:
+            return None
+        if self.state.watched:
             self._note_departure(found.measured_c)
-        if self.manual:
-            return
+        return found
+
+    def _step(self, found: ChamberState, now_s: float) -> None:
+        """Move the set point along the ramp. A chamber that has lost it is set up again."""
+        state = self.state
         if self.ramping:
             step_c = state.rate_c_per_s * min(now_s - self._stepped_s, LONGEST_STEP_S)
             left_c = state.target_c - state.commanded_c
@@ -177,8 +233,8 @@ class ChamberControl:
         self._stepped_s = now_s
         setpoint_c = round(state.commanded_c, 1)
         if self._sent_c is not None and (not found.running or abs(found.setpoint_c - self._sent_c) > _ROUNDING_C):
-            self._recorder.event("chamber", "It had stopped or lost its set point, and was set up again.")
-            self.protect()
+            self._station.event("chamber", "It had stopped or lost its set point, and was set up again.")
+            self.protect(self._protected_for)
             self._sent_c = None
         if setpoint_c != self._sent_c:
             self._connections.chamber.use(lambda chamber: chamber.set_temperature(setpoint_c))
@@ -190,7 +246,7 @@ class ChamberControl:
         else:
             found = self._connections.chamber.use(lambda chamber: chamber.read())
         if found.alarms is None:
-            self._recorder.caveat("The chamber cannot report its alarms; only its temperature was watched.")
+            self._station.caveat("The chamber cannot report its alarms; only its temperature was watched.")
         if manual := self.typed:
             found = replace(found, measured_c=self._confirmed_c(manual, found.measured_c))
             if self.state.watched:
@@ -204,7 +260,7 @@ class ChamberControl:
         The probe says nothing of the chamber while the beacon is outside it, or is warmed by its own transmitters.
         """
         channel = self._connections.probes.beacon
-        if channel is None or self.state.held_outside or self._whole.beacon.activated_s is not None:
+        if channel is None or not self._station.beacons_follow_the_air():
             return False
         if self.beacon_c is None:
             self.beacon_c, self._probe_lost = round(self._connections.probe_c(channel), 2), False
@@ -219,9 +275,9 @@ class ChamberControl:
             self.beacon_c = round(self._connections.probe_c(channel, patience_s=0.0), 2)
         except (InstrumentError, BenchError) as error:
             self.beacon_c, self._probe_lost = None, True
-            self._recorder.event("chamber", f"The probe on the beacon gives no reading: {error}")
-            self._recorder.caveat("The beacon's own temperature was not logged for part of the run.")
-            self._note_gap(start_s, "the bench waited for the thermometer")
+            self._station.event("chamber", f"The probe on the beacon gives no reading: {error}")
+            self._station.caveat("The beacon's own temperature was not logged for part of the run.")
+            self._station.note_gap(start_s, "the bench waited for the thermometer")
 
     def change_since_record(self) -> str:
         """How the chamber differs from what the record left, if it does."""
@@ -243,7 +299,7 @@ class ChamberControl:
         self._sent_c = None
 
     def _is_normal(self, temperature_c: float) -> bool:
-        low_c, high_c = self._recorder.limits.table("normal_range_c")[0]
+        low_c, high_c = self._limits.table("normal_range_c")[0]
         return low_c <= temperature_c <= high_c
 
     def _confirmed_c(self, manual: ManualChamber, typed_c: float) -> float:
@@ -251,7 +307,7 @@ class ChamberControl:
         if abs(typed_c - self.state.commanded_c) <= self.tolerance_c:
             return typed_c
         again_c = manual.read_again(typed_c, self.state.commanded_c)
-        self._recorder.event("operator", f"The chamber was read as {typed_c:g} °C and, asked again, as {again_c:g} °C.")
+        self._station.event("operator", f"The chamber was read as {typed_c:g} °C and, asked again, as {again_c:g} °C.")
         return again_c
 
     def _note_departure(self, measured_c: float) -> None:
@@ -260,7 +316,7 @@ class ChamberControl:
         astray = departure_c > self.tolerance_c
         text = f"read {measured_c:g} °C when set to {self.state.commanded_c:.1f} °C"
         if astray and not self._astray:
-            self._recorder.event("chamber", f"Excursion: it {text}.")
+            self._station.event("chamber", f"Excursion: it {text}.")
         if astray and not (self._astray and self._whole.doubt):
             self._whole.doubt = f"the chamber had an excursion: it {text}."
         self._astray = astray

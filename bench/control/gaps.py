@@ -1,9 +1,10 @@
 """Time in which nothing was observed: finding it, wherever the process lost it, and keeping account of it."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 from bench.clock import Clock
-from bench.control.state import BenchState, Gap
+from bench.control.state import Gap
 from bench.results.recorder import Recorder
 
 STALL_S = 30.0
@@ -52,40 +53,33 @@ class WatchedClock:
 
 
 class Gaps:
-    """The account of a run's gaps in observation. It is kept in the bench's state, and each gap is an event too."""
+    """The account of one unit's gaps in observation. It is kept in the unit's state, and each gap is an event too."""
 
-    def __init__(self, clock: WatchedClock, recorder: Recorder, state: BenchState) -> None:
+    def __init__(
+        self, clock: WatchedClock, recorder: Recorder, gaps: list[Gap], note_stalls: Callable[[], None]
+    ) -> None:
+        """`note_stalls` has the station add the stalls that it has not yet told of."""
         self._clock = clock
         self._recorder = recorder
-        self._state = state
+        self._gaps = gaps
+        self._note_stalls = note_stalls
 
     def note(self, start_s: float, cause: str, until_s: float | None = None) -> None:
         """Record that nothing was observed from a time until now, or until a time that has just passed."""
-        self.note_stalls()
+        self._note_stalls()
         end_s = self._clock.now_s() if until_s is None else until_s
-        self._add(Gap(start_s=start_s, end_s=end_s), cause)
-
-    def note_stalls(self) -> None:
-        """Record each stall as a gap. Like the time for which no process ran, it never counts towards a soak."""
-        for stall in self._clock.take_stalls():
-            self._state.down_s += stall.length_s
-            self._add(stall, "the software was frozen, or the computer was suspended")
+        self.add(Gap(start_s=start_s, end_s=end_s), cause)
 
     def since(self, time_s: float) -> list[Gap]:
         """The gaps that reach past a time."""
-        self.note_stalls()
-        return [gap for gap in self._state.gaps if gap.end_s > time_s]
+        self._note_stalls()
+        return [gap for gap in self._gaps if gap.end_s > time_s]
 
-    def observed_s(self) -> float:
-        """The clock by which soaks are timed. It stands still while the software is not running."""
-        self.note_stalls()
-        return self._clock.now_s() - self._state.down_s
-
-    def _add(self, gap: Gap, cause: str) -> None:
-        gaps = self._state.gaps
+    def add(self, gap: Gap, cause: str) -> None:
+        """Record a gap, and join it to those that it touches."""
         joined = gap
-        while gaps and joined.start_s <= gaps[-1].end_s + _SAME_GAP_S:
-            earlier = gaps.pop()
+        while self._gaps and joined.start_s <= self._gaps[-1].end_s + _SAME_GAP_S:
+            earlier = self._gaps.pop()
             joined = Gap(start_s=min(joined.start_s, earlier.start_s), end_s=max(joined.end_s, earlier.end_s))
-        gaps.append(joined)
+        self._gaps.append(joined)
         self._recorder.event("gap", f"{gap.length_s:.0f} s not observed: {cause}.")

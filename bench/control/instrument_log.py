@@ -16,12 +16,12 @@ _SHOWN_BEFORE_A_FAULT = 100
 
 
 class InstrumentLog:
-    """Keeps its lines until it is given a file. A full disk loses lines, but never stops a command."""
+    """Writes to one file for each unit, once it has them. A full disk loses lines, but never stops a command."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._early: list[str] = []
-        self._file: TextIO | None = None
+        self._files: list[TextIO] = []
         self._sent = ""
         self._last_exchange = ""
         self._repeats = 0
@@ -57,22 +57,23 @@ class InstrumentLog:
         self._write(line)
         self._last_exchange = exchange
 
-    def open(self, path: Path) -> None:
-        self._file = path.open("a", encoding="utf-8", errors="backslashreplace")
-        self._file.writelines(self._early)
+    def open(self, *paths: Path) -> None:
+        for path in paths:
+            self._files.append(path.open("a", encoding="utf-8", errors="backslashreplace"))
+            self._files[-1].writelines(self._early)
 
     def flush(self) -> None:
-        with suppress(OSError):
-            if self._file:
-                self._file.flush()
+        for file in self._files:
+            with suppress(OSError):
+                file.flush()
 
     def close(self) -> None:
         self._show_routine()
         self._release()
-        with suppress(OSError):
-            if self._file:
-                self._file.close()
-        self._file = None
+        for file in self._files:
+            with suppress(OSError):
+                file.close()
+        self._files = []
 
     def _release(self) -> None:
         if self._sent:
@@ -93,8 +94,8 @@ class InstrumentLog:
         text = f"{counts}{self._clock.now_s() if time_s is None else time_s:12.3f} {line}\n"
         self._repeats, self._left_out, self._last_exchange = 0, 0, ""
         self._routine.clear()
-        if self._file is None:
+        if not self._files:
             self._early.append(text)
-            return
-        with suppress(OSError):
-            self._file.write(text)
+        for file in self._files:
+            with suppress(OSError):
+                file.write(text)

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from bench.control.state import BenchState, JournalState
+from bench.control.state import JournalState, UnitState
 
 R = TypeVar("R")
 M = TypeVar("M", bound=BaseModel)
@@ -18,7 +18,7 @@ M = TypeVar("M", bound=BaseModel)
 class Journal:
     """Runs the steps of one procedure, and keeps their results so that a resumed run need not repeat them."""
 
-    def __init__(self, state: BenchState, commit: Callable[[], None]) -> None:
+    def __init__(self, state: UnitState, commit: Callable[[], None]) -> None:
         self._state = state
         self._commit = commit
         self._reached = 0
@@ -29,6 +29,20 @@ class Journal:
         self._reached = self._depth = 0
         if not resuming:
             self._state.journal = JournalState()
+            self._state.prepared = False
+
+    @property
+    def is_prepared(self) -> bool:
+        """Whether the procedure in hand has been given its starting state."""
+        return self._state.prepared
+
+    def note_prepared(self) -> None:
+        self._state.prepared = True
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether any part of the procedure in hand is done."""
+        return bool(self._state.journal.done)
 
     def state(self, initial: M) -> M:
         """The state of the running step, which each checkpoint commits: `initial`, unless the step is resumed."""

@@ -70,6 +70,10 @@ class Heard(NamedTuple):
     def transmitting(self) -> bool:
         return bool(self.detected) or (self.level_dbm is not None and self.level_dbm > -math.inf)
 
+    def is_above(self, level_dbm: float) -> bool:
+        """Whether the analyzer heard something that is stronger than a level at its input."""
+        return self.level_dbm is not None and self.level_dbm > level_dbm
+
 
 def band_of(carrier: Carrier, limits: LimitSet, age_s: float) -> Band:
     """A carrier's band, with a time in which a working beacon of this age must be heard."""

@@ -1,15 +1,19 @@
 """Showing that a beacon which was switched off is silent. A relay can stick and a person can forget."""
 
+import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from bench.clock import Clock
-from bench.control.analyzer import AnalyzerControl
 from bench.control.listening import HOMER_S, KEEN_RBW_HZ, Band, Listener, band_of
 from bench.control.state import BeaconState, Power
 from bench.errors import UnsafeError
 from bench.setup.bench_file import BenchFile
-from bench.setup.loading import Carrier, Setup
+from bench.setup.loading import Carrier
+from bench.signals.table import SIGNALS
 from limits.model import LimitSet
+
+if TYPE_CHECKING:
+    from bench.control.unit import Unit
 
 SILENT = "The beacon was listened for, and is silent."
 _HOLDS_FOR_S = 120.0
@@ -18,14 +22,21 @@ _LONE_HOMER_S = 30.0
 """For a homer that has no other signal beside it to give it away."""
 _ERRATIC_S = 300.0
 """For a beacon that has been silent while it was meant to be on, and may be so again."""
+_LEAKAGE_BELOW_REFERENCE_DB = 55.0
+"""While other units of a batch transmit, anything fainter may be their leakage through the switch."""
 _HANDS_OFF = "Switch it off or take its power away before anybody touches a cable or an antenna."
 
 
-def why_not_silent(listener: Listener, bands: Sequence[Band], reference_dbm: float, *, by_detector: bool) -> str:
-    """A warning if the beacon is heard in any of the bands, or cannot be listened for. Empty if it is silent."""
+def why_not_silent(
+    listener: Listener, bands: Sequence[Band], reference_dbm: float, *, by_detector: bool, least_dbm: float = -math.inf
+) -> str:
+    """A warning if the beacon is heard in any of the bands, or cannot be listened for. Empty if it is silent.
+
+    What the analyzer hears below `least_dbm` does not count.
+    """
     for band in bands:
         heard = listener.listen(band, KEEN_RBW_HZ, reference_dbm, by_detector=by_detector)
-        if heard.transmitting:
+        if heard.detected or heard.is_above(least_dbm):
             return f"The beacon is still transmitting on {band}, though it was switched off. {_HANDS_OFF}"
         if heard.level_dbm is None and heard.detected is None:
             return f"The beacon is not known to be silent, since nothing could listen ({heard.fault}). {_HANDS_OFF}"
@@ -40,7 +51,7 @@ def bands_to_listen_on(carriers: Sequence[Carrier], limits: LimitSet, state: Bea
     """
     age_s = now_s - (state.silent_s or 0.0)
     homers = [carrier for carrier in carriers if carrier.signal == "homing"]
-    alerting = [carrier for carrier in carriers if carrier.signal in ("406", "dsc")]
+    alerting = [carrier for carrier in carriers if SIGNALS[carrier.signal].alerting]
     bands = [band_of(carrier, limits, age_s) for carrier in (*homers[:1], *alerting)]
     if state.power != "battery" or not (state.may_be_active or state.erratic):
         return [bands[0]._replace(listen_s=HOMER_S)]
@@ -62,14 +73,12 @@ def needs_no_listening(bench: BenchFile, power: Power) -> bool:
 class SilenceCheck:
     """Listens for the beacon once it is switched off, unless its silence has just been shown."""
 
-    def __init__(
-        self, setup: Setup, listener: Listener, analyzer: AnalyzerControl, clock: Clock, state: BeaconState
-    ) -> None:
-        self._setup = setup
-        self._listener = listener
-        self._analyzer = analyzer
-        self._clock = clock
-        self._state = state
+    def __init__(self, unit: "Unit") -> None:
+        self._unit = unit
+        self._state = unit.state.beacon
+        self._clock = unit.station.clock
+        self.doubt = ""
+        """The warning of the latest listen, if that did not show silence."""
 
     def require(self) -> None:
         """End the run unless the beacon is shown to be silent."""
@@ -79,18 +88,29 @@ class SilenceCheck:
     def warning(self) -> str:
         """What a person must be told if the beacon is not shown to be silent. Empty if it is."""
         state = self._state
-        just_shown = state.silent_s is not None and self._clock.now_s() <= state.silent_s + _HOLDS_FOR_S
-        if (just_shown and not state.may_be_active) or needs_no_listening(self._setup.bench, state.power):
+        if needs_no_listening(self._unit.setup.bench, state.power):
+            state.may_be_active = False
             return ""
-        bands = self.bands()
-        self._analyzer.forget_prepared()
-        warning = why_not_silent(
-            self._listener, bands, self._analyzer.usual_reference_dbm(), by_detector=state.route == "conducted"
-        )
+        just_shown = state.silent_s is not None and self._clock.now_s() <= state.silent_s + _HOLDS_FOR_S
+        if just_shown and not state.may_be_active:
+            return ""
+        warning = self._listen()
+        self.doubt = warning and self._unit.named(warning)
         state.may_be_active = bool(warning)
-        state.silent_s = state.silent_s if warning else self._clock.now_s()
-        return warning
+        if not warning:
+            state.silent_s = self._clock.now_s()
+        return self.doubt
 
     def bands(self) -> list[Band]:
         """Where the next listen would be, and for how long."""
-        return bands_to_listen_on(self._setup.carriers(), self._setup.limits, self._state, self._clock.now_s())
+        setup = self._unit.setup
+        return bands_to_listen_on(setup.carriers(), setup.limits, self._state, self._clock.now_s())
+
+    def _listen(self) -> str:
+        unit = self._unit
+        unit.analyzer.forget_prepared()
+        reference_dbm = unit.analyzer.usual_reference_dbm()
+        others_transmit = any(other.beacon.active for other in unit.others)
+        least_dbm = reference_dbm - _LEAKAGE_BELOW_REFERENCE_DB if others_transmit else -math.inf
+        conducted = self._state.route == "conducted"
+        return why_not_silent(unit.listener, self.bands(), reference_dbm, by_detector=conducted, least_dbm=least_dbm)

@@ -23,6 +23,8 @@ class BeaconState(BaseModel):
     """How long the beacon has run on the battery that it has now."""
     route: Route = "conducted"
     """`conducted` is in the chamber, on a cable or in a fixture."""
+    held_outside: bool = False
+    """Whether it has been taken out of the chamber for a thermal shock."""
     load: Load = "matched"
     switch_on: bool = False
     """The beacon's own switch, which only the operator moves."""
@@ -31,6 +33,8 @@ class BeaconState(BaseModel):
     activated_s: float | None = None
     activation_sigma_s: float = 0.0
     gnss_on_s: float | None = None
+    lacks_gnss_signal: bool = False
+    """Whether a fix has been awaited in vain, on a bench that cannot switch a GNSS signal on."""
     may_be_active: bool = True
     """Whether anything may have started the beacon since it was last shown to be silent."""
     silent_s: float | None = None
@@ -49,7 +53,6 @@ class ClimateState(BaseModel):
     target_c: float
     rate_c_per_s: float = 0.0
     at_ambient: bool = True
-    held_outside: bool = False
     watched: bool = False
     """Whether a departure from the commanded temperature counts."""
     departure_c: float = 0.0
@@ -75,18 +78,39 @@ class JournalState(BaseModel):
     """The step's own model or, as read from the record, its JSON."""
 
 
-class BenchState(BaseModel):
-    """All that a resumed run needs. The names of its fields, and of theirs, are part of the record's format."""
+class StationState(BaseModel):
+    """What a resumed run needs of the station."""
+
+    climate: ClimateState
+    down_s: float = 0.0
+    """The total time for which no process ran, or the process was frozen. It never counts towards a soak."""
+    doubt: str = ""
+    """Why a failure in this procedure cannot be blamed on the beacon."""
+    ports_proved: bool = False
+    """Whether each unit of a batch has been heard on its own port alone, since anybody last handled one."""
+
+
+class UnitState(BaseModel):
+    """What a resumed run needs of one unit."""
 
     beacon: BeaconState
-    climate: ClimateState
     journal: JournalState = JournalState()
     gaps: list[Gap] = []
     coupling_db: dict[float, float] = {}
     """By carrier frequency, a fixture's loss if the beacon has its declared power at ambient."""
-    down_s: float = 0.0
-    """The total time for which no process ran, or the process was frozen. It never counts towards a soak."""
     prepared: bool = False
     """Whether the procedure in hand has been given its starting state."""
-    doubt: str = ""
-    """Why a failure in this procedure cannot be blamed on the beacon."""
+
+
+class BenchState(StationState, UnitState):
+    """Both, as a unit's record stores them. `safe` reads those of earlier releases, so no field may be renamed."""
+
+    @classmethod
+    def of(cls, station: StationState, unit: UnitState) -> "BenchState":
+        return cls.model_construct(**dict(station), **dict(unit))
+
+    def station(self) -> StationState:
+        return StationState(**{name: getattr(self, name) for name in StationState.model_fields})
+
+    def unit(self) -> UnitState:
+        return UnitState(**{name: getattr(self, name) for name in UnitState.model_fields})

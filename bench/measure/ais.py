@@ -48,7 +48,7 @@ def _packet(bench: Bench, trigger_wait: TriggerWait, with_mask: bool) -> Observa
     )
     if capture is None or bench.setup.beacon.ais is None:
         return None
-    beacon = bench.state.beacon
+    beacon = bench.beacon.state
     extreme = bench.chamber.extreme or (bench.beacon.on_supply and beacon.voltage_v != bench.setup.beacon.nominal_v)
     mask = bench.setup.limits.table("ais.mask") if with_mask else None
     observation = bench.observe(capture, AisPacket(mask=mask), "ais", {"extreme": extreme})
@@ -79,7 +79,7 @@ def listen(
             bench.poll_if_due()
         found = packet(bench, TriggerWait(left_s, poll_s, opens_s, 4 * COARSE_POLL_S))
         if timed and heard and bench.analyzer.armed_s > opens_s:
-            bench.note_gap(opens_s, "the analyzer was not armed in time", until_s=bench.analyzer.armed_s)
+            bench.gaps.note(opens_s, "the analyzer was not armed in time", until_s=bench.analyzer.armed_s)
         if found is None:
             break
         bench.record_failures(found, judged)

@@ -187,14 +187,14 @@ def measure_ais_spurious(bench: Bench) -> None:
             bench.record_value(_ID, None, band, note=str(error))
             continue
         if not proved or (found := _search(bench, sweeper, low_hz, high_hz, RBW_HZ)) is None:
-            if bench.analyzer.has_iq:
+            if bench.analyzer.measures("ais"):
                 capture_ais(bench)  # A transmitter that has stopped is silent, and not merely hard to time.
             note = "The sweeps could not be timed to the packets."
             bench.record_value(_ID, None, band, withheld="inconclusive", note=note)
             continue
         if (
             found.line_hz
-            and 0 < found.level.value - bench.recorder.bounds(_ID)[1] < COVERAGE_FACTOR * found.level.sigma
+            and 0 < found.level.value - bench.setup.limits.bounds(_ID)[1] < COVERAGE_FACTOR * found.level.sigma
         ):
             from_hz, to_hz = (
                 max(found.line_hz - _FINE_SPAN_HZ / 2, low_hz),

@@ -145,7 +145,7 @@ class BurstTracker(ABC):
             burst = Burst(start, None, interval(before, start) if listened else None)
             self.counted &= listened
         if self.last and burst.expected > 1 and bench.analyzer.armed_s > opens_s + _EARLY_S:
-            bench.note_gap(opens_s, "the analyzer was not armed in time", until_s=bench.analyzer.armed_s)
+            bench.gaps.note(opens_s, "the analyzer was not armed in time", until_s=bench.analyzer.armed_s)
         self.count, self.last = self.count + burst.expected, start
         if analysed:
             burst.observation = self.observe(capture, full=full)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bench.control.analyzer import CaptureSetup
 from bench.control.bench import Bench
-from bench.measure import homing, homing_swept, pauses
+from bench.measure import homing_iq, homing_swept, pauses
 from bench.measure.burst_tracker import BurstTracker
 from bench.results.methods import HomingWatch, homing_multiple
 from bench.results.observation import Observation
@@ -15,8 +15,6 @@ from bench.setup.loading import Carrier
 RATE_HZ = 500.0
 """At 121.5 MHz. The band holds the carrier's line, which is a third of the power or more, and times an edge to 2 ms."""
 SHORTEST_S, LONGEST_S = 8.0, 60.0
-LONGEST_TRACE_S = 40.0
-"""In 751 points, an on or off time is then still within its cap on uncertainty."""
 _PACKET_S = 0.045
 """An AIS slot, with room for the homer to give way, and for a remnant of it that is too short to be seen."""
 _SET_UP_S = 0.5
@@ -29,7 +27,7 @@ _WIDENING, _WIDEST_RATE_HZ = 4.0, 32e3
 
 
 class HomerWatch:
-    """Watches one carrier. With I/Q, it follows the carrier's drift and widens its band if that is too quick."""
+    """Watches one carrier in I/Q. It follows the carrier's drift and widens its band if that is too quick."""
 
     def __init__(self, bench: Bench, carrier: Carrier, tracker: BurstTracker | None) -> None:
         self._bench, self._carrier, self._tracker = bench, carrier, tracker
@@ -41,9 +39,6 @@ class HomerWatch:
     def watch(self, until_s: float) -> list[Observation]:
         """One capture that ends by a time. Returns those that can be judged, which may include the one before."""
         bench = self._bench
-        if not bench.analyzer.has_iq:
-            duration_s = min(math.floor(until_s - bench.now_s()), LONGEST_TRACE_S)
-            return [homing_swept.keying(bench, self._carrier, duration_s, watching=True)]
         found = [] if self._tuned_hz else self._find()
         duration_s = min(math.floor(until_s - bench.now_s() - _SET_UP_S), LONGEST_S)
         if self._tuned_hz is None or duration_s < SHORTEST_S / 2:
@@ -74,10 +69,10 @@ class HomerWatch:
 
     def _find(self) -> list[Observation]:
         """Tune to the strongest line of a wide capture. If there is none, the homer may be silent for good."""
-        wide = self._bench.analyzer.capture(CaptureSetup(self._carrier, homing.RATE_HZ, _FINDING_S))
+        wide = self._bench.analyzer.capture(CaptureSetup(self._carrier, homing_iq.RATE_HZ, _FINDING_S))
         line_mw = np.abs(np.fft.fft(wide.samples, norm="forward")) ** 2
         if line_mw.max() < 10 ** (self._least_dbm() / 10):
-            homing.look(self._bench, self._carrier)
+            homing_iq.look(self._bench, self._carrier)
             return []
         self._tuned_hz = round(wide.center_hz + float(np.fft.fftfreq(len(line_mw), 1 / wide.rate_hz)[line_mw.argmax()]))
         empty, self._empty = self._empty, None

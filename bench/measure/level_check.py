@@ -5,7 +5,6 @@ Makers scale I/Q as peak or as RMS volts, 3 dB apart, and no command tells which
 
 import math
 from dataclasses import replace
-from pkgutil import resolve_name
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +12,14 @@ import numpy as np
 from bench.control.analyzer import CaptureSetup, TriggerWait
 from bench.control.bench import Bench
 from bench.errors import BenchError
-from bench.measure import homing, homing_swept
-from bench.measure.burst_tracker import FIRST_BURST_S, BurstTracker
+from bench.measure import homing, homing_iq, homing_swept
+from bench.measure.burst_tracker import FIRST_BURST_S
+from bench.measure.trackers import new_tracker
 from bench.setup.loading import Carrier
 from bench.signals.common.constants import TINY, Array
 from bench.signals.common.power import power_of
 from bench.signals.table import SIGNALS
+from instruments.abilities import Ability
 from instruments.roles import SweepSetup
 from reports.captures import Capture
 
@@ -37,12 +38,11 @@ class Source:
     def __init__(self, bench: Bench, carrier: Carrier) -> None:
         self.carrier = carrier
         self._bench = bench
-        self._setup = CaptureSetup(carrier, homing.RATE_HZ, homing_swept.LEVEL_S)
+        self._setup = CaptureSetup(carrier, homing_iq.RATE_HZ, homing_swept.LEVEL_S)
         self._delay_s = 0.0
-        if tracker := SIGNALS[carrier.signal].tracker:
-            kind: type[BurstTracker] = resolve_name(tracker)
-            whole = kind(bench).capture_setup(full=True)
-            self._setup = replace(whole, rate_hz=max(whole.rate_hz, homing.RATE_HZ))
+        if SIGNALS[carrier.signal].alerting:
+            whole = new_tracker(bench, carrier.signal).capture_setup(full=True)
+            self._setup = replace(whole, rate_hz=max(whole.rate_hz, homing_iq.RATE_HZ))
 
     @property
     def rate_hz(self) -> float:
@@ -116,7 +116,7 @@ def compare_levels(bench: Bench) -> Levels | None:
     """Both levels of the first signal that both methods hear: the homer, or else the alerting signal."""
     analyzer = bench.setup.bench.instruments.analyzer
     assert analyzer is not None
-    alerting = [carrier for carrier in bench.setup.carriers() if SIGNALS[carrier.signal].tracker]
+    alerting = [carrier for carrier in bench.setup.carriers() if SIGNALS[carrier.signal].alerting]
     for source in (Source(bench, carrier) for carrier in [*bench.setup.carriers("homing")[:1], *alerting]):
         if (capture := source.iq()) and (swept_dbm := source.swept_dbm()) is not None:
             return Levels(source, iq_level_dbm(capture), swept_dbm, 2 * analyzer.level_accuracy_db)
@@ -125,7 +125,8 @@ def compare_levels(bench: Bench) -> Levels | None:
 
 def require_levels_agree(bench: Bench) -> None:
     """Make the cross-check, unless this process has made it. Leaves the beacon off."""
-    if bench.levels_agree or "analyzer" not in bench.connections.links or not bench.analyzer.has_iq:
+    has_both = "analyzer" in bench.connections.links and Ability.IQ | Ability.SWEEP in bench.analyzer.abilities
+    if bench.analyzer.levels_agree or not has_both:
         return
     bench.announce("Checking the analyzer's I/Q level against its swept level")
     levels = compare_levels(bench)
@@ -134,6 +135,6 @@ def require_levels_agree(bench: Bench) -> None:
         bench.caveat("The beacon was not received when the analyzer's I/Q level was to be checked against its sweep.")
     elif levels.agree:
         bench.recorder.event("level", f"{levels}.")
-        bench.levels_agree = True
+        bench.analyzer.note_levels_agree()
     else:
         raise BenchError(f"the analyzer's levels disagree: {levels}; {LEVEL_FIX}.")

@@ -15,13 +15,14 @@ from bench.measure import homing_swept
 from bench.measure.burst_tracker import BurstTracker
 from bench.results.entry import Entry
 from bench.results.methods import SteadyPower
+from bench.results.needs import Needs
 from bench.results.observation import Observation
 from bench.results.plots import line
 from bench.results.uncertainty import Term
 from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Carrier
 from bench.signals.findings import Estimate
-from bench.signals.table import SIGNALS
+from bench.signals.table import RADIO, SIGNALS
 from instruments.roles import Polarization
 from limits.model import Conditions
 
@@ -246,6 +247,10 @@ def burst_level(bench: Bench, tracker: BurstTracker, below_db: float) -> Observa
     return bench.observe(capture, SteadyPower(measurement=SIGNALS[signal].power_id), signal) if capture else None
 
 
+RADIATED_NEEDS = Needs(tuple(signal.change_id for signal in RADIO))
+"""How a sealed beacon's powers have changed with temperature, as seen through its fixture."""
+
+
 def record_radiated(
     bench: Bench, measurement_id: str, level: Estimate, carrier: Carrier, conditions: Conditions, cut: Cut
 ) -> None:
@@ -254,7 +259,7 @@ def record_radiated(
     carrier_mhz = carrier.frequency_hz / 1e6
     changes = [
         (float(each.value), each)
-        for each in bench.recorder.readings
+        for each in bench.earlier(RADIATED_NEEDS)
         if each.id == SIGNALS[carrier.signal].change_id
         and each.value is not None
         and each.conditions.get("carrier_mhz", carrier_mhz) == carrier_mhz

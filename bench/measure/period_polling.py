@@ -4,6 +4,7 @@ import math
 
 from bench.control.bench import Bench
 from bench.measure.burst_tracker import Burst, Window
+from bench.results.needs import Needs
 
 RESOLUTION_S = 0.1
 """Two starts that are each known to within this give a period ±82 ms (k = 2), where the limits allow ±0.1 s."""
@@ -25,7 +26,7 @@ class PeriodPolling:
         self._pause_s = self._finest_s
         self._replies_s = RESOLUTION_S / 2
         """What the analyzer's replies add to a pause."""
-        for reading in (each for each in bench.recorder.readings if each.id == "406.period_s"):
+        for reading in bench.earlier(Needs(("406.period_s",))):
             for judgement in reading.judgements:
                 if judgement.margin is not None and reading.uncertainty and reading.conditions.get("stage") != 1:
                     self._note(judgement.margin, reading.uncertainty / 2)

@@ -49,13 +49,13 @@ class SatelliteTracker(BurstTracker):
 
     def free_until_s(self) -> float:
         """Not before one period has been heard whole at this voltage: a burst too many would go unseen meanwhile."""
-        heard_whole = self._heard_at_v.count(self._bench.state.beacon.voltage_v) == self._heard_at_v.maxlen
+        heard_whole = self._heard_at_v.count(self._bench.beacon.state.voltage_v) == self._heard_at_v.maxlen
         return super().free_until_s() if heard_whole else -math.inf
 
     def widened_for(self, full: Observation) -> bool:
         """A narrower band misses a little of the power out of band, which matters near the limit."""
         share = full.findings.values.get("406.out_of_band")
-        _, most = self._bench.recorder.bounds("406.out_of_band")
+        _, most = self._bench.setup.limits.bounds("406.out_of_band")
         widened = not self.widest and isinstance(share, Estimate) and share.value > _LEAST_SEEN_SHARE * most
         self.widest |= widened
         return widened
@@ -83,7 +83,7 @@ class SatelliteTracker(BurstTracker):
         return ids.SECOND_GENERATION + (ids.SECOND_GENERATION_SPECTRUM if full else ())
 
     def observe(self, capture: Capture, *, full: bool) -> Observation:
-        nominal_hz, load = self._carrier.frequency_hz, self._bench.state.beacon.load
+        nominal_hz, load = self._carrier.frequency_hz, self._bench.beacon.state.load
         method = burst_method(self._limits, first=self.first_generation, full=full, nominal_hz=nominal_hz)
         observation = self._bench.observe(capture, method, "406", {"load": load})
         observation.references["406.frequency_hz"] = {"nominal_hz": nominal_hz}
@@ -96,7 +96,7 @@ class SatelliteTracker(BurstTracker):
         return observation
 
     def derive(self, burst: Burst, *, timed: bool) -> list[Entry]:
-        self._heard_at_v.append(self._bench.state.beacon.voltage_v)
+        self._heard_at_v.append(self._bench.beacon.state.voltage_v)
         derived = self._stability(burst) if self.first_generation else []
         if burst.interval and burst.due:
             derived.append(Entry("406.period_s", burst.interval, conditions=burst.due.conditions))
@@ -120,7 +120,7 @@ class SatelliteTracker(BurstTracker):
         if found is None or not warm:
             return []
         self._recent.append(found)
-        changed_s = bench.state.climate.changing_until_s
+        changed_s = bench.chamber.state.changing_until_s
         if changed_s >= 0 and found.time_s <= changed_s + bench.number("gradient.settling_s"):
             self._changing_s = found.time_s
         if len(self._recent) < (self._recent.maxlen or 0):

@@ -17,14 +17,16 @@ from bench.errors import UNUSABLE_INPUT, BenchError, NotTestedError, RunStopped
 from bench.pytest_run.junit import Problem
 from bench.pytest_run.logs import READINGS, PytestLogs
 from bench.results.entry import sentence
-from bench.run.campaign import Campaign, Result
+from bench.run.attempts import Result
+from bench.run.campaign import Campaign
 from bench.run.disk_space import check_writable
 from bench.run.options import Options
 from bench.run.plan import PlannedProcedure, Procedure, needed_bytes, plan_lines, total_s
 from bench.run.procedure_check import check_declaration, check_names
 from bench.run.progress import Display
 from bench.run.resume import read_request
-from bench.run.session import DISK_FULL, Session, explain, time_left_s
+from bench.run.run_clock import time_left_s
+from bench.run.session import DISK_FULL, Session, explain
 from bench.run.stop_signals import Stopper
 from bench.run.waiting import AwaitedOperator
 from bench.setup.understood import understood_lines

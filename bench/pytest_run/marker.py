@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 import pytest
 
 from bench.control.state import Route
+from bench.results.needs import Needs
 from bench.run.plan import Durations, Procedure
 
 
@@ -19,6 +20,7 @@ def procedure(
     measures: Sequence[str] = (),
     measures_if: Mapping[str, Sequence[str]] | None = None,
     activates: bool = True,
+    needs: Needs | None = None,
 ) -> pytest.MarkDecorator:
     """Declare a test function as a procedure. Its docstring is printed in the report as the method.
 
@@ -27,10 +29,19 @@ def procedure(
     person must do in it. A `resumable` procedure is made of steps alone. One that `spends_battery` is not started
     over without being asked. It must produce the ids in `measures`, and those in `measures_if` where the beacon has
     that trait; any that it leaves out is recorded as not tested. Without `activates`, the bench does not activate
-    the beacon beforehand to check the analyzer's level.
+    the beacon beforehand to check the analyzer's level. `needs` names the readings that it takes from other procedures.
     """
-    return pytest.mark.procedure(
-        Procedure(
-            applies, roles, takes, operator, route, resumable, spends_battery, measures, measures_if or {}, activates
-        )
+    declared = Procedure(
+        applies=applies,
+        roles=roles,
+        takes=takes,
+        operator=operator,
+        route=route,
+        resumable=resumable,
+        spends_battery=spends_battery,
+        measures=measures,
+        measures_if=measures_if or {},
+        activates=activates,
+        needs=needs,
     )
+    return pytest.mark.procedure(declared)

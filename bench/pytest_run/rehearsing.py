@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import pytest
 
 from bench.pytest_run.hooks import Runner
-from bench.run.campaign import Result
+from bench.run.attempts import Result
 from bench.run.diary import WorkingHours, diary_lines, read_start
 from bench.run.options import seconds_until
 from bench.run.plan import needed_bytes
@@ -43,7 +43,7 @@ class Rehearser(Runner):
             with rehearsal.opened(
                 needed_bytes(request.setup, list(self._steps.values()), left_s), self._stopper
             ) as bench:
-                bench.until_s = left_s
+                bench.station.until_s = left_s
                 self._start()
                 yield
         attempts = [result.attempt for result in self._results]

@@ -12,16 +12,17 @@ from bench.clock import Clock
 from bench.results.entry import Entry
 from bench.results.fixture import FixtureLevels
 from bench.results.methods import is_level
+from bench.results.needs import Needs
 from bench.results.observation import Observation
 from bench.results.uncertainty import Term, bench_terms, budget, expanded
 from bench.setup.bench_file import BenchFile
 from bench.signals.findings import Estimate, Message, Value
 from limits.judging import bounds
-from limits.model import Conditions, DecisionRule, LimitSet, Scalar
+from limits.model import Conditions, DecisionRule, LimitSet
 from reports.captures import last_number, write_capture
 from reports.files import is_stray
-from reports.model import Attempt, Contribution, DecodedMessage, Event, Line, Plot, PlotKind, Reading
-from reports.record import RecordWriter
+from reports.model import Attempt, Contribution, DecodedMessage, Event, EventKind, Line, Plot, PlotKind, Reading
+from reports.record import RecordWriter, Run
 
 _SURE_SIGMAS = 3.0
 """A value that is nearer than this to a bound may lie beyond it."""
@@ -58,14 +59,36 @@ class Recorder:
         fixture = bench.paths.fixture if bench else None
         self.fixture = FixtureLevels(fixture.uncertainty_db) if fixture else None
         self.attempt = Attempt(number=0, procedure="", start_s=0.0)
+        self.attempts: list[Attempt] = []
+        """Every attempt of this run, in the order of their numbers."""
         self.readings: list[Reading] = []
         """Every reading of this run."""
         self.on_event: Callable[[Event], None] = lambda event: None
         self.on_reading: Callable[[Reading], None] = lambda reading: None
 
+    def go_on_from(self, earlier: Run) -> None:
+        """Take over the attempts and the readings of the run that this process resumes."""
+        self.attempts = list(earlier.attempts)
+        self.readings = list(earlier.readings)
+
     def put_attempt(self, attempt: Attempt) -> None:
+        """Store a new attempt, or the new state of one. Later readings belong to it."""
         self.attempt = attempt
+        self.attempts[attempt.number - 1 : attempt.number] = [attempt]
         self._writer.put_attempt(attempt)
+
+    def last_finished(self, procedure: str) -> Attempt | None:
+        """The latest attempt at a procedure that ran to its end."""
+        finished = [each for each in self.attempts if each.procedure == procedure and each.state == "finished"]
+        return finished[-1] if finished else None
+
+    def earlier(self, needs: Needs) -> list[Reading]:
+        """The readings so far that are needed, in the order in which they were recorded."""
+        readings = [reading for reading in self.readings if reading.id in needs.ids]
+        if needs.procedure is None:
+            return readings
+        attempt = self.last_finished(needs.procedure)
+        return [reading for reading in readings if attempt and reading.attempt == attempt.number]
 
     def attempt_readings(self) -> list[Reading]:
         return [reading for reading in self.readings if reading.attempt == self.attempt.number]
@@ -74,7 +97,7 @@ class Recorder:
         """Whether this attempt has stored a value of a measurement that would fail, be it held back or not."""
         return (self.attempt.number, measurement_id) in self._outside
 
-    def event(self, kind: str, text: str) -> None:
+    def event(self, kind: EventKind, text: str) -> None:
         event = Event(time_s=self._clock.now_s(), kind=kind, text=text)
         self._writer.add(event)
         self.on_event(event)
@@ -88,7 +111,7 @@ class Recorder:
     def draft(self, entry: Entry) -> Reading:
         """The judged reading that an entry would give. A value that is not a number is the bench's error."""
         if self.fixture and entry.conditions.get("path") == "fixture":
-            entry = self.fixture.entry(entry, self.bounds(entry.id, entry.conditions))
+            entry = self.fixture.entry(entry, self.limits.bounds(entry.id, entry.conditions))
         quantity, value = self.limits.quantity(entry.id), entry.value
         lines: tuple[Contribution, ...] = ()
         if isinstance(value, Estimate | float) and not np.isfinite(value).all():
@@ -248,14 +271,6 @@ class Recorder:
                 lines=tuple(lines),
                 levels=tuple(levels),
             )
-        )
-
-    def bounds(self, measurement_id: str, conditions: Mapping[str, Scalar] | None = None) -> tuple[float, float]:
-        """The tightest fixed bounds on a measurement; infinite where it has none."""
-        applying = self.limits.applying(measurement_id, conditions or {})
-        return (
-            max((limit.low for limit in applying if limit.low is not None), default=-math.inf),
-            min((limit.high for limit in applying if limit.high is not None), default=math.inf),
         )
 
 

@@ -56,6 +56,20 @@ class RunRequest:
     selection: dict[str, Any]
     nightly: bool = False
     """A nightly run asks nobody anything, whatever the options say."""
+    others: tuple["RunRequest", ...] = ()
+    """In a batch, the first unit's request has those of the further units. Its options hold for them all."""
+    batch_folder: Path | None = None
+    """The folder that holds the run folders of a batch's units."""
+
+    @property
+    def units(self) -> tuple["RunRequest", ...]:
+        """The request of each unit, in the order of their positions."""
+        return self, *self.others
+
+    @property
+    def home(self) -> Path:
+        """The folder that was named for the run: the batch's, or that of its only unit."""
+        return self.batch_folder or self.folder
 
     def deadline(self, now: datetime) -> datetime | None:
         """When the bench must be safe at ambient. Raises InputError if that has passed."""

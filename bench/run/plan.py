@@ -11,6 +11,7 @@ from bench.clock import HOUR_S
 from bench.control.bench import Bench
 from bench.control.state import Route
 from bench.results.methods import is_level
+from bench.results.needs import Needs
 from bench.results.series import dsc_interval_s
 from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Setup
@@ -134,6 +135,7 @@ class Procedure:
     measures: Sequence[str] = ()
     measures_if: Mapping[str, Sequence[str]] = field(default_factory=dict)
     activates: bool = True
+    needs: Needs | None = None
 
     def judges_power(self, traits: frozenset[str]) -> bool:
         """Whether it reads an absolute level on the analyzer. One that names no measurement is taken to."""

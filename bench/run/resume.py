@@ -7,8 +7,7 @@ import subprocess
 from pathlib import Path
 
 from bench import SOFTWARE
-from bench.control.bench import Bench
-from bench.errors import BenchError, NotTestedError, VoidError
+from bench.control.station import Station
 from bench.run.options import Options, RunRequest, read_options
 from bench.run.record_header import COMMISSIONING, SIMULATION
 from bench.run.simulated_bench import is_truth
@@ -64,20 +63,16 @@ def refuse_other_bench(request: RunRequest, now: Header, then: Header) -> None:
         )
 
 
-def why_broken(bench: Bench, gap_s: float, *, killed: bool, resumable: bool) -> str:
+def why_broken(station: Station, gap_s: float, *, killed: bool, resumable: bool) -> str:
     """Why the procedure that was running cannot go on. Empty if the gap was short and nothing has changed."""
-    longest_s = bench.recorder.bounds("soak.longest_gap_s")[1]
+    _, longest_s = station.units[0].setup.limits.bounds("soak.longest_gap_s")
     if not killed:
         return "the run was stopped and the bench made safe"
     if not resumable:
         return "the run was killed"
     if gap_s > longest_s:
         return f"nothing was observed for {gap_text(gap_s)}, and {format_duration(longest_s)} is the most allowed"
-    try:
-        bench.beacon.verify_supply()
-        return bench.chamber.change_since_record()
-    except (BenchError, VoidError, NotTestedError) as error:
-        return str(error).rstrip(".")
+    return station.safety.change_since_record()
 
 
 def gap_text(gap_s: float) -> str:

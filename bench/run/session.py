@@ -1,47 +1,47 @@
-"""One process's turn at a run: opening the bench and the record, and leaving both in order however it ends."""
+"""One process's turn at a run: opening the station and the records, and leaving both in order however it ends."""
 
 import errno
-import math
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from datetime import UTC, datetime
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from bench import SOFTWARE
-from bench.clock import Clock, RealClock, moment, seconds_between
+from bench.clock import Clock, moment
 from bench.control import instrument_log
-from bench.control.beacon import STILL_ON
 from bench.control.bench import Bench
-from bench.control.connections import Connections
+from bench.control.connections import Connections, supply_key
 from bench.control.gaps import WatchedClock
 from bench.control.operator import AbsentOperator, Operator
 from bench.control.silence import SILENT
-from bench.control.state import BeaconState, BenchState, ClimateState
+from bench.control.state import BenchState
+from bench.control.station import Station
+from bench.control.unit import Unit
 from bench.errors import BenchError, ShutDown
-from bench.results.recorder import Recorder
 from bench.run import disk_space, locks, readiness
-from bench.run.commissioning_record import cite
 from bench.run.cpu import OneCore
-from bench.run.left_running import last_time_s, record_hold
+from bench.run.left_running import record_hold
 from bench.run.notifications import Notices
 from bench.run.options import RunRequest
 from bench.run.progress import Display
-from bench.run.record_header import make_header
-from bench.run.resume import as_typed, refuse_other_bench
-from bench.run.safeguards import safeguarded
-from bench.run.simulated_bench import Simulation, resume_gap_s, simulated_clock
+from bench.run.resume import as_typed
+from bench.run.run_clock import new_clock, unattended_s
+from bench.run.simulated_bench import Simulation
 from bench.run.stop_signals import Stopper
+from bench.run.unit_record import UnitRecord
+from bench.setup.bench_file import InstrumentEntry
 from instruments.errors import InstrumentError
 from limits.errors import InputError
-from reports import manifest
 from reports.model import Event, Header, Progress
 from reports.numbers import format_duration
-from reports.record import RecordWriter, Run, read_run
+from reports.record import read_run
 
 DISK_FULL = "the disk is full"
 _SHOWN_EVENTS = ("link", "gap", "chamber", "supply", "calibration", "resume", "obstacle")
 """The kinds of event that go to the console as well as into the record."""
+_WAITING = {"procedure": "", "step": "Waiting for its turn", "step_left_s": None}
+"""The progress of a unit while another of its batch is tested."""
 
 
 class _Ending(NamedTuple):
@@ -53,64 +53,75 @@ class _Ending(NamedTuple):
 
 
 class Session:
-    """Opens the instruments and the record for one process, and leaves the bench safe however that process ends."""
+    """Opens the instruments and the records for one process, and leaves the bench safe however that process ends."""
 
     def __init__(self, request: RunRequest, display: Display, person: Operator | None) -> None:
         """`person` is whoever is at the terminal."""
         self.request = request
         self.display = display
         self.notices = Notices(request.setup.bench.notify, request.setup.bench_source)
-        self.gap_s = _gap_s(request)
+        self.gap_s = unattended_s(request)
         """For how long no process ran before this one."""
         self.begun = False
-        """Whether this process has written to the record."""
+        """Whether this process has written to the records."""
         self.run_end_s: float | None = None
         self.question = ""
         """What the operator has been asked and has not answered."""
-        self.in_long_test = request.in_hand is not None
+        self.in_long_test = any(unit.in_hand for unit in request.units)
         """Whether a later process could go on with the procedure in hand."""
         self.warnings: list[str] = []
         """What a person must see to, now that the run has ended."""
+        self.records: list[UnitRecord] = []
+        self.benches: list[Bench] = []
+        """One for each unit, in the order of their positions, as are `records`."""
+        self.simulations: Sequence[Simulation] = ()
+        """The same, on the simulated bench."""
         self._person = person
-        self._simulation: Simulation | None = None
         self._core = OneCore()
         self._ending: _Ending | None = None
+        self._last_shown: tuple[float, str] | None = None
 
     @contextmanager
     def opened(self, needed_bytes: float, stopper: Stopper) -> Iterator[Bench]:
-        """The live bench. Nothing is switched on or written until everything that can be refused has been accepted."""
-        request, setup = self.request, self.request.setup
-        _refuse(readiness.file_refusals(setup))
+        """The first unit's bench. Nothing is switched on or written until all that can be refused has been accepted."""
+        request = self.request
+        for unit in request.units:
+            _refuse(readiness.file_refusals(unit.setup))
         with ExitStack() as stack:
-            stack.enter_context(locks.locked([locks.folder_name(request.folder), *locks.bench_names(setup.bench)]))
+            stack.enter_context(locks.locked(_lock_names(request)))
             clock = WatchedClock(new_clock(request))
             self._deadline = request.deadline(clock.utc())
             self._instrument_log = instrument_log.InstrumentLog(clock)
-            connections, operator, header = self._connect(stack, clock)
+            connections, operators = self._connect(stack, clock)
             disk_space.check_space(request.folder, needed_bytes)
-            if request.earlier:
-                manifest.unseal(request.folder)
-            disk_space.set_reserve_aside(request.folder)
-            stack.callback(disk_space.release_reserve, request.folder)
-            stack.enter_context(safeguarded(request, header, self.display.say, lambda: self.ended_safe))
-            self._writer = RecordWriter(request.folder, durable=not setup.self_simulated)
-            stack.callback(self._writer.close)
-            self.bench = bench = self._begin(connections, operator, clock, header)
+            for record in self.records:
+                record.open(stack, self.display.say, lambda: self.ended_safe)
+            self._begin(connections, operators, clock)
             stack.callback(self._instrument_log.close)
             may_hold = False
             try:
                 stopper.release()
-                yield bench
+                yield self.bench
                 stopper.shield()
             except BaseException as error:
                 stopper.shield()
                 self._ending = _Ending("interrupted", _reason(error))
-                may_hold = isinstance(error, ShutDown) and setup.bench.soak.on_shutdown == "hold"
+                may_hold = isinstance(error, ShutDown) and request.setup.bench.soak.on_shutdown == "hold"
                 raise
             finally:
                 # A bench that is held could not keep the promise of --until.
-                if not (may_hold and self.in_long_test and self._deadline is None and self._hold(bench)):
-                    self._end(bench)
+                if not (may_hold and self.in_long_test and self._deadline is None and self._hold()):
+                    self._end()
+
+    @property
+    def bench(self) -> Bench:
+        """That of the first unit, which is the only one unless the run is a batch."""
+        return self.benches[0]
+
+    @property
+    def header(self) -> Header:
+        """That of the first unit's record."""
+        return self.records[0].header
 
     @property
     def ended_safe(self) -> bool:
@@ -125,137 +136,100 @@ class Session:
         """The operator as the bench meets them. A rehearsal listens in here."""
         return operator
 
-    def switch_off(self) -> dict[str, str]:
-        """Outputs off, motors stopped and the chamber to ambient. Returns, by role, what was not read back so."""
-        bench = self.bench
-        try:
-            faults = bench.connections.make_each_safe(bench.chamber.ambient_c)
-        finally:
-            bench.chamber.released()
-        if "supply" not in faults:
-            bench.beacon.released()
-        return faults
+    def log(self, text: str) -> None:
+        self.display.log(self.station.clock.utc(), text)
 
-    def make_safe(self) -> list[str]:
-        """Switch off, and listen for the beacon. Returns what a person must still see to."""
-        beacon, warnings = self.bench.beacon, list(self.switch_off().values())
-        if beacon.left_on:
-            return [*warnings, STILL_ON]
-        if self.bench.state.beacon.may_be_active and not self.request.setup.self_simulated:
-            listen_s = sum(band.listen_s for band in beacon.silence.bands())
-            self.display.say(f"Listening for {format_duration(listen_s)}, to show that the beacon is silent.")
-        try:
-            not_silent = beacon.silence.warning()
-        except Exception as error:  # Whatever goes wrong here, the run must still say that the beacon may be on.
-            not_silent = f"The beacon is not known to be silent ({explain(error)})."
-        return [*warnings, not_silent] if not_silent else warnings
-
-    def _connect(self, stack: ExitStack, clock: WatchedClock) -> tuple[Connections, Operator, Header]:
-        request, setup, earlier = self.request, self.request.setup, self.request.earlier
-        entries, operator = setup.bench.instruments.by_role(), self._person
-        if setup.self_simulated:
-            world = earlier.resume.get("world") if earlier else None
-            self._simulation = Simulation(setup, clock.unwatched, request.seed, request.settings, world)
-            stack.callback(self._simulation.close)
+    def _connect(self, stack: ExitStack, clock: WatchedClock) -> tuple[Connections, list[Operator]]:
+        """Open the instruments of all the units, and make their records ready. Returns each unit's operator too."""
+        request = self.request
+        entries = [unit.setup.bench.instruments.by_role() for unit in request.units]
+        operators = [self._person for _ in request.units]
+        if request.setup.self_simulated:
+            self.simulations = _simulate(stack, request, clock.unwatched)
             stack.callback(self._core.release)
             self._core.keep()
-            entries = self._simulation.entries
-            operator = self._simulation.operator(self._person, clock)
-        if operator is None or request.unattended or request.nightly:
-            operator = AbsentOperator()
-        operator = self.attended_by(operator, clock)
-        connections = Connections(setup.bench, clock, self._instrument_log)
+            entries = [each.entries for each in self.simulations]
+            operators = [each.operator(self._person, clock) for each in self.simulations]
+        nobody = request.unattended or request.nightly
+        present = [self.attended_by(AbsentOperator() if nobody or not each else each, clock) for each in operators]
+        connections = Connections(request.setup.bench, clock, self._instrument_log)
         stack.callback(connections.close)
-        try:
-            for role, entry in entries.items():
-                connections.open(role, entry, operator, setup.limits.number("chamber.ramp_c_per_min"))
-                _refuse(readiness.instrument_refusals(setup, connections, role))
-        except InstrumentError as error:
-            raise InputError(str(error)) from error
-        simulated = setup.self_simulated or connections.emulated
-        _refuse(readiness.beacon_refusals(setup, connections))
-        header = make_header(request, connections.inventory(entries), clock.utc(), simulated=simulated)
-        if earlier:
-            refuse_other_bench(request, header, earlier.header)
-        self.instruments = header.instruments
-        """As the bench file has them now. A resumed run's header has them as they were at its start."""
-        return connections, operator, earlier.header if earlier else header
+        for unit, own_entries, operator in zip(request.units, entries, present, strict=True):
+            reached = _open_instruments(connections, unit, own_entries, operator)
+            simulated = unit.setup.self_simulated or reached.emulated
+            self.records.append(UnitRecord(unit, reached.inventory(own_entries), clock.utc(), simulated=simulated))
+        return connections, present
 
-    def _begin(self, connections: Connections, operator: Operator, clock: WatchedClock, header: Header) -> Bench:
-        request, setup, earlier = self.request, self.request.setup, self.request.earlier
-        if not earlier:
-            self._writer.begin(header, Progress(utc=clock.utc(), heartbeat=datetime.now(UTC)))
-        self.begun, self.header = True, header
-        self._instrument_log.open(request.folder / instrument_log.FILE)
-        recorder = Recorder(
-            request.folder,
-            self._writer,
-            clock,
-            setup.limits,
-            setup.rule,
-            setup.bench,
-            durable=not setup.self_simulated,
-            simulated=header.simulated,
-        )
-        recorder.on_event = lambda event: self._show(event, clock)
-        citation = cite(setup, header.instruments)
-        for caveat in () if earlier else filter(None, [*setup.notes, citation.caveat]):
-            recorder.caveat(caveat)
-        if citation.obstacle and not earlier:
-            recorder.event("obstacle", citation.obstacle)
-        recorder.readings = list(earlier.readings) if earlier else []
-        state = _stored_state(earlier) if earlier and earlier.resume.get("posture") else _first_state(request)
-        if earlier:
-            state.down_s += clock.now_s() - earlier.progress.time_s
-        bench = Bench(setup, connections, operator, clock, recorder, state, self._store)
+    def _begin(self, connections: Connections, operators: Sequence[Operator], clock: WatchedClock) -> None:
+        """Begin the records, and put the station and its units together."""
+        for record in self.records:
+            record.begin(clock)
+        self.begun = True
+        self._instrument_log.open(*(record.request.folder / instrument_log.FILE for record in self.records))
+        states = [record.state(clock.now_s()) for record in self.records]
+        limits = self.request.setup.limits
+        # The first unit's record is written first, so after a kill it has the latest state of the station.
+        self.station = Station(connections, operators[0], clock, limits, states[0].station(), self._store)
+        for record, operator, state in zip(self.records, operators, states, strict=True):
+            recorder = record.recorder(clock, partial(self._show, clock))
+            self.benches.append(Bench(Unit(self.station, record.request.setup, operator, recorder, state.unit())))
         if self._deadline:
-            bench.until_s = clock.now_s() + (self._deadline - clock.utc()).total_seconds()
+            self.station.until_s = clock.now_s() + (self._deadline - clock.utc()).total_seconds()
         for link in connections.links.values():
-            link.on_loss = lambda role, cause: self.log(
-                f"The link to the {role} is lost, and is being reopened: {cause}"
-            )
-        return bench
+            link.on_loss = self._tell_of_loss
 
-    def log(self, text: str) -> None:
-        self.display.log(self.bench.clock.utc(), text)
+    def _tell_of_loss(self, role: str, cause: str) -> None:
+        self.log(f"The link to the {role} is lost, and is being reopened: {cause}")
 
-    def _show(self, event: Event, clock: Clock) -> None:
-        if event.kind in _SHOWN_EVENTS:
+    def _show(self, clock: Clock, event: Event) -> None:
+        """Print an event that somebody may need to read. One that several units have recorded is printed once."""
+        shown = round(event.time_s), event.text
+        if event.kind in _SHOWN_EVENTS and shown != self._last_shown:
+            self._last_shown = shown
             self.display.log(clock.utc(), f"{event.kind.capitalize()}: {event.text}")
 
     def _store(self, progress: Progress) -> None:
-        left_s = (
-            None
-            if self.run_end_s is None or self._ending
-            else max(self.run_end_s - progress.time_s, progress.step_left_s or 0.0)
-        )
-        progress = progress.model_copy(update={"run_left_s": left_s})
+        """Commit a checkpoint to each unit's record."""
         if self._ending:
             idle = {"procedure": "", "step": "", "step_left_s": None}
             progress = progress.model_copy(update=idle | self._ending._asdict())
-        resume: dict[str, Any] = {"posture": self.bench.state, "software": SOFTWARE}
-        resume |= {"options": self.request.kept(self._deadline), "question": self.question}
-        resume |= {"world": self._simulation.state()} if self._simulation else {"moment": moment()}
-        self._writer.checkpoint(progress, resume)
+        elif self.run_end_s is not None:
+            left_s = max(self.run_end_s - progress.time_s, progress.step_left_s or 0.0)
+            progress = progress.model_copy(update={"run_left_s": left_s})
+        for number, (record, bench) in enumerate(zip(self.records, self.benches, strict=True)):
+            waits = not self._ending and bench.unit not in self.station.working
+            own = progress.model_copy(update=_WAITING) if waits else progress
+            record.writer.checkpoint(own, self._resume_state(number))
         self._instrument_log.flush()
-        if self._simulation:
+        if self.simulations:
             self._core.keep()
         if not self.question:  # The bar would be drawn over the prompt.
-            self.display.show(progress, real_time=self._simulation is None)
+            self.display.show(progress, real_time=not self.simulations)
 
-    def _hold(self, bench: Bench) -> bool:
-        """Leave the bench running for the next process. False if the record cannot say so."""
-        folder, longest_s = self.request.folder, bench.recorder.bounds("soak.longest_gap_s")[1]
-        disk_space.release_reserve(folder)
+    def _resume_state(self, number: int) -> dict[str, Any]:
+        """All that a later process needs to go on with a unit, counted from 0."""
+        state = {
+            "posture": BenchState.of(self.station.state, self.benches[number].unit.state),
+            "software": SOFTWARE,
+            "options": self.request.kept(self._deadline),
+            "question": self.question,
+        }
+        return state | ({"world": self.simulations[number].state()} if self.simulations else {"moment": moment()})
+
+    def _hold(self) -> bool:
+        """Leave the bench running for the next process. False if the records cannot say so."""
+        _, longest_s = self.request.setup.limits.bounds("soak.longest_gap_s")
         reason = f"{self.reason}, with the bench left running"
-        typed = as_typed(folder)
+        typed = as_typed(self.request.home)
         warning = (
             "The beacon and the chamber were left running under their own protection (soak.on_shutdown: hold). Resume "
             f"within {format_duration(longest_s)} with epirb-bench run --resume --run-dir {typed}, or end the test "
             f"with epirb-bench safe {typed}"
         )
         try:
-            record_hold(self._writer, read_run(folder), reason, warning)
+            for record in self.records:
+                disk_space.release_reserve(record.request.folder)
+                record_hold(record.writer, read_run(record.request.folder), reason, warning)
         except (OSError, sqlite3.Error, InputError):
             return False
         self._ending, self.warnings = _Ending("interrupted", reason, safe=False), [warning]
@@ -263,83 +237,88 @@ class Session:
         self.notices.send("EPIRB bench: left running at a shutdown", warning)
         return True
 
-    def _end(self, bench: Bench) -> None:
-        """The bench comes first, and nothing that goes wrong with the record can keep it from being made safe."""
-        disk_space.release_reserve(self.request.folder)
-        for link in bench.connections.links.values():
+    def _end(self) -> None:
+        """Make the bench safe, and then end the records. Nothing that goes wrong with them can hinder the first."""
+        station = self.station
+        for record in self.records:
+            disk_space.release_reserve(record.request.folder)
+        for link in station.connections.links.values():
             link.on_recovery = lambda role, lost_s, cause: None
-        self.warnings = warnings = self.make_safe()
-        self._ending = (self._ending or _Ending())._replace(safe=not warnings)
+        station.work_with([])
+        self.warnings = warnings = self._make_safe()
+        is_safe = station.safety.state == "safe" and not warnings
+        self._ending = (self._ending or _Ending())._replace(safe=is_safe)
         for warning in warnings:
             self.display.say(f"NOT SAFE: {warning}")
             self.notices.send("EPIRB bench: not safe", warning)
         with suppress(OSError, sqlite3.Error, BenchError):
-            bench.checkpoint()
+            station.checkpoint()
             if self._ending.reason:
-                bench.recorder.event("stop", f"The run was interrupted: {self._ending.reason}.")
+                station.event("stop", f"The run was interrupted: {self._ending.reason}.")
             for text in warnings or [self._read_back()]:
-                bench.recorder.event("safe", text)
+                station.event("safe", text)
         self.display.clear()
+
+    def _make_safe(self) -> list[str]:
+        """Switch off, and listen for each beacon. Returns what a person must still see to."""
+        safety = self.station.safety
+        warnings = list(safety.switch_off().values())
+        for unit in self.station.units:
+            if unit.beacon.state.may_be_active and not (unit.beacon.left_on or self.simulations):
+                listen_s = sum(band.listen_s for band in unit.beacon.silence.bands())
+                told = f"Listening for {format_duration(listen_s)}, to show that the beacon is silent."
+                self.display.say(unit.named(told))
+            try:
+                warnings.append(safety.listen_for(unit))
+            except Exception as error:  # Whatever goes wrong here, the run must still say that the beacon may be on.
+                warnings.append(unit.named(f"The beacon is not known to be silent ({explain(error)})."))
+        return list(filter(None, warnings))
 
     def _read_back(self) -> str:
         """What showed the bench to be safe."""
-        read_back = self.bench.connections.read_back()
-        listened = self.bench.state.beacon.silent_s is not None
+        read_back = self.station.connections.read_back()
+        listened = all(unit.beacon.state.silent_s is not None for unit in self.station.units)
         return f"{SILENT} {read_back}" if listened else read_back
+
+
+def _lock_names(request: RunRequest) -> list[str]:
+    names = (
+        name
+        for unit in request.units
+        for name in (locks.folder_name(unit.folder), *locks.bench_names(unit.setup.bench))
+    )
+    return list(dict.fromkeys(names))
+
+
+def _simulate(stack: ExitStack, request: RunRequest, clock: Clock) -> Sequence[Simulation]:
+    """Start the simulated bench, as an earlier process left it if there was one."""
+    world = request.earlier.resume.get("world") if request.earlier else None
+    simulation = Simulation(request.setup, clock, request.seed, request.settings, world)
+    stack.callback(simulation.close)
+    return [simulation]
+
+
+def _open_instruments(
+    connections: Connections, unit: RunRequest, entries: dict[str, InstrumentEntry], operator: Operator
+) -> Connections:
+    """Open what one unit needs, and refuse what cannot serve it. Returns the instruments as that unit reaches them."""
+    setup, supply = unit.setup, supply_key(unit.setup)
+    reached = connections
+    try:
+        for role, entry in entries.items():
+            key = supply if role == "supply" else role
+            connections.open(key, entry, operator, setup.limits.number("chamber.ramp_c_per_min"))
+            reached = connections.as_reached(setup.bench, supply, before_rf=lambda: None)
+            _refuse(readiness.instrument_refusals(setup, reached, role))
+    except InstrumentError as error:
+        raise InputError(str(error)) from error
+    _refuse(readiness.beacon_refusals(setup, reached))
+    return reached
 
 
 def _refuse(reasons: Iterator[str]) -> None:
     for reason in reasons:
         raise InputError(reason)
-
-
-def new_clock(request: RunRequest) -> Clock:
-    """The run's clock, which goes on from where an earlier process left it."""
-    earlier, gap_s = request.earlier, _gap_s(request)
-    start_s = 0.0 if earlier is None else last_time_s(earlier) + (gap_s if math.isfinite(gap_s) else 0.0)
-    if request.setup.self_simulated:
-        return simulated_clock(earlier.header.started if earlier else datetime.now(UTC), start_s, request.settings)
-    return RealClock(start_s)
-
-
-def time_left_s(request: RunRequest) -> float:
-    """From now to the time given with --until."""
-    now = new_clock(request).utc()
-    deadline = request.deadline(now)
-    return (deadline - now).total_seconds() if deadline else math.inf
-
-
-def _gap_s(request: RunRequest) -> float:
-    if request.earlier is None:
-        return 0.0
-    if request.setup.self_simulated:
-        return resume_gap_s(request.settings)
-    then = request.earlier.resume.get("moment")
-    return seconds_between(then, moment()) if then else math.inf
-
-
-def _stored_state(earlier: Run) -> BenchState:
-    """The state that an earlier process left. What it knew of the beacon's silence no longer holds."""
-    stored = earlier.resume["posture"]
-    state = BenchState.model_validate(stored)
-    state.beacon.may_be_active = True
-    if "wiring_confirmed" not in stored["beacon"]:  # Releases 1.0 and 1.1 kept only the question that was waiting.
-        state.beacon.wiring_confirmed = bool(earlier.attempts) and not earlier.resume.get("question")
-    return state
-
-
-def _first_state(request: RunRequest) -> BenchState:
-    bench, ambient_c = request.setup.bench, request.setup.limits.number("ambient_c")
-    supply = bench.instruments.supply
-    beacon = BeaconState(
-        power=bench.power,
-        voltage_v=request.setup.beacon.nominal_v,
-        battery_fresh=bench.power == "battery",
-        switch_on=bench.switch_left_on,
-        may_be_active=supply is not None and supply.channels.relay is not None,
-        wiring_confirmed=False,
-    )
-    return BenchState(beacon=beacon, climate=ClimateState(commanded_c=ambient_c, target_c=ambient_c))
 
 
 def _reason(error: BaseException) -> str:

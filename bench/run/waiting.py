@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
-from bench.control.bench import POLL_EVERY_S
 from bench.control.operator import TerminalOperator
+from bench.control.station import POLL_EVERY_S
 from bench.run.session import Session
 
 NOTICE_AFTER_S = 20.0
@@ -54,25 +54,25 @@ class AwaitedOperator(TerminalOperator):
         self._answered_s = time.monotonic()
         line = input()
         if not self._timed:
-            session.bench.checkpoint()
+            session.station.checkpoint()
         return line
 
     def _wait_for_a_line(self) -> None:
-        session, bench = self.session, self.session.bench
+        session, station = self.session, self.session.station
         noticed, beat_s = False, time.monotonic()
-        bench.checkpoint()
+        station.checkpoint()
         while not _typed_within(_TICK_S):
             if not noticed and time.monotonic() >= self._answered_s + NOTICE_AFTER_S:
                 noticed = True
                 session.notices.send("EPIRB bench: the operator is needed", session.question)
             # An instrument can take seconds to answer, which would blur the moment of a timed action.
             if not self._timed:
-                bench.poll_if_due()
+                station.poll_if_due()
             if time.monotonic() >= beat_s + POLL_EVERY_S:
                 beat_s = time.monotonic()
-                bench.checkpoint()
-            if bench.now_s() > bench.until_s:
-                bench.poll()  # Ends the run.
+                station.checkpoint()
+            if station.clock.now_s() > station.until_s:
+                station.poll()  # Ends the run.
 
 
 def _typed_within(duration_s: float) -> bool:

@@ -1,8 +1,7 @@
 """Having the operator confirm how the beacon is wired. Nothing is activated on wiring that nobody has confirmed."""
 
 from bench.control.bench import Bench
-from bench.errors import BenchError, NotTestedError, RunStopped, VoidError
-from instruments.errors import InstrumentError
+from bench.errors import BENCH_FAULTS, NotTestedError, RunStopped
 
 _LOADS = {
     "matched": "cabled to the attenuator",
@@ -17,7 +16,7 @@ def require_confirmed_wiring(bench: Bench, *, starts_radiated: bool = False) -> 
 
     It is not confirmed at the start of a run, nor after a question about it was left without an answer.
     """
-    if bench.state.beacon.wiring_confirmed:
+    if bench.beacon.state.wiring_confirmed:
         return
     if not bench.operator.present:
         raise RunStopped("nobody has confirmed the beacon's wiring; check it, and resume the run at a terminal")
@@ -27,14 +26,14 @@ def require_confirmed_wiring(bench: Bench, *, starts_radiated: bool = False) -> 
         bench.operator.do("confirm", None, _instruction(bench, starts_radiated))
     except NotTestedError as error:
         raise RunStopped("the operator did not confirm the wiring") from error
-    except (BenchError, InstrumentError, VoidError) as error:  # What a poll can find while the question waits.
+    except BENCH_FAULTS as error:  # What a poll can find while the question waits.
         raise RunStopped(str(error).rstrip(".")) from error
-    bench.state.beacon.wiring_confirmed = True
+    bench.beacon.confirm_wiring()
 
 
 def _instruction(bench: Bench, starts_radiated: bool) -> str:
     """The wiring as the bench takes it to be."""
-    beacon = bench.state.beacon
+    beacon = bench.beacon.state
     battery = "a fresh battery" if beacon.battery_fresh else "its battery"
     power = {"supply": "on the supply", "battery": f"on {battery}", "none": "with no battery"}[beacon.power]
     switch = "its switch on" if beacon.switch_on else "switched off"
@@ -42,6 +41,6 @@ def _instruction(bench: Bench, starts_radiated: bool) -> str:
         return f"Check that the beacon is {power}, {switch}."
     if beacon.route == "radiated":
         return f"Check that the beacon is on the turntable in the shielded room, {switch}, {power}, with its antenna."
-    place = "outside the chamber" if bench.state.climate.held_outside else "in the chamber"
+    place = "outside the chamber" if beacon.held_outside else "in the chamber"
     coupled = "in its fixture" if bench.setup.sealed else _LOADS[beacon.load]
     return f"Check that the beacon is {place}, {switch}, {power}, and {coupled}."

@@ -94,6 +94,16 @@ class Setup:
         """The beacon's declared transmissions; those of one signal, if it is named."""
         return [each for each in carriers_of(self.beacon, self.limits) if signal in (None, each.signal)]
 
+    def identities(self) -> dict[str, str]:
+        """The beacon's declared identities, by the measurement that is compared with each."""
+        beacon = self.beacon
+        declared = {
+            "406.hex_id": beacon.satellite and beacon.satellite.hex_id,
+            "ais.mmsi": beacon.ais and beacon.ais.mmsi,
+            "dsc.mmsi": beacon.dsc and beacon.dsc.mmsi,
+        }
+        return {measurement_id: identity for measurement_id, identity in declared.items() if identity}
+
     def level_at_switch_dbm(self) -> float:
         """The most power that this beacon may bring to its port of the RF switch."""
         own = self.path_to_switch

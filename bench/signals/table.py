@@ -75,8 +75,6 @@ class Signal:
     mask: Masked | None = None
     alerting: bool = False
     """Whether it raises the alert, in bursts of which a long test catches and times every one."""
-    tracker: str = ""
-    """For an alerting signal, the class that catches and times every burst."""
     history_ids: tuple[str, ...] = ()
     """What a long test plots against time, burst by burst."""
     recorded: tuple[Recorded, ...] = field(default=())
@@ -124,7 +122,6 @@ SATELLITE = Signal(
     identity_id="406.hex_id",
     mask=Masked("406.mask", "406.mask_margin_db", 100.0),
     alerting=True,
-    tracker="bench.measure.satellite:SatelliteTracker",
     history_ids=("406.frequency_hz", "406.power_dbm", "406.slope_per_min", "406.residual"),
     recorded=(
         Recorded("406", "t001", ("satellite", "t001", "long"), ("iq", "audio", "spectrum")),
@@ -173,7 +170,6 @@ DSC = Signal(
     identity_id="dsc.mmsi",
     channels="dsc.channel_hz",
     alerting=True,
-    tracker="bench.measure.dsc:DscTracker",
     history_ids=("dsc.frequency_hz", "dsc.power_dbm"),
     recorded=(Recorded("dsc", "dsc", ("dsc",), ("iq", "audio")),),
     figures={"spectrum": Figure("DSC spectrum", OFFSET, _DBC), "phase": Figure("DSC modulation", TIME, _PHASE)},

@@ -6,26 +6,25 @@ from collections.abc import Iterator, Sequence
 from bench.control.bench import Bench
 from bench.errors import NotTestedError
 from bench.results.entry import Entry
+from bench.results.needs import Needs
 from bench.results.uncertainty import COVERAGE_FACTOR
 from bench.setup.oscillator import Oscillator
 from bench.signals.findings import Estimate
 from reports.model import Reading
-from reports.record import read_run
 
+AGEING_NEEDS = Needs(("406.frequency_hz", "406.residual", "406.slope_per_min"), procedure="gradient")
 _PARTS_PER_BILLION = 1e9
 
 
 def work_out_ageing(bench: Bench) -> None:
-    """Needs a finished gradient test in the same run."""
+    """Record the carrier and its stability after five years, from this run's finished gradient test."""
     declared = bench.setup.beacon.satellite
     assert declared is not None
     if declared.oscillator is None:
         raise NotTestedError("the oscillator's data are not declared; add satellite.oscillator.")
-    attempts = read_run(bench.recorder.folder).attempts
-    finished = [each.number for each in attempts if each.procedure == "gradient" and each.state == "finished"]
-    if not finished:
+    if not (needed := bench.earlier(AGEING_NEEDS)):
         raise NotTestedError("it follows from the gradient test, which this run has not finished.")
-    readings = [each for each in bench.recorder.readings if each.attempt == finished[-1] and each.value is not None]
+    readings = [each for each in needed if each.value is not None]
     entries = list(frequency_after_ageing(readings, declared.frequency_hz, declared.oscillator))
     if "tcxo" in declared.traits():
         allowances = bench.number("ageing.residual"), bench.number("ageing.slope_per_min")

@@ -6,7 +6,8 @@ from bench.errors import NotTestedError
 from bench.measure.current import measure_current
 from bench.setup.battery import COSPAS_SARSAT_FACTOR, Battery
 from bench.steps.common import performance_check, step
-from bench.steps.operation import CONDUCT_IDS, Outcome
+from bench.steps.conduct import CONDUCT_IDS
+from bench.steps.operation import Outcome
 from reports.model import Withheld
 from reports.numbers import format_duration
 
@@ -86,7 +87,7 @@ def _discharge_current(bench: Bench, battery: Battery, measured_a: float | None)
 
 @step
 def _start_drawing(bench: Bench) -> float:
-    bench.state.beacon.battery_spent = True
+    bench.beacon.note_battery_spent()
     return bench.observed_s()
 
 

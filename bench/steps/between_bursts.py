@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from bench.control.bench import Bench
 from bench.errors import NotTestedError
-from bench.measure import ais, homing, homing_swept, light
+from bench.measure import ais, homing_iq, homing_swept, light
 from bench.measure.burst_tracker import BurstTracker
+from bench.measure.homer_methods import homer_method
 from bench.results import ids
 from bench.results.observation import Observation
 from bench.setup.loading import Carrier
@@ -33,9 +34,8 @@ def check(bench: Bench, tracker: BurstTracker | None, fix: FixCheck | None) -> l
 
     def homer(carrier: Carrier, until_s: float) -> bool:
         tries[carrier] += 1
-        return homing.check(
-            bench, carrier, tracker, first_try=tries[carrier] == 1, last_try=tries[carrier] >= HOMER_TRIES
-        )
+        first_try, last_try = tries[carrier] == 1, tries[carrier] >= HOMER_TRIES
+        return homer_method(bench).check(carrier, tracker, first_try=first_try, last_try=last_try)
 
     def locating(visit: ais.ReportListener, until_s: float) -> bool:
         done = visit.listen(until_s)
@@ -52,10 +52,12 @@ def check(bench: Bench, tracker: BurstTracker | None, fix: FixCheck | None) -> l
             bench.record_value("light.present", None, note=f"Not checked: {error}")
         return True
 
-    visits = [Visit("homing", homing.CAPTURE_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")]
+    visits = [
+        Visit("homing", homing_iq.CAPTURE_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")
+    ]
     if bench.setup.beacon.light:
         visits.append(Visit("light", light.RECORD_S, flashing))
-    if bench.setup.beacon.ais and bench.analyzer.has_iq:
+    if bench.setup.beacon.ais and bench.analyzer.measures("ais"):
         visits.append(Visit("ais", 3.0, partial(locating, ais.ReportListener(bench, in_full=True))))
         if fix:
             visits.append(Visit("ais", 3.0, fix.listen))
@@ -66,7 +68,7 @@ def look(bench: Bench, seen: Seen) -> list[Visit]:
     """Only the homer's level, and one AIS packet."""
 
     def homer(carrier: Carrier, until_s: float) -> bool:
-        seen(homing.look(bench, carrier))
+        seen(homer_method(bench).look(carrier))
         return True
 
     def locating(visit: ais.ReportListener, until_s: float) -> bool:
@@ -78,6 +80,6 @@ def look(bench: Bench, seen: Seen) -> list[Visit]:
     visits = [
         Visit("homing", homing_swept.LEVEL_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")
     ]
-    if bench.setup.beacon.ais and bench.analyzer.has_iq:
+    if bench.setup.beacon.ais and bench.analyzer.measures("ais"):
         visits.append(Visit("ais", 3.0, partial(locating, ais.ReportListener(bench, in_full=False))))
     return visits

@@ -1,29 +1,26 @@
 """The steps of which long procedures are made. A resumed run skips those that are done and goes on in the next."""
 
-import math
 from collections.abc import Callable
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
-from pydantic import BaseModel
-
 from bench.clock import HOUR_S
 from bench.control.analyzer import NO_IQ
-from bench.control.bench import POLL_EVERY_S, Bench
+from bench.control.bench import Bench
 from bench.control.state import Route
-from bench.errors import BenchError, NotTestedError
+from bench.errors import NotTestedError
 from bench.measure.burst_tracker import BurstTracker
 from bench.measure.level_check import require_levels_agree
+from bench.measure.trackers import tracker_of
 from bench.results.observation import Observation
-from bench.signals.findings import Estimate
+from bench.steps.climate import hold_temperature, ramp_and_settle, recover_at_ambient
 from bench.steps.fixture import require_coupling
-from bench.steps.operation import Operation, Outcome, record_conduct, tracker_of
+from bench.steps.group import Group
+from bench.steps.operation import Operation, Outcome
+from instruments.abilities import Ability
 
 P = ParamSpec("P")
 R = TypeVar("R")
-
-SETTLING_ALLOWANCE_S = 3 * HOUR_S
-SOAK_RESTARTS = 2
 
 
 def step(function: Callable[Concatenate[Bench, P], R]) -> Callable[Concatenate[Bench, P], R]:
@@ -39,7 +36,7 @@ def step(function: Callable[Concatenate[Bench, P], R]) -> Callable[Concatenate[B
 def activate(bench: Bench) -> None:
     """Activate the beacon, with the analyzer ready for its first burst."""
     if not bench.beacon.active:
-        bench.tracker = None
+        bench.beacon.activation.stop_tracking()
         if source := tracker_of(bench):
             bench.analyzer.prepare(source.capture_setup(full=True))
         bench.beacon.activate()
@@ -69,6 +66,7 @@ def set_voltage(bench: Bench, voltage_v: float | None) -> bool:
         bench.beacon.deactivate()
         bench.beacon.set_voltage(voltage_v)
         return True
+    bench.caveat("The beacon ran on its own battery, so it was not tested at a low or a high supply voltage.")
     what = "Another voltage" if voltage_v is None else f"{voltage_v:g} V"
     bench.record_value("supply.voltage_v", None, note=f"{what} was not tested: the beacon is on its own battery.")
     return False
@@ -95,7 +93,7 @@ def capture_burst(bench: Bench) -> Observation:
 
 def require_bursts(bench: Bench, *, remote_chamber: bool = False) -> None:
     """End a long procedure before it starts, on a bench that could not finish it."""
-    if not bench.analyzer.has_iq:
+    if Ability.IQ not in bench.analyzer.abilities:
         raise NotTestedError(NO_IQ)
     most, window = bench.setup.bench.soak.bursts_per_hour, bench.setup.limits.parameters.get("406.stability_bursts")
     if window and most != "all" and most < bench.number("406.stability_bursts"):
@@ -107,50 +105,26 @@ def require_bursts(bench: Bench, *, remote_chamber: bool = False) -> None:
 @step
 def hold_outside(bench: Bench, temperature_c: float) -> None:
     """Have the beacon taken out of the chamber and kept at a temperature, ready for a thermal shock."""
-    instruction = f"Take the beacon out of the chamber, still wired, and keep it at {temperature_c:g} °C."
-    bench.beacon.have_handled("hold", temperature_c, instruction)
-    bench.state.climate.held_outside = True
+    bench.beacon.hold_outside(temperature_c)
 
 
 @step
 def put_in_chamber(bench: Bench, changing_for_h: float) -> None:
     """Have the beacon put back. Its frequency stability is judged as at a changing temperature for so long."""
-    bench.beacon.have_handled("hold", None, "Put the beacon into the chamber and close the door, within one minute.")
-    bench.state.climate.held_outside = False
-    bench.state.climate.changing_until_s = bench.clock.now_s() + changing_for_h * HOUR_S
+    bench.beacon.put_back("Put the beacon into the chamber and close the door, within one minute.")
+    bench.chamber.note_shock(changing_for_h * HOUR_S)
 
 
 @step
 def settle(bench: Bench, temperature_c: float) -> None:
     """Ramp the chamber within the rate limit, and wait until it reads back stable."""
-    _settle(bench, temperature_c)
-
-
-class _Soak(BaseModel):
-    start_s: float
-    """By `Bench.observed_s`."""
-    began_s: float
-    """The same moment on the run's clock."""
-    restarts: int = 0
+    ramp_and_settle(bench, temperature_c)
 
 
 @step
 def soak(bench: Bench, duration_h: float) -> None:
     """Hold the settled temperature. An excursion voids the soak, which then starts again."""
-    state = bench.journal.state(_Soak(start_s=bench.observed_s(), began_s=bench.clock.now_s()))
-    temperature_c = bench.state.climate.commanded_c
-    while (left_s := state.start_s + duration_h * HOUR_S - bench.observed_s()) > 1e-3:
-        bench.announce(f"Soak at {temperature_c:g} °C", left_s)
-        bench.wait(min(left_s, 10 * POLL_EVERY_S))
-        if bench.state.doubt and not bench.beacon.active and state.restarts < SOAK_RESTARTS:
-            bench.recorder.event("chamber", "The soak starts again once the temperature is stable.")
-            _settle(bench, temperature_c)
-            bench.state.doubt = ""
-            state.start_s, state.began_s = bench.observed_s(), bench.clock.now_s()
-            state.restarts += 1
-    bench.record_value("chamber.temperature_c", Estimate(bench.chamber.read().measured_c, 0.0))
-    bench.record_value("soak.duration_h", duration_h)
-    record_conduct(bench, state.began_s)
+    hold_temperature(Group([bench]), duration_h)
 
 
 @step
@@ -171,16 +145,20 @@ def performance_check(bench: Bench) -> Outcome:
 @step
 def return_to_ambient(bench: Bench, recovery_h: float | None = None) -> None:
     """Switch off, ramp back and let the beacon follow."""
-    _return_to_ambient(bench, bench.number("operating.ambient_soak_h") if recovery_h is None else recovery_h)
+    bench.beacon.deactivate()
+    recover_at_ambient(bench, bench.number("operating.ambient_soak_h") if recovery_h is None else recovery_h)
 
 
 def restore(bench: Bench, route: Route, *, check_levels: bool = True, activates: bool = True) -> None:
     """How a procedure starts: off, at ambient, on its usual power at nominal voltage, into a matched load."""
-    beacon, climate = bench.beacon, bench.state.climate
-    if climate.held_outside:
-        bench.beacon.have_handled("hold", None, "Put the beacon back into the climate chamber.")
-        climate.held_outside, climate.at_ambient = False, False
-    _return_to_ambient(bench, bench.number("operating.ambient_soak_h"))
+    beacon = bench.beacon
+    for other in bench.unit.others:  # One on the turntable has the analyzer's cable.
+        other.beacon.connect("conducted")
+    if beacon.state.held_outside:
+        beacon.put_back("Put the beacon back into the climate chamber.")
+        bench.chamber.note_recovery_due()
+    beacon.deactivate()
+    recover_at_ambient(bench, bench.number("operating.ambient_soak_h"))
     beacon.fit_load("matched")
     move_to(bench, route)
     beacon.set_voltage(bench.setup.beacon.nominal_v)
@@ -190,7 +168,7 @@ def restore(bench: Bench, route: Route, *, check_levels: bool = True, activates:
     if check_levels:
         require_levels_agree(bench)
     beacon.deactivate()
-    bench.poll()
+    bench.station.poll()
 
 
 def move_to(bench: Bench, route: Route) -> None:
@@ -205,36 +183,3 @@ def move_to(bench: Bench, route: Route) -> None:
         bench.caveat("Radiated tests were made with the supply's leads on the beacon, which can change its pattern.")
     if beacon.state.battery_spent and not beacon.on_supply:
         beacon.fit_fresh_battery()
-
-
-def _return_to_ambient(bench: Bench, recovery_h: float) -> None:
-    bench.beacon.deactivate()
-    climate = bench.state.climate
-    if bench.chamber.present and not climate.at_ambient:
-        _settle(bench, bench.chamber.ambient_c)
-        climate.watched = False
-        bench.announce("Recovery at ambient", recovery_h * HOUR_S)
-        bench.wait(recovery_h * HOUR_S)
-        climate.at_ambient, climate.changing_until_s = True, -1.0
-
-
-def _settle(bench: Bench, temperature_c: float) -> None:
-    climate, rate_c_per_s = bench.chamber, bench.number("chamber.ramp_c_per_min") / 60
-    ramp_s = abs(temperature_c - climate.state.commanded_c) / rate_c_per_s
-    stable_for_s = bench.number("chamber.stable_for_s")
-    bench.announce(f"Ramp to {temperature_c:g} °C", ramp_s + stable_for_s)
-    climate.start_ramp(temperature_c, rate_c_per_s)
-    deadline_s, stable_from_s = bench.clock.now_s() + ramp_s + SETTLING_ALLOWANCE_S, math.inf
-    while not climate.typed and bench.clock.now_s() < stable_from_s + stable_for_s:
-        if bench.clock.now_s() > deadline_s:
-            raise BenchError(f"the chamber did not settle at {temperature_c:g} °C; it reads {climate.measured_c:g} °C.")
-        bench.wait(POLL_EVERY_S)
-        off_c = math.inf if climate.measured_c is None else abs(climate.measured_c - temperature_c)
-        stable = not climate.ramping and off_c <= bench.number("chamber.stable_within_c")
-        stable_from_s = min(stable_from_s, bench.clock.now_s()) if stable else math.inf
-    while climate.awaits_beacon():
-        if bench.clock.now_s() > deadline_s:
-            raise BenchError(f"the beacon did not reach {temperature_c:g} °C; its probe reads {climate.beacon_c:g} °C.")
-        bench.announce(f"Waiting for the beacon to reach {temperature_c:g} °C")
-        bench.wait(POLL_EVERY_S)
-    climate.watch()

@@ -8,9 +8,13 @@ from numpy.typing import NDArray
 from bench.control.bench import Bench
 from bench.measure import pattern
 from bench.measure.burst_tracker import TRIGGER_BELOW_DB
+from bench.results.needs import Needs
 from bench.signals.findings import Estimate
 from bench.steps.common import burst_tracker, move_to, switch_on
 
+_POWER_IDS = ("406.power_dbm", "406.power_change_db")
+EIRP_NEEDS = Needs((*_POWER_IDS, "battery.life_h"))
+"""The power at every temperature, and whether that has included the end of the battery's life."""
 _MOST_PLOTTED = 5
 
 
@@ -45,16 +49,15 @@ def _record(bench: Bench, cuts: Sequence[pattern.Cut], conducted_dbm: float) -> 
     elevation_deg, lowest_dbm, highest_dbm = np.array(limits.table("eirp.range")).T[:, :, None]
     eirp_dbm = np.array([cut.total_dbm for cut in cuts])
     captures = [capture for cut in cuts for capture in cut.captures]
+    earlier = bench.earlier(EIRP_NEEDS)
     *_, now_db = seen_db = [
         float(each.value)
-        for each in bench.recorder.readings
-        if each.id in ("406.power_dbm", "406.power_change_db")
-        and each.value is not None
-        and each.conditions.get("load") != "mismatch"
+        for each in earlier
+        if each.id in _POWER_IDS and each.value is not None and each.conditions.get("load") != "mismatch"
     ]
     fall_db, rise_db = now_db - min(seen_db), max(seen_db) - now_db
     note = f"Allowing for the {fall_db:.1f} dB lower and {rise_db:.1f} dB higher power seen earlier in this run."
-    if not any(each.id == "battery.life_h" for each in bench.recorder.readings):
+    if not any(each.id == "battery.life_h" for each in earlier):
         bench.recorder.caveat(
             "The EIRP does not allow for the power at the end of the battery's life, which this run did not measure."
         )

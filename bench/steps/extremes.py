@@ -136,4 +136,3 @@ def _off(bench: Bench) -> None:
     bench.analyzer.disarm()
     bench.beacon.deactivate()
     bench.beacon.gnss(on=False)
-    bench.tracker = None

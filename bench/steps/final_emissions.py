@@ -7,6 +7,7 @@ from bench.control.bench import Bench
 from bench.errors import BeaconSilentError, SpoiledCaptureError
 from bench.measure import homing
 from bench.measure.ais_spurious import measure_ais_spurious
+from bench.measure.homer_methods import homer_method
 from bench.steps.common import step
 
 _TRIES = 3
@@ -23,13 +24,13 @@ def final_emissions_check(bench: Bench, *, battery_may_end: bool = False) -> Non
     With `battery_may_end`, the beacon has already lasted as long as it must. If it stops now, that is no failure, and
     the report says what was left unswept.
     """
-    bench.tracker = None  # The bursts go unheard from here on. That is meant, so it is no gap.
+    bench.beacon.activation.stop_tracking()
     bench.announce("Unwanted emissions at the end of the test")
     try:
         with bench.silence_excused() if battery_may_end else nullcontext():
             if bench.declaration.homing:
                 _until_unspoiled(bench, _homer_emissions)
-            if bench.declaration.ais and bench.analyzer.has_iq:
+            if bench.declaration.ais and bench.analyzer.measures("ais"):
                 _until_unspoiled(bench, measure_ais_spurious)
     except BeaconSilentError:
         if battery_may_end:
@@ -39,7 +40,8 @@ def final_emissions_check(bench: Bench, *, battery_may_end: bool = False) -> Non
 def _homer_emissions(bench: Bench) -> None:
     homing.measure_emissions(bench)
     for carrier in bench.setup.carriers("homing"):
-        homing.look(bench, carrier)  # A band is clean only if the homer was still there when it was swept.
+        # A band is clean only if the homer was still there when it was swept.
+        homer_method(bench).look(carrier)
 
 
 def _until_unspoiled(bench: Bench, measure: Callable[[Bench], None]) -> None:

@@ -33,7 +33,7 @@ class FixCheck:
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
         self._waiting = {"406", "ais"} if bench.setup.beacon.ais else {"406"}
-        bounds_s = [bench.recorder.bounds(name)[1] for name in ("406.first_position_s", "406.update_interval_s")]
+        bounds_s = [bench.setup.limits.bounds(name)[1] for name in ("406.first_position_s", "406.update_interval_s")]
         self._patience_s = max([_LEAST_PATIENCE_S, *filter(math.isfinite, bounds_s)])
         self._since_s = bench.now_s()
         self._switched = False
@@ -86,15 +86,14 @@ class FixCheck:
         """Why there is no signal, if there is none."""
         bench = self._bench
         supply, declared = bench.setup.bench.instruments.supply, bench.setup.bench.gnss
-        if not bench.analyzer.has_iq:
+        if not bench.analyzer.measures("406"):
             return "a swept-only analyzer cannot read the messages"
         if declared is None or bench.setup.true_position is None:
             return "the bench file gives no surveyed point or track under gnss"
-        if (on_s := bench.state.beacon.gnss_on_s) is not None and self._track_lasts(self._since_s - on_s):
+        if (on_s := bench.beacon.state.gnss_on_s) is not None and self._track_lasts(self._since_s - on_s):
             return ""
         if supply is None or supply.channels.gnss is None:
-            earlier = (each for each in bench.recorder.readings if each.id == "406.position_encoded")
-            if any(_NOT_SWITCHED in each.note for each in earlier):
+            if bench.beacon.state.lacks_gnss_signal:  # No later check waits for what never came.
                 self._patience_s = 0.0
             return f"{_NOT_SWITCHED}, and so starts its track" if declared.track else ""
         if not self._track_lasts(0.0):
@@ -114,7 +113,7 @@ class FixCheck:
 
     def _error(self, latitude: float, longitude: float, time_s: float) -> Estimate:
         """Against the nearest that the beacon has been under this signal: a fix's age is judged elsewhere."""
-        truth, on_s = self._bench.setup.true_position, self._bench.state.beacon.gnss_on_s
+        truth, on_s = self._bench.setup.true_position, self._bench.beacon.state.gnss_on_s
         assert truth is not None
         on_s = self._since_s if on_s is None else on_s
         last_s = min(time_s, self._since_s + self._patience_s + _LAST_MESSAGE_S)
@@ -127,7 +126,9 @@ class FixCheck:
         right = error is not None and bench.verdict(error_id, error) != "fail"
         if not right and heard.capture.start_s <= self._since_s + self._patience_s:
             return False
-        if error is None and bench.state.beacon.gnss_on_s is None:
+        if error is None and bench.beacon.state.gnss_on_s is None:
+            if self.awaits_burst:
+                bench.beacon.note_no_gnss_signal()
             self._not_shown(f"{_NOT_SWITCHED}, and the beacon sent no position")
             return False
         self._waiting.remove(signal)

@@ -4,13 +4,14 @@ from contextlib import suppress
 
 from bench.control.bench import Bench
 from bench.errors import BeaconSilentError, BenchError
-from bench.measure import ais, homing, homing_swept
+from bench.measure import ais
+from bench.measure.homer_methods import homer_method
+from bench.measure.trackers import new_tracker
 from bench.results.entry import sentence
 from bench.results.fixture import NOT_ABSOLUTE
 from bench.results.observation import Observation
 from bench.setup.loading import Carrier
 from bench.signals.table import RADIO, SIGNALS
-from bench.steps.operation import tracker_of
 from instruments.roles import SweepSetup
 
 ROUGH_WITHIN_DB = 15.0
@@ -26,14 +27,14 @@ def measure_coupling(bench: Bench) -> str:
     """Find the loss at each carrier that gives the declared power, and say what it is. Leaves the beacon active."""
     bench.announce("Measuring the fixture's coupling")
     carriers = [*(each for each in bench.setup.carriers() if each.signal != "ais"), *bench.setup.carriers("ais")[:1]]
-    carriers.sort(key=lambda carrier: not SIGNALS[carrier.signal].tracker)  # A first burst does not wait.
+    carriers.sort(key=lambda carrier: not SIGNALS[carrier.signal].alerting)  # A first burst does not wait.
     bench.beacon.activate()
     coupling_db: dict[float, float] = {}
     try:
         for carrier in carriers:  # Each that is found brings the analyzer's range down for the next.
             if (loss_db := _swept_loss_db(bench, carrier)) is not None:
                 coupling_db[carrier.frequency_hz] = loss_db
-                bench.use_coupling(coupling_db)
+                bench.unit.use_coupling(coupling_db)
         if not coupling_db:
             raise BenchError("nothing is received through the fixture; check that the beacon is in it and active.")
         for carrier in carriers:
@@ -42,7 +43,7 @@ def measure_coupling(bench: Bench) -> str:
                     excess_db = observation.findings.number(SIGNALS[carrier.signal].power_id) - carrier.power_dbm
                     coupling_db[carrier.frequency_hz] = bench.correction_db(carrier.frequency_hz) - excess_db
     except BaseException:
-        bench.use_coupling({})
+        bench.unit.use_coupling({})
         raise
     losses = ", ".join(f"{loss_db:.1f} dB at {at_hz / 1e6:g} MHz" for at_hz, loss_db in sorted(coupling_db.items()))
     return f"if the beacon has its declared power, the fixture loses {losses}"
@@ -50,7 +51,7 @@ def measure_coupling(bench: Bench) -> str:
 
 def require_coupling(bench: Bench) -> None:
     """Measure the coupling, unless this run has it or has no fixture."""
-    if bench.setup.sealed and not bench.state.coupling_db and "analyzer" in bench.connections.links:
+    if bench.setup.sealed and not bench.unit.state.coupling_db and "analyzer" in bench.connections.links:
         bench.recorder.event("level", sentence(measure_coupling(bench)))
         bench.caveat(
             "The beacon was measured through a fixture, so each power is a change from ambient. Levels in plots are "
@@ -94,12 +95,10 @@ def _swept_loss_db(bench: Bench, carrier: Carrier) -> float | None:
 
 def _as_later(bench: Bench, carrier: Carrier) -> Observation | None:
     """The carrier's power by the method of the performance check, so that the method's own offset cancels."""
-    if not bench.analyzer.has_iq:
-        return homing_swept.level(bench, carrier) if carrier.signal == "homing" else None
+    if not bench.analyzer.measures(carrier.signal):
+        return None
     if carrier.signal == "homing":
-        return homing.capture(bench, carrier)
+        return homer_method(bench).power(carrier)
     if carrier.signal == "ais":
         return ais.capture_ais(bench)[0]
-    bench.tracker = None
-    tracker, bench.tracker = tracker_of(bench), None
-    return tracker.next().measured if tracker else None
+    return new_tracker(bench, carrier.signal).next().measured

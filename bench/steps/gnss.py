@@ -75,7 +75,7 @@ def _record_ais_positions(
 
 
 def _patience_s(bench: Bench) -> float:
-    longest_s = bench.recorder.bounds("406.first_position_s")[1]
+    longest_s = bench.setup.limits.bounds("406.first_position_s")[1]
     return (longest_s if math.isfinite(longest_s) else 0.0) + _SPARE_S
 
 

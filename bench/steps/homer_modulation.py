@@ -3,19 +3,13 @@
 from collections import Counter
 
 from bench.control.bench import Bench
-from bench.measure import homing, homing_swept
 from bench.measure.burst_tracker import BurstTracker
-from bench.results import ids
+from bench.measure.homer_methods import homer_method
 from bench.setup.loading import Carrier
 from bench.steps.coverage import Coverage
 from bench.steps.worst_values import WorstValues
 
-_MEASURED_IDS = (*ids.MODULATION, *ids.SWEEP, *ids.CARRIER, "homing.mask_margin_db")
-_SHORT_S = 3.0
-"""Holds several sweeps, however the carrier is keyed. A capture that leaves something unmeasured is made longer."""
 _TRIES = 3
-_SNIPPETS_S = 45.0
-"""What a swept-only analyzer needs for one carrier."""
 _SPARE_S = 60.0
 """Before the interval is over, for a capture that must be made again."""
 
@@ -25,6 +19,7 @@ class HomerModulation:
 
     def __init__(self, bench: Bench, tracker: BurstTracker | None, worst: WorstValues, coverage: Coverage) -> None:
         self._bench = bench
+        self._method = homer_method(bench)
         self._tracker = tracker
         self._worst = worst
         self._coverage = coverage
@@ -36,7 +31,7 @@ class HomerModulation:
     @property
     def needs_s(self) -> float:
         """The longest that one carrier takes."""
-        return homing.CAPTURE_S if self._bench.analyzer.has_iq else _SNIPPETS_S
+        return self._method.sample_s
 
     def due_s(self) -> float:
         """When the next measurement must begin, in seconds of the test."""
@@ -55,14 +50,11 @@ class HomerModulation:
 
     def _measure(self, carrier: Carrier) -> bool:
         """Judge all that one capture shows, and say whether that is everything."""
-        bench = self._bench
-        if not bench.analyzer.has_iq:
-            self._worst.offer(homing_swept.snippets(bench, carrier), (*ids.MODULATION, "homing.power_dbm"))
-            return True
         self._tries[carrier] += 1
-        duration_s = _SHORT_S if self._tries[carrier] == 1 else homing.CAPTURE_S
-        observation = homing.between_bursts(bench, carrier, self._tracker, duration_s)
-        shown = [name for name in _MEASURED_IDS if name in observation.findings.values]
-        done = len(shown) == len(_MEASURED_IDS) or self._tries[carrier] >= _TRIES
-        self._worst.offer(observation, _MEASURED_IDS if done else shown)
+        observation, wanted, may_repeat = self._method.sample(
+            carrier, self._tracker, first_try=self._tries[carrier] == 1
+        )
+        shown = [name for name in wanted if name in observation.findings.values]
+        done = len(shown) == len(wanted) or not may_repeat or self._tries[carrier] >= _TRIES
+        self._worst.offer(observation, wanted if done else shown)
         return done

@@ -5,7 +5,6 @@ time that must pass before the next.
 """
 
 import math
-from pkgutil import resolve_name
 from typing import TypedDict
 
 from pydantic import BaseModel
@@ -18,10 +17,12 @@ from bench.measure.burst_tracker import REARM_S, Burst, BurstTracker
 from bench.measure.homer_watch import LONGEST_S, SHORTEST_S
 from bench.measure.homing import LATEST_START_S
 from bench.measure.identity import check_coding, check_elapsed_hours
+from bench.measure.trackers import tracker_of
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate
 from bench.signals.table import SIGNALS, Signal
 from bench.steps import between_bursts
+from bench.steps.conduct import record_conduct
 from bench.steps.coverage import Coverage
 from bench.steps.fix_check import FixCheck
 from bench.steps.homer_modulation import HomerModulation
@@ -29,8 +30,6 @@ from bench.steps.period_blocks import PeriodBlocks
 from bench.steps.watching import LONG_TEST_S, Watched, Watching
 from bench.steps.worst_values import KeptValues, WorstValues
 
-CONDUCT_IDS = ("chamber.departure_c", "soak.longest_gap_s", "soak.unobserved_s")
-"""What `record_conduct` records."""
 _RETRY_S = 5.0
 _LAST_WATCH_S = 2 * SHORTEST_S
 _WATCH_REARM_S = 3.0
@@ -47,14 +46,6 @@ class Outcome(TypedDict):
     """For how long it, or else every signal, was heard."""
     down_s: float
     """The time meanwhile for which the software was not running; it is not in `heard_s`."""
-
-
-def tracker_of(bench: Bench) -> BurstTracker | None:
-    """The tracker of this activation's alerting signal, where the beacon has one and the analyzer can catch it."""
-    alerting = [signal for signal in bench.setup.signals() if signal.tracker]
-    if bench.tracker is None and alerting and bench.analyzer.has_iq:
-        bench.tracker = resolve_name(alerting[0].tracker)(bench)
-    return bench.tracker if isinstance(bench.tracker, BurstTracker) else None
 
 
 class _Progress(BaseModel):
@@ -85,7 +76,7 @@ class Operation:
         self._check_every_s = check_every_s
         self._check_at_end = check_at_end
         self._state = bench.journal.state(
-            _Progress(start_s=bench.observed_s(), began_s=bench.clock.now_s(), down_s=bench.state.down_s)
+            _Progress(start_s=bench.observed_s(), began_s=bench.clock.now_s(), down_s=bench.station.state.down_s)
         )
         self._tracker = tracker_of(bench)
         self._worst = WorstValues(bench, self._state.worst)
@@ -108,7 +99,7 @@ class Operation:
             try:
                 self._observe()
             except BeaconSilentError as error:
-                silent = str(error)
+                silent = error.signal
                 self._date_silence(silent)
             self._end_fix()
         except BaseException:
@@ -122,9 +113,9 @@ class Operation:
             bench.record_value("soak.bursts_analysed", self._state.bursts_analysed)
         if self._duration_s:
             self._record_coverage()
-        record_conduct(bench, self._state.began_s, always=bool(self._duration_s))
+        record_conduct(bench, self._state.began_s, bench.chamber.take_departure_c(), always=bool(self._duration_s))
         heard_s = self._state.heard_s.get(silent, 0.0) if silent else self._elapsed_s()
-        return Outcome(silent=silent, heard_s=heard_s, down_s=bench.state.down_s - self._state.down_s)
+        return Outcome(silent=silent, heard_s=heard_s, down_s=bench.station.state.down_s - self._state.down_s)
 
     def _record_coverage(self) -> None:
         state, elapsed_s = self._state, self._elapsed_s()
@@ -189,7 +180,7 @@ class Operation:
                 self._looking, self._looked_s = between_bursts.look(bench, self._seen), self._elapsed_s()
             self._measure_modulation(by_s=self._next_free_s())
             self._visit(self._checking or self._looking)
-            bench.poll_before(
+            bench.station.poll_before(
                 self._tracker.latest_s() if self._tracker and self._free_until_s() > bench.now_s() else 0.0
             )
             self._watch()
@@ -197,7 +188,7 @@ class Operation:
         except SpoiledCaptureError:
             too_long = (
                 max(bench.gaps_s(self._state.began_s), default=math.inf)
-                > bench.recorder.bounds("soak.longest_gap_s")[1]
+                > bench.setup.limits.bounds("soak.longest_gap_s")[1]
             )
             if too_long and self._elapsed_s() >= self._duration_s:
                 raise
@@ -328,13 +319,3 @@ class Operation:
                 self._tracker.next(analysed=False)
             except BeaconSilentError:
                 heard_s[signal] = max(heard_s.values(), default=0.0)
-
-
-def record_conduct(bench: Bench, since_s: float, *, always: bool = True) -> None:
-    """Record how well the temperature was held and how complete the observation was. Neither can fail the beacon."""
-    if bench.state.climate.watched:
-        bench.record_value("chamber.departure_c", Estimate(bench.chamber.take_departure_c(), 0.0))
-    gaps_s = bench.gaps_s(since_s)
-    if always or gaps_s:
-        bench.record_value("soak.longest_gap_s", max(gaps_s, default=0.0))
-        bench.record_value("soak.unobserved_s", float(sum(gaps_s)))

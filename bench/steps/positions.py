@@ -68,7 +68,7 @@ def measure_position_hold(bench: Bench) -> None:
     bench.beacon.gnss(on=False)
     before_s = heard[-2].time_s if len(heard) > 1 else bench.beacon.activated().value
     last_fix = _between(before_s, bench.now_s())
-    shortest_s, longest_s = bench.recorder.bounds("406.position_held_s")
+    shortest_s, longest_s = bench.setup.limits.bounds("406.position_held_s")
     first = kept = latest = next_sent(bench)
     unchanged = True
     while latest.position is not None and latest.time_s < last_fix.value + longest_s + _MARGIN_S:
@@ -86,7 +86,7 @@ def measure_position_hold(bench: Bench) -> None:
 
 def measure_gnss_self_test(bench: Bench, longest_s: float, listen_s: float) -> None:
     """Follows `measure_self_test`, which leaves the beacon powered and off."""
-    truth = give_signal(bench, bench.now_s() - (bench.state.beacon.gnss_on_s or bench.now_s()) + longest_s + listen_s)
+    truth = give_signal(bench, bench.now_s() - (bench.beacon.state.gnss_on_s or bench.now_s()) + longest_s + listen_s)
     started_s = []
 
     def start() -> None:
@@ -222,7 +222,7 @@ def _fix_age_faults(sent: Sent, earliest_fix_s: float, latest_fix_s: float) -> I
 
 def _record_renewal(bench: Bench) -> None:
     """The time from the signal's return to the next fix, which the message dates to the minute."""
-    _, longest_s = bench.recorder.bounds("406.update_interval_s")
+    _, longest_s = bench.setup.limits.bounds("406.update_interval_s")
     if not math.isfinite(longest_s):
         raise NotTestedError("no limit says how long to wait for a new fix.")
     give_signal(bench, longest_s + _MARGIN_S)

@@ -73,7 +73,7 @@ def pass_over(bench: Bench, step: str, until_s: float) -> None:
     """Let bursts go unheard until a time. That is meant, so it is no gap in the observation."""
     bench.announce(step, until_s - bench.now_s())
     bench.wait(until_s - bench.now_s())
-    bench.tracker = None
+    bench.beacon.activation.stop_tracking()
 
 
 def give_signal(bench: Bench, needed_s: float) -> Truth:
@@ -83,7 +83,7 @@ def give_signal(bench: Bench, needed_s: float) -> Truth:
         raise NotTestedError("the bench file gives no surveyed point or track under gnss.")
     position(needed_s)
     bench.beacon.gnss(on=True)
-    on_s = bench.state.beacon.gnss_on_s or 0.0
+    on_s = bench.beacon.state.gnss_on_s or 0.0
     return lambda time_s: position(max(time_s - on_s, 0.0))
 
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from bench.control.bench import Bench
 from bench.measure import homing_swept
 from bench.measure.burst_tracker import BurstTracker
-from bench.measure.homer_watch import HomerWatch
+from bench.measure.homer_methods import homer_method
 from bench.results import ids
 from bench.steps.worst_values import WorstValues
 
@@ -34,8 +34,9 @@ class Watching:
 
     def __init__(self, bench: Bench, tracker: BurstTracker | None, worst: WorstValues, state: Watched) -> None:
         self._bench, self._worst, self._state = bench, worst, state
-        self._watches = itertools.cycle(HomerWatch(bench, each, tracker) for each in bench.setup.carriers("homing"))
-        least_share = max(bench.recorder.bounds("soak.homer_share")[0], 0.0)
+        method = homer_method(bench)
+        self._watches = itertools.cycle(method.watch(each, tracker) for each in bench.setup.carriers("homing"))
+        least_share = max(bench.setup.limits.bounds("soak.homer_share")[0], 0.0)
         self._aim = least_share + _ABOVE_LEAST_SHARE if tracker else math.inf
 
     def due_in_s(self, elapsed_s: float) -> float:
@@ -45,7 +46,7 @@ class Watching:
     def watch(self, until_s: float) -> bool:
         """Watch once, and say whether the homer was heard."""
         bench, heard = self._bench, False
-        for seen in next(self._watches).watch(until_s):
+        for seen in next(self._watches)(until_s):
             shown = [name for name in ids.KEYING if name in seen.findings.values]
             unverified = homing_swept.resting_on_a_guess(bench, seen, shown)
             self._worst.offer(seen, [name for name in shown if name not in unverified])

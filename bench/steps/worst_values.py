@@ -13,11 +13,9 @@ from bench.results.entry import Entry
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate, Value
 from limits.judging import bounds
-from limits.model import Conditions, Scalar
+from limits.model import SET_VOLTAGE, Conditions, Scalar
 from reports.model import Reading, SeriesExtreme
 
-_SELECTORS = ("temperature", "stage", "extreme", "carrier_mhz")
-"""Conditions that choose a limit or a carrier, so that readings which differ in them are not compared."""
 _MOST_DISTINCT = 20
 """Of the different texts and counts that pass, so many are kept for the record."""
 _LARGE_SAMPLES = 150_000
@@ -105,14 +103,14 @@ class WorstValues:
                 continue
             self._record_extremes(key, series)
             for text, kept in series.distinct.items():
-                self._bench.add_unchecked(self._entry(series.id, kept, self._observations.get((key, text))))
+                self._bench.unit.record(self._entry(series.id, kept, self._observations.get((key, text))))
         self._state.series.clear()
         self._observations.clear()
 
     def _consider(
         self, name: str, value: Value | float | None, conditions: dict[str, Scalar], source: Observation | None
     ) -> None:
-        key = " ".join([name, *(str(conditions[each]) for each in _SELECTORS if each in conditions)])
+        key = self._key(name, conditions)
         if key not in self._state.series:
             self._state.series[key] = Series(id=name)
         series = self._state.series[key]
@@ -138,6 +136,12 @@ class WorstValues:
             self._state.failures += 1
             kept.recorded = True
             self._bench.add(self._entry(name, kept, source))
+
+    def _key(self, name: str, conditions: Conditions) -> str:
+        """The series of a value. Values are compared only if they are of one carrier, and have the same limits."""
+        selectors = ("carrier_mhz", *self._bench.setup.limits.selectors(name))
+        chosen = (SET_VOLTAGE if each == "supply_v" and SET_VOLTAGE in conditions else each for each in selectors)
+        return " ".join([name, *(str(conditions[each]) for each in chosen if each in conditions)])
 
     def _rulings(self, name: str, value: Value | float | None, conditions: dict[str, Scalar]) -> set[str]:
         """Judge a value, and return each limit that does not pass it, with its verdict."""
@@ -171,7 +175,7 @@ class WorstValues:
             if is_large and self._is_safer(series, kept):
                 source = None
             entry = self._entry(series.id, kept, source).noted(f"The {extreme} of the series.")
-            self._bench.add_unchecked(replace(entry, series_extreme=extreme))
+            self._bench.unit.record(replace(entry, series_extreme=extreme))
             recorded_s.add(kept.time_s)
 
     def _draft(self, series: Series, kept: Kept) -> Reading:

@@ -100,7 +100,7 @@ def missed(batch):
             session,
         ),
     ):
-        session.bench.levels_agree = True
+        session.bench.analyzer.note_levels_agree()
         session.bench.recorder.on_reading = note
         harness.perform(campaign, session, _part(condition, faults[0].part))
     return [cell for cell in batch if cell.measurement in left]

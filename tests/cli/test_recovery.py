@@ -53,7 +53,7 @@ class Served(NamedTuple):
         with mock.patch.object(Session, "_end"), self.start(folder) as (_, session):
             for channel, voltage_v in ((2, 9), (3, 5)):
                 self.world.output(channel).change(set_v=voltage_v, on=True)
-            session.bench.checkpoint()
+            session.station.checkpoint()
         assert self.world.transmitting()
         return Path(folder)
 

@@ -23,7 +23,7 @@ def counted(folder, procedures, beacon, truth=(), **options):
     with harness.opened(folder, beacon, truth, **options) as (campaign, session):
         for each in procedures:
             harness.perform(campaign, session, each)
-        analyzer = session._simulation.rack.devices["analyzer"]
+        analyzer = session.simulations[0].rack.devices["analyzer"]
     return harness.outcome(session.request.folder), analyzer
 
 
@@ -106,7 +106,7 @@ def test_a_soak_leaves_the_attenuator_and_the_mode_alone(tmp_path, model):
     @procedure(measures=["homing.depth"])  # It names no level, so the level cross-check is not counted.
     def soak(bench):
         steps.switch_on(bench)
-        analyzer = session._simulation.rack.devices["analyzer"]
+        analyzer = session.simulations[0].rack.devices["analyzer"]
         moves.append((analyzer.attenuator_moves, analyzer.mode_switches))
         steps.operate(bench, "Soak", 0.6)
         moves.append((analyzer.attenuator_moves, analyzer.mode_switches))
@@ -181,7 +181,7 @@ def test_the_homing_procedures_pass_over_every_link(tmp_path, links):
     ]
     with harness.opened(tmp_path, "epirb", bench={"simulator": links}) as (campaign, session):
         verdicts = {harness.perform(campaign, session, name).verdict for name in marked}
-        addresses = [session._simulation.entries[role].address for role in links]
+        addresses = [session.simulations[0].entries[role].address for role in links]
     assert len(marked) >= 5
     assert verdicts == {"pass"}
     assert all(address.endswith("::INSTR") for address in addresses)

@@ -127,7 +127,7 @@ def test_a_run_does_not_go_on_from_a_bench_that_could_not_be_made_safe(tmp_path,
 def test_outputs_that_were_not_read_back_off_are_not_forgotten(tmp_path):
     with pytest.raises(UnsafeError), harness.opened(tmp_path, truth={"fault.dead": "supply@80"}) as (campaign, session):
         harness.perform(campaign, session, on_and_off)
-    assert session.bench.state.beacon.outputs == {2, 3}
+    assert session.bench.beacon.state.outputs == {2, 3}
 
 
 @pytest.mark.parametrize("beacon", ["homing", "epirb", "vhf-dsc"])

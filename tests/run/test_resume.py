@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from bench.cli.safe import make_bench_safe
-from bench.control.bench import Bench
+from bench.control.station import Station
 from bench.errors import RunStopped
 from bench.setup.loading import EXAMPLES
 from limits.errors import InputError
@@ -28,16 +28,17 @@ CLAUSE = "M.693-1:1-temperature"
 @pytest.fixture(scope="module")
 def snapshot(tmp_path_factory):
     """A run as a kill would leave it, with the beacon running at −20 °C."""
-    folder, poll = tmp_path_factory.mktemp("killed"), Bench.poll
+    folder, poll = tmp_path_factory.mktemp("killed"), Station.poll
 
-    def poll_until_killed(bench):
-        poll(bench)
-        if bench.beacon.active and bench.state.climate.commanded_c == -20 and bench.beacon.age_s() > 1500:
-            shutil.copytree(bench.recorder.folder, folder / "copy")
+    def poll_until_killed(station):
+        poll(station)
+        (unit,) = station.units
+        if unit.beacon.active and station.chamber.state.commanded_c == -20 and unit.beacon.age_s() > 1500:
+            shutil.copytree(unit.recorder.folder, folder / "copy")
             raise RunStopped("copied")
 
     with pytest.MonkeyPatch.context() as patch, suppress(RunStopped):
-        patch.setattr(Bench, "poll", poll_until_killed)
+        patch.setattr(Station, "poll", poll_until_killed)
         harness.run(folder, NAMES, "vhf-dsc", parameters=PARAMETERS)
     return folder / "copy"
 

@@ -84,7 +84,7 @@ def test_until_follows_the_clock_on_the_wall_across_summer_time(evening, hours):
 def test_a_suspended_computer_is_a_gap_and_not_a_soak(tmp_path):
     def slept(bench):
         sleep = bench.clock.sleep
-        bench.poll()
+        bench.station.poll()
         bench.clock.sleep = lambda duration_s: sleep(duration_s + 900)
         bench.wait(1)
         bench.clock.sleep = sleep

@@ -78,7 +78,7 @@ def test_an_alarm_and_the_deadline_do_not_wait_for_the_answer(tmp_path, monkeypa
         with pytest.raises(BenchError, match="alarm"):
             absence.operator.do("confirm", None, "Fit a fresh battery.")
         absence.operator = waiting.AwaitedOperator(nullcontext)
-        absence.operator.session, session.bench.until_s = session, session.bench.now_s() + 300
+        absence.operator.session, session.station.until_s = session, session.bench.now_s() + 300
         with pytest.raises(RunStopped, match="--until"):
             absence.operator.do("switch", "on", "Activate the beacon.")
         assert absence.questions == []

@@ -1,5 +1,3 @@
-from pkgutil import resolve_name
-
 import pytest
 
 from bench.setup.beacon_file import BeaconFile
@@ -23,5 +21,3 @@ def test_everything_that_the_table_names_exists(signal):
         signal.trait,
         *(trait for each in signal.recorded for trait in (each.trait, *each.assumed_traits)),
     } <= TRAITS
-    assert signal.alerting == bool(signal.tracker)
-    assert not signal.tracker or resolve_name(signal.tracker).signal == signal.name

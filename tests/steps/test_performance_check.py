@@ -54,9 +54,9 @@ def fix_verdicts(run):
 
 def two_checks(bench):
     steps.performance_check(bench)
-    assert bench.state.beacon.gnss_on_s is None
+    assert bench.beacon.state.gnss_on_s is None
     bench.wait(3 * 3600)  # Past the track's end, and within the time for which a position is held.
-    bench.tracker = None
+    bench.beacon.activation.stop_tracking()
     steps.performance_check(bench)
 
 

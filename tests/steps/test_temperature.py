@@ -81,7 +81,7 @@ def test_a_supply_trip_is_a_bench_error_and_the_next_procedure_runs(tmp_path):
 
 def test_the_chamber_and_the_supply_are_protected_before_anything_is_switched_on(tmp_path):
     with harness.opened(tmp_path) as (_, session):
-        world = session._simulation.world
+        world = session.simulations[0].world
         assert world.climate.limits_c == (-40, 80)
         output = world.output(2)
         assert (output.on, output.set_v, output.limit_a, output.trips_on_current) == (False, 9, 2, True)

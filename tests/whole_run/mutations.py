@@ -9,10 +9,10 @@ from unittest import mock
 from bench.control.beacon import BeaconControl
 from bench.control.cable_check import CableCheck
 from bench.control.gaps import WatchedClock
+from bench.control.safety import Safety
 from bench.control.silence import SilenceCheck
 from bench.measure.burst_tracker import BurstTracker
-from bench.run import session
-from bench.run.campaign import Campaign
+from bench.run import unit_record
 from bench.run.plan import Durations
 from bench.signals.findings import Estimate
 from bench.steps import final_emissions
@@ -43,15 +43,11 @@ def _judged_only_under_the_cap(original, worst, name, value, *rest):
         original(worst, name, value, *rest)
 
 
-def _abandoned_whatever_the_supply_does(original, campaign, *args):
-    def switch_off():
-        real_switch_off()
-        campaign._bench.beacon.released()
-        return {}
-
-    real_switch_off = campaign._session.switch_off
-    with mock.patch.object(campaign._session, "switch_off", switch_off):
-        return original(campaign, *args)
+def _taken_as_switched_off(original, safety):
+    faults = original(safety)
+    for unit in safety._station.units:
+        unit.beacon.released()
+    return faults
 
 
 def _voltage_as_set(beacon, channel, measured_v):
@@ -96,7 +92,8 @@ MUTATIONS = {
     # Release 1.1.0 did not listen before a prompt either. It did say NOT SAFE at the end, which stays.
     "the run goes on after a failed make-safe": Mutation(
         lambda: [
-            around(Campaign, "_abandon", _abandoned_whatever_the_supply_does),
+            around(Safety, "switch_off", _taken_as_switched_off),
+            _returning(Safety, "require_known", None),
             _returning(SilenceCheck, "require", None),
         ],
         lambda case: _has(case, "dead supply") and "pattern" in case.procedures[1:],
@@ -130,7 +127,7 @@ MUTATIONS = {
         lambda case: _has(case, "loose cable") and not case.fault,
     ),
     "a resumed run takes the wiring as confirmed": Mutation(
-        lambda: [around(session, "_stored_state", _wiring_taken_as_confirmed)],
+        lambda: [around(unit_record, "_stored_state", _wiring_taken_as_confirmed)],
         lambda case: any(stop.at_prompt for stop in case.stops),
     ),
     "nothing is checked between the temperatures": Mutation(

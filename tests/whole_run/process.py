@@ -155,7 +155,7 @@ class _Process:
             truth.handling_prompts.append(self._witness.claim(f"the operator was told: {instruction}"))
         if stop and stop.at_prompt == self._prompts:
             self._session.question = instruction
-            self._session.bench.checkpoint()  # As a prompt at the terminal does before it waits.
+            self._session.station.checkpoint()  # As a prompt at the terminal does before it waits.
             truth.wiring_confirmed &= action not in _HANDLING
             if action == "switch" and stop.switch_moved:
                 original(operator, action, value, instruction)

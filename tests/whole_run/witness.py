@@ -5,7 +5,7 @@ from unittest import mock
 
 from bench.control.bench import Bench
 from bench.results.recorder import Recorder
-from bench.run import session
+from bench.run import run_clock
 from bench.run.simulated_bench import Simulation
 from bench.simulator.beacon.dsc import Dsc
 from bench.simulator.beacon.satellite import Satellite
@@ -48,7 +48,7 @@ class Witness:
                 (Recorder, "add", self._on_reading),
             ):
                 stack.enter_context(around(owner, name, wrapper))
-            stack.enter_context(mock.patch.object(session, "resume_gap_s", return_value=gap_s))
+            stack.enter_context(mock.patch.object(run_clock, "resume_gap_s", return_value=gap_s))
             yield
 
     @property
