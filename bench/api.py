@@ -16,11 +16,35 @@ from bench.measure.identity import check_coding, measure_operational_coding
 from bench.measure.light import capture_light
 from bench.measure.pattern import RADIATED_NEEDS
 from bench.measure.self_test import measure_self_test, measure_self_test_order
-from bench.pytest_run.marker import procedure
+from bench.profiles.battery_segments import FitFreshBattery, PreDischarge, RecordBatteryLife, WorkOutPreDischarge
+from bench.profiles.beacon_segments import (
+    AttendedCheck,
+    Confirm,
+    EmissionsCheck,
+    FinalEmissionsCheck,
+    FullCheck,
+    Operate,
+    PerformanceCheck,
+    RequireBursts,
+    SetVoltage,
+    SwitchOff,
+)
+from bench.profiles.chamber_segments import (
+    HoldOutside,
+    IfTimeAllows,
+    PutInChamber,
+    Ramp,
+    ReturnToAmbient,
+    Soak,
+    StartGradient,
+)
+from bench.profiles.durations import Durations
+from bench.profiles.segment import Segment
+from bench.pytest_run.marker import procedure, profile
 from bench.results.needs import Needs
 from bench.results.observation import Observation
-from bench.run.plan import Durations
 from bench.signals.findings import Estimate
+from bench.signals.table import RADIO
 from bench.steps.ageing import AGEING_NEEDS, work_out_ageing
 from bench.steps.battery import pre_discharge, record_battery_life
 from bench.steps.burst_series import measure_burst_series, measure_dsc_intervals
@@ -43,38 +67,60 @@ from bench.steps.common import (
 from bench.steps.eirp import EIRP_NEEDS, measure_eirp
 from bench.steps.extremes import (
     attended_check,
-    emissions_check,
     full_check,
     measure_load_mismatch,
     measure_self_tests,
 )
-from bench.steps.final_emissions import final_emissions_check
 from bench.steps.gnss import measure_positions
 from bench.steps.inspection import inspect_clause
 from bench.steps.pattern import measure_patterns
 from bench.steps.positions import measure_gnss_self_test, measure_position_hold, measure_position_updates
 from bench.steps.second_generation import measure_between_bursts, measure_cancellation, measure_rotating_fields
 
+EVERY_POWER = {signal.trait: [signal.power_id] for signal in RADIO}
+"""For `measures_if`: the power of each radio signal that a beacon has."""
+
 __all__ = [
     "AGEING_NEEDS",
     "EIRP_NEEDS",
+    "EVERY_POWER",
     "HOUR_S",
     "RADIATED_NEEDS",
+    "AttendedCheck",
     "Bench",
     "BenchError",
+    "Confirm",
     "Durations",
+    "EmissionsCheck",
     "Estimate",
+    "FinalEmissionsCheck",
+    "FitFreshBattery",
+    "FullCheck",
+    "HoldOutside",
+    "IfTimeAllows",
     "Needs",
     "NotTestedError",
     "Observation",
+    "Operate",
+    "PerformanceCheck",
+    "PreDischarge",
+    "PutInChamber",
+    "Ramp",
+    "RecordBatteryLife",
+    "RequireBursts",
+    "ReturnToAmbient",
+    "Segment",
+    "SetVoltage",
+    "Soak",
+    "StartGradient",
+    "SwitchOff",
+    "WorkOutPreDischarge",
     "attended_check",
     "capture_ais",
     "capture_burst",
     "capture_homing",
     "capture_light",
     "check_coding",
-    "emissions_check",
-    "final_emissions_check",
     "full_check",
     "hold_outside",
     "homing_carriers",
@@ -109,6 +155,7 @@ __all__ = [
     "performance_check",
     "pre_discharge",
     "procedure",
+    "profile",
     "put_in_chamber",
     "record_battery_life",
     "require_bursts",

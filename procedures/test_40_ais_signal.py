@@ -8,7 +8,7 @@ from bench.api import Bench, capture_ais, measure_ais_spurious, procedure
 @pytest.mark.ais
 @procedure(
     "ais",
-    takes=lambda plan: 1000,
+    takes=lambda plan: plan.check + plan.emissions_check - plan.homer_emissions,
     measures=[
         "ais.frequency_hz",
         "ais.power_dbm",

@@ -33,7 +33,7 @@ def test_gnss(bench: Bench) -> None:
 @pytest.mark.gnss
 @procedure(
     "gnss",
-    takes=lambda plan: 4700 if "t018" in plan.declaration.traits() else plan.number("position.observation_s") + 350,
+    takes=lambda plan: plan.position_updates,
     measures=["406.default_before_fix", "406.cold_start"],
     measures_if={"t018": ["406.fresh_fixes", "406.position_kept", "406.elapsed_times", "406.update_interval_s"]},
 )

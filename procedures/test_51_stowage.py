@@ -1,41 +1,31 @@
 """IMO MSC.471(101) A2.5.4 and ITU-R M.693 section 1: operation after stowage."""
 
+from collections.abc import Iterator
+
 import pytest
 
-from bench.api import Bench, Durations, performance_check, procedure, return_to_ambient, settle, soak, switch_off
-
-EXTREMES = ("stowage.cold_c", "stowage.hot_c")
-
-
-def _takes_s(plan: Durations) -> float:
-    ramps_s = plan.ramps(plan.number(EXTREMES[0]), plan.number("ambient_c"), plan.number(EXTREMES[1]))
-    return (
-        ramps_s
-        + 2 * (plan.hours("stowage.soak_h", "stowage.recovery_h") + plan.check)
-        - plan.hours("operating.ambient_soak_h")
-    )
+from bench.api import (
+    EVERY_POWER,
+    Durations,
+    PerformanceCheck,
+    Ramp,
+    ReturnToAmbient,
+    Segment,
+    Soak,
+    SwitchOff,
+    profile,
+)
 
 
 @pytest.mark.temperature
-@procedure(
-    roles=["analyzer", "chamber"],
-    takes=_takes_s,
-    resumable=True,
-    measures=["chamber.temperature_c", "soak.duration_h"],
-    measures_if={
-        "homing": ["homing.power_dbm"],
-        "satellite": ["406.power_dbm"],
-        "ais": ["ais.power_dbm"],
-        "dsc": ["dsc.power_dbm"],
-    },
-)
-def test_stowage(bench: Bench) -> None:
+@profile(shared=True, measures=["chamber.temperature_c", "soak.duration_h"], measures_if=EVERY_POWER)
+def test_stowage(plan: Durations) -> Iterator[Segment]:
     """The beacon soaks switched off at each stowage extreme. After each it returns to ambient, recovers, and passes
     the performance check.
     """
-    for extreme in EXTREMES:
-        settle(bench, bench.number(extreme))
-        soak(bench, bench.number("stowage.soak_h"))
-        return_to_ambient(bench, bench.number("stowage.recovery_h"))
-        performance_check(bench)
-        switch_off(bench)
+    for extreme in ("stowage.cold_c", "stowage.hot_c"):
+        yield Ramp(plan.number(extreme))
+        yield Soak(plan.number("stowage.soak_h"))
+        yield ReturnToAmbient(plan.number("stowage.recovery_h"))
+        yield PerformanceCheck()
+        yield SwitchOff()

@@ -1,62 +1,52 @@
 """C/S T.001 and C/S T.018 4.2.2: the temperature gradient."""
 
+from collections.abc import Iterator
+
 import pytest
 
 from bench.api import (
     HOUR_S,
-    Bench,
     Durations,
-    final_emissions_check,
-    operate,
-    procedure,
-    require_bursts,
-    return_to_ambient,
-    settle,
-    soak,
-    start_gradient,
-    switch_on,
+    FinalEmissionsCheck,
+    Operate,
+    Ramp,
+    RequireBursts,
+    ReturnToAmbient,
+    Segment,
+    Soak,
+    StartGradient,
+    profile,
 )
-
-
-def _takes_s(plan: Durations) -> float:
-    cold_c, hot_c = plan.number("operating.cold_c"), plan.number("operating.hot_c")
-    holds_s = plan.hours("gradient.soak_h", "gradient.first_hold_h", "gradient.hold_h", "gradient.hold_h")
-    gradients_s = 2 * HOUR_S * (hot_c - cold_c) / plan.number("gradient.rate_c_per_h")
-    return plan.ramps(cold_c) + holds_s + gradients_s + plan.emissions_check
 
 
 @pytest.mark.temperature
 @pytest.mark.satellite
-@procedure(
+@profile(
     "satellite",
-    roles=["analyzer", "chamber"],
-    takes=_takes_s,
-    resumable=True,
     measures=["406.frequency_hz", "406.power_dbm"],
     measures_if={"t001": ["406.short_term", "406.slope_per_min", "406.residual"]},
 )
-def test_gradient(bench: Bench) -> None:
+def test_gradient(plan: Durations) -> Iterator[Segment]:
     """After a cold soak the beacon is switched on, held, ramped slowly to its hottest, held, ramped back and held
     again. Every burst is measured throughout. The performance check is made at least every 10 °C on the ramps, and
     at the end of each hold. Last, the unwanted emissions are measured.
     """
-    cold_c, hot_c = bench.number("operating.cold_c"), bench.number("operating.hot_c")
-    rate_c_per_h = bench.number("gradient.rate_c_per_h")
-    ramp_h = (hot_c - cold_c) / rate_c_per_h
-    check_every_h = Durations.of(bench).check_step_c / rate_c_per_h
-    require_bursts(bench, remote_chamber=True)
-    settle(bench, cold_c)
-    soak(bench, bench.number("gradient.soak_h"))
-    switch_on(bench)
-    first_hold_h = bench.number("406.warm_up_s") / HOUR_S + bench.number("gradient.first_hold_h")
-    silent = operate(bench, f"Holding {cold_c:g} °C", first_hold_h)["silent"]
+    cold_c, hot_c = plan.number("operating.cold_c"), plan.number("operating.hot_c")
+    rate_c_per_h = plan.number("gradient.rate_c_per_h")
+    first_hold_h = plan.number("406.warm_up_s") / HOUR_S + plan.number("gradient.first_hold_h")
+    yield RequireBursts(remote_chamber=True)
+    yield Ramp(cold_c)
+    yield Soak(plan.number("gradient.soak_h"))
+    yield Operate(f"Holding {cold_c:g} °C", first_hold_h, silence_ends_test=True)
     for target_c in (hot_c, cold_c):
-        if not silent:
-            start_gradient(bench, target_c, rate_c_per_h)
-            label = f"Gradient to {target_c:g} °C"
-            silent = operate(bench, label, ramp_h, check_every_h=check_every_h, check_at_end=False)["silent"]
-        if not silent:
-            silent = operate(bench, f"Holding {target_c:g} °C", bench.number("gradient.hold_h"))["silent"]
-    if not silent:
-        final_emissions_check(bench)
-    return_to_ambient(bench)
+        yield StartGradient(target_c, rate_c_per_h)
+        yield Operate(
+            f"Gradient to {target_c:g} °C",
+            (hot_c - cold_c) / rate_c_per_h,
+            check_every_h=plan.check_step_c / rate_c_per_h,
+            check_at_end=False,
+            silence_ends_test=True,
+        )
+        yield Operate(f"Holding {target_c:g} °C", plan.number("gradient.hold_h"), silence_ends_test=True)
+    yield FinalEmissionsCheck()
+    yield ReturnToAmbient()

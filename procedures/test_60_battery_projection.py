@@ -8,7 +8,7 @@ from bench.api import Bench, measure_current, procedure
 @pytest.mark.battery
 @procedure(
     roles=["supply"],
-    takes=lambda plan: plan.homing(0) + (plan.bursts(69) if "t018" in plan.declaration.traits() else 300),
+    takes=lambda plan: plan.current,
     measures=["battery.mean_current_a", "battery.peak_current_a", "battery.projected_life_h"],
 )
 def test_battery_projection(bench: Bench) -> None:

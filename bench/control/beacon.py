@@ -109,6 +109,18 @@ class BeaconControl:
         return bool(self.state.outputs) or self.state.may_be_active or self.left_on
 
     @property
+    def is_on_its_port(self) -> bool:
+        """Whether it has power, and is cabled straight to its attenuator."""
+        state = self.state
+        return state.route == "conducted" and state.load == "matched" and state.power != "none"
+
+    @property
+    def can_witness(self) -> bool:
+        """Whether it should be heard on its port if the switch works, now or after an activation that needs nobody."""
+        can_be_on = self.active or (self._channels.relay is not None and self.state.wiring_confirmed)
+        return self.is_on_its_port and can_be_on and not self.state.erratic
+
+    @property
     def on_supply(self) -> bool:
         return self.state.power == "supply"
 
@@ -178,6 +190,7 @@ class BeaconControl:
         """
         if self._operator.present:
             self._unit.station.safety.require_all_silent()
+            self._unit.station.routing.doubt_ports()
         confirmed_before = self.state.wiring_confirmed
         self.state.wiring_confirmed = False
         self._commit()

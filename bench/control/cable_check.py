@@ -3,6 +3,7 @@
 import math
 
 from bench.control.listening import KEEN_RBW_HZ, Band, Heard, band_of
+from bench.control.port_proof import is_another_heard
 from bench.control.unit import Unit
 from bench.errors import BenchError
 from bench.setup.loading import Carrier
@@ -18,6 +19,7 @@ _CURRENT_POLL_S = 0.13
 _USUAL_SHARE = 0.5
 """Of the declared current: a beacon that draws this much is running."""
 _FIX = "check the cables and the attenuator between the beacon and the analyzer"
+_NO_WITNESS = "No other unit was left to show that the RF switch still worked."
 _UNCONFIRMED = "No other instrument could confirm that the beacon was silent; check the cable."
 
 
@@ -25,6 +27,7 @@ class CableCheck:
     """Asks the other instruments before a beacon that the analyzer does not hear is failed."""
 
     def __init__(self, unit: Unit) -> None:
+        self._unit = unit
         self._setup = unit.setup
         self._listener = unit.listener
         self._analyzer = unit.analyzer
@@ -57,11 +60,30 @@ class CableCheck:
             detector_agrees |= heard.detected is not None
             bands.append((carrier, band))
         self._compare_with_current(detector_agrees)
+        if remark := self._require_switch_moves():
+            return remark
         if detector_agrees:
             return ""
         for carrier, band in bands:
             self._require_not_faint(carrier, band)
         return "" if self._beacon.on_supply else _UNCONFIRMED
+
+    def _require_switch_moves(self) -> str:
+        """Raise `BenchError` if the RF switch may be stuck, which silences the analyzer and the detectors alike.
+
+        Returns a remark if no other unit is left to show that. A beacon that draws nothing needs no such proof.
+        """
+        if not self._unit.others or self._beacon.state.route == "radiated":
+            return ""
+        declared = self._setup.beacon.battery
+        if self._beacon.on_supply and declared and self._beacon.current_a() < _USUAL_SHARE * declared.operating_a:
+            return ""
+        if (is_heard := is_another_heard(self._unit)) is False:
+            raise BenchError(
+                "neither this unit nor any other is heard, so the RF switch or the line from it may be at fault; "
+                "if they are sound, test one unit alone."
+            )
+        return "" if is_heard else _NO_WITNESS
 
     def _require_not_faint(self, carrier: Carrier, band: Band) -> None:
         """Raise `BenchError` for a trace of the signal. A loose cable leaves one, and a dead beacon does not."""

@@ -180,21 +180,24 @@ class ChamberControl:
 
     def watch(self) -> None:
         """From now on, count any departure from the set temperature."""
-        self.state.watched, self.state.departure_c = True, 0.0
+        self.state.watched = True
+        self.state.departure_c = 0.0
+        self.state.unrecorded_c.clear()
         if self.typed and self.measured_c is not None:  # No poll follows, so the reading on arrival counts.
             self._note_departure(self.measured_c)
 
     def stop_watching(self) -> None:
         self.state.watched = False
 
-    def take_departure_c(self) -> float | None:
-        """The largest departure since the last call, or None if the chamber is not being watched."""
+    def take_departure_c(self, unit: str) -> float | None:
+        """The largest departure since a unit last asked, or None if the chamber is not being watched."""
         if not self.state.watched:
             return None
         if manual := self.typed:
             for which in ("lowest", "highest"):
                 self._note_departure(self._confirmed_c(manual, manual.logged_c(which)))
-        departure_c, self.state.departure_c = self.state.departure_c, 0.0
+        departure_c = self.state.unrecorded_c.get(unit, self.state.departure_c)
+        self.state.unrecorded_c[unit] = 0.0
         return departure_c
 
     def poll(self) -> None:
@@ -313,6 +316,8 @@ class ChamberControl:
     def _note_departure(self, measured_c: float) -> None:
         departure_c = abs(measured_c - self.state.commanded_c)
         self.state.departure_c = max(self.state.departure_c, departure_c)
+        for unit, earlier_c in self.state.unrecorded_c.items():
+            self.state.unrecorded_c[unit] = max(earlier_c, departure_c)
         astray = departure_c > self.tolerance_c
         text = f"read {measured_c:g} °C when set to {self.state.commanded_c:.1f} °C"
         if astray and not self._astray:

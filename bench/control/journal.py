@@ -2,10 +2,12 @@
 
 A resumed procedure is called again from its top. Steps that had finished return their stored results at once, and
 the step that was in hand finds the state that it last committed. So a resumable procedure does nothing outside steps.
+
+Steps are known by their place. A profile's segments are known by their names, and each has steps of its own.
 """
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
@@ -42,7 +44,36 @@ class Journal:
     @property
     def has_begun(self) -> bool:
         """Whether any part of the procedure in hand is done."""
-        return bool(self._state.journal.done)
+        return bool(self._state.journal.done or self._state.journal.segments)
+
+    def enter_segment(self, name: str) -> None:
+        """Begin a segment, or go on with the steps of the one that was in hand."""
+        journal = self._state.journal
+        self._reached = 0
+        if journal.segment != name:
+            journal.segment = name
+            journal.done = []
+            journal.state = {}
+
+    def finish_segment(self, name: str, result: object) -> None:
+        """Commit that a segment is finished, with its result, which must be JSON."""
+        self._state.journal.segments[name] = result
+        self.enter_segment("")
+        self._commit()
+
+    def has_finished(self, segment: str) -> bool:
+        return segment in self._state.journal.segments
+
+    def result_of(self, segment: str) -> Any:
+        return self._state.journal.segments[segment]
+
+    def cut_short(self) -> None:
+        """Have the rest of the profile skipped, but for the segments that always run."""
+        self._state.journal.cut_short = True
+
+    @property
+    def is_cut_short(self) -> bool:
+        return self._state.journal.cut_short
 
     def state(self, initial: M) -> M:
         """The state of the running step, which each checkpoint commits: `initial`, unless the step is resumed."""

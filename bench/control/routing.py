@@ -45,6 +45,14 @@ class Routing:
             self._select(unit.port)
         self._connected = unit
 
+    def note_ports_proved(self) -> None:
+        """Note that each unit has been heard on its own port alone."""
+        self._station.state.ports_proved = True
+
+    def doubt_ports(self) -> None:
+        """Note that cables may have been changed, so that the proof is made again before units run side by side."""
+        self._station.state.ports_proved = False
+
     def verify(self) -> None:
         """Raise `BenchError` if the switch is no longer on the port that was selected, as after a reboot."""
         if (unit := self._connected) is None:

@@ -56,6 +56,9 @@ class ClimateState(BaseModel):
     watched: bool = False
     """Whether a departure from the commanded temperature counts."""
     departure_c: float = 0.0
+    """The largest since the watch began."""
+    unrecorded_c: dict[str, float] = {}
+    """By unit, the largest departure since it last recorded one in this watch."""
     changing_until_s: float = -1.0
 
 
@@ -71,9 +74,15 @@ class Gap(BaseModel):
 
 
 class JournalState(BaseModel):
-    """How far the procedure in hand has got: the results of its finished steps, and the state of the next."""
+    """How far the procedure in hand has got. In a profile, the steps are those of the segment in hand."""
 
+    segments: dict[str, Any] = {}
+    """By name, the result of each finished segment."""
+    segment: str = ""
+    """The one in hand."""
+    cut_short: bool = False
     done: list[Any] = []
+    """The results of the finished steps."""
     state: Any = {}
     """The step's own model or, as read from the record, its JSON."""
 

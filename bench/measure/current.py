@@ -6,6 +6,7 @@ import numpy as np
 
 from bench.control.bench import Bench
 from bench.errors import BenchError
+from bench.setup.loading import Setup
 
 POLL_S = 0.13
 """Chosen so that the readings do not fall in step with a burst or a keying cycle."""
@@ -25,7 +26,7 @@ class Current(NamedTuple):
 
 def measure_current(bench: Bench) -> Current:
     """Activate the beacon, and read the supply once the schedule is steady: the first stages draw more than a soak."""
-    wait_s, duration_s = _steady_window(bench)
+    wait_s, duration_s = steady_window(bench.setup)
     bench.beacon.activate()
     bench.announce("Measuring the current", wait_s + duration_s)
     bench.wait(wait_s)
@@ -56,15 +57,15 @@ def mean_over_whole_periods(currents_a: list[float]) -> float:
     return float(samples_a[starts.min() : starts.max()].mean() if len(starts) > 1 else samples_a.mean())
 
 
-def _steady_window(bench: Bench) -> tuple[float, float]:
+def steady_window(setup: Setup) -> tuple[float, float]:
     """When to start reading after activation, and for how long."""
-    beacon = bench.setup.beacon
+    beacon = setup.beacon
     if beacon.dsc:
         # Its bursts grow ever rarer, so the current between them is the one that cannot be too high.
-        return _DSC_BURST_S, bench.number("dsc.interval_s") - 2 * _DSC_BURST_S
-    wait_s, duration_s = bench.number("homing.start_s"), PROFILE_S
+        return _DSC_BURST_S, setup.limits.number("dsc.interval_s") - 2 * _DSC_BURST_S
+    wait_s, duration_s = setup.limits.number("homing.start_s"), PROFILE_S
     if beacon.satellite:
-        *early, (_, _, period_s) = bench.table("406.schedule")
+        *early, (_, _, period_s) = setup.limits.table("406.schedule")
         wait_s = max(wait_s, sum(intervals * longest_s for intervals, _, longest_s in early))
         duration_s = max(duration_s, _LEAST_PERIODS * period_s)
     return wait_s, duration_s

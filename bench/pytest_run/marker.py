@@ -1,12 +1,17 @@
 """Declaring a procedure: what it applies to, what it needs, and how long it takes on a real bench."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pytest
 
+from bench.control.bench import Bench
 from bench.control.state import Route
+from bench.profiles.durations import Durations
+from bench.profiles.profile import Profile
+from bench.profiles.segment import Segment
 from bench.results.needs import Needs
-from bench.run.plan import Durations, Procedure
+from bench.run.plan import Procedure
+from bench.steps.group import Group
 
 
 def procedure(
@@ -45,3 +50,46 @@ def procedure(
         needs=needs,
     )
     return pytest.mark.procedure(declared)
+
+
+Segments = Callable[[Durations], Iterable[Segment]]
+
+
+def profile(
+    *applies: str,
+    shared: bool = False,
+    operator: str = "",
+    spends_battery: bool = False,
+    measures: Sequence[str] = (),
+    measures_if: Mapping[str, Sequence[str]] | None = None,
+) -> Callable[[Segments], Callable[[Bench], None]]:
+    """Declare a chamber test: a function that takes the plan, and yields the test's segments.
+
+    The test needs the analyzer and the chamber, takes as long as its segments together, and is resumed by their names.
+    If it is `shared`, the units of a batch go through it at once. The other arguments are those of `procedure`.
+    """
+
+    def declare(segments: Segments) -> Callable[[Bench], None]:
+        def profile_for(plan: Durations) -> Profile:
+            return Profile(segments(plan), plan)
+
+        def test(bench: Bench) -> None:
+            profile_for(Durations.at_start(bench)).run(Group([bench]))
+
+        for attribute in ("__name__", "__qualname__", "__module__", "__doc__"):
+            setattr(test, attribute, getattr(segments, attribute))
+        declared = Procedure(
+            applies=applies,
+            roles=("analyzer", "chamber"),
+            takes=lambda plan: profile_for(plan).takes_s,
+            operator=operator,
+            resumable=True,
+            spends_battery=spends_battery,
+            measures=measures,
+            measures_if=measures_if or {},
+            profile=profile_for,
+            shared=shared,
+        )
+        return pytest.mark.procedure(declared)(test)
+
+    return declare

@@ -15,12 +15,13 @@ from bench.errors import (
     UnsafeError,
     VoidError,
 )
+from bench.profiles.durations import Durations
 from bench.results.entry import sentence
 from bench.run import preparation
 from bench.run.attempts import Attempts, Result
 from bench.run.calibrations import note_calibrations
 from bench.run.left_running import is_left_running
-from bench.run.plan import Durations, Procedure
+from bench.run.plan import Procedure
 from bench.run.resume import gap_text, why_broken
 from bench.run.session import Session
 from bench.run.wiring import require_confirmed_wiring

@@ -3,122 +3,25 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from textwrap import wrap
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from bench.clock import HOUR_S
-from bench.control.bench import Bench
 from bench.control.state import Route
+from bench.profiles.durations import Durations
+from bench.profiles.profile import Profile
 from bench.results.methods import is_level
 from bench.results.needs import Needs
-from bench.results.series import dsc_interval_s
 from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Setup
 from limits.loading import inspection_procedure
 from reports.numbers import format_duration
 
-_SATELLITE_CHECK_S = 170.0
-"""Two 406 MHz periods, and an AIS burst that fits between them."""
-_AIS_SPURIOUS_S, _POSITION_UPDATES_S = 1000.0, 4700.0
-_BEACON_LAG_S = 1200.0
-"""About how much longer than the air a probe on the beacon takes to come within tolerance."""
-_STEP_SHARE = 0.9
 _BYTES_A_STEP = 15e6
 _BYTES_AN_HOUR = 3e6
 _BYTES_AN_HOUR_KEEPING_ALL = 30e6
 _SECOND_GENERATION = 2.5
 """How much more room its bursts take."""
-
-
-class Durations:
-    """The durations, in seconds, from which a procedure's own is put together."""
-
-    def __init__(self, setup: Setup, left_s: float = math.inf) -> None:
-        self.setup = setup
-        self.left_s = left_s
-        """From the procedure's start to the time given with --until."""
-        self.declaration = setup.beacon
-        self.number = setup.limits.number
-        self.table = setup.limits.table
-        self.required = setup.limits.least
-        self.homers = len(setup.carriers("homing"))
-
-    @classmethod
-    def of(cls, bench: Bench) -> Self:
-        """The durations of a run that is under way."""
-        return cls(bench.setup, bench.until_s - bench.now_s())
-
-    def hours(self, *names: str) -> float:
-        """The sum of parameters that are in hours."""
-        return HOUR_S * sum(map(self.number, names))
-
-    def ramp(self, from_c: float, to_c: float) -> float:
-        """One ramp, until the chamber is stable and any probe on the beacon has followed."""
-        settling_s = self.number("chamber.stable_for_s") + (
-            _BEACON_LAG_S if self.setup.bench.instruments.probes.beacon else 0
-        )
-        return 60 * abs(to_c - from_c) / self.number("chamber.ramp_c_per_min") + settling_s
-
-    def ramps(self, *temperatures_c: float) -> float:
-        """From ambient through these temperatures and back, with time to recover."""
-        stops_c = [self.number("ambient_c"), *temperatures_c, self.number("ambient_c")]
-        return sum(self.ramp(*leg_c) for leg_c in pairwise(stops_c)) + self.hours("operating.ambient_soak_h")
-
-    @property
-    def check_step_c(self) -> float:
-        """How far the chamber goes between two checks on the way from one temperature to another.
-
-        It is a tenth less than the most allowed, since the beacon lags behind the air by a varying amount.
-        """
-        return _STEP_SHARE * self.number("operating.check_every_c")
-
-    def stops_c(self, from_c: float, to_c: float) -> list[float]:
-        """The temperatures at which to check the beacon on the way between two others, in whole degrees."""
-        steps = math.ceil(abs(to_c - from_c) / self.check_step_c)
-        return [float(round(from_c + (to_c - from_c) * number / steps)) for number in range(1, steps)]
-
-    def bursts(self, count: float) -> float:
-        """From activation until that many bursts of the alerting signal have come."""
-        if self.setup.beacon.dsc:
-            return sum(dsc_interval_s(self.setup.limits, n) for n in range(round(count) - 1))
-        total_s = 0.0
-        for intervals, shortest_s, longest_s in (
-            self.setup.limits.table("406.schedule") if self.setup.beacon.satellite else ()
-        ):
-            taken = min(count, intervals or count)
-            total_s, count = total_s + taken * (shortest_s + longest_s) / 2, count - taken
-        return total_s
-
-    def homing(self, each_s: float) -> float:
-        """The wait for the homer to start, and so long on each of its carriers."""
-        return self.number("homing.start_s") + self.homers * each_s
-
-    @property
-    def check(self) -> float:
-        """One performance check from activation."""
-        return self.homing(10.0) + (_SATELLITE_CHECK_S if self.setup.beacon.satellite else 10.0)
-
-    @property
-    def homer_emissions(self) -> float:
-        return self.homing(25) + 60 if self.setup.beacon.homing else 0.0
-
-    @property
-    def emissions_check(self) -> float:
-        return self.homer_emissions + (_AIS_SPURIOUS_S if self.setup.beacon.ais else 0.0)
-
-    @property
-    def full_check(self) -> float:
-        beacon = self.setup.beacon
-        total_s = self.emissions_check
-        if beacon.satellite:
-            total_s += self.number("timing.record_s") + self.homing(250)
-        if beacon.ais:
-            total_s += 60 * self.number("ais.bursts")
-        if beacon.gnss:
-            total_s += self.number("gnss.observation_s") + self.number("gnss.denial_s")
-            total_s += _POSITION_UPDATES_S if "t018" in beacon.traits() else 0.0
-        return total_s
 
 
 @dataclass(frozen=True)
@@ -136,6 +39,10 @@ class Procedure:
     measures_if: Mapping[str, Sequence[str]] = field(default_factory=dict)
     activates: bool = True
     needs: Needs | None = None
+    profile: Callable[[Durations], Profile] | None = None
+    """For a chamber test that is made of segments."""
+    shared: bool = False
+    """Whether the units of a batch go through that profile together."""
 
     def judges_power(self, traits: frozenset[str]) -> bool:
         """Whether it reads an absolute level on the analyzer. One that names no measurement is taken to."""

@@ -6,7 +6,8 @@ from bench import steps
 from bench.clock import HOUR_S
 from bench.control.bench import Bench
 from bench.errors import NotTestedError
-from bench.run.plan import Durations, Procedure
+from bench.profiles.durations import Durations
+from bench.run.plan import Procedure
 from bench.signals.table import RADIO
 from bench.steps.fixture import record_absolute_power
 from reports.numbers import format_duration

@@ -10,7 +10,8 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from difflib import get_close_matches
 
-from bench.run.plan import Durations, Procedure
+from bench.profiles.durations import Durations
+from bench.run.plan import Procedure
 from bench.setup.bench_file import ROLES
 from bench.setup.loading import Setup
 from limits.errors import InputError, UnknownNameError

@@ -1,5 +1,7 @@
 """The steps of the battery test that are its own."""
 
+from collections.abc import Iterator
+
 from bench.clock import HOUR_S
 from bench.control.bench import Bench
 from bench.errors import NotTestedError
@@ -23,17 +25,24 @@ def _fit_fresh(bench: Bench) -> None:
 
 
 def pre_discharge(bench: Bench) -> None:
-    """Have a fresh battery fitted, and run the beacon until it has drawn what that would lose in its life.
-
-    A check near the end shows that it really ran: a beacon left switched off would meet the cold with a full battery.
-    """
+    """Have a fresh battery fitted, and run the beacon until it has drawn what that would lose in its life."""
     duration_h = work_out(bench)
     _fit_fresh(bench)
-    start_s = _start_drawing(bench)
+    for time_s in discharge(bench, duration_h):
+        draw_until(bench, time_s)
+
+
+def discharge(bench: Bench, duration_h: float, units: int = 1) -> Iterator[float]:
+    """Draw on the battery for a time. Yields each time, by `Bench.observed_s`, until which the caller must wait.
+
+    A check near the end shows that it really ran: a beacon left switched off would meet the cold with a full battery.
+    It comes early enough for so many units to have theirs.
+    """
+    start_s = _start_drawing(bench, duration_h)
     if duration_s := duration_h * HOUR_S:
-        _draw_until(bench, start_s + duration_s - CHECK_ALLOWANCE_S)
+        yield start_s + duration_s - units * CHECK_ALLOWANCE_S
         performance_check(bench)
-        _draw_until(bench, start_s + duration_s)
+        yield start_s + duration_s
     _end_drawing(bench, duration_h)
 
 
@@ -86,15 +95,16 @@ def _discharge_current(bench: Bench, battery: Battery, measured_a: float | None)
 
 
 @step
-def _start_drawing(bench: Bench) -> float:
+def _start_drawing(bench: Bench, duration_h: float) -> float:
     bench.beacon.note_battery_spent()
+    if duration_h:
+        bench.beacon.activate()
     return bench.observed_s()
 
 
-@step
-def _draw_until(bench: Bench, until_s: float) -> None:
-    if (left_s := until_s - bench.observed_s()) > 0:
-        bench.beacon.activate()
+def draw_until(bench: Bench, until_s: float) -> None:
+    """Wait, while the active beacon draws on its battery, until a time by `Bench.observed_s`."""
+    while (left_s := until_s - bench.observed_s()) > 1e-3:
         bench.announce("Pre-discharge at ambient", left_s)
         bench.wait(left_s)
 

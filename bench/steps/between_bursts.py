@@ -21,14 +21,16 @@ Seen = Callable[[Observation], None]
 """Takes a quick look's capture."""
 
 
-class Visit(NamedTuple):
+class Task(NamedTuple):
+    """One measurement that waits for the analyzer to be free."""
+
     signal: str
     needs_s: float
     make: Callable[[float], bool]
     """Takes the time by which it must hand the analyzer back, and says whether it is done."""
 
 
-def check(bench: Bench, tracker: BurstTracker | None, fix: FixCheck | None) -> list[Visit]:
+def check(bench: Bench, tracker: BurstTracker | None, fix: FixCheck | None) -> list[Task]:
     """The performance check of every declared signal but the alerting one, whose burst is caught in full instead."""
     tries = Counter[Carrier]()
 
@@ -37,9 +39,9 @@ def check(bench: Bench, tracker: BurstTracker | None, fix: FixCheck | None) -> l
         first_try, last_try = tries[carrier] == 1, tries[carrier] >= HOMER_TRIES
         return homer_method(bench).check(carrier, tracker, first_try=first_try, last_try=last_try)
 
-    def locating(visit: ais.ReportListener, until_s: float) -> bool:
-        done = visit.listen(until_s)
-        for observation in visit.heard.values() if done else ():
+    def locating(listener: ais.ReportListener, until_s: float) -> bool:
+        done = listener.listen(until_s)
+        for observation in listener.heard.values() if done else ():
             ais.record(bench, observation)
             if fix:
                 fix.offer_packet(observation)
@@ -52,34 +54,32 @@ def check(bench: Bench, tracker: BurstTracker | None, fix: FixCheck | None) -> l
             bench.record_value("light.present", None, note=f"Not checked: {error}")
         return True
 
-    visits = [
-        Visit("homing", homing_iq.CAPTURE_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")
-    ]
+    tasks = [Task("homing", homing_iq.CAPTURE_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")]
     if bench.setup.beacon.light:
-        visits.append(Visit("light", light.RECORD_S, flashing))
+        tasks.append(Task("light", light.RECORD_S, flashing))
     if bench.setup.beacon.ais and bench.analyzer.measures("ais"):
-        visits.append(Visit("ais", 3.0, partial(locating, ais.ReportListener(bench, in_full=True))))
+        tasks.append(Task("ais", 3.0, partial(locating, ais.ReportListener(bench, in_full=True))))
         if fix:
-            visits.append(Visit("ais", 3.0, fix.listen))
-    return visits
+            tasks.append(Task("ais", 3.0, fix.listen))
+    return tasks
 
 
-def look(bench: Bench, seen: Seen) -> list[Visit]:
+def look(bench: Bench, seen: Seen) -> list[Task]:
     """Only the homer's level, and one AIS packet."""
 
     def homer(carrier: Carrier, until_s: float) -> bool:
         seen(homer_method(bench).look(carrier))
         return True
 
-    def locating(visit: ais.ReportListener, until_s: float) -> bool:
-        done = visit.listen(until_s)
-        for observation in visit.heard.values():
+    def locating(listener: ais.ReportListener, until_s: float) -> bool:
+        done = listener.listen(until_s)
+        for observation in listener.heard.values():
             seen(observation)
         return done
 
-    visits = [
-        Visit("homing", homing_swept.LEVEL_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")
+    tasks = [
+        Task("homing", homing_swept.LEVEL_S, partial(homer, carrier)) for carrier in bench.setup.carriers("homing")
     ]
     if bench.setup.beacon.ais and bench.analyzer.measures("ais"):
-        visits.append(Visit("ais", 3.0, partial(locating, ais.ReportListener(bench, in_full=False))))
-    return visits
+        tasks.append(Task("ais", 3.0, partial(locating, ais.ReportListener(bench, in_full=False))))
+    return tasks

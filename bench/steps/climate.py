@@ -87,13 +87,11 @@ def hold_temperature(group: Group, duration_h: float) -> None:
 
 
 def _record_soak(group: Group, duration_h: float, soaks: dict[Bench, _Soak]) -> None:
-    chamber = group.station.chamber
-    measured = Estimate(chamber.read().measured_c, 0.0)
-    departure_c = chamber.take_departure_c()
+    measured = Estimate(group.station.chamber.read().measured_c, 0.0)
 
     def record(bench: Bench) -> None:
         bench.record_value("chamber.temperature_c", measured)
         bench.record_value("soak.duration_h", duration_h)
-        record_conduct(bench, soaks[bench].began_s, departure_c)
+        record_conduct(bench, soaks[bench].began_s)
 
     group.each(record)

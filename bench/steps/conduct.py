@@ -13,12 +13,12 @@ CONDUCT_IDS = (
 """The measurements of the conduct. They cannot fail a beacon, but can make its result inconclusive."""
 
 
-def record_conduct(bench: Bench, since_s: float, departure_c: float | None, *, always: bool = True) -> None:
+def record_conduct(bench: Bench, since_s: float, *, always: bool = True) -> None:
     """Record the chamber's largest departure, if it was watched, and the gaps since a time.
 
     Without `always`, the gaps are recorded only if there were any.
     """
-    if departure_c is not None:
+    if (departure_c := bench.chamber.take_departure_c(bench.unit.name)) is not None:
         bench.record_value("chamber.departure_c", Estimate(departure_c, 0.0))
     gaps_s = bench.gaps_s(since_s)
     if always or gaps_s:

@@ -5,6 +5,7 @@ time that must pass before the next.
 """
 
 import math
+from collections.abc import Callable
 from typing import TypedDict
 
 from pydantic import BaseModel
@@ -48,6 +49,15 @@ class Outcome(TypedDict):
     """The time meanwhile for which the software was not running; it is not in `heard_s`."""
 
 
+class _Visits(BaseModel):
+    """When the analyzer was with a unit of a batch, in seconds of the test."""
+
+    attended_s: float = 0.0
+    left_s: float = 0.0
+    """When its latest visit ended."""
+    longest_unheard_s: float = 0.0
+
+
 class _Progress(BaseModel):
     """How far an operation has got, which a resumed run reads back."""
 
@@ -65,6 +75,7 @@ class _Progress(BaseModel):
     worst: KeptValues = KeptValues()
     homer: Watched = Watched()
     coverage: Coverage = Coverage()
+    visits: _Visits = _Visits()
 
 
 class Operation:
@@ -78,33 +89,55 @@ class Operation:
         self._state = bench.journal.state(
             _Progress(start_s=bench.observed_s(), began_s=bench.clock.now_s(), down_s=bench.station.state.down_s)
         )
-        self._tracker = tracker_of(bench)
         self._worst = WorstValues(bench, self._state.worst)
-        watched = duration_s and bench.setup.beacon.homing
-        self._watching = Watching(bench, self._tracker, self._worst, self._state.homer) if watched else None
-        self._modulation = HomerModulation(bench, self._tracker, self._worst, self._state.coverage) if watched else None
+        self._follow(tracker_of(bench))
+        self._silent: str | None = None
         self._periods = PeriodBlocks(bench) if bench.setup.beacon.satellite else None
         self._fix: FixCheck | None = None
-        self._checking: list[between_bursts.Visit] = []
-        self._looking: list[between_bursts.Visit] = []
+        self._checking: list[between_bursts.Task] = []
+        self._looking: list[between_bursts.Task] = []
         self._full_burst_due = False
         self._looked_s = self._elapsed_s()
         self._hour = (-1, 0)
         """The hour of the test, and how many of its bursts were analysed."""
 
+    def _follow(self, tracker: BurstTracker | None) -> None:
+        """Time the work on the other signals by this tracker's bursts."""
+        bench, state = self._bench, self._state
+        watched = self._duration_s and bench.setup.beacon.homing
+        self._tracker = tracker
+        self._watching = Watching(bench, tracker, self._worst, state.homer) if watched else None
+        self._modulation = HomerModulation(bench, tracker, self._worst, state.coverage) if watched else None
+
     def run(self, label: str) -> Outcome:
-        bench, silent = self._bench, None
-        bench.announce(label, max(self._duration_s - self._elapsed_s(), 0.0) or None)
+        """Observe for the whole time, with the analyzer to itself."""
+        self.announce(label)
+        self._guarded(self._observe)
+        return self.finish()
+
+    def announce(self, label: str) -> None:
+        self._bench.announce(label, max(self._duration_s - self._elapsed_s(), 0.0) or None)
+
+    def flush(self) -> None:
+        """Record the worst values so far, since the operation is being given up."""
+        self._worst.flush()
+
+    def _guarded(self, observe: Callable[[], None]) -> None:
+        """Observe until a signal falls silent, if one does. However else that ends, the worst values are recorded."""
         try:
             try:
-                self._observe()
+                observe()
             except BeaconSilentError as error:
-                silent = error.signal
-                self._date_silence(silent)
+                self._silent = error.signal
+                self._date_silence(error.signal)
             self._end_fix()
         except BaseException:
-            self._worst.flush()
+            self.flush()
             raise
+
+    def finish(self) -> Outcome:
+        """Record the worst values, what was observed, and the conduct."""
+        bench, silent = self._bench, self._silent
         # A check by itself has recorded one burst in full. The others came only while it waited.
         self._worst.flush(self._tracker.ids(full=True) if self._tracker and not (self._duration_s or silent) else ())
         if self._duration_s and self._tracker:
@@ -113,7 +146,7 @@ class Operation:
             bench.record_value("soak.bursts_analysed", self._state.bursts_analysed)
         if self._duration_s:
             self._record_coverage()
-        record_conduct(bench, self._state.began_s, bench.chamber.take_departure_c(), always=bool(self._duration_s))
+        record_conduct(bench, self._state.began_s, always=bool(self._duration_s))
         heard_s = self._state.heard_s.get(silent, 0.0) if silent else self._elapsed_s()
         return Outcome(silent=silent, heard_s=heard_s, down_s=bench.station.state.down_s - self._state.down_s)
 
@@ -121,18 +154,21 @@ class Operation:
         state, elapsed_s = self._state, self._elapsed_s()
         state.coverage.observed_s["homing"] = state.homer.watched_s
         if self._tracker and state.bursts_expected:
-            state.coverage.observed_s[self._tracker.signal] = elapsed_s * state.bursts_analysed / state.bursts_expected
+            analysed_share = state.bursts_analysed / state.bursts_expected
+            state.coverage.observed_s[self._tracker.signal] = self._tracked_s() * analysed_share
         state.coverage.record(self._bench, elapsed_s)
+
+    def _tracked_s(self) -> float:
+        """For how long the bursts have been followed."""
+        return self._elapsed_s()
 
     def _elapsed_s(self) -> float:
         return float(self._bench.observed_s() - self._state.start_s)
 
     def _observe(self) -> None:
-        every_s = self._check_every_s
         while self._elapsed_s() < self._duration_s:
-            if every_s and self._elapsed_s() >= self._state.checks * every_s:
-                self._check()
-                self._state.checks = math.floor(self._elapsed_s() / every_s) + 1
+            if self._is_periodic_check_due():
+                self._periodic_check()
             else:
                 self._turn()
         if self._watching and self._duration_s >= LONG_TEST_S:
@@ -141,6 +177,14 @@ class Operation:
             self._turn()
         if self._check_at_end:
             self._check()
+
+    def _is_periodic_check_due(self) -> bool:
+        every_s = self._check_every_s
+        return every_s is not None and self._elapsed_s() >= self._state.checks * every_s
+
+    def _periodic_check(self) -> None:
+        self._check()
+        self._state.checks = math.floor(self._elapsed_s() / (self._check_every_s or math.inf)) + 1
 
     def _check(self) -> None:
         bench, start_s = self._bench, self._elapsed_s()
@@ -166,34 +210,43 @@ class Operation:
         self._fix = None
 
     def _turn(self) -> None:
-        """One burst, and the visits and the watch that fit behind it. Without bursts, a wait takes its place."""
+        """Catch one burst, and then do what fits before the next. Without bursts, a wait takes its place."""
         bench, visit_every_s = self._bench, self._bench.number("soak.visit_every_s")
         try:
             if self._tracker:
                 self._take(self._tracker)
             elif not self._checking:
-                wait_s = min(self._looked_s + visit_every_s, self._duration_s) - self._elapsed_s()
-                if self._watching and self._duration_s - self._elapsed_s() > _LAST_WATCH_S:
-                    wait_s = min(wait_s, self._watching.due_in_s(self._elapsed_s()))
-                bench.wait(wait_s)
+                self._wait_for_work()
             if not (self._checking or self._looking) and self._elapsed_s() >= self._looked_s + visit_every_s - 1e-3:
                 self._looking, self._looked_s = between_bursts.look(bench, self._seen), self._elapsed_s()
             self._measure_modulation(by_s=self._next_free_s())
-            self._visit(self._checking or self._looking)
+            self._make_what_fits(self._checking or self._looking)
             bench.station.poll_before(
                 self._tracker.latest_s() if self._tracker and self._free_until_s() > bench.now_s() else 0.0
             )
             self._watch()
             self._measure_modulation_in_a_long_interval()
         except SpoiledCaptureError:
-            too_long = (
-                max(bench.gaps_s(self._state.began_s), default=math.inf)
-                > bench.setup.limits.bounds("soak.longest_gap_s")[1]
-            )
-            if too_long and self._elapsed_s() >= self._duration_s:
+            if self._gives_up_on_spoiled_captures():
                 raise
             if self._tracker is None:  # Else the next turn waits, and must be armed in time for the burst.
                 bench.wait(_RETRY_S)
+
+    def _wait_for_work(self) -> None:
+        """With no bursts to wait for, wait until the next look or the homer's watch is due."""
+        bench, elapsed_s = self._bench, self._elapsed_s()
+        wait_s = min(self._looked_s + bench.number("soak.visit_every_s"), self._duration_s) - elapsed_s
+        if self._watching and self._duration_s - elapsed_s > _LAST_WATCH_S:
+            wait_s = min(wait_s, self._watching.due_in_s(elapsed_s))
+        bench.wait(wait_s)
+
+    def _gives_up_on_spoiled_captures(self) -> bool:
+        """Whether to end the attempt. Until its time is up, a long test goes on and records the gap."""
+        return self._has_too_long_a_gap() and self._elapsed_s() >= self._duration_s
+
+    def _has_too_long_a_gap(self) -> bool:
+        _, longest_s = self._bench.setup.limits.bounds("soak.longest_gap_s")
+        return max(self._bench.gaps_s(self._state.began_s), default=math.inf) > longest_s
 
     def _take(self, source: BurstTracker) -> None:
         bench, full = self._bench, self._full_burst_due
@@ -248,7 +301,7 @@ class Operation:
             homer.from_s = min(self._elapsed_s(), max(self._elapsed_s() - bench.beacon.age_s() + LATEST_START_S, 0.0))
         return homer.from_s is not None
 
-    def _visit(self, pending: list[between_bursts.Visit]) -> None:
+    def _make_what_fits(self, pending: list[between_bursts.Task]) -> None:
         until_s = self._free_until_s()
         while pending and self._homer_started() and self._bench.now_s() + pending[0].needs_s <= until_s:
             if not pending[0].make(until_s):
@@ -262,12 +315,15 @@ class Operation:
         """The latest time at which the analyzer is next free, once it has been handed back."""
         return self._tracker.latest_s() + REARM_S if self._tracker else self._bench.now_s() + LONGEST_S + REARM_S
 
+    def _modulation_due_in_s(self) -> float:
+        return self._modulation.due_s() - self._elapsed_s() if self._modulation else math.inf
+
     def _measure_modulation(self, by_s: float) -> None:
         """Measure the homer's modulation now if that falls due before a time on the run's clock."""
         if self._modulation is None or self._checking or not self._homer_started():
             return
-        due_in_s = self._modulation.due_s() - self._elapsed_s()
-        if self._bench.now_s() + due_in_s <= by_s and self._modulation.measure(self._free_until_s()):
+        is_due = self._bench.now_s() + self._modulation_due_in_s() <= by_s
+        if is_due and self._modulation.measure(self._free_until_s()):
             self._state.heard_s["homing"] = self._elapsed_s()
             self._state.coverage.measured("homing", self._elapsed_s())
 
@@ -275,7 +331,7 @@ class Operation:
         """Wait for each measurement of the modulation that falls due before the next burst, as it can with DSC."""
         bench = self._bench
         while self._tracker and self._modulation and not self._checking and self._homer_started():
-            due_in_s = max(self._modulation.due_s() - self._elapsed_s(), 0.0)
+            due_in_s = max(self._modulation_due_in_s(), 0.0)
             fits = bench.now_s() + due_in_s + self._modulation.needs_s + REARM_S <= self._free_until_s()
             if not fits or self._elapsed_s() + due_in_s >= self._duration_s:
                 return
@@ -284,18 +340,24 @@ class Operation:
 
     def _watch(self) -> None:
         """Give the homer's watch what is left until the next burst, if the watch is due before that."""
-        bench, watching = self._bench, self._watching
-        if watching is None or self._checking or not self._homer_started():
+        bench = self._bench
+        if self._watching is None or self._checking or not self._homer_started():
             return
         left_s = self._duration_s - self._elapsed_s()
         until_s = min(self._free_until_s() + REARM_S - _WATCH_REARM_S, bench.now_s() + left_s)
         within_s = until_s - bench.now_s() if self._tracker else 1e-3
-        while watching.due_in_s(self._elapsed_s()) <= within_s and bench.now_s() + SHORTEST_S <= until_s:
-            if watching.watch(until_s):
-                self._state.heard_s["homing"] = self._elapsed_s()
+        while self._is_watch_due(within_s) and bench.now_s() + SHORTEST_S <= until_s:
+            self._watch_once(until_s)
             if self._tracker is None:
                 return
             self._measure_modulation(by_s=min(bench.now_s() + LONGEST_S, until_s))
+
+    def _is_watch_due(self, within_s: float) -> bool:
+        return self._watching is not None and self._watching.due_in_s(self._elapsed_s()) <= within_s
+
+    def _watch_once(self, until_s: float) -> None:
+        if self._watching and self._watching.watch(until_s):
+            self._state.heard_s["homing"] = self._elapsed_s()
 
     def _seen(self, observation: Observation) -> None:
         """Judge all that a quick look shows, and chart its level."""

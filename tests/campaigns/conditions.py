@@ -74,7 +74,7 @@ def _part(condition, part):
         elif part == "hold" and condition != "low voltage":  # As after each ramp of the gradient test.
             running_for(bench, 1, bench.number("gradient.hold_h"))
         else:
-            (check_at if part == "attended" else operate_at)(bench, temperature)
+            harness.part(check_at if part == "attended" else operate_at, temperature)(bench)
 
     return campaign_part
 

@@ -5,8 +5,9 @@ import itertools
 import pytest
 
 from bench import steps
-from bench.api import Durations, final_emissions_check
+from bench.api import Durations
 from bench.setup.loading import load_setup
+from bench.steps.final_emissions import final_emissions_check
 from tests.campaigns.trials_406 import FIRST, bare
 from tests.support import harness
 
@@ -70,7 +71,7 @@ def test_a_reset_loop_at_low_voltage_fails(tmp_path, temperature):
     from procedures.test_50_operating_temperature import operate_at
 
     truth = {"homing.dropout_s": "25@below_v:8", "homing.dropout_every_s": 100}
-    run = harness.run(tmp_path, lambda bench: operate_at(bench, temperature), truth=truth, parameters=harness.BRIEF)
+    run = harness.run(tmp_path, harness.part(operate_at, temperature), truth=truth, parameters=harness.BRIEF)
     failures = [each for each in run.run.readings if each.verdict == "fail"]
     assert failures
     assert {each.conditions["supply_v"] for each in failures} == {7.65}

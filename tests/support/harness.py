@@ -19,6 +19,8 @@ from unittest import mock
 import yaml
 
 import procedures
+from bench.profiles.durations import Durations
+from bench.profiles.profile import Profile
 from bench.run.campaign import Campaign
 from bench.run.options import Options
 from bench.run.plan import Procedure
@@ -28,6 +30,7 @@ from bench.run.session import Session
 from bench.run.stop_signals import Stopper
 from bench.setup.battery import Battery
 from bench.steps import battery, step
+from bench.steps.group import Group
 from reports.conformance import Assessment, assess
 from reports.record import read_run
 
@@ -151,6 +154,16 @@ def perform(campaign, session, procedure):
         base, _, clause_id = procedure.removesuffix("]").partition("[")
         name, function, arguments = procedure, shipped()[base], (clause_id,) if clause_id else ()
     return campaign.perform(name, declared(function), "", lambda: function(session.bench, *arguments))
+
+
+def part(segments, *arguments):
+    """A procedure that runs some of a profile's segments: `segments(plan, *arguments)`."""
+
+    def campaign_part(bench):
+        plan = Durations.of(bench)
+        Profile(segments(plan, *arguments), plan).run(Group([bench]))
+
+    return campaign_part
 
 
 def run(folder, names, beacon="homing", truth=(), **options):

@@ -12,8 +12,8 @@ from bench.control.gaps import WatchedClock
 from bench.control.safety import Safety
 from bench.control.silence import SilenceCheck
 from bench.measure.burst_tracker import BurstTracker
+from bench.profiles.durations import Durations
 from bench.run import unit_record
-from bench.run.plan import Durations
 from bench.signals.findings import Estimate
 from bench.steps import final_emissions
 from bench.steps.homer_modulation import HomerModulation
