@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 PROCEDURES = Path(__file__).resolve().parent.parent / "procedures"
 RUNNER = "epirb-runner"
-_RUN_OPTIONS = ("launched", "bench", "beacon", "limits", "run_dir", "sim_set", "plan")
+_RUN_OPTIONS = ("launched", "bench", "beacon", "units", "limits", "run_dir", "sim_set", "plan")
 """With one of these, pytest drives the bench also for a laboratory's own folder."""
 MARKERS = {signal.trait: signal.title for signal in SIGNALS.values()} | {
     "gnss": "position fixes",
@@ -32,19 +32,20 @@ MARKERS = {signal.trait: signal.title for signal in SIGNALS.values()} | {
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     add = parser.getgroup("epirb-bench", "EPIRB test bench").addoption
-    add("--bench", metavar="FILE", help="instruments and paths, simulated or simulated:sealed (default: bench.yaml)")
+    add("--bench", metavar="FILE", help="instruments and paths, or simulated[:sealed|:batch] (default: bench.yaml)")
     add("--beacon", metavar="FILE", help="the beacon's declaration, or example:epirb|homing|vhf-dsc|second-generation")
+    add("--unit", dest="units", metavar="FILE", action="append", default=[], help="one beacon of a batch (repeatable)")
     add("--limits", metavar="NAME|FILE", action="append", default=[], help="a further limit set or overrides file")
     add("--answers", metavar="FILE", help="prepared answers to the inspections")
     add("--run-dir", metavar="DIR", help="where the run is written (default: a new folder under runs/)")
     add("--resume", action="store_true", help="resume the run in --run-dir")
-    add("--until", metavar="HH:MM", help="have the bench safe at ambient by this time of day")
+    add("--until", metavar="[DATE] HH:MM", help="have the bench safe at ambient by then")
     add("--unattended", action="store_const", const=True, help="ask nobody; what needs an operator is not tested")
     add("--attended", dest="unattended", action="store_const", const=False, help="with --resume: undo --unattended")
     add("--procedures", metavar="PATH", action="append", default=[], help="a laboratory's own procedures")
     add("--plan", action="store_true", help="list the steps and their durations, and touch nothing")
-    add("--start", metavar="[DATE] HH:MM", help="with --plan: rehearse, and give clock times and the operator's calls")
-    add("--hours", metavar="HH:MM-HH:MM", default="08:00-17:00", help="with --start: working hours, Monday to Friday")
+    add("--start", metavar="[DATE] HH:MM", help="when a plan, or a run on the simulated bench, begins")
+    add("--hours", metavar="HH:MM-HH:MM", help="the operator's working hours, in place of the bench file's")
     add("--sim-set", metavar="KEY=VALUE", action="append", default=[], help="change the virtual beacon's truth")
     add("--sim-seed", metavar="N", type=int, help="the simulated bench's seed (default: 0)")
     add("--launched", action="store_true", help=argparse.SUPPRESS)
@@ -64,11 +65,9 @@ def pytest_configure(config: pytest.Config) -> None:
     keep_numerics_to_one_thread()
     outlast_terminal()
     from bench.pytest_run.hooks import Runner
-    from bench.pytest_run.rehearsing import Rehearser
 
     try:
-        runner = Rehearser if config.option.start else Runner
-        config.pluginmanager.register(runner(config, MARKERS, PROCEDURES, paths), RUNNER)
+        config.pluginmanager.register(Runner(config, MARKERS, PROCEDURES, paths), RUNNER)
     except InputError as error:
         pytest.exit(str(error), returncode=UNUSABLE_INPUT)
 
@@ -82,16 +81,17 @@ def _in_full(folder: Path, argument: str) -> str:
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     """A procedure that takes `clause_id` is run for each clause that is inspected."""
     if "clause_id" in metafunc.fixturenames and "bench" in metafunc.fixturenames:
+        from bench.pytest_run.selection import inspected_clauses
+
         runner = metafunc.config.pluginmanager.get_plugin(RUNNER)
-        clauses = runner.request.setup.limits.clauses if runner else ()
-        metafunc.parametrize("clause_id", [clause.id for clause in clauses if clause.inspection])
+        metafunc.parametrize("clause_id", inspected_clauses(runner.setups if runner else ()))
 
 
 @pytest.fixture
 def bench(request: pytest.FixtureRequest) -> "Bench":
-    """The live bench."""
+    """The live bench; in a batch, that of the unit whose turn it is."""
     runner = request.config.pluginmanager.get_plugin(RUNNER)
     if runner is None:
         pytest.skip("a procedure runs only with --bench, --beacon or --limits, or under epirb-bench run")
-    live: Bench = runner.session.bench
+    live: Bench = runner.session.benches[getattr(request, "param", 0)]
     return live

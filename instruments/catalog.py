@@ -72,6 +72,11 @@ class Connection:
     """For an `ASRL` address. None leaves the port as VISA opens it."""
 
 
+def shipped_driver(role: str, name: str) -> type[Driver] | None:
+    """The class of one of the drivers that come with the bench."""
+    return next((kind for kind in _SHIPPED if kind.role == role and kind.driver_name == name), None)
+
+
 def driver_names(role: str) -> list[str]:
     return list(_drivers(role))
 

@@ -41,6 +41,7 @@ def test_self_test(bench: Bench) -> None:
     roles=["oscilloscope"],
     takes=lambda plan: plan.homing(0) + 140,
     operator="starts the self-test",
+    equipment=["band-detectors"],
     measures=["self_test.in_order", "self_test.cycle_s"],
 )
 def test_self_test_order(bench: Bench) -> None:

@@ -10,6 +10,7 @@ from bench.api import Bench, measure_load_mismatch, procedure
     "satellite",
     takes=lambda plan: 2 * plan.number("mismatch.abuse_s") + plan.bursts(2),
     operator="changes the load four times",
+    equipment=["antenna-port"],
     measures=["406.frequency_hz", "406.power_dbm", "406.burst_s", "406.bch_valid", "406.mask_margin_db"],
 )
 def test_load_mismatch(bench: Bench) -> None:

@@ -10,6 +10,7 @@ from bench.api import Bench, measure_timing, procedure
     "satellite",
     roles=["oscilloscope"],
     takes=lambda plan: plan.number("timing.records") * plan.number("timing.record_s") + plan.homing(250),
+    equipment=["band-detectors"],
     measures=[
         "timing.ais_start_s",
         "timing.homer_start_s",

@@ -17,6 +17,7 @@ from bench.api import (
 @procedure(
     "gnss",
     takes=lambda plan: plan.number("gnss.observation_s") + plan.number("gnss.denial_s") + 60,
+    equipment=["gnss-signal"],
     measures=["406.position_encoded", "406.first_position_s", "406.position_error_m"],
     measures_if={
         "ais": ["ais.fix_interval_s", "ais.position_error_m", "ais.stale_flag"],
@@ -34,6 +35,7 @@ def test_gnss(bench: Bench) -> None:
 @procedure(
     "gnss",
     takes=lambda plan: plan.position_updates,
+    equipment=["gnss-signal"],
     measures=["406.default_before_fix", "406.cold_start"],
     measures_if={"t018": ["406.fresh_fixes", "406.position_kept", "406.elapsed_times", "406.update_interval_s"]},
 )
@@ -49,6 +51,7 @@ def test_gnss_updates(bench: Bench) -> None:
 @procedure(
     "t001",
     takes=lambda plan: plan.required("406.position_held_s") + 420,
+    equipment=["gnss-signal"],
     measures=["406.position_held_s", "406.position_kept"],
 )
 def test_gnss_hold(bench: Bench) -> None:

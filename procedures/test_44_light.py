@@ -10,6 +10,7 @@ from bench.api import Bench, capture_light, procedure
     "light",
     roles=["oscilloscope"],
     takes=lambda plan: 20,
+    equipment=["photodiode"],
     measures=["light.effective_cd", "light.peak_cd", "light.rate_per_min", "light.flash_s"],
 )
 def test_light(bench: Bench) -> None:

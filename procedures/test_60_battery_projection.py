@@ -9,6 +9,7 @@ from bench.api import Bench, measure_current, procedure
 @procedure(
     roles=["supply"],
     takes=lambda plan: plan.current,
+    equipment=["supply-power"],
     measures=["battery.mean_current_a", "battery.peak_current_a", "battery.projected_life_h"],
 )
 def test_battery_projection(bench: Bench) -> None:

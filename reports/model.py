@@ -28,6 +28,7 @@ EventKind = Literal[
     "supply",
     "calibration",
     "operator",
+    "waiting",
     "caveat",
     "obstacle",
     "safe",

@@ -110,7 +110,7 @@ def _position(
     position, switch = setup.position, setup.bench.instruments.switch
     if position is None or switch is None:
         return
-    findings = list(_switch_port(setup, connections, switch, position.port))
+    findings = list(_switch_port(setup, connections, switch))
     if position.number > 1:
         findings += [Finding("PROBLEM", hazard) for hazard in setup.hazards()]
         findings += [Finding("note", note) for note in (understood_lines(setup)[0], *setup.notes)]
@@ -121,16 +121,10 @@ def _position(
     yield from (Finding(level, f"position {position.number}: {text}") for level, text in findings)
 
 
-def _switch_port(setup: Setup, connections: Connections, entry: SwitchEntry, port: int) -> Iterator[Finding]:
-    link = connections.links.get("switch")
-    if link and port > link.driver.ports:
-        yield Finding("PROBLEM", f"the switch has no port {port}, only {link.driver.ports}; correct port")
-    level_dbm = setup.level_at_switch_dbm()
-    level = f"up to {level_dbm:.1f} dBm reaches port {port} of the switch, which is rated for {entry.rated_dbm:g} dBm"
-    if level_dbm > entry.rated_dbm:
-        yield Finding("PROBLEM", f"{level}; add attenuation before the switch")
-    else:
-        yield Finding("ok", level)
+def _switch_port(setup: Setup, connections: Connections, entry: SwitchEntry) -> Iterator[Finding]:
+    yield from (Finding("PROBLEM", reason) for reason in readiness.port_refusals(setup, connections))
+    if setup.level_at_switch_dbm() <= entry.rated_dbm:  # More than that is one of the hazards.
+        yield Finding("ok", setup.level_at_switch_in_words())
 
 
 def _role(setup: Setup, connections: Connections, role: str, entry: InstrumentEntry, clock: Clock) -> Iterator[Finding]:

@@ -19,13 +19,16 @@ def run(context: typer.Context) -> None:
     """Run the procedures, as `pytest procedures/` does and with the same options.
 
     \b
-    --bench FILE         instruments and paths, or simulated or simulated:sealed
+    --bench FILE         instruments and paths, or simulated, simulated:sealed or simulated:batch
     --beacon FILE        the declaration, or example:epirb|homing|vhf-dsc|second-generation
+    --unit FILE          one beacon of a batch, in the order of the bench's positions (repeatable)
     --limits NAME|FILE   a further limit set, edition or overrides file (repeatable)
     --answers FILE       prepared answers to the inspections
     --run-dir DIR        where the run is written
     --resume             resume the run in --run-dir, with the options that it had
-    --until HH:MM        have the bench safe at ambient by then; `none` frees a resumed run
+    --until [DATE] HH:MM have the bench safe at ambient by then; `none` frees a resumed run
+    --hours HH:MM-HH:MM  call the operator only in these hours, in place of the bench file's working_hours
+    --start [DATE] HH:MM on the simulated bench, when its clock starts
     --unattended         ask nobody; what needs an operator is not tested (--attended undoes it)
     PATH...              only the procedures in these files or folders
     -k WORDS             only the procedures with these words in their names
@@ -43,8 +46,7 @@ def plan(context: typer.Context) -> None:
     """List the steps of a run, their real durations and when an operator is needed. Takes the options of `run`.
 
     \b
-    --start [DATE] HH:MM  rehearse on a simulated copy of the bench, and give clock times and the operator's calls
-    --hours HH:MM-HH:MM   working hours, Monday to Friday (08:00-17:00)
+    --start [DATE] HH:MM  give clock times and the operator's calls, for a run that begins then
     """
     from bench.pytest_run.launch import run_pytest
 
@@ -105,6 +107,17 @@ def safe(
     raise typer.Exit(0 if make_bench_safe(bench, run_folder) else 1)
 
 
+def stop(
+    run_folder: Annotated[Path, typer.Argument(metavar="RUN", help="A run or a batch that is in progress.")],
+    cancel: Annotated[bool, typer.Option("--cancel", help="Let it go on after all.")] = False,
+) -> None:
+    """Tell a run to stop after the procedure in hand. It then ends safe, and can be resumed at any time."""
+    from bench.run.stop_request import request_stop
+
+    request_stop(run_folder, cancel=cancel)
+    print("The run goes on." if cancel else "The run will stop after the procedure in hand.")
+
+
 def recover(folder: Annotated[Path, typer.Argument(help="The folder that holds the runs.")] = Path("runs")) -> None:
     """At boot: resume the interrupted run, or make the bench safe if the gap was too long."""
     from bench.cli import recover
@@ -138,4 +151,4 @@ def simulate(
         serve(bench, beacon, sim_set or [], sim_seed, write, link or [], port)
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (init, check, commission, safe, recover, simulate)
+COMMANDS: tuple[Callable[..., None], ...] = (init, check, commission, safe, stop, recover, simulate)

@@ -20,7 +20,7 @@ from bench.run.resumability import BenchUse, time_to_spare_s, why_not_resumable
 from bench.run.stop_signals import signals_held
 from bench.run.stored_bench import SWITCHED_ROLES
 from bench.run.terminal import outlast_terminal
-from bench.setup.bench_file import ROLES
+from bench.setup.bench_file import ROLES, BenchFile
 from instruments.errors import InstrumentError
 from limits.errors import InputError
 
@@ -55,13 +55,14 @@ def recover(folder: Path) -> int:
 
 def _survey(folder: Path, faults: list[str]) -> tuple[list[FoundRun], list[BenchUse], int]:
     """The runs that may have left a bench on, every real run's use of its bench, and the number still in progress."""
-    left, uses, live = [], [], 0
+    left: list[FoundRun] = []
+    uses, live = [], 0
     for run_folder in run_folders(folder, faults):
         found = find_run(run_folder)
         if not found.is_real:
             continue
         uses.append(BenchUse.of(found))
-        if not found.may_be_on:
+        if not found.may_be_on or any(each.home == found.home for each in left):  # One unit stands for its batch.
             continue
         try:
             with locks.locked([locks.folder_name(run_folder)]):
@@ -84,7 +85,7 @@ def _deal_with(left: Sequence[FoundRun], uses: Sequence[BenchUse]) -> int:
         if heir := next((each for each in going_on if BenchUse.of(found).shared_with(BenchUse.of(each))), None):
             text = f"{found.folder} is abandoned, since {why}. Its bench stays on for {heir.folder}, which is resumed."
             print(text)
-            send_last_notice("a run is abandoned", text, found.source, found.folder.parent)
+            send_last_notice("a run is abandoned", text, found.source, found.home.parent)
             postponed.append((found, heir))
         else:
             statuses.append(_wait_and_abandon(found, why))
@@ -100,7 +101,7 @@ def _resume(found: FoundRun, uses: Sequence[BenchUse]) -> int:
     _wait_for_instruments(found, ROLES, max(time_to_spare_s(found), LEAST_PATIENCE_S))
     if why := why_not_resumable(found, uses):
         return _abandon(found, why)
-    print(f"Going on with {found.folder}.", flush=True)
+    print(f"Going on with {found.home}.", flush=True)
     try:
         status = run_pytest(["--resume", "--run-dir", str(found.folder)])
     except Exception as error:  # Whatever went wrong, the bench must not stay on.
@@ -115,7 +116,7 @@ def _resume_side_by_side(runs: Sequence[FoundRun]) -> int:
     """Recover each run in a process of its own, since they are on different benches and none can wait for another."""
     command = [sys.executable, "-P", "-m", "bench", "recover"]
     with signals_held() as stopper:
-        children = [subprocess.Popen([*command, str(each.folder)], stdin=subprocess.DEVNULL) for each in runs]
+        children = [subprocess.Popen([*command, str(each.home)], stdin=subprocess.DEVNULL) for each in runs]
         try:
             stopper.release()
             for child in children:
@@ -130,18 +131,18 @@ def _resume_side_by_side(runs: Sequence[FoundRun]) -> int:
     for found, status in zip(runs, statuses, strict=True):
         if status < 0:
             text = f"The process of {found.folder} was killed, so its bench may still be on."
-            send_last_notice(NEEDS_ATTENTION, text, found.source, found.folder.parent)
+            send_last_notice(NEEDS_ATTENTION, text, found.source, found.home.parent)
     return max(1 if status < 0 else status for status in statuses)
 
 
 def _wait_and_abandon(found: FoundRun, why: str) -> int:
-    _wait_for_instruments(found, (*SWITCHED_ROLES, "analyzer"), LEAST_PATIENCE_S)
+    _wait_for_instruments(found, (*SWITCHED_ROLES, "analyzer", "switch"), LEAST_PATIENCE_S)
     return _abandon(found, why)
 
 
 def _abandon(found: FoundRun, why: str) -> int:
     """Make a run's bench safe and send the notice. A fault here does not keep the other runs from their turn."""
-    text = f"{found.folder} is abandoned, since {why}."
+    text = f"{found.home} is abandoned, since {why}."
     print(text, flush=True)
     try:
         abandon(found, [text])
@@ -149,7 +150,7 @@ def _abandon(found: FoundRun, why: str) -> int:
         print(f"epirb-bench: {error}", file=sys.stderr)
         if isinstance(error, locks.InUseError):
             body = f"{text} Its bench was left alone: {error}"
-            send_last_notice("a run is abandoned", body, found.source, found.folder.parent)
+            send_last_notice("a run is abandoned", body, found.source, found.home.parent)
         return UNUSABLE_INPUT
     return 1
 
@@ -163,19 +164,18 @@ def _wait_for_the_time(left: Sequence[FoundRun]) -> None:
 
 def _wait_for_instruments(found: FoundRun, roles: Sequence[str], patience_s: float) -> None:
     """Wait until these instruments answer, or the time is up. Opening one changes nothing on it."""
-    if (bench := found.bench()) is None:
-        return
+    benches = [bench.file for each in found.with_its_batch() if (bench := each.bench())]
 
-    def all_answer() -> bool:
-        with suppress(InstrumentError), closing(Connections(bench.file, RealClock())) as connections:
-            for role, entry in bench.file.instruments.by_role().items():
+    def answer(bench: BenchFile) -> bool:
+        with suppress(InstrumentError), closing(Connections(bench, RealClock())) as connections:
+            for role, entry in bench.instruments.by_role().items():
                 if role in roles:
                     connections.open(role, entry, AbsentOperator(), 0.0)
             return True
         return False
 
-    with suppress(locks.InUseError), locks.locked(locks.bench_names(bench.file)):
-        _wait_until(all_answer, patience_s)
+    with suppress(locks.InUseError), locks.locked(name for bench in benches for name in locks.bench_names(bench)):
+        _wait_until(lambda: all(map(answer, benches)), patience_s)
 
 
 def _wait_until(holds: Callable[[], bool], patience_s: float) -> None:

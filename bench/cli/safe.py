@@ -2,9 +2,10 @@
 
 import sqlite3
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -21,9 +22,9 @@ from bench.run.found_run import FoundBench, FoundRun, find_run, is_run_folder
 from bench.run.last_listen import UNKNOWN_BEACON, Listening, listen, listening_for
 from bench.run.last_notices import DEFAULT_BENCH, NEEDS_ATTENTION, send_last_notice
 from bench.run.left_running import is_left_running, record_given_up
-from bench.run.options import NO_DEADLINE, Options, read_options
+from bench.run.options import NO_DEADLINE, Options
 from bench.run.progress import Display
-from bench.run.resume import earlier_run
+from bench.run.resume import earlier_run, resumed_request
 from bench.run.session import Session
 from bench.run.stop_signals import Stopper, signals_held
 from bench.run.stored_bench import SWITCHED_ROLES, bench_from, salvaged_wiring
@@ -34,6 +35,7 @@ from instruments.errors import InstrumentError
 from limits.errors import InputError
 from limits.loading import load_limits
 from reports import manifest
+from reports.batch import unit_folders
 from reports.numbers import format_duration
 from reports.record import Run
 
@@ -62,22 +64,65 @@ def make_bench_safe(bench: str | None, run_folder: Path | None) -> bool:
     outlast_terminal()
     if run_folder is None:
         return _make_safe_by_file(bench)
-    found = find_run(run_folder)
+    found = find_run(_first_run_in(run_folder))
     if found.run and found.run.header.kind != "campaign":
         raise InputError(f"{run_folder}: is the analysis of a recording, which has no bench")
     if found.run and not found.is_real:
-        return _make_simulation_safe(run_folder) if is_left_running(found.run) else _told_as_it_ended(found.run)
+        return _make_simulation_safe(found) if is_left_running(found.run) else _told_as_it_ended(found.run)
     news = [f"{run_folder} is abandoned, by epirb-bench safe."] if found.run and is_left_running(found.run) else []
     return abandon(found, news, bench)
+
+
+def _first_run_in(folder: Path) -> Path:
+    """The folder of a run, or that of a batch's first unit, which stands for them all."""
+    return next((each for each in unit_folders(folder) if each.exists()), folder)
 
 
 def abandon(found: FoundRun, news: list[str], bench: str | None = None) -> bool:
     """Make the bench of a real run safe, close its record if it was left running, and send the notice.
 
-    `news` opens the notice. `bench` names a bench file to use in place of what the run has stored.
+    `news` opens the notice. `bench` names a bench file to use in place of what the run has stored. In a batch, every
+    unit is switched off before any is listened for, and a fault with one does not keep the others from their turn.
     """
+    units = found.with_its_batch()
+    if len(units) == 1:
+        is_safe = _abandon_unit(found, news, bench)
+    else:
+        with signals_held():
+            _switch_off_all(units, bench)
+        is_safe = _abandon_each(units, news, bench)
+    if found.home != found.folder:
+        _write_index(found.home)
+    return is_safe
+
+
+def _switch_off_all(units: Sequence[FoundRun], bench: str | None) -> None:
+    """Switch each unit off as far as can be done at once. Its own turn tells of any fault."""
+    for found in units:
+        with suppress(InputError):
+            file, _ = _bench_of(found, bench)
+            names = [locks.folder_name(found.folder), *locks.bench_names(file)]
+            with locks.locked(names), closing(Connections(file, RealClock())) as connections:
+                _open_and_switch_off(connections, file, _ambient_c(found.run))
+
+
+def _abandon_each(units: Sequence[FoundRun], news: list[str], bench: str | None) -> bool:
+    """Abandon the units of a batch in turn. The first error is raised once all have had theirs."""
+    errors, safe_units = [], 0
+    for found in units:
+        print(f"{found.folder.name}:")
+        try:
+            safe_units += _abandon_unit(found, [f"{text} This is about {found.folder.name}." for text in news], bench)
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+    return safe_units == len(units)
+
+
+def _abandon_unit(found: FoundRun, news: list[str], bench: str | None) -> bool:
     run, folder = found.run, found.folder
-    with _told(news, bench or found.source, folder.parent) as outcome:
+    with _told(news, bench or found.source, found.home.parent) as outcome:
         if run is None:
             _tell_of_unreadable_record(found, outcome)
         file, doubt = _bench_of(found, bench)
@@ -103,7 +148,12 @@ def _make_safe_by_file(bench: str | None) -> bool:
             print("A simulated bench exists only with its run. To make that safe: epirb-bench safe RUN")
             return True
         with locks.locked(locks.bench_names(file)):
-            _make_instruments_safe(file, _ambient_c(None), UNKNOWN_BEACON, outcome)
+            ambient_c = _ambient_c(None)
+            for view in file.views()[1:]:  # The first position is listened to only when all the others are off.
+                with closing(Connections(view, RealClock())) as connections:
+                    _open_and_switch_off(connections, view, ambient_c)
+            for view, port in zip_longest(file.views(), file.ports()):
+                _make_instruments_safe(view, ambient_c, UNKNOWN_BEACON._replace(port=port), outcome)
     return outcome.safe
 
 
@@ -145,7 +195,7 @@ def _bench_of(found: FoundRun, bench: str | None) -> FoundBench:
         file = _read_leniently(bench)
         if file.simulator is not None:
             raise InputError(f"--bench {bench}: is a simulated bench, which {found.folder} did not use")
-        return FoundBench(file)
+        return FoundBench(found.view_of(file))
     if known := found.bench():
         return known
     raise InputError(
@@ -222,7 +272,7 @@ def _left_to_a_person(state: BenchState | None, file: BenchFile, ambient_c: floa
 
 
 def _give_up(folder: Path, outcome: _Outcome) -> None:
-    run = earlier_run(Options(run_dir=str(folder)))
+    run = earlier_run(folder)
     try:
         manifest.unseal(folder)
         disk_space.release_reserve(folder)
@@ -241,14 +291,23 @@ def _report(folder: Path) -> Run:
     return run
 
 
-def _make_simulation_safe(folder: Path) -> bool:
+def _write_index(batch_folder: Path) -> None:
+    from reports.batch_page import publish_index
+
+    with suppress(OSError, InputError):  # The page is no evidence, and `report` writes it again.
+        publish_index(batch_folder)
+
+
+def _make_simulation_safe(found: FoundRun) -> bool:
     """Open the run again and end it, since a simulated bench's state is in its record."""
-    disk_space.check_writable(folder)
-    options = Options(run_dir=str(folder), resume=True, until=NO_DEADLINE)
-    session = Session(read_options(options, earlier_run(options)), Display(sys.stdout), None)
+    disk_space.check_writable(found.folder)
+    options = Options(run_dir=str(found.folder), resume=True, until=NO_DEADLINE)
+    session = Session(resumed_request(options), Display(sys.stdout), None)
     with suppress(RunStopped), session.opened(0, Stopper()):
         raise RunStopped(_GIVEN_UP)
-    run = _report(folder)
+    *_, run = [_report(unit.folder) for unit in session.request.units]
+    if session.request.batch_folder:
+        _write_index(session.request.batch_folder)
     return not session.warnings and _told_as_it_ended(run)
 
 

@@ -36,7 +36,8 @@ _NEEDED_BYTES = 50e6
 def commission(options: Options, *, turntable: bool) -> bool:
     """Make every check, print a line for each, and say whether all hold and the bench ended safe."""
     setup = load_setup(options.bench, options.beacon)
-    request = read_options(replace(options, run_dir=str(_new_folder(setup))), None)
+    # Whoever starts a commissioning is there for it, whatever the hour.
+    request = read_options(replace(options, run_dir=str(_new_folder(setup)), hours="daily 00:00-24:00"), None)
     by_hand, display = switched_by_hand(setup, Procedure()), Display(sys.stdout)
     at_terminal = bool(sys.stdin and sys.stdin.isatty())
     if (by_hand or turntable) and not (at_terminal or setup.self_simulated):
@@ -84,6 +85,7 @@ def commission(options: Options, *, turntable: bool) -> bool:
 
 def _make_checks(checklist: Checklist, session: Session) -> None:
     bench = checklist.bench
+    bench.station.work_with([bench.unit])
     bench.recorder.put_attempt(Attempt(number=1, procedure="commission", start_s=bench.now_s()))
     Stages(checklist).make_all()
     if bench.setup.bench.notify:

@@ -189,8 +189,11 @@ class BeaconControl:
         unknown until the person has answered or declined, so that a run which stops meanwhile cannot go on with it.
         """
         if self._operator.present:
-            self._unit.station.safety.require_all_silent()
-            self._unit.station.routing.doubt_ports()
+            station = self._unit.station
+            station.safety.require_all_silent()
+            if station.hours.before_prompt():
+                station.safety.require_all_silent()
+            station.routing.doubt_ports()
         confirmed_before = self.state.wiring_confirmed
         self.state.wiring_confirmed = False
         self._commit()

@@ -168,6 +168,7 @@ class Bench:
     def ask(self, instruction: str) -> None:
         """Have the operator do something. With nobody there, the procedure ends as not tested."""
         if self.operator.present and not self.beacon.active:
+            self.station.hours.before_prompt()
             self.beacon.silence.require()
         self.station.safety.require_known()
         self.operator.do("confirm", None, instruction)

@@ -55,6 +55,11 @@ class Journal:
             journal.done = []
             journal.state = {}
 
+    def had_begun(self, segment: str) -> bool:
+        """Whether an earlier process had begun the work of a segment, so that it must go on without a pause."""
+        journal = self._state.journal
+        return journal.segment == segment and bool(journal.done or journal.state)
+
     def finish_segment(self, name: str, result: object) -> None:
         """Commit that a segment is finished, with its result, which must be JSON."""
         self._state.journal.segments[name] = result

@@ -44,6 +44,28 @@ class AbsentOperator:
         raise NotTestedError("no operator is present, and no prepared answer covers this clause.")
 
 
+class OperatorOfUnit:
+    """The operator of a batch, who is told with each prompt which unit is meant."""
+
+    def __init__(self, operator: Operator, unit: str) -> None:
+        self._operator = operator
+        self._unit = unit
+
+    @property
+    def present(self) -> bool:
+        return self._operator.present
+
+    def do(self, action: str, value: str | float | None, instruction: str) -> None:
+        self._operator.do(action, value, f"{self._unit}: {instruction}")
+
+    def read(self, reading: str, unit: str, question: str) -> float:
+        return self._operator.read(reading, unit, f"{self._unit}: {question}")
+
+    def inspect(self, clause: Clause, inspection: Inspection, today: date) -> Answer:
+        named = inspection.model_copy(update={"do": f"With {self._unit}: {inspection.do}"})
+        return self._operator.inspect(clause, named, today)
+
+
 class TerminalOperator:
     """Prompts on the terminal. `terminal` frees it from pytest's capture and from the progress bar meanwhile."""
 

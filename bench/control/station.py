@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 from bench.control.chamber import ChamberControl
 from bench.control.connections import Connections
 from bench.control.gaps import WatchedClock
-from bench.control.operator import Operator
+from bench.control.operator_hours import OperatorHours
 from bench.control.routing import Routing
 from bench.control.safety import Safety
 from bench.control.state import StationState
 from bench.errors import BENCH_FAULTS, RunStopped
+from bench.setup.working_hours import WorkingHours
 from limits.model import LimitSet
 from reports.model import EventKind, Progress
 
@@ -40,21 +41,21 @@ class Station:
     def __init__(
         self,
         connections: Connections,
-        operator: Operator,
         clock: WatchedClock,
         limits: LimitSet,
+        hours: WorkingHours | None,
         state: StationState,
         store: Callable[[Progress], None],
     ) -> None:
         """`limits` give the chamber's tolerance and ambient. `store` commits a checkpoint to every unit's record."""
         self.connections = connections
-        self.operator = operator
         self.clock = clock
         self.state = state
         self.units: list[Unit] = []
         self.chamber = ChamberControl(connections, clock, limits, state, self)
         self.routing = Routing(self)
         self.safety = Safety(self)
+        self.hours = OperatorHours(self, hours)
         self.until_s = math.inf
         """When the run must have ended, on its clock."""
         self._store = store
@@ -178,7 +179,7 @@ class Station:
             utc=self.clock.utc(),
             heartbeat=datetime.now(UTC),
             silent_for_s=_SILENT_FOR_S,
-            procedure=self.working[0].recorder.attempt.procedure,
+            procedure=self._working[0].recorder.attempt.procedure if self._working else "",
             step=step,
             step_left_s=None if end_s is None else max(end_s - self.observed_s(), 0.0),
             temperature_c=self.chamber.measured_c,

@@ -157,6 +157,11 @@ def _plan(low_hz: float, high_hz: float, rbw_hz: float) -> tuple[SweepSetup, lis
     return setup, np.arange(-_JITTER_S - _PACKET_S / 2, sweep_s + _JITTER_S, _STEP_S).tolist()
 
 
+def _lies_beside(carrier_hz: float, low_hz: float, high_hz: float) -> bool:
+    """Whether all of a band is so near a carrier that the search leaves it out."""
+    return carrier_hz - CLEAR_HZ <= low_hz and high_hz <= carrier_hz + CLEAR_HZ
+
+
 def _bands_hz(bench: Bench) -> list[tuple[float, float]]:
     """The protected bands, each in equal parts that are no wider than a proof sweep can be."""
     bands_hz: list[tuple[float, float]] = []
@@ -181,6 +186,9 @@ def measure_ais_spurious(bench: Bench) -> None:
     proved = sweeper.finds_the_carriers()
     for low_hz, high_hz in _bands_hz(bench):
         band = {"band_mhz": f"{low_hz / 1e6:g}–{high_hz / 1e6:g}"}
+        if any(_lies_beside(each.frequency_hz, low_hz, high_hz) for each in bench.setup.carriers()):
+            bench.record_value(_ID, None, band, note="The whole band lies beside one of the beacon's carriers.")
+            continue
         try:
             bench.correction_db(low_hz), bench.correction_db(high_hz)
         except InputError as error:

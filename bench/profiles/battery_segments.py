@@ -44,6 +44,10 @@ class PreDischarge(Segment):
     """Run each beacon at ambient for the time that was worked out for it, with a performance check near the end."""
 
     title = "Pre-discharge"
+    switches_beacon = True
+
+    def attended_s(self, plan: Durations, from_c: float) -> float:
+        return 0.0
 
     def takes_s(self, plan: Durations, from_c: float) -> float:
         return plan.declaration.pre_discharge_h * HOUR_S + plan.units * plan.listening
@@ -75,6 +79,7 @@ class RecordBatteryLife(ForEach):
 
     title = "Record the battery's life"
     always_runs = True
+    switches_beacon = False
 
     def perform(self, bench: Bench, stage: Stage) -> None:
         battery.record_battery_life(bench, stage.latest(bench, Operate))

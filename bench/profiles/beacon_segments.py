@@ -30,6 +30,12 @@ class Operate(Segment):
     every_burst: bool = False
     silence_ends_test: bool = False
     """Whether a signal that stops cuts the test short for that unit."""
+    reads_chamber_at_end = True
+    switches_beacon = True
+
+    def attended_s(self, plan: Durations, from_c: float) -> float:
+        """The time until the last unit has been switched on."""
+        return (plan.units - 1) * (self.duration_h * HOUR_S if self.every_burst else plan.round)
 
     @property
     def title(self) -> str:
@@ -69,6 +75,7 @@ class RequireBursts(ForEach):
 
     remote_chamber: bool = False
     title = "See that the bench can do it"
+    switches_beacon = False
 
     def perform(self, bench: Bench, stage: Stage) -> None:
         require_bursts(bench, remote_chamber=self.remote_chamber)
@@ -161,6 +168,7 @@ class FinalEmissionsCheck(ForEach):
 
     battery_may_end: bool = False
     title = "Unwanted emissions at the end"
+    switches_beacon = False
 
     def each_s(self, plan: Durations) -> float:
         return plan.emissions_check

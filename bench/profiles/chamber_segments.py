@@ -17,6 +17,7 @@ class Ramp(ForAll):
     """Go to a temperature within the rate limit, and wait until the chamber is stable."""
 
     to_c: float
+    sets_chamber = True
 
     @property
     def title(self) -> str:
@@ -38,6 +39,7 @@ class Soak(ForAll):
 
     duration_h: float
     title = "Soak"
+    reads_chamber_at_end = True
 
     def takes_s(self, plan: Durations, from_c: float) -> float:
         return self.duration_h * HOUR_S
@@ -74,6 +76,10 @@ class ReturnToAmbient(ForAll):
     recovery_h: float | None = None
     title = "Return to ambient"
     always_runs = True
+    sets_chamber = True
+
+    def attended_s(self, plan: Durations, from_c: float) -> float:
+        return plan.ramp(from_c, plan.number("ambient_c"))
 
     def takes_s(self, plan: Durations, from_c: float) -> float:
         recovery_h = plan.number("operating.ambient_soak_h") if self.recovery_h is None else self.recovery_h

@@ -9,7 +9,10 @@ from bench.control.bench import Bench
 from bench.control.listening import band_of
 from bench.measure.current import steady_window
 from bench.results.series import dsc_interval_s
+from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Setup
+from instruments.abilities import Ability, abilities_of
+from instruments.catalog import shipped_driver
 
 _SATELLITE_CHECK_S = 140.0
 """Two 406 MHz periods, and an AIS burst that fits between them."""
@@ -41,6 +44,20 @@ class Durations:
         self.homers = len(setup.carriers("homing"))
         self.on_supply = setup.bench.power == "supply"
         """Whether the beacon starts each procedure on the supply, so that its voltage can be changed."""
+        instruments = setup.bench.instruments
+        self.has_relay = instruments.supply is not None and instruments.supply.channels.relay is not None
+        self.chamber_is_set_by_hand = instruments.chamber is not None and instruments.chamber.driver == BY_HAND
+        self.chamber_is_read_by_hand = self.chamber_is_set_by_hand and not instruments.probes.air
+
+    @property
+    def has_bursts(self) -> bool:
+        """Whether the analyzer can measure bursts. One whose driver the bench file does not name is taken to."""
+        bench = self.setup.bench
+        if (analyzer := bench.instruments.analyzer) is None:
+            return False
+        model, _, _ = (bench.simulator or {}).get("analyzer", "").strip().partition(" ")
+        driver = shipped_driver("analyzer", model or analyzer.driver or "")
+        return driver is None or Ability.IQ in abilities_of(driver)
 
     @classmethod
     def of(cls, bench: Bench) -> Self:
@@ -108,17 +125,17 @@ class Durations:
 
     @property
     def emissions_check(self) -> float:
-        return self.homer_emissions + (_AIS_SPURIOUS_S if self.setup.beacon.ais else 0.0)
+        return self.homer_emissions + (_AIS_SPURIOUS_S if self.setup.beacon.ais and self.has_bursts else 0.0)
 
     @property
     def full_check(self) -> float:
         beacon = self.setup.beacon
         total_s = self.emissions_check
-        if beacon.satellite:
+        if beacon.satellite and self.setup.bench.instruments.oscilloscope:
             total_s += self.number("timing.record_s") + self.homing(250)
-        if beacon.ais:
+        if beacon.ais and self.has_bursts:
             total_s += 60 * self.number("ais.bursts")
-        if beacon.gnss:
+        if beacon.gnss and self.has_bursts and self.setup.true_position:
             total_s += self.number("gnss.observation_s") + self.number("gnss.denial_s")
             total_s += self.position_updates if "t018" in beacon.traits() else 0.0
         return total_s

@@ -34,7 +34,11 @@ class Segment(ABC):
     always_runs: ClassVar[bool] = False
     """Whether it is run even when the test has been cut short."""
     call: ClassVar[str] = ""
-    """What the operator does in it."""
+    """What the operator does in it, on any bench."""
+    sets_chamber: ClassVar[bool] = False
+    reads_chamber_at_end: ClassVar[bool] = False
+    switches_beacon: ClassVar[bool] = False
+    """These three are calls too, on a bench where that is done by hand."""
 
     @property
     @abstractmethod
@@ -48,6 +52,10 @@ class Segment(ABC):
     def leaves_c(self, plan: Durations, from_c: float) -> float:
         """The temperature for which the chamber is headed when it ends."""
         return from_c
+
+    def attended_s(self, plan: Durations, from_c: float) -> float:
+        """For how long from its start it keeps the operator, if it calls one."""
+        return self.takes_s(plan, from_c)
 
     @abstractmethod
     def run(self, stage: Stage) -> None:
@@ -69,6 +77,8 @@ class ForAll(Segment):
 @dataclass(frozen=True)
 class ForEach(Segment):
     """A segment that needs the analyzer or the operator, and so takes the units one after another."""
+
+    switches_beacon = True
 
     def each_s(self, plan: Durations) -> float:
         """How long it takes for one unit."""

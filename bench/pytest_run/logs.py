@@ -16,7 +16,8 @@ from limits.model import LimitSet
 from reports.model import Reading
 from reports.wording import readings_table
 
-READINGS = pytest.StashKey[list[Reading]]()
+READINGS = pytest.StashKey[tuple[list[Reading], LimitSet]]()
+"""An item's readings, and the limits of its unit."""
 _FILES = {"htmlpath": "pytest.html", "xmlpath": "junit.xml"}
 _WRITERS = ("pytest_html.", "_pytest.junitxml")
 
@@ -24,10 +25,9 @@ _WRITERS = ("pytest_html.", "_pytest.junitxml")
 class PytestLogs:
     """The plugin that sends pytest's logs into the run folder, and puts the readings and the verdict into them."""
 
-    def __init__(self, config: pytest.Config, folder: Path, limits: LimitSet) -> None:
+    def __init__(self, config: pytest.Config, folder: Path) -> None:
         self._config = config
         self._folder = folder
-        self._limits = limits
         self._absent = [each for each in (folder, *folder.parents) if not each.exists()]
         self._withdrawn: list[object] = []
         self.summary: list[str] = []
@@ -58,19 +58,22 @@ class PytestLogs:
         for plugin in self._withdrawn:
             self._config.pluginmanager.register(plugin)
 
-    def gather(self, problems: Sequence[junit.Problem]) -> None:
-        """Add the run's own problems to junit.xml, and copy into the run a log that an option has sent elsewhere."""
+    def gather(self, problems: Sequence[junit.Problem], unit_folders: Sequence[Path]) -> None:
+        """Add the run's own problems to junit.xml, and give each folder of the run a copy of the logs that it lacks."""
         junit.complete(Path(self._config.option.xmlpath), problems)
         for name, file in _FILES.items():
             written = Path(getattr(self._config.option, name))
-            if written.is_file() and written.resolve() != (self._folder / file).resolve():
-                shutil.copyfile(written, self._folder / file)
+            for folder in {self._folder, *unit_folders} if written.is_file() else ():
+                if written.resolve() != (folder / file).resolve():
+                    shutil.copyfile(written, folder / file)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
         report = yield
-        if report.when == "call" and item.stash.get(READINGS, None):
-            vars(report)["extras"] = [pytest_html.extras.html(readings_table(item.stash[READINGS], self._limits))]
+        if report.when == "call" and READINGS in item.stash:
+            readings, limits = item.stash[READINGS]
+            if readings:
+                vars(report)["extras"] = [pytest_html.extras.html(readings_table(readings, limits))]
         return report
 
     def pytest_html_results_summary(self, prefix: list[str]) -> None:

@@ -10,7 +10,7 @@ from bench.profiles.durations import Durations
 from bench.profiles.profile import Profile
 from bench.profiles.segment import Segment
 from bench.results.needs import Needs
-from bench.run.plan import Procedure
+from bench.run.plan import Equipment, Procedure
 from bench.steps.group import Group
 
 
@@ -26,6 +26,7 @@ def procedure(
     measures_if: Mapping[str, Sequence[str]] | None = None,
     activates: bool = True,
     needs: Needs | None = None,
+    equipment: Sequence[Equipment] = (),
 ) -> pytest.MarkDecorator:
     """Declare a test function as a procedure. Its docstring is printed in the report as the method.
 
@@ -34,7 +35,8 @@ def procedure(
     person must do in it. A `resumable` procedure is made of steps alone. One that `spends_battery` is not started
     over without being asked. It must produce the ids in `measures`, and those in `measures_if` where the beacon has
     that trait; any that it leaves out is recorded as not tested. Without `activates`, the bench does not activate
-    the beacon beforehand to check the analyzer's level. `needs` names the readings that it takes from other procedures.
+    the beacon beforehand to check the analyzer's level. `needs` names the readings that it takes from other
+    procedures. A plan leaves it out on a bench that lacks any of its `equipment`.
     """
     declared = Procedure(
         applies=applies,
@@ -48,6 +50,7 @@ def procedure(
         measures_if=measures_if or {},
         activates=activates,
         needs=needs,
+        equipment=equipment,
     )
     return pytest.mark.procedure(declared)
 

@@ -25,6 +25,8 @@ class BenchNote(BaseModel):
     source: str | None = None
     """The bench file."""
     wiring: dict[str, Any] | None = None
+    port: int | None = None
+    """Of the RF switch, on a bench with positions."""
     used: tuple[InstrumentUsed, ...] = ()
     moment: dict[str, Any] | None = None
     """When the run took the bench."""

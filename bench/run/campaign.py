@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from bench.control.bench import Bench
+from bench.control.port_proof import require_proved_ports
 from bench.control.state import Route
 from bench.errors import (
     BENCH_FAULTS,
@@ -43,6 +44,8 @@ class Job:
     method: str
     """What the report prints as its method."""
     work: Callable[[Group], None]
+    sharing: int = 1
+    """For how many units it is planned."""
 
 
 class Campaign:
@@ -52,6 +55,7 @@ class Campaign:
         self._session = session
         self._station = session.station
         self._attempts = {bench: Attempts(session, bench) for bench in session.benches}
+        self._has_proved_ports = False
 
     def start(
         self, resumable: Callable[[str], bool], *, confirm_wiring: bool = True, route: Route = "conducted"
@@ -150,6 +154,7 @@ class Campaign:
     def _secure(self) -> None:
         """Make the station safe, and program the protection that holds with no computer."""
         station = self._station
+        station.routing.doubt_ports()
         station.chamber.find_out_if_at_ambient()
         if faults := station.safety.switch_off():
             raise InputError(next(iter(faults.values())))
@@ -164,7 +169,7 @@ class Campaign:
         self._begin(job, benches)
         group = Group(benches, partial(self._end_early, job))
         try:
-            self._prepare(job.procedure, group.those(lambda bench: not bench.journal.is_prepared))
+            self._prepare(job, group.those(lambda bench: not bench.journal.is_prepared))
             if group.benches:
                 job.work(group)
             group.each(partial(preparation.record_omissions, procedure=job.procedure))
@@ -194,14 +199,19 @@ class Campaign:
         self._session.in_long_test = job.procedure.resumable
         station.announce("")
 
-    def _prepare(self, procedure: Procedure, group: Group) -> None:
+    def _prepare(self, job: Job, group: Group) -> None:
         if not group.benches:
             return
         self._station.safety.require_known()
         for bench in self._session.benches:
             require_confirmed_wiring(bench)
-        plans = {bench: Durations.of(bench) for bench in group.benches}
+        procedure = job.procedure
+        plans = {bench: Durations.at_start(bench, job.sharing) for bench in group.benches}
         group.each(lambda bench: preparation.require_possible(bench, procedure, plans[bench]))
+        if group.benches and procedure.roles and procedure.activates and not self._has_proved_ports:
+            self._has_proved_ports = True
+            with group.together():
+                require_proved_ports(self._station)
         group.each(lambda bench: preparation.prepare(bench, procedure, plans[bench]))
 
     def _finish(self, benches: Sequence[Bench]) -> None:

@@ -14,11 +14,12 @@ from bench.run.record_header import SIMULATION
 from bench.run.stored_bench import bench_from, salvaged_wiring
 from bench.setup.bench_file import BenchFile
 from limits.errors import InputError
+from reports.batch import LISTING, batch_of, unit_folders
 from reports.record import DATABASE, Run, read_run
 
 _SIGNS_OF_A_RUN = (DATABASE, f"{DATABASE}-wal", BENCH_NOTE, instrument_log.FILE)
 _DEPTH = 3
-"""How many folders down a run is looked for, as in runs/customer/model/run."""
+"""How many folders down a run or a batch is looked for, as in runs/customer/model/run."""
 _SYSTEM_FOLDERS = ("lost+found", "System Volume Information", "$RECYCLE.BIN")
 """At the top of a disk, and closed to an ordinary account."""
 
@@ -64,6 +65,30 @@ class FoundRun:
         recorded = self.run.resume.get("moment") if self.run else None
         return recorded or (self.note.moment if self.note else None)
 
+    @property
+    def port(self) -> int | None:
+        """That of the RF switch, if the run used one."""
+        noted = self.note.port if self.note else None
+        return noted or (self.run.header.setup.get("port") if self.run else None)
+
+    @property
+    def home(self) -> Path:
+        """The folder of its batch, or else its own."""
+        return batch_of(self.folder) or self.folder
+
+    def with_its_batch(self) -> list["FoundRun"]:
+        """The runs of all the units in its batch, or else only this one."""
+        folders = [each for each in unit_folders(self.home) if each.exists()] if self.home != self.folder else []
+        return [self if each.name == self.folder.name else find_run(each) for each in folders] or [self]
+
+    def view_of(self, file: BenchFile) -> BenchFile:
+        """A bench file as the run's unit had it. Of one with positions, that is the position with the run's port."""
+        if not file.positions:
+            return file
+        if self.port not in file.ports():
+            raise InputError(f"{self.folder}: no position of the bench file is known to be that of this run")
+        return file.at_position(file.ports().index(self.port) + 1)
+
     def bench(self) -> FoundBench | None:
         """Its instruments: from the note, else from the record, else from a bench file as that is today."""
         used = self.run.header.instruments if self.run else ()
@@ -75,7 +100,9 @@ class FoundRun:
                     return FoundBench(bench_from(wiring, self.source or DEFAULT_BENCH, instruments))
         for source in filter(None, (self.source, DEFAULT_BENCH)):
             with suppress(InputError, OSError):
-                return FoundBench(bench_from(salvaged_wiring(source), source, used), self._doubt_about(source))
+                return FoundBench(
+                    self.view_of(bench_from(salvaged_wiring(source), source, used)), self._doubt_about(source)
+                )
         return None
 
     def _doubt_about(self, source: str) -> str:
@@ -105,7 +132,7 @@ def run_folders(folder: Path, faults: list[str], depth: int = _DEPTH) -> Iterato
     try:
         if is_run_folder(folder):
             yield folder
-        elif depth:
+        elif depth > 0 or (depth == 0 and (folder / LISTING).exists()):
             for inner in sorted(folder.iterdir()):
                 if inner.name not in _SYSTEM_FOLDERS and not inner.name.startswith(".") and not inner.is_file():
                     yield from run_folders(inner, faults, depth - 1)

@@ -17,7 +17,8 @@ def require_possible(bench: Bench, procedure: Procedure, plan: Durations) -> Non
     """End the attempt as not tested if the bench lacks an instrument or the time for it."""
     if missing := [role for role in procedure.roles if role not in bench.connections.links]:
         raise NotTestedError(f"the bench has no {missing[0]}.")
-    if (takes_s := procedure.takes(plan)) > plan.left_s:
+    takes_s = procedure.takes(plan)
+    if bench.station.hours.delay_s(procedure.calls(plan)) + takes_s > plan.left_s:
         raise NotTestedError(f"it takes {format_duration(takes_s)}, which does not fit before --until.")
 
 

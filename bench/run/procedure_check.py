@@ -9,9 +9,10 @@ import inspect
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from difflib import get_close_matches
+from typing import get_args
 
 from bench.profiles.durations import Durations
-from bench.run.plan import Procedure
+from bench.run.plan import Equipment, Procedure
 from bench.setup.bench_file import ROLES
 from bench.setup.loading import Setup
 from limits.errors import InputError, UnknownNameError
@@ -28,6 +29,9 @@ def check_declaration(name: str, procedure: Procedure) -> None:
     for trait in (*procedure.applies, *procedure.measures_if):
         if trait not in TRAITS:
             raise UnknownNameError(trait, "a trait of a beacon", TRAITS, where=f"procedure {name}")
+    for equipment in procedure.equipment:
+        if equipment not in get_args(Equipment):
+            raise UnknownNameError(equipment, "equipment", get_args(Equipment), where=f"procedure {name}")
     for role in procedure.roles:
         if role not in ROLES:
             raise UnknownNameError(role, "a role", ROLES, where=f"procedure {name}")

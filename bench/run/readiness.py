@@ -17,6 +17,7 @@ _NEEDED_METHODS = {
     "supply": ("configure", "switch", "read", "make_safe"),
     "positioner": ("make_safe",),
     "thermometer": ("temperature_c",),
+    "switch": ("select", "selected"),
 }
 """What every run calls, whichever procedures it has."""
 
@@ -67,3 +68,11 @@ def _beyond_rating(setup: Setup, supply: RatedSupply) -> Iterator[str]:
                 f"{setting.voltage_v:g} V and {setting.limit_a:g} A are needed; choose another in channels, or correct "
                 "the beacon's supply or auxiliary_v"
             )
+
+
+def port_refusals(setup: Setup, connections: Connections) -> Iterator[str]:
+    """The reason, if the open RF switch lacks the port of a unit's position."""
+    if setup.position and "switch" in connections.links:
+        port, ports = setup.position.port, connections.switch.driver.ports
+        if port > ports:
+            yield f"the switch has no port {port}, only {ports}; correct port"

@@ -23,6 +23,7 @@ class BenchUse(NamedTuple):
     """Which instruments a run switched, and when it last had them."""
 
     folder: Path
+    """That of the run, or of its batch."""
     addresses: tuple[str, ...]
     moment: dict[str, Any] | None
     may_be_on: bool
@@ -32,7 +33,7 @@ class BenchUse(NamedTuple):
         bench = found.bench()
         entries = bench.file.instruments.by_role() if bench else {}
         addresses = [entry.address for role, entry in entries.items() if role in SWITCHED_ROLES and entry.address]
-        return cls(found.folder, tuple(addresses), found.moment, found.may_be_on)
+        return cls(found.home, tuple(addresses), found.moment, found.may_be_on)
 
     def shared_with(self, other: "BenchUse") -> list[str]:
         """Those of the addresses that reach an instrument of the other run."""
@@ -42,6 +43,10 @@ class BenchUse(NamedTuple):
 
 def why_not_resumable(found: FoundRun, uses: Sequence[BenchUse]) -> str:
     """Why the run must be abandoned; empty if nothing speaks against resuming. `uses` are those of all the runs."""
+    return next(filter(None, (_why_not_this_unit(each, uses) for each in found.with_its_batch())), "")
+
+
+def _why_not_this_unit(found: FoundRun, uses: Sequence[BenchUse]) -> str:
     if found.run is None:
         return "its record cannot be read"
     if not is_left_running(found.run):
@@ -66,7 +71,7 @@ def _gap_s(found: FoundRun) -> float:
 def _why_another_bench(found: FoundRun) -> str:
     """A resumed run reads its bench file again. With other addresses it would leave the first instruments on."""
     try:
-        _, today = load_bench(found.source)
+        today = found.view_of(load_bench(found.source)[1])
     except InputError as error:
         return f"its bench file cannot be used ({error})"
     then = found.bench()

@@ -8,11 +8,13 @@ from pathlib import Path
 
 from bench import SOFTWARE
 from bench.control.station import Station
+from bench.run.batch_request import new_batch, resumed_batch
 from bench.run.options import Options, RunRequest, read_options
 from bench.run.record_header import COMMISSIONING, SIMULATION
 from bench.run.simulated_bench import is_truth
 from limits.errors import InputError
 from reports import manifest
+from reports.batch import batch_of, unit_folders
 from reports.declaration import differences
 from reports.model import Header
 from reports.numbers import format_duration
@@ -21,17 +23,34 @@ from reports.record import DATABASE, Run, read_run
 
 def read_request(options: Options) -> RunRequest:
     """The run that the options ask for. Raises InputError, also where a run to be resumed cannot go on."""
-    request = read_options(options, earlier_run(options) if options.resume else None)
-    if request.earlier:
-        _refuse_other_version(request, request.earlier)
-        _refuse_changes(request, request.earlier)
+    if not options.resume:
+        return new_batch(options) if options.units else read_options(options, None)
+    request = resumed_request(options)
+    for unit in request.units:
+        assert unit.earlier is not None
+        _refuse_other_version(unit, unit.earlier)
+        _refuse_changes(unit, unit.earlier)
     return request
 
 
-def earlier_run(options: Options) -> Run:
+def resumed_request(options: Options) -> RunRequest:
+    """The run in --run-dir with the options laid over it. The folder of one unit stands for its whole batch."""
     if not options.run_dir:
         raise InputError("--resume needs --run-dir, naming the run to resume")
     folder = Path(options.run_dir)
+    home = batch_of(folder) or folder
+    if folders := unit_folders(home):
+        return resumed_batch(options, home, [earlier_run(each) for each in folders])
+    earlier = earlier_run(folder)
+    if "batch" in earlier.header.setup:
+        raise InputError(f"{folder}: is one unit of a batch, and can go on only in that batch's folder")
+    if options.units:
+        raise InputError(f"{folder}: is not a batch, so it takes no --unit")
+    return read_options(options, earlier)
+
+
+def earlier_run(folder: Path) -> Run:
+    """The run in a folder, if it is one that can go on."""
     if not (folder / DATABASE).is_file():
         raise InputError(f"{folder}: holds no run to resume")
     run = read_run(folder)
@@ -85,7 +104,7 @@ def as_typed(path: Path) -> str:
 
 
 def _refuse_other_version(request: RunRequest, earlier: Run) -> None:
-    """Steps are resumed by their place in a procedure, and a run has one set of limits. A version may change both."""
+    """Refuse where another version may have changed the steps of the procedure in hand, or has other limits."""
     other = earlier.resume.get("software", earlier.header.software)
     if other == SOFTWARE:
         return
@@ -110,6 +129,7 @@ def _refuse_changes(request: RunRequest, earlier: Run) -> None:
     declared = [text.split()[0] for text in differences(declaration, now["declaration"])]
     changes = {f"the beacon's {key}": True for key in declared} | {
         "the set of limits": request.setup.limits.model_dump() != header.limits.model_dump(),
+        "the unit's port": now.get("port") != then.get("port"),
         "the decision rule": request.setup.rule != header.rule,
         "the choice of a simulated or a real bench": request.setup.self_simulated != ("world" in earlier.resume)
         and bool(earlier.resume),

@@ -15,15 +15,14 @@ def new_clock(request: RunRequest) -> Clock:
     earlier, gap_s = _latest(request), unattended_s(request)
     start_s = 0.0 if earlier is None else last_time_s(earlier) + (gap_s if math.isfinite(gap_s) else 0.0)
     if request.setup.self_simulated:
-        return simulated_clock(earlier.header.started if earlier else datetime.now(UTC), start_s, request.settings)
+        started = earlier.header.started if earlier else request.start or datetime.now(UTC)
+        return simulated_clock(started, start_s, request.settings)
     return RealClock(start_s)
 
 
-def time_left_s(request: RunRequest) -> float:
-    """The time from now to that given with --until."""
-    now = new_clock(request).utc()
-    deadline = request.deadline(now)
-    return (deadline - now).total_seconds() if deadline else math.inf
+def start_of(request: RunRequest) -> datetime:
+    """When this process begins, by the run's calendar."""
+    return request.start or new_clock(request).utc()
 
 
 def unattended_s(request: RunRequest) -> float:

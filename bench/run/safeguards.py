@@ -22,13 +22,16 @@ def safeguarded(
     if setup.self_simulated:
         yield
         return
-    note = BenchNote(source=setup.bench_source, wiring=wiring_of(setup.bench), used=header.instruments, moment=moment())
+    port = setup.position.port if setup.position else None
+    note = BenchNote(
+        source=setup.bench_source, wiring=wiring_of(setup.bench), port=port, used=header.instruments, moment=moment()
+    )
     try:
         write_note(folder, note)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror})") from error
     try:
-        remember_urls(setup.bench.notify, setup.bench_source, folder.parent)
+        remember_urls(setup.bench.notify, setup.bench_source, request.home.parent)
     except OSError as error:
         warn(f"Warning: if {setup.bench_source} is lost, recover can send no notice ({error}).")
     with kept_awake(warn):

@@ -13,7 +13,7 @@ from bench.control import instrument_log
 from bench.control.bench import Bench
 from bench.control.connections import Connections, supply_key
 from bench.control.gaps import WatchedClock
-from bench.control.operator import AbsentOperator, Operator
+from bench.control.operator import AbsentOperator, Operator, OperatorOfUnit
 from bench.control.silence import SILENT
 from bench.control.state import BenchState
 from bench.control.station import Station
@@ -27,18 +27,21 @@ from bench.run.options import RunRequest
 from bench.run.progress import Display
 from bench.run.resume import as_typed
 from bench.run.run_clock import new_clock, unattended_s
-from bench.run.simulated_bench import Simulation
+from bench.run.simulated_batch import BatchSimulation
+from bench.run.simulated_bench import SimulatedUnit, Simulation
 from bench.run.stop_signals import Stopper
 from bench.run.unit_record import UnitRecord
 from bench.setup.bench_file import InstrumentEntry
+from bench.setup.loading import Setup
 from instruments.errors import InstrumentError
 from limits.errors import InputError
+from reports.batch import write_listing
 from reports.model import Event, Header, Progress
 from reports.numbers import format_duration
 from reports.record import read_run
 
 DISK_FULL = "the disk is full"
-_SHOWN_EVENTS = ("link", "gap", "chamber", "supply", "calibration", "resume", "obstacle")
+_SHOWN_EVENTS = ("link", "gap", "chamber", "supply", "calibration", "resume", "obstacle", "waiting")
 """The kinds of event that go to the console as well as into the record."""
 _WAITING = {"procedure": "", "step": "Waiting for its turn", "step_left_s": None}
 """The progress of a unit while another of its batch is tested."""
@@ -74,7 +77,7 @@ class Session:
         self.records: list[UnitRecord] = []
         self.benches: list[Bench] = []
         """One for each unit, in the order of their positions, as are `records`."""
-        self.simulations: Sequence[Simulation] = ()
+        self.simulations: Sequence[SimulatedUnit] = ()
         """The same, on the simulated bench."""
         self._person = person
         self._core = OneCore()
@@ -94,6 +97,7 @@ class Session:
             self._instrument_log = instrument_log.InstrumentLog(clock)
             connections, operators = self._connect(stack, clock)
             disk_space.check_space(request.folder, needed_bytes)
+            self._list_units()
             for record in self.records:
                 record.open(stack, self.display.say, lambda: self.ended_safe)
             self._begin(connections, operators, clock)
@@ -132,10 +136,6 @@ class Session:
         """Why the run was interrupted, if it was."""
         return self._ending.reason if self._ending else ""
 
-    def attended_by(self, operator: Operator, clock: Clock) -> Operator:
-        """The operator as the bench meets them. A rehearsal listens in here."""
-        return operator
-
     def log(self, text: str) -> None:
         self.display.log(self.station.clock.utc(), text)
 
@@ -150,8 +150,7 @@ class Session:
             self._core.keep()
             entries = [each.entries for each in self.simulations]
             operators = [each.operator(self._person, clock) for each in self.simulations]
-        nobody = request.unattended or request.nightly
-        present = [self.attended_by(AbsentOperator() if nobody or not each else each, clock) for each in operators]
+        present = [AbsentOperator() if request.asks_nobody or not each else each for each in operators]
         connections = Connections(request.setup.bench, clock, self._instrument_log)
         stack.callback(connections.close)
         for unit, own_entries, operator in zip(request.units, entries, present, strict=True):
@@ -159,6 +158,15 @@ class Session:
             simulated = unit.setup.self_simulated or reached.emulated
             self.records.append(UnitRecord(unit, reached.inventory(own_entries), clock.utc(), simulated=simulated))
         return connections, present
+
+    def _list_units(self) -> None:
+        """Write the listing of a new batch."""
+        request = self.request
+        try:
+            if request.batch_folder and not request.earlier:
+                write_listing(request.batch_folder, [unit.folder.name for unit in request.units])
+        except OSError as error:
+            raise InputError(f"{request.batch_folder}: cannot be written ({error.strerror})") from error
 
     def _begin(self, connections: Connections, operators: Sequence[Operator], clock: WatchedClock) -> None:
         """Begin the records, and put the station and its units together."""
@@ -169,10 +177,12 @@ class Session:
         states = [record.state(clock.now_s()) for record in self.records]
         limits = self.request.setup.limits
         # The first unit's record is written first, so after a kill it has the latest state of the station.
-        self.station = Station(connections, operators[0], clock, limits, states[0].station(), self._store)
+        self.station = Station(connections, clock, limits, self.request.working_hours, states[0].station(), self._store)
         for record, operator, state in zip(self.records, operators, states, strict=True):
             recorder = record.recorder(clock, partial(self._show, clock))
-            self.benches.append(Bench(Unit(self.station, record.request.setup, operator, recorder, state.unit())))
+            setup = record.request.setup
+            told = OperatorOfUnit(operator, _unit_words(setup)) if self.request.others else operator
+            self.benches.append(Bench(Unit(self.station, setup, told, recorder, state.unit())))
         if self._deadline:
             self.station.until_s = clock.now_s() + (self._deadline - clock.utc()).total_seconds()
         for link in connections.links.values():
@@ -281,6 +291,11 @@ class Session:
         return f"{SILENT} {read_back}" if listened else read_back
 
 
+def _unit_words(setup: Setup) -> str:
+    """How a prompt names one unit of a batch."""
+    return f"{setup.beacon.serial} (position {setup.position.number if setup.position else 1})"
+
+
 def _lock_names(request: RunRequest) -> list[str]:
     names = (
         name
@@ -290,12 +305,16 @@ def _lock_names(request: RunRequest) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _simulate(stack: ExitStack, request: RunRequest, clock: Clock) -> Sequence[Simulation]:
+def _simulate(stack: ExitStack, request: RunRequest, clock: Clock) -> Sequence[SimulatedUnit]:
     """Start the simulated bench, as an earlier process left it if there was one."""
-    world = request.earlier.resume.get("world") if request.earlier else None
-    simulation = Simulation(request.setup, clock, request.seed, request.settings, world)
-    stack.callback(simulation.close)
-    return [simulation]
+    worlds = [unit.earlier.resume.get("world") if unit.earlier else None for unit in request.units]
+    if request.setup.position is None:
+        simulation = Simulation(request.setup, clock, request.seed, request.settings, worlds[0])
+        stack.callback(simulation.close)
+        return [simulation]
+    batch = BatchSimulation([unit.setup for unit in request.units], clock, request.seed, request.settings, worlds)
+    stack.callback(batch.close)
+    return batch.units
 
 
 def _open_instruments(
@@ -312,6 +331,7 @@ def _open_instruments(
             _refuse(readiness.instrument_refusals(setup, reached, role))
     except InstrumentError as error:
         raise InputError(str(error)) from error
+    _refuse(readiness.port_refusals(setup, reached))
     _refuse(readiness.beacon_refusals(setup, reached))
     return reached
 

@@ -111,6 +111,16 @@ class Setup:
             carrier.power_dbm - (own.loss_db(carrier.frequency_hz) if own else 0.0) for carrier in self.carriers()
         )
 
+    def level_at_switch_in_words(self) -> str:
+        """That level against the switch's rating, on a bench with positions."""
+        switch = self.bench.instruments.switch
+        assert switch is not None
+        assert self.position is not None
+        return (
+            f"up to {self.level_at_switch_dbm():.1f} dBm reaches port {self.position.port} of the switch, which is "
+            f"rated for {switch.rated_dbm:g} dBm"
+        )
+
     def hazards(self) -> list[str]:
         """Why this bench must not activate this beacon, each with its remedy."""
         found = []
@@ -128,6 +138,9 @@ class Setup:
                     f"analyzer at {input_dbm:.1f} dBm, above its damage level of {analyzer.damage_dbm:g} dBm; "
                     "add attenuation"
                 )
+        switch = self.bench.instruments.switch
+        if switch and self.position and self.level_at_switch_dbm() > switch.rated_dbm:
+            found.append(f"{self.bench_source}: {self.level_at_switch_in_words()}; add attenuation before the switch")
         return found
 
 
@@ -150,7 +163,8 @@ def load_setup(
     extra = tuple(name if is_shipped(name) else str(Path(name).absolute()) for name in limits)
     listed = [name if is_shipped(name) else str(folder / name) for name in bench_file.limits]
     limit_set = load_limits(beacon_file.traits(), [*listed, *extra])
-    answers_path = Path(answers) if answers else folder / bench_file.answers if bench_file.answers else None
+    answers = answers or (str(folder / bench_file.answers) if bench_file.answers else None)
+    answers_path = Path(answers.replace("{serial}", beacon_file.serial)) if answers else None
     paths, gnss = bench_file.paths, bench_file.gnss
     path = (FixturePath if paths.fixture else SignalPath)(paths.from_chamber, folder, bench_source)
     radiated = RadiatedPath(paths.radiated, folder, bench_source) if paths.radiated else None

@@ -214,6 +214,7 @@ class Operation:
         bench, visit_every_s = self._bench, self._bench.number("soak.visit_every_s")
         try:
             if self._tracker:
+                self._measure_modulation_in_a_long_interval()
                 self._take(self._tracker)
             elif not self._checking:
                 self._wait_for_work()
@@ -225,7 +226,6 @@ class Operation:
                 self._tracker.latest_s() if self._tracker and self._free_until_s() > bench.now_s() else 0.0
             )
             self._watch()
-            self._measure_modulation_in_a_long_interval()
         except SpoiledCaptureError:
             if self._gives_up_on_spoiled_captures():
                 raise
@@ -333,7 +333,7 @@ class Operation:
         while self._tracker and self._modulation and not self._checking and self._homer_started():
             due_in_s = max(self._modulation_due_in_s(), 0.0)
             fits = bench.now_s() + due_in_s + self._modulation.needs_s + REARM_S <= self._free_until_s()
-            if not fits or self._elapsed_s() + due_in_s >= self._duration_s:
+            if not fits:
                 return
             bench.wait(due_in_s)
             self._measure_modulation(by_s=math.inf)
