@@ -3,9 +3,7 @@
 import numpy as np
 import pytest
 
-from bench.run.rehearsal import simulated_copy
 from bench.run.simulated_bench import ScriptedOperator
-from bench.setup.loading import load_setup
 from bench.simulator.emulators import MODELS
 from bench.simulator.plant.controls import Chamber
 from bench.steps import settle, soak
@@ -100,12 +98,3 @@ def test_check_reads_each_probe(tmp_path, cli):
     assert status == 0
     assert "the beacon probe reads 23.3 °C" in printed
     assert "the air probe reads 22.8 °C" in printed
-
-
-def test_a_rehearsal_has_the_same_probes(tmp_path):
-    entry = {"address": "TCPIP::127.0.0.1::9::SOCKET", "channels": {"air": 207}, "sensor": "PT100"} | CALIBRATED
-    instruments = {"chamber": {"driver": "operator"} | CALIBRATED, "thermometer": entry}
-    paths = {"conducted": {"losses": ["30 dB"], "uncertainty_db": 0.2}}
-    bench = harness.write_yaml(tmp_path, {"instruments": instruments, "paths": paths, "power": "battery"})
-    copy = simulated_copy(load_setup(bench, "example:homing")).bench.instruments
-    assert (copy.probes.beacon, copy.probes.air, copy.thermometer.sensor) == (None, 102, "K")

@@ -4,10 +4,13 @@ import pytest
 
 from bench.errors import NotTestedError, RunStopped
 from bench.run.options import Options
-from bench.run.plan import PlannedProcedure, Procedure, plan_lines, total_s
+from bench.run.plan import PlannedProcedure, Procedure
+from bench.run.plan_text import table_lines
 from bench.run.progress import Display
 from bench.run.resume import read_request
+from bench.run.schedule import end_s, lay_out
 from bench.run.simulated_bench import ScriptedOperator
+from bench.run.tasks import tasks_of
 from bench.setup.loading import load_setup
 from tests.support import harness
 
@@ -72,13 +75,15 @@ def test_a_resumed_run_keeps_each_option_until_it_is_given_again(tmp_path, monke
 def test_the_plan_of_a_night_is_as_long_as_the_night(tmp_path):
     took_s = harness.run(tmp_path, "nightly", "vhf-dsc").run.progress.time_s
     setup = load_setup("simulated", "example:vhf-dsc")
-    assert total_s(setup, planned("nightly")) == pytest.approx(took_s, rel=0.05)
-    assert 9 * 3600 < total_s(setup, planned("nightly"), 12 * 3600) < 12 * 3600
+    night = tasks_of(planned("nightly"), [setup], unattended=True)
+    assert end_s(lay_out(night, None)) == pytest.approx(took_s, rel=0.05)
+    assert 9 * 3600 < end_s(lay_out(night, None, 12 * 3600)) < 12 * 3600
 
 
 def test_the_plan_leaves_out_what_does_not_fit_or_needs_somebody():
     setup = load_setup("simulated", "example:homing")
-    _, stowage, pattern, sweep, total = plan_lines(setup, planned("stowage", "pattern", "sweep"), 7200, unattended=True)
+    tasks = tasks_of(planned("stowage", "pattern", "sweep"), [setup], unattended=True)
+    _, stowage, pattern, sweep, total = table_lines(lay_out(tasks, None, 7200), ["A"], unattended=True)
     assert "does not fit before --until" in stowage
     assert "needs an operator, who puts the beacon on the turntable" in pattern
     assert "not tested" not in sweep

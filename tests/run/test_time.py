@@ -7,7 +7,7 @@ import pytest
 
 from bench import clock as clock_module
 from bench.clock import RealClock, moment, seconds_between
-from bench.run.options import seconds_until
+from bench.run.moments import read_moment
 from tests.support import harness
 
 
@@ -78,7 +78,8 @@ def in_london(monkeypatch):
 @pytest.mark.parametrize(("evening", "hours"), [((2027, 3, 27, 22), 8), ((2027, 10, 30, 21), 10), ((2027, 1, 5, 6), 1)])
 @pytest.mark.usefixtures("in_london")
 def test_until_follows_the_clock_on_the_wall_across_summer_time(evening, hours):
-    assert seconds_until("07:00", datetime(*evening, tzinfo=UTC)) == hours * 3600
+    now = datetime(*evening, tzinfo=UTC)
+    assert (read_moment("--until", "07:00", now) - now).total_seconds() == hours * 3600
 
 
 def test_a_suspended_computer_is_a_gap_and_not_a_soak(tmp_path):
