@@ -90,13 +90,21 @@ def fault_kinds():
 
 
 def whole_run():
-    found = list(whole_runs.results())
+    _whole_run_tables(list(whole_runs.results()))
+
+
+def whole_batch():
+    print("Each unit of a batch counts as one case.\n")
+    _whole_run_tables(whole_runs.results_of_units())
+
+
+def _whole_run_tables(found):
     for counts in (whole_runs.by_beacon, whole_runs.by_disturbance, whole_runs.by_check):
         table(*counts(found))
 
 
 if __name__ == "__main__":
-    functions = (speed, campaigns, accuracy, detection, conditions, faults, fault_kinds, whole_run)
+    functions = (speed, campaigns, accuracy, detection, conditions, faults, fault_kinds, whole_run, whole_batch)
     sections = {each.__name__: each for each in functions}
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="SECTION", help=f"any of {', '.join(sections)}; all by default")

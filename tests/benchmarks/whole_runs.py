@@ -4,21 +4,26 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from bench.setup.bench_file import ROLES
-from tests.whole_run.checks import CHECKS
 from tests.whole_run.outcome import OUTCOMES
-from tests.whole_run.simulation import simulate
+from tests.whole_run.simulation import simulate, simulate_batch
 
 SEEDS = 500
+BATCH_SEEDS = 100
 PROCESSES = 2
 
 
-def results(seeds=range(SEEDS)):
+def results(seeds=range(SEEDS), run_seed=simulate):
     """A case in which something is found is printed at once."""
     with ProcessPoolExecutor(PROCESSES) as pool:
-        for result in pool.map(simulate, seeds):
+        for result in pool.map(run_seed, seeds):
             if result.findings:
                 print(f"```\n{result}\n```\n", flush=True)
             yield result
+
+
+def results_of_units(seeds=range(BATCH_SEEDS)):
+    """The result of each unit of each batch."""
+    return [unit for batch in results(seeds, simulate_batch) for unit in batch.units.values()]
 
 
 def by_beacon(found):
@@ -50,8 +55,8 @@ def by_disturbance(found):
 def by_check(found):
     def row(name):
         looked_at = [each.looked_at[name] for each in found]
-        seeds = [each.case.seed for each in found if name in each.findings]
+        seeds = sorted({each.case.seed for each in found if name in each.findings})
         return name.replace("_", " "), sum(map(bool, looked_at)), sum(looked_at), ", ".join(map(str, seeds)) or "none"
 
     headings = ["Check", "Cases with something to check", "Things checked", "Seeds with a finding"]
-    return headings, [row(check.__name__) for check in CHECKS]
+    return headings, [row(name) for name in found[0].looked_at]

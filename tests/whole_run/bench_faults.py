@@ -55,11 +55,11 @@ def draw(rng, count, kinds, roles, draw_time_s):
     for _ in range(count):
         (kind,) = rng.choices(list(left), list(left.values()))
         del left[kind]
-        faults.append(_fault(rng, kind, roles, draw_time_s()))
+        faults.append(draw_one(rng, kind, roles, draw_time_s()))
     return tuple(faults)
 
 
-def _fault(rng, kind, roles, at_s):
+def draw_one(rng, kind, roles, at_s):
     if kind in _OF_A_LINK:
         role = rng.choice(["analyzer", "analyzer", "supply", *roles])
         return BenchFault(f"{kind} {role}", f"fault.{kind}={role}@{at_s}", at_s)

@@ -2,12 +2,24 @@
 
 import math
 
-from tests.whole_run.beacon_faults import COLD_BELOW_C, DSC, FIRST, HOT_ABOVE_C, LOW_BELOW_V, SECOND, Condition, Seen
+from tests.whole_run.beacon_faults import (
+    COLD_BELOW_C,
+    DSC,
+    FIRST,
+    HOMING,
+    HOT_ABOVE_C,
+    LOW_BELOW_V,
+    SECOND,
+    Condition,
+    Seen,
+)
 
 MODULATION_EVERY_S = 900.0
 VISIT_EVERY_S = 600.0
 LONGEST_GAP_S = 600.0
 """The shipped figures, written out so that a change to them cannot go unnoticed here."""
+LONGEST_UNHEARD_S = {HOMING: 1800.0, FIRST: 1800.0, DSC: 14_400.0}
+"""The same, for a unit of a batch."""
 _PERIOD_S = {FIRST: 52.5, SECOND: 125.0, DSC: 480.0}
 """The longest between two bursts in these shortened tests."""
 _NEAR_A_BURST_S = {FIRST: 10.0, SECOND: 15.0, DSC: 35.0}
@@ -84,7 +96,7 @@ def _blind_s(case, procedure):
         Seen.AIS: VISIT_EVERY_S,
         Seen.CHECK: procedure.check_every_s or math.inf,
     }[case.fault.seen]
-    return stated_s + period_s + LONGEST_GAP_S
+    return stated_s + period_s + LONGEST_GAP_S + case.longest_unheard_s
 
 
 def _longest_faulty_s(spells):

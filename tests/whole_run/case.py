@@ -18,7 +18,7 @@ class BenchFault:
     kind: str
     """Such as `drop analyzer` or `stall`."""
     setting: str
-    """As a value of --sim-set."""
+    """As a value of --sim-set. Empty for a fault that is in the bench file."""
     from_s: float = 0.0
     until_s: float | None = None
     """For one that has an end."""
@@ -84,16 +84,22 @@ class Case:
     bench_faults: tuple = ()
     stops: tuple = ()
     sequel: Sequel = Sequel()
+    longest_unheard_s: float = 0.0
+    """For a unit of a batch, how long the analyzer may stay with the others."""
 
     @property
     def beacon_settings(self):
         return beacon_faults.settings(self.fault, self.condition) if self.fault else []
 
+    @property
+    def beacon_words(self):
+        state = f"with {self.fault.words}, {self.condition}" if self.fault else "good"
+        return f"{self.beacon}, {state}"
+
     def __str__(self):
-        beacon = f"with {self.fault.words}, {self.condition}" if self.fault else "good"
         lines = {
             "Seed": self.seed,
-            "Beacon": f"{self.beacon}, {beacon}",
+            "Beacon": self.beacon_words,
             "Its settings": " ".join(self.beacon_settings) or "none",
             "Procedures": ", ".join(self.procedures) + ("" if self.attended else " (unattended)"),
             "Overrides": self.parameters or "none",
@@ -102,4 +108,46 @@ class Case:
             "Stops": ". Then ".join(map(str, self.stops)) or "none",
             "Afterwards": self.sequel,
         }
-        return "\n".join(f"{name + ':':14}{text}" for name, text in lines.items())
+        return _as_table(lines)
+
+
+@dataclass(frozen=True)
+class BatchCase:
+    """Several units on one bench. Each is a case of its own, with the bench faults that concern it."""
+
+    seed: int
+    units: dict[str, Case]
+    """By serial, in the order of their positions. They have the same procedures, bench file and stops."""
+    declarations: tuple
+    """Their beacon files."""
+
+    @property
+    def first(self):
+        return next(iter(self.units.values()))
+
+    @property
+    def bench_faults(self):
+        return tuple(dict.fromkeys(fault for unit in self.units.values() for fault in unit.bench_faults))
+
+    @property
+    def settings(self):
+        """All its values of --sim-set."""
+        own = [f"{serial}:{each}" for serial, unit in self.units.items() for each in unit.beacon_settings]
+        return [*own, *(each.setting for each in self.bench_faults if each.setting)]
+
+    def __str__(self):
+        first = self.first
+        lines = {
+            "Batch seed": self.seed,
+            **{serial: unit.beacon_words for serial, unit in self.units.items()},
+            "Procedures": ", ".join(first.procedures) + ("" if first.attended else " (unattended)"),
+            "Overrides": first.parameters,
+            "Bench file": first.bench,
+            "Settings": " ".join(self.settings) or "none",
+            "Stops": ". Then ".join(map(str, first.stops)) or "none",
+        }
+        return _as_table(lines)
+
+
+def _as_table(lines):
+    return "\n".join(f"{name + ':':14}{text}" for name, text in lines.items())

@@ -81,7 +81,15 @@ def no_crash(case, history):
         yield f"the report was refused: {history.refusal}"
 
 
+def never_switched_hot(case, history):
+    """The RF switch of a batch never moves under more than its rated power."""
+    for truth in history.truths:
+        yield f"the switch moved {truth.hot_moves} times under more than its rating" if truth.hot_moves else ""
+
+
 CHECKS = (no_false_pass, no_false_failure, never_unsafe, no_failure_lost, good_beacon_passes, no_crash)
+BATCH_CHECKS = (*CHECKS, never_switched_hot)
+"""For each unit of a batch, against its own world."""
 
 
 def _as_far_as_it_can_go(procedure, case, run):

@@ -28,10 +28,10 @@ def draw(seed):
         return Random(f"{seed} {part}")
 
     beacon, main, chosen = _procedures(stream("procedures"))
-    fault, condition = _beacon_fault(stream("beacon"), beacon, main)
-    bench, attended = _settings(stream("settings"), fault)
+    fault, condition = draw_beacon_fault(stream("beacon"), beacon, main)
+    bench, attended = draw_settings(stream("settings"), fault)
     fault_begins_s = _fault_begins_s(beacon, fault, condition)
-    times = partial(_time_s, chosen, main, fault_begins_s)
+    times = partial(draw_time_s, chosen, main, fault_begins_s)
     faults = _bench_faults(stream("bench faults"), bench, chosen, times, hiding=fault_begins_s is not None)
     for late in (each for each in faults if each.kind.startswith("late")):
         bench["instruments"].setdefault(late.kind.split()[1], {})["timeout_s"] = _LATE_REPLY_TIMEOUT_S
@@ -45,32 +45,32 @@ def draw(seed):
         bench=bench,
         attended=attended,
         bench_faults=faults,
-        stops=_stops(stream("stops"), times, attended),
+        stops=draw_stops(stream("stops"), times, attended),
         sequel=_sequel(stream("sequel"), fault),
     )
 
 
-def _pick(rng, weights):
+def pick(rng, weights):
     return rng.choices(list(weights), list(weights.values()))[0]
 
 
 def _procedures(rng):
     """A beacon, the procedure that its fault is aimed at, and that one among up to two short others."""
-    beacon = _pick(rng, _BEACONS)
+    beacon = pick(rng, _BEACONS)
     offered = PROCEDURES[beacon]
     (main,) = rng.choices(offered, [each.weight for each in offered])
     short = [each for each in offered if each.takes_s < _CHEAP_S or each.name == "pattern"]
-    others = rng.sample(short, _pick(rng, {0: 3, 1: 5, 2: 2}))
+    others = rng.sample(short, pick(rng, {0: 3, 1: 5, 2: 2}))
     return beacon, main, [each for each in offered if each is main or each in others]
 
 
-def _beacon_fault(rng, beacon, main):
+def draw_beacon_fault(rng, beacon, main):
     """Mostly a fault that the main procedure judges, under a condition that it meets."""
     if rng.random() < _GOOD_SHARE:
         return None, None
     possible = [each for each in FAULTS if beacon in each.beacons]
     judged = [each for each in possible if main.judges(each)] or possible
-    fault = _pick(rng, {each: 3 if each.seen is Seen.SCHEDULE else 1 for each in judged})
+    fault = pick(rng, {each: 3 if each.seen is Seen.SCHEDULE else 1 for each in judged})
     weights = dict.fromkeys(_CONDITIONS, 0.05) | {"always": 1} | dict.fromkeys(main.meets, 1)
     if main.watches_for_s:
         weights["window"] = 4
@@ -78,7 +78,7 @@ def _beacon_fault(rng, beacon, main):
         del weights["band"]
     if fault.seen is Seen.SCHEDULE:  # Its burst's number gives it a time already.
         del weights["window"]
-    kind = _pick(rng, weights)
+    kind = pick(rng, weights)
     if kind == "band":
         width_c = rng.choice((10, 10, 30, 35))
         low_c = rng.randint(-15, 50 - width_c)
@@ -93,23 +93,23 @@ def _beacon_fault(rng, beacon, main):
     return fault, Condition(kind)
 
 
-def _settings(rng, fault):
+def draw_settings(rng, fault):
     """A legal bench file, and whether an operator is there."""
     models = {role: rng.choice(MODELS[role]) for role in ("oscilloscope", "chamber", "supply", "positioner")}
-    models["analyzer"] = _pick(rng, {"keysight-x-series": 10, "rs-fsw": 9, "siglent-ssa3000x": 1})
+    models["analyzer"] = pick(rng, {"keysight-x-series": 10, "rs-fsw": 9, "siglent-ssa3000x": 1})
     if rng.random() < 0.2:
         models["oscilloscope"] = "none"
     with_relay = rng.random() < 0.75
-    rule = _pick(rng, {"shared-risk": 4, "guard-band": 1, "four-state": 1})
+    rule = pick(rng, {"shared-risk": 4, "guard-band": 1, "four-state": 1})
     bench = {
         "simulator": models,
         "instruments": {} if with_relay else {"supply": {"channels": {"gnss": 1, "beacon": 2, "relay": None}}},
-        "power": _pick(rng, {"supply": 3, "battery": 1}),
+        "power": pick(rng, {"supply": 3, "battery": 1}),
         "decision_rule": "guard-band" if fault and fault.in_guard_band else rule,
         "soak": {
             "failing_captures": rng.choice((1, 1, 2, 20)),
-            "bursts_per_hour": _pick(rng, {"all": 8, 20: 1, 5: 1}),
-            "keep": _pick(rng, {"selected": 9, "all": 1}),
+            "bursts_per_hour": pick(rng, {"all": 8, 20: 1, 5: 1}),
+            "keep": pick(rng, {"selected": 9, "all": 1}),
             "on_shutdown": rng.choice(("safe", "hold")),
         },
     }
@@ -123,7 +123,7 @@ def _fault_begins_s(beacon, fault, condition):
     return 3600 * condition.low if fault and condition.kind == "window" else None
 
 
-def _time_s(chosen, main, fault_begins_s, rng):
+def draw_time_s(chosen, main, fault_begins_s, rng):
     """A time in the run: near the beacon's fault, or while the main procedure watches, or in any one procedure."""
     starts_s = list(itertools.accumulate((each.takes_s for each in chosen), initial=15))
     watch_from_s = starts_s[chosen.index(main)] + main.watches_from_s
@@ -140,14 +140,14 @@ def _bench_faults(rng, bench, chosen, times, *, hiding):
     roles = ["analyzer", "supply", "chamber", *(["positioner"] if has_turntable else [])]
     if bench["simulator"]["oscilloscope"] != "none":
         roles.append("oscilloscope")
-    count = _pick(rng, {0: 3, 1: 4, 2: 2, 3: 1})
+    count = pick(rng, {0: 3, 1: 4, 2: 2, 3: 1})
     weights = bench_faults.weights(has_relay=has_relay(bench), has_turntable=has_turntable, hiding=hiding)
     return bench_faults.draw(rng, count, weights, roles, partial(times, rng))
 
 
-def _stops(rng, times, attended):
+def draw_stops(rng, times, attended):
     stops = []
-    for at_s in sorted(times(rng) for _ in range(_pick(rng, {0: 5, 1: 4, 2: 1}))):
+    for at_s in sorted(times(rng) for _ in range(pick(rng, {0: 5, 1: 4, 2: 1}))):
         at_prompt = rng.choice((1, 2, 2, 3, 4, 5)) if attended and rng.random() < 0.3 else None
         then = {("resume",): 6, ("resume unattended",): 3, ("safe",): 1, ("safe", "resume"): 1}
         stops.append(
@@ -157,7 +157,7 @@ def _stops(rng, times, attended):
                 at_prompt=at_prompt,
                 switch_moved=rng.random() < 0.5,
                 gap_s=rng.choice((20, 20, 300, 4000)),
-                then=_pick(rng, then),
+                then=pick(rng, then),
             )
         )
     return tuple(stops)

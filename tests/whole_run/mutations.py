@@ -1,4 +1,4 @@
-"""Defects of release 1.1.0, each put back by patching its fix out. The simulation must be able to find every one."""
+"""Defects of release 1.1.0 and of a batch, each made by patching a guard out. The simulation must find every one."""
 
 import math
 from collections.abc import Callable
@@ -6,9 +6,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from unittest import mock
 
+from bench.control import port_proof
 from bench.control.beacon import BeaconControl
 from bench.control.cable_check import CableCheck
 from bench.control.gaps import WatchedClock
+from bench.control.routing import Routing
 from bench.control.safety import Safety
 from bench.control.silence import SilenceCheck
 from bench.measure.burst_tracker import BurstTracker
@@ -145,10 +147,38 @@ MUTATIONS = {
 }
 
 
+def _left_without_listening(original, routing, former):
+    with _returning(Routing, "_listen", _NothingHeard()):
+        original(routing, former)
+
+
+class _NothingHeard:
+    fault = ""
+
+    def is_above(self, level_dbm):
+        return False
+
+
+def _has_faulty_unit(batch):
+    return any(unit.fault for unit in batch.units.values())
+
+
+BATCH_MUTATIONS = {
+    "the wiring is not proved": Mutation(
+        lambda: [_returning(port_proof, "_prove", True)],
+        lambda batch: _has(batch, "swapped cables") and _has_faulty_unit(batch),
+    ),
+    "nobody listens with no port selected": Mutation(
+        lambda: [around(Routing, "_leave", _left_without_listening)],
+        lambda batch: _has(batch, "stuck switch") and _has_faulty_unit(batch),
+    ),
+}
+
+
 @contextmanager
 def applied(name):
     """The product with the named defect; with None, as it is."""
     with ExitStack() as stack:
-        for patch in MUTATIONS[name].patches() if name else ():
+        for patch in (MUTATIONS | BATCH_MUTATIONS)[name].patches() if name else ():
             stack.enter_context(patch)
         yield

@@ -144,5 +144,9 @@ PROCEDURES = {
 """By beacon, in the order in which they run."""
 
 
+NIGHTLY = Shortened("nightly", 14_500, 3, _QUICK_CHAMBER | {"nightly.soak_h": 0.75}, meets=("cold", "hot"), checks=True)
+"""Only a batch draws it."""
+
+
 def of_case(case):
-    return [each for each in PROCEDURES[case.beacon] if each.name in case.procedures]
+    return [each for each in (*PROCEDURES[case.beacon], NIGHTLY) if each.name in case.procedures]

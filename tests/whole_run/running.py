@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from bench.run.options import Options
 from limits.errors import InputError
 from reports import joining, rejudging
+from reports.batch import folder_name
 from reports.conformance import Assessment, assess
 from reports.documents import Extras, TamperedError
 from tests.support import harness
@@ -36,7 +37,7 @@ def run(case, folder, mutation=None):
     """Run a case in an empty folder. `mutation` names a defect to put into the product meanwhile."""
     sequel, runs = case.sequel, [folder / "first"]
     limits = _limits(folder, case.parameters)
-    history = History([_first_run(case, _job(case, runs[0], limits, mutation))])
+    history = History(_first_run(case, _job(case, runs[0], limits, mutation)))
     if sequel.not_copied:
         history.left_behind = _copy_in_part(runs[0], folder / "copy", sequel.not_copied.split())
         runs[0] = folder / "copy"
@@ -45,7 +46,7 @@ def run(case, folder, mutation=None):
     if sequel.retest:
         runs.append(folder / "retest")
         again = replace(case, fault=case.fault if sequel.fault_returns else None, bench_faults=())
-        history.truths.append(process.perform(_job(again, runs[1], limits, mutation), _before_the_run(case)))
+        history.truths += process.perform(_job(again, runs[1], limits, mutation), [_before_the_run(case)])
     history.crashes = [crash for truth in history.truths for crash in truth.crashes]
     try:
         with mutations.applied(mutation):
@@ -58,6 +59,39 @@ def run(case, folder, mutation=None):
         history.refusal = str(error)
     except Exception:
         history.crashes.append(traceback.format_exc())
+    return history
+
+
+def run_batch(batch, folder, mutation=None):
+    """Run a batch in an empty folder, and return the history of each unit by its serial."""
+    case, home = batch.first, folder / "batch"
+    options = Options(
+        bench=harness.write_yaml(folder, case.bench),
+        units=[harness.write_yaml(folder, each) for each in batch.declarations],
+        limits=_limits(folder, case.parameters),
+        run_dir=str(home),
+        sim_set=batch.settings,
+        sim_seed=batch.seed,
+        unattended=not case.attended,
+    )
+    faults = tuple(unit.fault for unit in batch.units.values())
+    truths = _first_run(case, Job("run", options, case.procedures, faults, mutation))
+    is_underrated = any(each.kind == "underrated switch" for each in batch.bench_faults)
+    if is_underrated and not home.exists() and not truths[0].crashes:  # It was rightly refused.
+        return {serial: History([truth]) for serial, truth in zip(batch.units, truths, strict=True)}
+    return {
+        serial: _unit_history(truth, home / folder_name(serial))
+        for serial, truth in zip(batch.units, truths, strict=True)
+    }
+
+
+def _unit_history(truth, run_folder):
+    """The history of one unit, whose folder must verify alone."""
+    history = History([truth], crashes=list(truth.crashes))
+    try:
+        history.report = assess([_as_if_standard(joining.read_intact(run_folder))])
+    except (InputError, TamperedError) as error:
+        history.refusal = str(error)
     return history
 
 
@@ -80,20 +114,20 @@ def _job(case, run_folder, limits, mutation):
         sim_seed=case.seed,
         unattended=not case.attended,
     )
-    return Job("run", options, case.procedures, case.fault, mutation)
+    return Job("run", options, case.procedures, (case.fault,), mutation)
 
 
 def _first_run(case, job):
-    """The run, and after each stop that comes before its end, whatever the case does next."""
+    """The run, and after each stop that comes before its end, whatever comes next. Returns each unit's truth."""
     stops = iter(case.stops)
     stop = next(stops, None)
-    truth = process.perform(replace(job, stop=stop), _before_the_run(case))
-    while stop and not truth.crashes and truth.endings[-1].stopped_s is not None:
+    truths = process.perform(replace(job, stop=stop), [_before_the_run(case) for _ in job.faults])
+    while stop and not truths[0].crashes and truths[0].endings[-1].stopped_s is not None:
         gap_s, commands, stop = stop.gap_s, stop.then, next(stops, None)
         for command in commands:
             options = Options(run_dir=job.options.run_dir, resume=True, unattended=command == "resume unattended")
-            truth = process.perform(replace(job, command=command, options=options, stop=stop, gap_s=gap_s), truth)
-    return truth
+            truths = process.perform(replace(job, command=command, options=options, stop=stop, gap_s=gap_s), truths)
+    return truths
 
 
 def _copy_in_part(source, target, patterns):

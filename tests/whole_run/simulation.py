@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tests.whole_run import disturbances, running
-from tests.whole_run.case import Case
-from tests.whole_run.checks import CHECKS
+from tests.whole_run.batch_drawing import draw_batch
+from tests.whole_run.case import BatchCase, Case
+from tests.whole_run.checks import BATCH_CHECKS, CHECKS
 from tests.whole_run.drawing import draw
 from tests.whole_run.outcome import outcome
 
@@ -28,10 +29,34 @@ class Result:
     """By check, for those that found something."""
 
     def __str__(self):
+        return f"{self.case}\n\n{self.account()}"
+
+    def account(self):
+        """What happened and what was found, in words."""
         found = [f"FOUND by {check}: {text}" for check, texts in self.findings.items() for text in texts]
         struck = f"Bench faults that struck: {', '.join(self.faults_struck) or 'none'}"
         ending = [struck, f"Outcome: {self.outcome}", *(found or ["Nothing was found."])]
-        return "\n".join([str(self.case), "", *self.story, "", *ending])
+        return "\n".join([*self.story, "", *ending])
+
+
+@dataclass(frozen=True)
+class BatchResult:
+    case: BatchCase
+    units: dict[str, Result]
+    """By serial."""
+
+    @property
+    def findings(self):
+        """By check, what it found in any of the units."""
+        found = {}
+        for serial, unit in self.units.items():
+            for check, texts in unit.findings.items():
+                found.setdefault(check, []).extend(f"{serial}: {text}" for text in texts)
+        return found
+
+    def __str__(self):
+        accounts = (f"== {serial} ==\n{unit.account()}" for serial, unit in self.units.items())
+        return "\n\n".join([str(self.case), *accounts])
 
 
 def simulate(seed, mutation=None, folder=None):
@@ -39,7 +64,20 @@ def simulate(seed, mutation=None, folder=None):
     case = draw(seed)
     with tempfile.TemporaryDirectory() as scratch:
         history = running.run(case, Path(folder or scratch), mutation)
-    said = {check.__name__: list(check(case, history)) for check in CHECKS}
+    return _checked(case, history, CHECKS)
+
+
+def simulate_batch(seed, mutation=None, folder=None):
+    """As `simulate`, for the batch that the seed draws."""
+    batch = draw_batch(seed)
+    with tempfile.TemporaryDirectory() as scratch:
+        histories = running.run_batch(batch, Path(folder or scratch), mutation)
+    units = {serial: _checked(case, histories[serial], BATCH_CHECKS) for serial, case in batch.units.items()}
+    return BatchResult(batch, units)
+
+
+def _checked(case, history, checks):
+    said = {check.__name__: list(check(case, history)) for check in checks}
     first = history.truths[0]
     return Result(
         case=case,

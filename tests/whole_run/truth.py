@@ -75,6 +75,8 @@ class Truth:
     """By activation."""
     strikes_s: dict[float, float] = field(default_factory=dict)
     """When each fault that waits for a command did strike, by the time for which it was drawn."""
+    hot_moves: int = 0
+    """In a batch, how often the RF switch has moved under more than its rated power."""
     failures: list[Failure] = field(default_factory=list)
     safe_claims: list[Claim] = field(default_factory=list)
     handling_prompts: list[Claim] = field(default_factory=list)

@@ -4,8 +4,10 @@ from contextlib import ExitStack, contextmanager
 from unittest import mock
 
 from bench.control.bench import Bench
+from bench.control.unit import Unit
 from bench.results.recorder import Recorder
 from bench.run import run_clock
+from bench.run.simulated_batch import BatchSimulation
 from bench.run.simulated_bench import Simulation
 from bench.simulator.beacon.dsc import Dsc
 from bench.simulator.beacon.satellite import Satellite
@@ -28,6 +30,8 @@ def around(owner, name, wrapper):
 class Witness:
     """Adds to a run's truth all that happens in one process. `fault` is the beacon's, if it has one in this run."""
 
+    _simulated_by = Simulation
+
     def __init__(self, truth, fault):
         self.truth = truth
         self._fault = fault
@@ -40,7 +44,7 @@ class Witness:
         """`gap_s` is how long after the record's last entry this process starts."""
         with ExitStack() as stack:
             for owner, name, wrapper in (
-                (Simulation, "__init__", self._on_new_simulation),
+                (self._simulated_by, "__init__", self._on_new_simulation),
                 (World, "restore", self._on_restore),
                 (Timeline, "apply", self._on_change),
                 (Moments, "take", self._on_fault_due),
@@ -142,3 +146,56 @@ class Witness:
             failure = Failure(self.now_s(), recorder.attempt.procedure, reading.id, reading.value, recorded=True)
             self.truth.failures.append(failure)
         return reading
+
+
+class UnitWitness(Witness):
+    """The witness of one unit of a batch. Each unit has one, which passes over what concerns the others."""
+
+    _simulated_by = BatchSimulation
+
+    def __init__(self, truth, fault, index):
+        """`index` is the unit's place in the batch, from 0."""
+        super().__init__(truth, fault)
+        self._index = index
+        self._recorder = None
+
+    @contextmanager
+    def watching(self, gap_s):
+        with super().watching(gap_s), around(Unit, "__init__", self._on_new_unit):
+            yield
+
+    def finish(self):
+        super().finish()
+        if self._simulation:
+            self.truth.hot_moves = self.world.room.hot_moves
+
+    def _on_new_simulation(self, original, batch, setups, clock, seed, settings, states=()):
+        """The unit's world goes on as the last process left it, and not from its last checkpoint."""
+        states = list(states or [None] * len(setups))
+        states[self._index] = self.truth.world
+        original(batch, setups, clock, seed, settings, states)
+        self._simulation = batch.units[self._index]
+
+    def _on_restore(self, original, world, snapshot):
+        original(world, snapshot)
+
+    def _on_new_unit(self, original, unit, *args, **kwargs):
+        original(unit, *args, **kwargs)
+        if unit.setup.position.number == self._index + 1:
+            self._recorder = unit.recorder
+
+    def _on_change(self, original, timeline, change):
+        if self._simulation and timeline is self.world._timeline:
+            super()._on_change(original, timeline, change)
+        else:
+            original(timeline, change)
+
+    def _on_analysis(self, original, bench, *args, **kwargs):
+        if bench.recorder is self._recorder:
+            return super()._on_analysis(original, bench, *args, **kwargs)
+        return original(bench, *args, **kwargs)
+
+    def _on_reading(self, original, recorder, entry):
+        if recorder is self._recorder:
+            return super()._on_reading(original, recorder, entry)
+        return original(recorder, entry)
