@@ -32,7 +32,8 @@ def test_operating_temperature(plan: Durations) -> Iterator[Segment]:
     It then runs with every burst measured, at nominal and at low supply voltage, and passes the performance check at
     nominal, low and high voltage. At both ends its unwanted emissions are measured at low and at high voltage. Cold
     at low voltage, and hot at high voltage, so are its schedules and timing. On the way from cold to hot it stops at
-    least every 10 °C, for a short soak, the performance check and the homer's unwanted emissions.
+    least every 10 °C, for a short soak, the performance check and the homer's unwanted emissions. In a batch
+    the analyzer visits the units in turn at nominal voltage, and each then runs alone with every burst measured.
     """
     yield from operate_at(plan, "ambient_c")
     yield from operate_at(plan, "operating.cold_c")

@@ -34,7 +34,8 @@ def test_battery_life(plan: Durations) -> Iterator[Segment]:
     would lose over its life, and the beacon is checked meanwhile. After a cold soak it runs at its lowest operating
     temperature for the time required, or for the declared lifetime if that is longer. Every burst is captured, the
     homer and AIS are monitored between bursts, and the homer's modulation is measured at least every 15 min. The
-    performance check is made at the start, at intervals and at the end. Last, the unwanted emissions are measured."""
+    performance check is made at the start, at intervals and at the end. Last, the unwanted emissions are measured.
+    In a batch the analyzer visits the units in turn, and captures only the bursts that come during a visit."""
     cold_c = plan.number("operating.cold_c")
     life_h = max(plan.required("battery.life_h"), plan.declaration.lifetime_h or 0.0)
     yield WorkOutPreDischarge()

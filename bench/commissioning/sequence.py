@@ -37,7 +37,8 @@ def commission(options: Options, *, turntable: bool) -> bool:
     """Make every check, print a line for each, and say whether all hold and the bench ended safe."""
     setup = load_setup(options.bench, options.beacon)
     # Whoever starts a commissioning is there for it, whatever the hour.
-    request = read_options(replace(options, run_dir=str(_new_folder(setup)), hours="daily 00:00-24:00"), None)
+    at_any_hour = replace(setup, bench=setup.bench.model_copy(update={"working_hours": None}))
+    request = replace(read_options(replace(options, run_dir=str(_new_folder(setup))), None), setup=at_any_hour)
     by_hand, display = switched_by_hand(setup, Procedure()), Display(sys.stdout)
     at_terminal = bool(sys.stdin and sys.stdin.isatty())
     if (by_hand or turntable) and not (at_terminal or setup.self_simulated):

@@ -1,14 +1,18 @@
 """The RF switch, which lends the analyzer and the oscilloscope to one unit at a time."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar
 
 from bench.control.listening import HOMER_S, KEEN_RBW_HZ, Band, Heard, Listener
 from bench.control.oscilloscope import OscilloscopeControl
 from bench.errors import BenchError
+from instruments.roles import RfSwitch
 
 if TYPE_CHECKING:
     from bench.control.station import Station
     from bench.control.unit import Unit
+
+R = TypeVar("R")
 
 HEARD_WITHIN_DB = 30.0
 """Under a carrier's declared power. What is stronger has come through a closed contact, and is no leakage."""
@@ -57,7 +61,7 @@ class Routing:
         """Raise `BenchError` if the switch is no longer on the port that was selected, as after a reboot."""
         if (unit := self._connected) is None:
             return
-        found = self._station.connections.switch.use(lambda switch: switch.selected())
+        found = self._use(lambda switch: switch.selected())
         if found != unit.port:
             self._connected = None
             where = "no port" if found is None else f"port {found}"
@@ -67,6 +71,7 @@ class Routing:
         self.verify()
         if former.beacon.state.route == "conducted":
             former.analyzer.disarm()
+        former.beacon.activation.stop_tracking()
         self._connected = None
         homers = former.setup.carriers("homing")
         if not (former.beacon.active and homers and "analyzer" in self._station.connections.links):
@@ -86,4 +91,12 @@ class Routing:
         return listener.listen(band, KEEN_RBW_HZ, unit.analyzer.usual_reference_dbm(), by_detector=False)
 
     def _select(self, port: int | None) -> None:
-        self._station.connections.switch.use(lambda switch: switch.select(port))
+        self._use(lambda switch: switch.select(port))
+
+    def _use(self, action: Callable[[RfSwitch], R]) -> R:
+        """Work the switch. One whose link has not come back is not waited for again."""
+        try:
+            return self._station.connections.switch.use(action)
+        except BenchError as error:
+            self._fault = str(error)
+            raise

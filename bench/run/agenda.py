@@ -128,7 +128,7 @@ class Performer:
         """
         station = self._session.station
         self._stop_if_asked()
-        wait_s = station.hours.delay_s(task.calls())
+        wait_s = station.hours.delay_s(task.calls)
         start_s = station.clock.now_s() + wait_s
         if not wait_s or start_s + task.takes_s() > station.until_s:
             return

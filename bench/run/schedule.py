@@ -48,7 +48,7 @@ class _Timing(NamedTuple):
         units = frozenset(() if task.skipped else task.units)
         return cls(
             takes_s=0.0 if task.skipped else task.takes_s(left_s),
-            calls=task.calls(),
+            calls=task.calls,
             needs_wiring=units if task.procedure.roles else frozenset(),
             spends=units if task.procedure.spends_battery else frozenset(),
         )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 from bench.control.operator_hours import Call
@@ -29,7 +30,7 @@ class Task:
     skipped: str
     """Why it will not be tested, if that is known."""
 
-    @property
+    @cached_property
     def inspection(self) -> Clause | None:
         """The clause, if the task is an inspection."""
         inspected = (clause for clause in self.setup.limits.clauses if clause.inspection)
@@ -40,10 +41,18 @@ class Task:
 
     def takes_s(self, left_s: float = math.inf) -> float:
         """Its length, if it starts so long before --until."""
-        clause = self.inspection
-        ends_with_check = bool(clause and clause.inspection and clause.inspection.check_after)
-        return self.procedure.takes(self.plan(left_s)) + (self.plan().check if ends_with_check else 0.0)
+        return self._length_s(left_s) if math.isfinite(left_s) else self._usual_s
 
+    @cached_property
+    def _usual_s(self) -> float:
+        return self._length_s(math.inf)
+
+    def _length_s(self, left_s: float) -> float:
+        clause, plan = self.inspection, self.plan(left_s)
+        ends_with_check = bool(clause and clause.inspection and clause.inspection.check_after)
+        return self.procedure.takes(plan) + (plan.check if ends_with_check else 0.0)
+
+    @cached_property
     def calls(self) -> list[Call]:
         """When it needs the operator."""
         if self.skipped:

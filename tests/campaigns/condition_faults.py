@@ -10,7 +10,7 @@ FIRST, SECOND = BEACONS[:1], BEACONS[1:]
 CONDITIONS = {"cold": "below_c:-10", "hot": "above_c:45", "low voltage": "below_v:8", "after 40 h": "after_h:40"}
 LATE, EVERY = ("after 40 h",), tuple(CONDITIONS)
 
-NO_BEHAVIOUR = "declared.* inspection.* battery.* soak.* chamber.* ageing.* *_disagreement *_change_db"
+NO_BEHAVIOUR = "declared.* inspection.* battery.* soak.* batch.* chamber.* ageing.* *_disagreement *_change_db"
 """What is declared, inspected or worked out, and the checks on the bench itself. These have no cells."""
 NOT_ASKED = (
     (
