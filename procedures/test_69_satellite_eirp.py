@@ -17,6 +17,7 @@ def _takes_s(plan: Durations) -> float:
     roles=["analyzer", "positioner"],
     takes=_takes_s,
     operator="puts the beacon on the turntable; places the antenna where the mast does not reach",
+    pauses_every=lambda plan: plan.eirp_elevation,
     needs=EIRP_NEEDS,
     measures=["406.power_dbm", "406.eirp_share", "406.linear_share"],
 )

@@ -30,6 +30,8 @@ NO_IQ = "the analyzer is swept-only, and this needs I/Q captures."
 HEADROOM_DB = 6.0
 """The reference level above the declared power of the strongest signal."""
 HIGHEST_REFERENCE_DBM = 20
+CONNECTED_WITHIN_DB = 30.0
+"""Under a carrier's declared power. What is stronger has come through a closed contact of the RF switch."""
 RANGE_STEP_DB = 10.0
 RANGE_TRIES = 5
 COARSE_POLL_S = 0.5
@@ -121,6 +123,8 @@ class AnalyzerControl:
         self._quiet = deque[_QuietSpan](maxlen=_QUIET_SPANS_KEPT)
         self.armed_s = -math.inf
         """When the analyzer began to listen for its last capture."""
+        self.heard_s = -math.inf
+        """On a bench with an RF switch, when one of the beacon's carriers was last received."""
         self._levels_agree = False
 
     @property
@@ -182,6 +186,10 @@ class AnalyzerControl:
     def expected_dbm(self, carrier: Carrier) -> float:
         """A carrier's level at the analyzer's input, if the beacon has its declared power."""
         return carrier.power_dbm - self._correction_db(carrier.frequency_hz)
+
+    def is_strong(self, carrier: Carrier, level_dbm: float | None) -> bool:
+        """Whether a level at the input is that of a carrier which is connected, and not of leakage or noise."""
+        return level_dbm is not None and level_dbm > self.expected_dbm(carrier) - CONNECTED_WITHIN_DB
 
     def usual_reference_dbm(self) -> float:
         """The reference level that suits the beacon's strongest signal."""
@@ -246,6 +254,8 @@ class AnalyzerControl:
                 self._note_gap(start_s, "the analyzer's reference was unlocked")
                 raise SpoiledCaptureError("the analyzer's frequency reference is not locked.")
             if not (health.overloaded or (health.overloaded is None and peak_dbm(result) > self._reference_dbm())):
+                if "switch" in self._connections.links and self.is_strong(carrier, peak_dbm(result)):
+                    self.heard_s = self._clock.now_s()
                 if self._raised_db and self._raised_db == raised_before_db:
                     self._lower_if_all_fit(carrier, peak_dbm(result))
                 return result

@@ -195,6 +195,7 @@ class Bench:
             if error.defect not in _BEACONS_DEFECTS:
                 raise BenchError(f"a capture ({self.recorder.keep(observation)}) is unusable: {error}") from error
             raise self.silence(signal, str(error), observation) from error
+        self._failure_check.require_own_signal(observation.findings)
         return observation
 
     def silence(self, signal: str, cause: str, observation: Observation | None = None) -> BeaconSilentError:

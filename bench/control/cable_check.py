@@ -19,7 +19,6 @@ _CURRENT_POLL_S = 0.13
 _USUAL_SHARE = 0.5
 """Of the declared current: a beacon that draws this much is running."""
 _FIX = "check the cables and the attenuator between the beacon and the analyzer"
-_NO_WITNESS = "No other unit was left to show that the RF switch still worked."
 _UNCONFIRMED = "No other instrument could confirm that the beacon was silent; check the cable."
 
 
@@ -60,30 +59,30 @@ class CableCheck:
             detector_agrees |= heard.detected is not None
             bands.append((carrier, band))
         self._compare_with_current(detector_agrees)
-        if remark := self._require_switch_moves():
-            return remark
+        self._require_switch_moves()
         if detector_agrees:
             return ""
         for carrier, band in bands:
             self._require_not_faint(carrier, band)
         return "" if self._beacon.on_supply else _UNCONFIRMED
 
-    def _require_switch_moves(self) -> str:
+    def _require_switch_moves(self) -> None:
         """Raise `BenchError` if the RF switch may be stuck, which silences the analyzer and the detectors alike.
 
-        Returns a remark if no other unit is left to show that. A beacon that draws nothing needs no such proof.
+        That is ruled out if the switch has not moved since this unit was heard, if the unit draws no current, or if
+        another is heard through the switch.
         """
-        if not self._unit.others or self._beacon.state.route == "radiated":
-            return ""
-        declared = self._setup.beacon.battery
+        unit, declared = self._unit, self._setup.beacon.battery
+        stood_since_heard = unit.station.routing.has_stood_since_heard(unit)
+        if not unit.others or self._beacon.state.route == "radiated" or stood_since_heard:
+            return
         if self._beacon.on_supply and declared and self._beacon.current_a() < _USUAL_SHARE * declared.operating_a:
-            return ""
-        if (is_heard := is_another_heard(self._unit)) is False:
+            return
+        if not is_another_heard(unit):
             raise BenchError(
                 "neither this unit nor any other is heard, so the RF switch or the line from it may be at fault; "
-                "if they are sound, test one unit alone."
+                "if they are sound, test this unit alone."
             )
-        return "" if is_heard else _NO_WITNESS
 
     def _require_not_faint(self, carrier: Carrier, band: Band) -> None:
         """Raise `BenchError` for a trace of the signal. A loose cable leaves one, and a dead beacon does not."""

@@ -7,12 +7,13 @@ from bench.control.unit import Unit
 from bench.errors import BenchError
 from bench.results.entry import Entry
 from bench.results.ids import KEYING
+from bench.signals.findings import Findings
 from bench.signals.table import HOMING, RADIO
 from reports.model import Reading
 
 
 class FailureCheck:
-    """Reads the supply, the chamber and the switch, and listens for a loose cable. It sets none of them."""
+    """Reads the supply, the chamber and the switch, and listens for a loose cable. It moves no ramp and no output."""
 
     def __init__(self, unit: Unit) -> None:
         self._unit = unit
@@ -28,7 +29,6 @@ class FailureCheck:
             return unit.record(entry)
         try:
             self._verify_conditions()
-            self._require_own_identity(entry)
             entry = entry.noted(self._verify_cable(entry.id))
         except BaseException as error:
             cause = str(error).rstrip(".") or "the run was stopped"
@@ -41,12 +41,13 @@ class FailureCheck:
         if beacon.state.outputs or beacon.active:
             beacon.verify_supply()
             station.check_chamber_if_stale()
-            station.routing.verify()
+            station.routing.prove(self._unit)
 
-    def _require_own_identity(self, entry: Entry) -> None:
-        """Raise `BenchError` for a wrong identity that is the declared one of another unit in the batch."""
+    def require_own_signal(self, findings: Findings) -> None:
+        """Raise `BenchError` for a capture that carries the identity of another unit in the batch, and not its own."""
         for other in self._unit.others:
-            if entry.id in other.setup.identities() and entry.value == other.setup.identities()[entry.id]:
+            foreign = other.setup.identities().items() - self._unit.setup.identities().items()
+            if any(findings.values.get(measurement_id) == identity for measurement_id, identity in foreign):
                 raise BenchError(
                     f"the identity of {other.name} is received on port {self._unit.port}; check which beacon is at "
                     "which position, their cables, and the RF switch."

@@ -65,6 +65,8 @@ class Heard(NamedTuple):
     """Whether the band's detector showed a signal."""
     fault: str = ""
     """Why the analyzer could not listen."""
+    floor_dbm: float = math.inf
+    """The faintest level that the analyzer would have heard."""
 
     @property
     def transmitting(self) -> bool:
@@ -148,7 +150,7 @@ class Listener:
             return Heard(None, None, str(error).rstrip(".")), None
         least_dbm = max(float(noise.level_dbm.max()) + _ABOVE_NOISE_DB, setup.reference_dbm - _BELOW_REFERENCE_DB)
         peak_dbm = float(trace.level_dbm.max())
-        return Heard(peak_dbm if peak_dbm > least_dbm else -math.inf, None), trace
+        return Heard(peak_dbm if peak_dbm > least_dbm else -math.inf, None, floor_dbm=least_dbm), trace
 
 
 def _detected(record: Capture, trace: Trace | None) -> bool | None:

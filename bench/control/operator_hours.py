@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 SAME_CALL_S = 900.0
 """Nobody goes far for a shorter pause, so prompts this close together are one call."""
+_ROUNDING_S = 1e-3
 _SPARE_SHARE, _SPARE_S = 0.1, 300.0
 """A call must fit into the working day even if it takes so much longer than planned."""
 
@@ -40,7 +41,7 @@ class WorkingTime:
     def covers(self, from_s: float, length_s: float) -> bool:
         """Whether a time lies wholly within one working day."""
         start_s, end_s = self._day_at(from_s)
-        return start_s <= from_s and from_s + length_s <= end_s
+        return start_s <= from_s + _ROUNDING_S and from_s + length_s <= end_s
 
     def wait_s(self, from_s: float, length_s: float) -> float:
         """How long to wait until the operator has time for a call. One that no day can hold starts with a day."""

@@ -8,16 +8,18 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from bench.control.listening import KEEN_RBW_HZ, band_of
-from bench.control.routing import HEARD_WITHIN_DB
+from bench.control.analyzer import CONNECTED_WITHIN_DB
+from bench.control.listening import KEEN_RBW_HZ, Heard, band_of
 from bench.control.station import Station
 from bench.control.unit import Unit
-from bench.errors import BenchError, RunStopped
+from bench.errors import BENCH_FAULTS, BenchError, RunStopped
 from bench.setup.loading import Carrier
 from bench.signals.table import SIGNALS
 
 _LATEST_START_S = 300.0
 """After activation, for any signal."""
+_KEENER_DB = 20.0
+"""Below the usual reference level, for leakage. With less attenuation the analyzer has less noise."""
 _FLASHES_S, _FLASH_POINTS = 7.0, 1_000_000
 """Holds two flashes at the slowest rate, and resolves one of a xenon tube."""
 _CLEAR_OF_NOISE = 3.0
@@ -39,29 +41,50 @@ def require_proved_ports(station: Station) -> None:
     heard = []
     for unit in units:
         station.announce(unit.named("Proving the wiring"))
-        with station.turn_of(unit), _switched_on(unit):
+        with station.turn_of(unit), _own_faults_kept(unit), _switched_on(unit):
             heard.append(_prove(unit, [other for other in units if other is not unit]))
     if not any(heard):
         raise RunStopped("no unit of the batch is heard; check the RF switch and the line from it to the analyzer")
-    station.routing.note_ports_proved()
+    if len(heard) == len(units):
+        station.routing.note_ports_proved()
 
 
-def is_another_heard(unit: Unit) -> bool | None:
+def is_another_heard(unit: Unit) -> bool:
     """Whether any other unit can be heard on its port, which shows that the switch still moves.
 
-    None if no other can be asked. One that is off is switched on for it, if that needs nobody.
+    One that is off is switched on for it, if that needs nobody. Its port must be quiet before, or else what is heard
+    there is this unit, through a swapped cable.
     """
     witnesses = [other for other in unit.others if other.beacon.can_witness]
     for other in sorted(witnesses, key=lambda each: not each.beacon.active):
-        with _switched_on(other):
-            if _await_own_level_dbm(other, _carriers(other)[0]) is not None:
+        carrier = _carriers(other)[0]
+        if not other.beacon.active and other.analyzer.is_strong(carrier, _listen(other, other, carrier).level_dbm):
+            raise BenchError(f"{unit.name} is heard on the port of {other.name}; their cables are swapped.")
+        with _own_faults_kept(other), _switched_on(other):
+            if _is_heard(other, carrier):
                 return True
-    return False if witnesses else None
+    return False
+
+
+@contextmanager
+def _own_faults_kept(unit: Unit) -> Iterator[None]:
+    """Keep a fault of a unit's own supply for that unit, and switch it off. Any other fault is raised."""
+    try:
+        yield
+    except BENCH_FAULTS as error:
+        try:
+            unit.beacon.verify_supply()
+        except BENCH_FAULTS:
+            unit.keep_fault(error)
+            unit.station.safety.switch_off_unit(unit)
+            unit.station.safety.require_known()
+        else:
+            raise
 
 
 @contextmanager
 def _switched_on(unit: Unit) -> Iterator[None]:
-    """Have a unit active meanwhile, and then as it was."""
+    """Have a unit active meanwhile, and then as it was. After a fault, whoever deals with that switches it off."""
     was_active = unit.beacon.active
     unit.beacon.activate()
     yield
@@ -77,10 +100,10 @@ def _prove(unit: Unit, others: list[Unit]) -> bool:
     """
     is_heard = False
     for carrier in _carriers(unit):
-        own_dbm = _await_own_level_dbm(unit, carrier)
-        is_heard |= own_dbm is not None
+        on_own_port = _is_heard(unit, carrier)
+        is_heard |= on_own_port
         for other in others:
-            _require_isolated(unit, other, carrier, own_dbm)
+            _require_isolated(unit, other, carrier, on_own_port=on_own_port)
     if unit.setup.beacon.light and unit.oscilloscope.has("light"):
         _require_hooded(unit, others)
     found = "It is heard on its own port, and on no other" if is_heard else "It is heard on no port"
@@ -94,38 +117,43 @@ def _carriers(unit: Unit) -> list[Carrier]:
     return [*unit.setup.carriers("homing")[:1], *alerting]
 
 
-def _await_own_level_dbm(unit: Unit, carrier: Carrier) -> float | None:
-    """A carrier's level at the analyzer through the unit's own port, or None if it does not come."""
+def _is_heard(unit: Unit, carrier: Carrier) -> bool:
+    """Whether a carrier of an active unit comes through its own port, in all the time that it may take to start."""
     while True:
         is_last_try = unit.beacon.age_s() > _LATEST_START_S
-        level_dbm = _level_dbm(unit, unit, carrier)
-        if level_dbm > unit.analyzer.expected_dbm(carrier) - HEARD_WITHIN_DB:
-            return level_dbm
+        if unit.analyzer.is_strong(carrier, _listen(unit, unit, carrier).level_dbm):
+            return True
         if is_last_try:
-            return None
+            return False
 
 
-def _level_dbm(sender: Unit, port_of: Unit, carrier: Carrier) -> float:
-    """The highest level of the sender's carrier through a unit's port; minus infinity if it is lost in the noise."""
+def _listen(sender: Unit, port_of: Unit, carrier: Carrier) -> Heard:
+    """Listen for the sender's carrier through a unit's port."""
     sender.station.poll_if_due()
-    band = band_of(carrier, sender.setup.limits, sender.beacon.age_s())
-    heard = port_of.listener.listen(band, KEEN_RBW_HZ, sender.analyzer.usual_reference_dbm(), by_detector=False)
-    if heard.level_dbm is None:
+    band = band_of(carrier, sender.setup.limits, sender.beacon.age_s() if sender.beacon.active else 0.0)
+    reference_dbm = sender.analyzer.usual_reference_dbm() - (0.0 if port_of is sender else _KEENER_DB)
+    heard = port_of.listener.listen(band, KEEN_RBW_HZ, reference_dbm, by_detector=False)
+    if heard.fault:
         raise BenchError(f"{heard.fault}.")
-    return heard.level_dbm
+    return heard
 
 
-def _require_isolated(unit: Unit, other: Unit, carrier: Carrier, own_dbm: float | None) -> None:
+def _require_isolated(unit: Unit, other: Unit, carrier: Carrier, *, on_own_port: bool) -> None:
     """End the run if a unit's carrier comes through another's port."""
-    isolation_db = unit.analyzer.expected_dbm(carrier) - _level_dbm(unit, other, carrier)
+    heard, expected_dbm = _listen(unit, other, carrier), unit.analyzer.expected_dbm(carrier)
     least_db, _ = unit.setup.limits.bounds("batch.isolation_db")
-    if isolation_db >= least_db:
+    if (shown_db := expected_dbm - heard.floor_dbm) < least_db:
+        other.recorder.caveat(
+            f"At {carrier.frequency_hz / 1e6:g} MHz the analyzer's noise hid any leakage through the RF switch that "
+            f"is more than {5 * (shown_db // 5):.0f} dB down."
+        )
+    if heard.level_dbm is None or (isolation_db := expected_dbm - heard.level_dbm) >= least_db:
         return
     where = f"port {other.port}, which is that of {other.name}"
-    if isolation_db > HEARD_WITHIN_DB:
+    if isolation_db > CONNECTED_WITHIN_DB:
         cause = f"{unit.name} leaks into {where}, only {isolation_db:.0f} dB down where {least_db:g} dB are needed"
         remedy = "check the RF switch, and the screening of the cables"
-    elif own_dbm is None:
+    elif not on_own_port:
         cause = f"{unit.name} is heard on {where}, and not on port {unit.port}"
         remedy = "the RF cables or the supply leads are swapped"
     else:

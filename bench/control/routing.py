@@ -1,6 +1,6 @@
 """The RF switch, which lends the analyzer and the oscilloscope to one unit at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from bench.control.listening import HOMER_S, KEEN_RBW_HZ, Band, Heard, Listener
@@ -14,20 +14,20 @@ if TYPE_CHECKING:
 
 R = TypeVar("R")
 
-HEARD_WITHIN_DB = 30.0
-"""Under a carrier's declared power. What is stronger has come through a closed contact, and is no leakage."""
-
 
 class Routing:
     """Connects a unit's port before each use of the analyzer or the oscilloscope. Without a switch it does nothing.
 
-    A switch reports only what its controller was told. So whenever it leaves a live homer, it first rests on no port,
-    and that homer must then be gone.
+    A switch reports only what its controller was told. So while another unit is live, it rests on no port before it
+    goes to the next, and no homer may be heard then.
     """
 
     def __init__(self, station: "Station") -> None:
         self._station = station
         self._connected: Unit | None = None
+        self._moved_s = station.clock.now_s()
+        self._is_proved = False
+        """Whether `prove` has been made since the switch went to this unit."""
         self._fault = ""
         """Why the switch cannot be trusted any more."""
 
@@ -46,8 +46,24 @@ class Routing:
         with self._station.fault_of_all():
             if former := self._connected:
                 self._leave(former)
+            self._require_quiet_on_no_port(unit.others)
             self._select(unit.port)
-        self._connected = unit
+        self._connected, self._is_proved = unit, False
+
+    def prove(self, unit: "Unit") -> None:
+        """Before a failure: check the switch again, since a homer that was off for a moment could not show it stuck."""
+        self.verify()
+        others_are_live = any(other.beacon.active for other in unit.others)
+        if unit is self._connected and others_are_live and not self._is_proved:
+            with self._station.fault_of_all():
+                unit.analyzer.disarm()
+                self._require_quiet_on_no_port(self._station.units)
+                self._select(unit.port)
+            self._is_proved = True
+
+    def has_stood_since_heard(self, unit: "Unit") -> bool:
+        """Whether a unit has been heard since the switch last moved, so that the switch cannot be what silences it."""
+        return unit is self._connected and unit.analyzer.heard_s > self._moved_s
 
     def note_ports_proved(self) -> None:
         """Note that each unit has been heard on its own port alone."""
@@ -73,16 +89,22 @@ class Routing:
             former.analyzer.disarm()
         former.beacon.activation.stop_tracking()
         self._connected = None
-        homers = former.setup.carriers("homing")
-        if not (former.beacon.active and homers and "analyzer" in self._station.connections.links):
-            return
-        self._select(None)
-        heard = self._listen(former, Band("homing", homers[0].frequency_hz, HOMER_S))
-        if heard.fault:
-            raise BenchError(f"{heard.fault}.")
-        if heard.is_above(former.analyzer.expected_dbm(homers[0]) - HEARD_WITHIN_DB):
-            self._fault = f"the RF switch is stuck: a homer is heard with no port selected, after port {former.port}."
-            raise BenchError(self._fault)
+
+    def _require_quiet_on_no_port(self, units: Sequence["Unit"]) -> None:
+        """Raise `BenchError` if the homer of any of these units is heard with no port selected."""
+        live = (unit for unit in units if unit.beacon.active and "analyzer" in unit.connections.links)
+        homers = {
+            carrier.frequency_hz: (unit, carrier) for unit in live for carrier in unit.setup.carriers("homing")[:1]
+        }
+        if homers:
+            self._select(None)
+        for frequency_hz, (unit, carrier) in homers.items():
+            heard = self._listen(unit, Band("homing", frequency_hz, HOMER_S))
+            if heard.fault:
+                raise BenchError(f"{heard.fault}.")
+            if unit.analyzer.is_strong(carrier, heard.level_dbm):
+                self._fault = "the RF switch is stuck: a homer is heard with no port selected."
+                raise BenchError(self._fault)
 
     def _listen(self, unit: "Unit", band: Band) -> Heard:
         """Listen with the switch as it stands."""
@@ -92,6 +114,7 @@ class Routing:
 
     def _select(self, port: int | None) -> None:
         self._use(lambda switch: switch.select(port))
+        self._moved_s = self._station.clock.now_s()
 
     def _use(self, action: Callable[[RfSwitch], R]) -> R:
         """Work the switch. One whose link has not come back is not waited for again."""

@@ -11,6 +11,7 @@ from bench.measure.current import steady_window
 from bench.results.series import dsc_interval_s
 from bench.setup.bench_file import BY_HAND
 from bench.setup.loading import Setup
+from bench.steps.eirp import elevation_s
 from instruments.abilities import Ability, abilities_of
 from instruments.catalog import shipped_driver
 
@@ -75,10 +76,9 @@ class Durations:
 
     def ramp(self, from_c: float, to_c: float) -> float:
         """One ramp, until the chamber is stable and any probe on the beacon has followed."""
-        settling_s = self.number("chamber.stable_for_s") + (
-            _BEACON_LAG_S if self.setup.bench.instruments.probes.beacon else 0
-        )
-        return 60 * abs(to_c - from_c) / self.number("chamber.ramp_c_per_min") + settling_s
+        stable_s = 0.0 if self.chamber_is_read_by_hand else self.number("chamber.stable_for_s")
+        lag_s = _BEACON_LAG_S if self.setup.bench.instruments.probes.beacon else 0.0
+        return 60 * abs(to_c - from_c) / self.number("chamber.ramp_c_per_min") + stable_s + lag_s
 
     def ramps(self, *temperatures_c: float) -> float:
         """From ambient through these temperatures and back, with time to recover."""
@@ -152,6 +152,11 @@ class Durations:
         """The self-tests, the cancellation and the load mismatch."""
         listening_s = (4 + self.homers) * self.number("self_test.listen_s")
         return listening_s + 2 * self.number("mismatch.abuse_s") + self.bursts(2)
+
+    @property
+    def eirp_elevation(self) -> float:
+        """One elevation of the 406 MHz pattern."""
+        return elevation_s(self.setup.limits)
 
     @property
     def current(self) -> float:

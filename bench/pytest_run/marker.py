@@ -27,6 +27,7 @@ def procedure(
     activates: bool = True,
     needs: Needs | None = None,
     equipment: Sequence[Equipment] = (),
+    pauses_every: Callable[[Durations], float] | None = None,
 ) -> pytest.MarkDecorator:
     """Declare a test function as a procedure. Its docstring is printed in the report as the method.
 
@@ -36,7 +37,8 @@ def procedure(
     over without being asked. It must produce the ids in `measures`, and those in `measures_if` where the beacon has
     that trait; any that it leaves out is recorded as not tested. Without `activates`, the bench does not activate
     the beacon beforehand to check the analyzer's level. `needs` names the readings that it takes from other
-    procedures. A plan leaves it out on a bench that lacks any of its `equipment`.
+    procedures. A plan leaves it out on a bench that lacks any of its `equipment`. `pauses_every` is for a method
+    that can wait for the operator's working hours at intervals, as `measure_eirp` does before each elevation.
     """
     declared = Procedure(
         applies=applies,
@@ -51,6 +53,7 @@ def procedure(
         activates=activates,
         needs=needs,
         equipment=equipment,
+        pauses_every=pauses_every,
     )
     return pytest.mark.procedure(declared)
 

@@ -62,14 +62,14 @@ class Recorder:
         self.attempts: list[Attempt] = []
         """Every attempt of this run, in the order of their numbers."""
         self.readings: list[Reading] = []
-        """Every reading of this run."""
+        """Every reading of this run, without its uncertainty budget, which only the report needs."""
         self.on_event: Callable[[Event], None] = lambda event: None
         self.on_reading: Callable[[Reading], None] = lambda reading: None
 
     def go_on_from(self, earlier: Run) -> None:
         """Take over the attempts and the readings of the run that this process resumes."""
         self.attempts = list(earlier.attempts)
-        self.readings = list(earlier.readings)
+        self.readings = [_without_budget(reading) for reading in earlier.readings]
 
     def put_attempt(self, attempt: Attempt) -> None:
         """Store a new attempt, or the new state of one. Later readings belong to it."""
@@ -152,7 +152,7 @@ class Recorder:
         """Judge an entry and commit it."""
         reading = self.draft(entry)
         self._writer.add(reading)
-        self.readings.append(reading)
+        self.readings.append(_without_budget(reading))
         if reading.verdict == "fail" or (entry.doubt_if_outside and self._fails_but_for_doubt(entry)):
             self._outside.add((reading.attempt, entry.id))
         self.on_reading(reading)
@@ -272,6 +272,10 @@ class Recorder:
                 levels=tuple(levels),
             )
         )
+
+
+def _without_budget(reading: Reading) -> Reading:
+    return reading.model_copy(update={"budget": ()}) if reading.budget else reading
 
 
 def _is_clear_inside(value: float, clearance: float, low: float | None, high: float | None) -> bool:

@@ -209,9 +209,9 @@ class Campaign:
         plans = {bench: Durations.at_start(bench, job.sharing) for bench in group.benches}
         group.each(lambda bench: preparation.require_possible(bench, procedure, plans[bench]))
         if group.benches and procedure.roles and procedure.activates and not self._has_proved_ports:
-            self._has_proved_ports = True
             with group.together():
                 require_proved_ports(self._station)
+                self._has_proved_ports = True
         group.each(lambda bench: preparation.prepare(bench, procedure, plans[bench]))
 
     def _finish(self, benches: Sequence[Bench]) -> None:

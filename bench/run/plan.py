@@ -1,5 +1,6 @@
 """What is declared of a procedure: what it needs, how long it takes on a real bench, and what the operator does."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -39,6 +40,7 @@ class Procedure:
     measures_if: Mapping[str, Sequence[str]] = field(default_factory=dict)
     activates: bool = True
     needs: Needs | None = None
+    pauses_every: Callable[[Durations], float] | None = None
     equipment: Sequence[Equipment] = ()
     profile: Callable[[Durations], Profile] | None = None
     """For a chamber test that is made of segments."""
@@ -49,8 +51,11 @@ class Procedure:
         """When it needs the operator. Unless it is a profile, that is taken to be all the time."""
         if self.profile:
             return self.profile(plan).calls()
-        tasks = operator_tasks(plan.setup, self)
-        return [Call(0.0, self.takes(plan), "; ".join(tasks))] if tasks else []
+        if not (tasks := operator_tasks(plan.setup, self)):
+            return []
+        takes_s = self.takes(plan)
+        parts = math.ceil(takes_s / self.pauses_every(plan)) if self.pauses_every else 1
+        return [Call(number * takes_s / parts, takes_s / parts, "; ".join(tasks)) for number in range(parts)]
 
     def judges_power(self, traits: frozenset[str]) -> bool:
         """Whether it reads an absolute level on the analyzer. One that names no measurement is taken to."""

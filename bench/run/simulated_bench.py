@@ -308,7 +308,14 @@ class ScriptedOperator:
         return Answer(passed=clause.id != self.fails, by=SCRIPTED, when=today, observed=observed, notes=notes)
 
     def _bring_chamber_to(self, temperature_c: float) -> None:
-        climate = self.room.climate
+        """Turn the set point a minute's step at a time, as the instruction asks, and wait for the air."""
+        climate, step_c = self.room.climate, self.setup.limits.number("chamber.ramp_c_per_min")
+        setpoint_c = climate.air_c()
+        while abs(temperature_c - setpoint_c) > step_c:
+            setpoint_c += math.copysign(step_c, temperature_c - setpoint_c)
+            climate.set_setpoint(setpoint_c)
+            climate.set_running(True)
+            self.clock.sleep(60.0)
         climate.set_setpoint(temperature_c)
         climate.set_running(True)
         while abs(climate.air_c() - temperature_c) > 0.5 and climate.running:

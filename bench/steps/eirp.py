@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.control.bench import Bench
+from bench.control.operator_hours import Call
 from bench.measure import pattern
 from bench.measure.burst_tracker import TRIGGER_BELOW_DB
 from bench.results.needs import Needs
 from bench.signals.findings import Estimate
-from bench.steps.common import burst_tracker, move_to, switch_on
+from bench.steps.common import activate, burst_tracker, move_to, switch_on
+from limits.model import LimitSet
 
 _POWER_IDS = ("406.power_dbm", "406.power_change_db")
 EIRP_NEEDS = Needs((*_POWER_IDS, "battery.life_h"))
@@ -23,16 +25,32 @@ def measure_eirp(bench: Bench) -> None:
     conducted_dbm = _conducted_power(bench)
     move_to(bench, "radiated")
     switch_on(bench)
-    antenna_range, meter = (
-        pattern.Range(bench),
-        pattern.Meter(bench, bench.setup.carriers("406")[0], burst_tracker(bench)),
-    )
-    cuts = []
+    antenna_range, (carrier,) = pattern.Range(bench), bench.setup.carriers("406")
+    meter, cuts = pattern.Meter(bench, carrier, burst_tracker(bench)), []
     for elevation_deg, *_ in bench.table("eirp.range"):
+        if _pause_for_working_hours(bench):
+            meter = pattern.Meter(bench, carrier, burst_tracker(bench))
         antenna_range.elevate(elevation_deg)
         cuts += antenna_range.cuts([meter], bench.number("pattern.burst_step_deg"))
     antenna_range.restore()
     _record(bench, cuts, conducted_dbm)
+
+
+def elevation_s(limits: LimitSet) -> float:
+    """The longest that one elevation takes: a burst at each stop in both polarizations, and two that are read again."""
+    _, shortest_s, longest_s = limits.table("406.schedule")[-1]
+    return (2 * 360 / limits.number("pattern.burst_step_deg") + 2) * (shortest_s + longest_s) / 2
+
+
+def _pause_for_working_hours(bench: Bench) -> bool:
+    """Switch off until the operator has time for another elevation, if need be. Says whether it did."""
+    hours, length_s = bench.station.hours, elevation_s(bench.setup.limits)
+    if not hours.delay_s([Call(0.0, length_s, "")]):
+        return False
+    bench.beacon.deactivate()
+    hours.await_call(length_s)
+    activate(bench)
+    return True
 
 
 def _conducted_power(bench: Bench) -> float:

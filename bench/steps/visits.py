@@ -111,6 +111,7 @@ class VisitedOperation(Operation):
         finally:
             visits.left_s = self._elapsed_s()
             visits.attended_s += visits.left_s - start_s
+        self._worst.captures.pack()
 
     def _measure_each_signal(self) -> None:
         self._looking = between_bursts.look(self._bench, self._seen)

@@ -12,6 +12,7 @@ from bench.measure.burst_tracker import Burst
 from bench.results.entry import Entry
 from bench.results.observation import Observation
 from bench.signals.findings import Estimate, Value
+from bench.steps.held_captures import HeldCaptures
 from limits.judging import bounds
 from limits.model import SET_VOLTAGE, Conditions, Scalar
 from reports.model import Reading, SeriesExtreme
@@ -71,7 +72,7 @@ class WorstValues:
     def __init__(self, bench: Bench, state: KeptValues | None = None) -> None:
         self._bench = bench
         self._state = state or KeptValues()
-        self._observations: dict[tuple[str, str], Observation | None] = {}
+        self.captures = HeldCaptures()
         """The capture of each kept value, by its series and its place there."""
         self._most_failures = bench.setup.bench.soak.failing_captures
 
@@ -103,9 +104,9 @@ class WorstValues:
                 continue
             self._record_extremes(key, series)
             for text, kept in series.distinct.items():
-                self._bench.unit.record(self._entry(series.id, kept, self._observations.get((key, text))))
+                self._bench.unit.record(self._entry(series.id, kept, self.captures.get((key, text))))
         self._state.series.clear()
-        self._observations.clear()
+        self.captures.clear()
 
     def _consider(
         self, name: str, value: Value | float | None, conditions: dict[str, Scalar], source: Observation | None
@@ -127,10 +128,10 @@ class WorstValues:
         kept = self._kept(value, conditions, source)
         for extreme in extremes:
             series.extremes[extreme] = kept
-            self._observations[key, extreme] = source
+            self.captures.put((key, extreme), source)
         if is_new_text:
             series.distinct[text] = kept
-            self._observations[key, text] = source
+            self.captures.put((key, text), source)
         if rulings and self._is_worth_storing(series, kept, rulings):
             series.rulings |= rulings
             self._state.failures += 1
@@ -170,7 +171,7 @@ class WorstValues:
         for extreme, kept in series.extremes.items():
             if kept.recorded or kept.time_s in recorded_s or not self._bears(series.id, kept, extreme):
                 continue
-            source = self._observations.get((key, extreme))
+            source = self.captures.get((key, extreme))
             is_large = source is not None and source.evidence is None and len(source.capture.samples) > _LARGE_SAMPLES
             if is_large and self._is_safer(series, kept):
                 source = None

@@ -26,7 +26,7 @@ from tests.support.processes import BENCH, call, results
     [
         ("homing", {"switch.swapped": "2,3"}, "B is heard on port 3, which is that of C, and not on port 2"),
         ("homing", {"switch.stuck_s": 0}, "no unit of the batch is heard"),
-        ("homing", {"switch.stuck_s": 3}, "is stuck"),
+        ("homing", {"switch.stuck_s": 8}, "is stuck"),
         ("homing", {"switch.isolation_db": 55}, r"A leaks into port 2, .* only 5\d dB down where 60 dB are needed"),
         ("epirb", {"switch.swapped": "1,2"}, "A is heard on port 2"),
     ],
@@ -36,7 +36,7 @@ def test_wrong_wiring_ends_the_run_before_anything_is_judged(tmp_path, beacon, f
     with suppress(RunStopped), batches.opened(request) as session:
         batches.perform(session, batches.agenda_for(request, ["sweep"]))
     first = read_run(request.folder)
-    assert any(re.search(cause, event.text) for event in first.events)
+    assert re.search(cause, "\n".join(event.text for event in first.events))
     assert not any(unit.run.readings for unit in batches.outcomes(request).values())
     assert not any(each.world.transmitting() for each in session.simulations)
 
@@ -83,7 +83,7 @@ def test_nobody_handles_a_unit_while_any_transmits_and_each_prompt_names_its_uni
 
 def test_a_batch_from_the_command_line_has_a_folder_for_each_unit_and_one_page(tmp_path):
     units = [part for file in batches.unit_files(tmp_path, serials=["A 1", "B/2"]) for part in ("--unit", file)]
-    options = ["--bench", "simulated:batch", *units, "-k", "modulation", "--sim-set", "B/2:homing.duty=0.6"]
+    options = ["--bench", "simulated:batch", *units, "-k", "modulation", "--sim-set", "B/2:homing.depth=0.8"]
     done = call(tmp_path, *BENCH, "run", *options, "--run-dir", "run")
     assert done.returncode == 1, done.stdout + done.stderr
     assert "Verdict: A 1 incomplete, B/2 does-not-conform (simulated)" in done.stdout

@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from bench.measure import homing
+from bench.measure import homing, homing_iq
 from tests.campaigns.test_limits_other import shorter
 from tests.support import harness
 
@@ -28,7 +28,7 @@ def assert_holds(outcome, truths):
 
 def emission(bench):
     """Clauses b to e from one capture."""
-    homing.check(bench, homing.started(bench)[0])
+    homing_iq.check(bench, homing.started(bench)[0], None, first_try=False, last_try=True)
 
 
 @pytest.mark.parametrize(

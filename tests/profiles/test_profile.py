@@ -29,10 +29,10 @@ def test_a_segment_is_named_by_what_it_does_and_where_and_the_length_is_the_sum(
     assert made.takes_s == ramp_s + 3 * 3600 + ramp_s + 1800
 
 
-def cool(*, with_first_check):
+def cool(*, switches_off_first):
     @profile(measures=["soak.duration_h"])
     def test_cool(plan):
-        if with_first_check:
+        if switches_off_first:
             yield SwitchOff()
         yield Ramp(13)
         yield Soak(1)
@@ -52,13 +52,13 @@ def test_a_resumed_profile_finds_its_segment_by_name_though_its_place_has_change
 
     with monkeypatch.context() as patch, suppress(RunStopped):
         patch.setattr(Station, "poll", poll_until_killed)
-        harness.run(tmp_path, cool(with_first_check=False))
+        harness.run(tmp_path, cool(switches_off_first=True))
     with batches.opened(read_request(Options(run_dir=str(tmp_path / "killed"), resume=True))) as session:
         campaign = Campaign(session)
         campaign.start(lambda name: True)
-        harness.perform(campaign, session, cool(with_first_check=True))
+        harness.perform(campaign, session, cool(switches_off_first=False))
     resumed = harness.outcome(tmp_path / "killed")
-    unbroken = harness.run(tmp_path, cool(with_first_check=False))
+    unbroken = harness.run(tmp_path, cool(switches_off_first=False))
     assert resumed.states() == ["finished"]
     assert resumed.run.progress.time_s == pytest.approx(unbroken.run.progress.time_s + 30, abs=15)
 

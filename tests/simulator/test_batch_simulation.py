@@ -189,7 +189,7 @@ def test_check_opens_the_switch_and_every_supply(cli):
 @pytest.mark.parametrize(
     ("second", "status", "message"),
     [
-        ({"supply": "b", "losses": ["15 dB"]}, 1, "position 2: up to 25.0 dBm reaches port 2 of the switch"),
+        ({"supply": "b", "losses": ["15 dB"]}, 1, "up to 25.0 dBm reaches port 2 of the switch"),
         ({"supply": "b", "port": 7}, 2, "the ports 1 to 6, not 7"),
         ({"channels": {"beacon": 4}}, 2, "positions[2]: give it a supply of its own"),
     ],
