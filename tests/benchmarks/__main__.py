@@ -35,6 +35,10 @@ def campaigns():
     _speed_table(["campaigns"])
 
 
+def batches():
+    table(["Work", "Measured"], ((row.work, row.measured) for row in _rows(["campaigns"], "batch")))
+
+
 def accuracy():
     table(
         ["Quantity", "SNR (dB)", "Bias", "Scatter", "Cramér-Rao", "Interval held", "Trials"],
@@ -104,7 +108,18 @@ def _whole_run_tables(found):
 
 
 if __name__ == "__main__":
-    functions = (speed, campaigns, accuracy, detection, conditions, faults, fault_kinds, whole_run, whole_batch)
+    functions = (
+        speed,
+        campaigns,
+        batches,
+        accuracy,
+        detection,
+        conditions,
+        faults,
+        fault_kinds,
+        whole_run,
+        whole_batch,
+    )
     sections = {each.__name__: each for each in functions}
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="SECTION", help=f"any of {', '.join(sections)}; all by default")

@@ -103,7 +103,7 @@ def test_a_failing_self_test_burst_outlasts_a_gap_in_the_listening(tmp_path, mon
     observe = SatelliteTracker.observe
 
     def with_a_gap(tracker, capture, *, full):
-        tracker._bench.note_gap(tracker._bench.now_s(), "a test")
+        tracker._bench.gaps.note(tracker._bench.now_s(), "a test")
         return observe(tracker, capture, full=full)
 
     monkeypatch.setattr(SatelliteTracker, "observe", with_a_gap)

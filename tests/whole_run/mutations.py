@@ -147,18 +147,6 @@ MUTATIONS = {
 }
 
 
-def _left_without_listening(original, routing, former):
-    with _returning(Routing, "_listen", _NothingHeard()):
-        original(routing, former)
-
-
-class _NothingHeard:
-    fault = ""
-
-    def is_above(self, level_dbm):
-        return False
-
-
 def _has_faulty_unit(batch):
     return any(unit.fault for unit in batch.units.values())
 
@@ -169,7 +157,7 @@ BATCH_MUTATIONS = {
         lambda batch: _has(batch, "swapped cables") and _has_faulty_unit(batch),
     ),
     "nobody listens with no port selected": Mutation(
-        lambda: [around(Routing, "_leave", _left_without_listening)],
+        lambda: [_returning(Routing, "_require_quiet_on_no_port", None)],
         lambda batch: _has(batch, "stuck switch") and _has_faulty_unit(batch),
     ),
 }
