@@ -108,18 +108,8 @@ def _whole_run_tables(found):
 
 
 if __name__ == "__main__":
-    functions = (
-        speed,
-        campaigns,
-        batches,
-        accuracy,
-        detection,
-        conditions,
-        faults,
-        fault_kinds,
-        whole_run,
-        whole_batch,
-    )
+    functions = [speed, campaigns, batches, accuracy, detection, conditions]
+    functions += [faults, fault_kinds, whole_run, whole_batch]
     sections = {each.__name__: each for each in functions}
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="SECTION", help=f"any of {', '.join(sections)}; all by default")

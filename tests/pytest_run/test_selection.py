@@ -7,9 +7,10 @@ import pytest
 from bench import api
 from bench.run.plan import Procedure
 from bench.run.procedure_check import check_declaration, check_names
+from bench.run.simulated_bench import ScriptedOperator
 from bench.setup.loading import EXAMPLE_BEACONS, load_setup
 from limits.errors import InputError
-from tests.support import harness
+from tests.support import batches, harness
 from tests.support.processes import BENCH, ROOT, call, results
 
 OURS = """
@@ -159,7 +160,16 @@ def test_own_procedures_come_before_the_move_to_the_turntable(tmp_path):
     assert planned(tmp_path, "--procedures", "test_ours.py")[-2:] == ["ours", "pattern"]
 
 
-def test_a_pattern_run_does_not_send_the_beacon_to_the_chamber_first(tmp_path):
-    listed = call(tmp_path, *BENCH, "plan", "--beacon", "example:vhf-dsc", "-m", "pattern", "--start", "now").stdout
+def test_a_pattern_run_does_not_send_the_beacon_to_the_chamber_first(tmp_path, monkeypatch):
+    prompts, do = [], ScriptedOperator.do
+
+    def overheard(operator, action, value, instruction):
+        prompts.append(instruction)
+        do(operator, action, value, instruction)
+
+    monkeypatch.setattr(ScriptedOperator, "do", overheard)
+    units = batches.unit_files(tmp_path, serials="A")
+    batches.run(batches.options(tmp_path, units, parameters={"pattern.step_deg": 90}, bench="simulated"), ["pattern"])
+    listed = " ".join(prompts)
     assert "Check that the beacon is on the supply, switched off." in listed
     assert "chamber" not in listed

@@ -130,7 +130,7 @@ def test_the_files_say_what_is_missing(tmp_path):
     assert load_setup(SEALED, undeclared(tmp_path, "epirb")).sealed
     with pytest.raises(InputError, match="supply: is missing, and the bench powers the beacon"):
         load_setup("simulated", undeclared(tmp_path, "epirb"))
-    with pytest.raises(InputError, match="simulated and simulated:sealed"):
+    with pytest.raises(InputError, match="simulated, simulated:sealed and simulated:batch"):
         load_setup("simulated:seald")
     both = {"simulator": {}, "paths": {"fixture": {}, "conducted": {"losses": ["30 dB"], "uncertainty_db": 0.1}}}
     with pytest.raises(InputError, match="give either conducted"):

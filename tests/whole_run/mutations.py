@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from unittest import mock
 
-from bench.control import port_proof
+from bench.control import cable_check, port_proof
 from bench.control.beacon import BeaconControl
 from bench.control.cable_check import CableCheck
 from bench.control.gaps import WatchedClock
@@ -105,7 +105,7 @@ MUTATIONS = {
         lambda case: _has(case, "voltage error") and "operating_temperature" in case.procedures,
     ),
     "nobody listens after switching off": Mutation(
-        lambda: [_returning(SilenceCheck, "warning", "")],
+        lambda: [_returning(SilenceCheck, "_listen", "")],
         lambda case: _has(case, "stuck relay"),
     ),
     "a stall is not noticed": Mutation(
@@ -152,8 +152,9 @@ def _has_faulty_unit(batch):
 
 
 BATCH_MUTATIONS = {
+    # The check before a silent unit's failure finds swapped cables too, so both are taken out.
     "the wiring is not proved": Mutation(
-        lambda: [_returning(port_proof, "_prove", True)],
+        lambda: [_returning(port_proof, "_prove", True), _returning(cable_check, "is_another_heard", True)],
         lambda batch: _has(batch, "swapped cables") and _has_faulty_unit(batch),
     ),
     "nobody listens with no port selected": Mutation(
