@@ -13,8 +13,11 @@ from bench.control.operator_hours import Call, WorkingTime
 from bench.run.tasks import Task
 from reports.numbers import format_duration
 
-_BEAM = 256
-"""How many partial orders are kept. For one unit that is all of them."""
+_SEARCH_STEPS = 40_000
+"""The search keeps as many partial orders as this allows. For one unit, that is all or nearly all."""
+_CALL_COSTS_S = 12 * HOUR_S
+"""The wait that a block with calls is taken to cost while it is still to come. Without this, the search would use up
+the blocks that need nobody first, and have none left to fill the nights."""
 _SHORT_S = HOUR_S
 """Shorter tasks of one unit stay together, and those at the start stay there, so that a plain fault shows early."""
 _REWIRING = Call(0.0, 0.0, "takes the used battery out")
@@ -113,6 +116,10 @@ class _Block(NamedTuple):
     def takes_s(self) -> float:
         return sum(timing.takes_s for timing in self.timings)
 
+    @property
+    def has_calls(self) -> bool:
+        return any(timing.calls for timing in self.timings)
+
     def after(self, now: _Moment, hours: WorkingTime) -> _Moment:
         """Where the run stands when the block is done."""
         for timing in self.timings:
@@ -124,11 +131,12 @@ class _Block(NamedTuple):
 
 
 class _Partial(NamedTuple):
-    """An order of some of the blocks. The one that has waited least sorts first, and then the one nearest the usual."""
+    """An order of some of the blocks. The most promising sorts first, and then the one nearest the usual order."""
 
-    waited_min: int
+    cost_min: int
     order: tuple[int, ...]
-    working_s: float
+    credit_s: float
+    """The length of its blocks, and the waits that they can no longer cause. The cost is its time less this."""
     now: _Moment
 
 
@@ -153,15 +161,16 @@ def best_order(tasks: Sequence[Task], hours: WorkingTime, *, keep_first: int = 0
                 key = done | {number}, longer.now.spent
                 if key not in best or longer < best[key]:
                     best[key] = longer
-        beam = sorted(best.values())[:_BEAM]
+        beam = sorted(best.values())[: max(_SEARCH_STEPS // len(blocks) ** 2, 1)]
     last = _block(tasks[closing:])
     chosen = min(beam, key=lambda partial: (round(last.after(partial.now, hours).time_s / 60), partial.order))
     return [*tasks[:opening], *(task for number in chosen.order for task in blocks[number].tasks), *last.tasks]
 
 
 def _extended(partial: _Partial, number: int, block: _Block, hours: WorkingTime) -> _Partial:
-    now, working_s = block.after(partial.now, hours), partial.working_s + block.takes_s
-    return _Partial(round((now.time_s - working_s) / 60), (*partial.order, number), working_s, now)
+    now = block.after(partial.now, hours)
+    credit_s = partial.credit_s + block.takes_s + (_CALL_COSTS_S if block.has_calls else 0.0)
+    return _Partial(round((now.time_s - credit_s) / 60), (*partial.order, number), credit_s, now)
 
 
 def _is_closing(task: Task) -> bool:
