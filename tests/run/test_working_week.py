@@ -186,8 +186,10 @@ def test_a_run_that_is_told_to_stop_finishes_its_procedure_and_can_be_resumed(tm
     assert [each.procedure for each in resumed.run.attempts] == names
 
 
-def test_a_batch_fills_its_nights_with_what_needs_nobody(tmp_path):
+def test_a_batch_ends_sooner_for_keeping_what_needs_nobody_for_its_nights(tmp_path, monkeypatch):
     units = batches.unit_files(tmp_path, "epirb", "ABCD")
     request = read_request(batches.options(tmp_path, units, start="2027-01-04 08:00", hours="08:00-17:00"))
-    slots = batches.agenda_for(request, CAMPAIGN).slots()
-    assert sum(slot.waits_s for slot in slots) < 0.15 * end_s(slots)
+    kept = batches.agenda_for(request, CAMPAIGN).slots()
+    monkeypatch.setattr("bench.run.schedule._CALL_COSTS_S", 0.0)
+    used_up_first = batches.agenda_for(request, CAMPAIGN).slots()
+    assert end_s(kept) < end_s(used_up_first)
