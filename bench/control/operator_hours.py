@@ -29,10 +29,14 @@ class Call(NamedTuple):
 
 
 class WorkingTime:
-    """The working days from a moment on, in seconds from that moment."""
+    """The working days from a moment on, in seconds from that moment.
 
-    def __init__(self, hours: WorkingHours, origin: datetime) -> None:
+    With `late_share`, a call must still fit into its day if the run is behind its plan by that share of its time.
+    """
+
+    def __init__(self, hours: WorkingHours, origin: datetime, late_share: float = 0.0) -> None:
         self._hours = hours
+        self._late_share = late_share
         self._origin = origin
         self._day_s = (hours.end - hours.start).total_seconds()
         self._starts_s: list[float] = []
@@ -47,7 +51,7 @@ class WorkingTime:
         """How long to wait until the operator has time for a call. One that no day can hold starts with a day."""
         needed_s = min(_with_spare_s(length_s), self._day_s - _SPARE_S)
         start_s, end_s = self._day_at(from_s)
-        if max(from_s, start_s) + needed_s > end_s:
+        if max((1 + self._late_share) * from_s, start_s) + needed_s > end_s:
             start_s, _ = self._day_at(end_s)
         return max(start_s - from_s, 0.0)
 

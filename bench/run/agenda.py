@@ -19,6 +19,10 @@ from bench.run.stop_request import is_stop_requested
 from bench.run.tasks import Task, tasks_of
 from bench.steps.group import Group
 
+_LATE_SHARE = 0.005
+"""The order is chosen for a run that is so far behind its plan. Simulated campaigns fall behind by about 0.3 %, and a
+call that only just fitted into its day would then cost a night."""
+
 
 class Agenda:
     """The selected procedures as tasks, in the order in which they will be performed."""
@@ -33,7 +37,7 @@ class Agenda:
         in_hand = [task for task in tasks if any(request.units[unit].in_hand == task.name for unit in task.units)]
         self._done = [task for task in tasks if self._is_finished(task)]
         due = [*in_hand, *(task for task in tasks if not _is_among(task, [*in_hand, *self._done]))]
-        hours = self._working_time(start)
+        hours = self._working_time(start, _LATE_SHARE)
         self._due = best_order(due, hours, keep_first=len(in_hand)) if hours else due
         self.tasks = [*self._due[: len(in_hand)], *self._done, *self._due[len(in_hand) :]]
         """All of them. Those that an earlier process finished come early, since they take no time."""
@@ -59,9 +63,9 @@ class Agenda:
         until_s = (self._deadline - start).total_seconds() if self._deadline else math.inf
         return lay_out(tasks, self._working_time(start), until_s)
 
-    def _working_time(self, origin: datetime) -> WorkingTime | None:
+    def _working_time(self, origin: datetime, late_share: float = 0.0) -> WorkingTime | None:
         hours = self.request.working_hours
-        return WorkingTime(hours, origin) if hours else None
+        return WorkingTime(hours, origin, late_share) if hours else None
 
     def _is_finished(self, task: Task) -> bool:
         runs = [self.request.units[unit].earlier for unit in task.units]

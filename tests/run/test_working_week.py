@@ -73,6 +73,13 @@ def test_an_epirb_begun_on_a_monday_morning_is_done_within_ten_days(tmp_path):
     assert end_s(batches.agenda_for(request_for(tmp_path), CAMPAIGN).slots()) < 10 * 24 * HOUR_S
 
 
+@pytest.mark.parametrize("beacon", ["epirb", "second-generation"])
+def test_a_campaign_that_is_twenty_minutes_late_loses_no_night(tmp_path, beacon):
+    agenda = batches.agenda_for(request_for(tmp_path, beacon), CAMPAIGN)
+    late = agenda.start + timedelta(minutes=20)
+    assert agenda.left_s(agenda.tasks[0], late) <= end_s(agenda.slots()) + 1.0
+
+
 def test_without_working_hours_the_order_is_the_usual_one_and_nothing_waits(tmp_path):
     slots = batches.agenda_for(request_for(tmp_path, bench={"working_hours": None}), CAMPAIGN).slots()
     assert [slot.task.name for slot in slots] == [name for name in CAMPAIGN if name in {s.task.name for s in slots}]
