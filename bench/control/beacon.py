@@ -136,6 +136,8 @@ class BeaconControl:
     def activate(self) -> None:
         if self.active:
             return
+        if self.state.switch_in_doubt:
+            self._switch_off()
         by_hand = self._channels.relay is None and not self.state.switch_on
         self._expect_transmission()
         self.state.erratic = False
@@ -143,7 +145,7 @@ class BeaconControl:
         if by_hand:
             self.state.switch_on = True  # Assumed from here on, so that an interrupted prompt ends in a warning.
             try:
-                self._ask("switch", "on", "Activate the beacon, and press Enter at the same moment.")
+                self._ask_to_switch("on", "Activate the beacon, and press Enter at the same moment.")
             except NotTestedError:
                 self.state.switch_on = False
                 raise
@@ -439,8 +441,14 @@ class BeaconControl:
 
     def _switch_off(self) -> None:
         if self.state.switch_on:
-            self._ask("switch", "off", "Switch the beacon off.")
+            self._ask_to_switch("off", "Switch the beacon off.")
             self.state.switch_on = False
+
+    def _ask_to_switch(self, position: str, instruction: str) -> None:
+        """Have the beacon's own switch moved. A run that stops before the answer cannot know whether it was."""
+        self.state.switch_in_doubt |= self._operator.present
+        self._ask("switch", position, instruction)
+        self.state.switch_in_doubt = False
 
     def _feed(self, *, on: bool) -> None:
         self._output(self._channels.beacon, on=on and self.on_supply)

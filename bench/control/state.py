@@ -28,6 +28,8 @@ class BeaconState(BaseModel):
     load: Load = "matched"
     switch_on: bool = False
     """The beacon's own switch, which only the operator moves."""
+    switch_in_doubt: bool = False
+    """Whether a prompt to move that switch was never answered. It then counts as on for safety, but not for a test."""
     outputs: set[int] = set()
     """The supply's channels that were last read back as on."""
     activated_s: float | None = None
